@@ -1,0 +1,90 @@
+/** A value as SQLite holds it. Integers beyond 2^53 are `bigint`; booleans are 1 and 0; dates are ISO text. */
+export type Cell = null | number | bigint | string;
+
+export const COLUMN_TYPES = ['integer', 'decimal', 'boolean', 'date', 'timestamp', 'text', 'json'] as const;
+
+/** `time` comes from a `Database.script` only. */
+export type ColumnType = (typeof COLUMN_TYPES)[number] | 'time';
+
+export interface Column {
+  readonly name: string;
+  readonly type: ColumnType;
+  /** What follows the name in SQLite's `CREATE TABLE`, where the type's usual storage will not do. */
+  readonly declaration?: string;
+  /** Holds what a dialect keeps beside the user's columns. It is not reported. */
+  readonly hidden?: boolean;
+  /** Why a guessed column is not of a narrower type: the first cell that ruled one out. */
+  readonly widenedBy?: { readonly line: number; readonly cell: string };
+}
+
+export interface TableSchema {
+  readonly columns: readonly Column[];
+  /** Column names. A key of one integer column numbers new rows. */
+  readonly primaryKey: readonly string[];
+  readonly uniqueKeys?: readonly (readonly string[])[];
+}
+
+/**
+ * What a reader yields, in order: `start`, any number of `rows`, then `end`.
+ * Another `start` throws away the rows so far: a reader may guess types early and correct itself.
+ */
+export type ReadEvent =
+  | { readonly kind: 'start'; readonly schema: TableSchema }
+  | {
+      readonly kind: 'rows';
+      /** Row after row, each with one cell for each column. A few thousand rows at most. */
+      readonly cells: readonly Cell[];
+      /** The file line on which each row starts. */
+      readonly lines: readonly number[];
+      readonly bytesRead: number;
+    }
+  | { readonly kind: 'end'; readonly warnings: readonly string[] };
+
+/** The export `readTable` of a reader module. It throws a `MockError` that names the file, line and column. */
+export type TableReader<Options> = (options: Options) => AsyncIterable<ReadEvent>;
+
+/** Where a table's rows come from. The table is read again when its file or its `options` change. */
+export interface TableSource {
+  readonly name: string;
+  /** As shown to the user: relative to the mock folder, with forward slashes. */
+  readonly file: string;
+  /** The file that holds the rows, unless they are in `options`. */
+  readonly path?: string;
+  /** The URL of the reader's module. A large file is read in another thread, which imports it. */
+  readonly reader: string;
+  /** The reader's argument. It must survive `structuredClone`. */
+  readonly options: unknown;
+  /** A file of no bytes is an empty table. Otherwise it is taken for a save in progress. */
+  readonly mayBeEmpty?: boolean;
+}
+
+/** A table in service. */
+export interface Table extends TableSchema {
+  readonly name: string;
+}
+
+/** One entry of `GET /__admin/csv/tables`. */
+export interface TableReport {
+  readonly name: string;
+  readonly file: string;
+  readonly rows: number;
+  readonly columns: readonly { readonly name: string; readonly type: ColumnType }[];
+  readonly primaryKey: readonly string[];
+  readonly warnings: readonly string[];
+  readonly error?: string;
+}
+
+/** `tables.<name>` in the configuration. */
+export interface TableSettings {
+  readonly delimiter?: string;
+  readonly encoding?: string;
+  readonly header?: boolean;
+  readonly columns?: Readonly<Record<string, (typeof COLUMN_TYPES)[number]>>;
+  readonly dateFormat?: string;
+  readonly decimalSeparator?: '.' | ',';
+  readonly primaryKey?: string | readonly string[];
+}
+
+export function quoteName(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
