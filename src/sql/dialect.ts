@@ -10,6 +10,10 @@ export type ValueType = 'null' | 'text' | 'integer' | 'decimal' | 'double' | 'bo
 export interface Datum {
   readonly type: ValueType;
   readonly text: string;
+  /** The JSON that the value was taken from, for storing in a `json` column. */
+  readonly json?: string;
+  /** An item of a JSON array: `IN (…)` does not split it at commas. */
+  readonly whole?: boolean;
 }
 
 /** All that a translation may know of a value. `scale` counts a decimal's fraction digits, and is 0 otherwise. */
@@ -30,11 +34,13 @@ export interface ShapedSql {
 /** Turns a request's values into one bound value. Bind integers as `bigint`: a number binds as REAL. */
 export type Binding = (values: readonly Datum[]) => Cell;
 
-/** A column of a result. Integer cells arrive as numbers, or as `bigint` beyond 2^53. Neither function gets a null. */
+/** A column of a result. An INTEGER cell arrives as a `bigint` and a REAL one as a number. Neither function gets a null. */
 export interface ResultColumn {
   readonly label: string;
   /** The table or view of a plain column reference, for `aliases`. */
   readonly table: string | undefined;
+  /** The dialect does not know the type, so 1 and 0 may stand for true and false. */
+  readonly untyped?: boolean;
   /** The cell as JSON text. */
   json(cell: NonNullable<Cell>): string;
   /** The cell as a parameter of a subquery, or a condition's key. */
