@@ -1,0 +1,78 @@
+import { readLooseJson, readXml } from '../../formats/documents.js';
+import { javaText, prettyJson } from '../../formats/java-text.js';
+import { isJsonObject, type JsonObject, type JsonValue, ownValue } from '../../formats/json.js';
+import { compileJsonPath } from '../../formats/json-path.js';
+import { matchText } from '../../formats/print-xml.js';
+import { parseXml } from '../../formats/xml.js';
+import { compileXPath } from '../../formats/xpath.js';
+import { asBoolean, asString, isNodes } from '../../formats/xpath-values.js';
+import { MockError } from '../../problems/mock-error.js';
+import { asObject, asText, type Check, type Operation, type Operator, ofText, option } from './operator.js';
+
+/** An operand is an expression alone, or an object of `expression` and a pattern for what it finds. */
+function split(operand: JsonValue): { expression: string; inner: JsonObject | undefined } {
+  if (!isJsonObject(operand)) return { expression: asText(operand), inner: undefined };
+  const expression = option(operand, 'expression', asText);
+  if (expression === undefined) throw new MockError('"expression" is missing.');
+  const rest = Object.entries(operand).filter(([key]) => key !== 'expression' && key !== 'xPathNamespaces');
+  return { expression, inner: rest.length > 0 ? Object.fromEntries(rest) : undefined };
+}
+
+/** `find` gives undefined for a value of another format, which matches nothing, not even `absent`. */
+function anyFound({ compile }: Operation, inner: JsonObject, find: (text: string) => string[] | undefined): Check {
+  const matcher = compile(inner);
+  const candidates = (text: string): (string | undefined)[] => {
+    const found = find(text);
+    return found?.length === 0 && Object.hasOwn(inner, 'absent') ? [undefined] : (found ?? []);
+  };
+  return ofText({
+    matches: (text) => candidates(text).some((candidate) => matcher.matches(candidate)),
+    miss: (text) => Math.min(1, ...candidates(text).slice(0, 20).map(matcher.distance)),
+  });
+}
+
+export const matchesJsonPath: Operator = (operation) => {
+  const { expression, inner } = split(operation.operand);
+  const path = compileJsonPath(expression);
+  const read = (text: string): JsonValue | undefined => {
+    const root = readLooseJson(text, operation.limits.maxDepth);
+    return root === undefined ? undefined : (path.read(root) ?? null);
+  };
+  if (!inner) return ofText({ matches: (text) => isSomething(read(text) ?? null) });
+  const takesWholeList = Object.hasOwn(inner, 'equalToJson');
+  return anyFound(operation, inner, (text) => {
+    const result = read(text);
+    if (result === undefined) return undefined;
+    if (isJsonObject(result) || (Array.isArray(result) && takesWholeList)) return [prettyJson(result)];
+    return [result]
+      .flat()
+      .filter((item) => item !== null)
+      .map(javaText);
+  });
+};
+
+function isSomething(result: JsonValue): boolean {
+  return Array.isArray(result) || isJsonObject(result) ? Object.keys(result).length > 0 : result !== null;
+}
+
+export const matchesXPath: Operator = (operation) => {
+  const { operand, pattern, limits } = operation;
+  const { expression, inner } = split(operand);
+  const holder = isJsonObject(operand) && ownValue(operand, 'xPathNamespaces') ? operand : pattern;
+  const namespaces = option(holder, 'xPathNamespaces', (value) =>
+    Object.fromEntries(Object.entries(asObject(value)).map(([prefix, uri]) => [prefix, asText(uri)])),
+  );
+  const path = compileXPath(expression, namespaces);
+  // Shows now a fault such as count('a'), which only running the expression finds.
+  path.evaluate(parseXml('<a/>', 1));
+  const evaluate = (text: string): ReturnType<typeof path.evaluate> | undefined => {
+    const document = readXml(text, limits.maxDepth);
+    return document && path.evaluate(document);
+  };
+  if (!inner) return ofText({ matches: (text) => asBoolean(evaluate(text) ?? false) });
+  return anyFound(operation, inner, (text) => {
+    const result = evaluate(text);
+    if (result === undefined) return undefined;
+    return isNodes(result) ? result.map(matchText) : [asString(result)];
+  });
+};
