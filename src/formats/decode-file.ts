@@ -1,0 +1,47 @@
+import fs from 'node:fs/promises';
+import { createDecoder, type Decoded, type Decoder, markedEncoding } from './decode.js';
+
+/** Small enough that a piece's rows are collected while they are young. */
+const PIECE_BYTES = 64 * 1024;
+
+export interface TextPiece extends Decoded {
+  readonly encoding: string;
+  /** The file itself showed its encoding. */
+  readonly isMarked: boolean;
+  readonly bytesRead: number;
+  readonly isLast: boolean;
+}
+
+/** A file's text, piece by piece; at least one. `encoding` is for a file that does not show its own. */
+export async function* decodeFile(path: string, encoding: string): AsyncGenerator<TextPiece> {
+  const file = await fs.open(path);
+  try {
+    const buffer = Buffer.allocUnsafe(PIECE_BYTES);
+    let marked: string | undefined;
+    let decode: Decoder | undefined;
+    for (let bytesRead = 0, isLast = false; !isLast; ) {
+      const bytes = await fill(file, buffer);
+      if (!decode) {
+        marked = markedEncoding(bytes);
+        decode = createDecoder(marked ?? encoding);
+      }
+      bytesRead += bytes.length;
+      isLast = bytes.length < buffer.length;
+      const decoded = decode(Buffer.from(bytes), isLast);
+      yield { ...decoded, encoding: marked ?? encoding, isMarked: marked !== undefined, bytesRead, isLast };
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+/** A network drive may give fewer bytes than were asked for before the end. */
+async function fill(file: fs.FileHandle, buffer: Buffer): Promise<Buffer> {
+  let length = 0;
+  while (length < buffer.length) {
+    const { bytesRead } = await file.read(buffer, length, buffer.length - length);
+    if (bytesRead === 0) break;
+    length += bytesRead;
+  }
+  return buffer.subarray(0, length);
+}
