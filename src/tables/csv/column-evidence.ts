@@ -1,0 +1,96 @@
+import type { Cell, ColumnType } from '../table.js';
+import { plainInteger } from './numbers.js';
+import type { Reading } from './reading.js';
+import type { Records } from './records.js';
+
+export interface Witness {
+  readonly line: number;
+  readonly cell: string;
+}
+
+/** The cell that last changed a column's narrowest reading, and what the cells before it were. */
+export interface Widening extends Witness {
+  readonly from: ColumnType | undefined;
+  readonly cellsBefore: number;
+}
+
+/** Which readings fit every cell of a column so far. */
+export class ColumnEvidence {
+  /** Narrowest first. The readings of one group gave the same value for every cell. */
+  groups: readonly (readonly Reading[])[];
+  first: Witness | undefined;
+  widening: Widening | undefined;
+  /** The last cell that two readings read differently. */
+  dispute: Witness | undefined;
+  private readonly proven = new Set<Reading>();
+  private cells = 0;
+  private isNumeric = false;
+
+  constructor(
+    /** The column's place in a row of the file. */
+    readonly index: number,
+    private readonly candidates: readonly Reading[],
+  ) {
+    this.groups = candidates.length > 0 ? [candidates] : [];
+  }
+
+  isTrusted(reading: Reading): boolean {
+    return reading.doubt === undefined || this.proven.has(reading);
+  }
+
+  observe({ rows, lines }: Records): void {
+    for (let at = 0; at < rows.length && (this.groups.length > 0 || !this.first); at++) {
+      const written = rows[at]?.[this.index] ?? '';
+      if (!this.isNumeric || plainInteger(written) === undefined) {
+        const cell = written.trim();
+        if (cell === '') continue;
+        if (!this.first || !this.changesNothing(cell)) this.narrow({ line: lines[at] ?? 0, cell });
+      }
+      this.cells++;
+    }
+  }
+
+  private changesNothing(cell: string): boolean {
+    for (const group of this.groups) {
+      let agreed: Cell | undefined;
+      for (const reading of group) {
+        const value = reading.read(cell);
+        agreed ??= value;
+        if (value === undefined || value !== agreed || this.isNewProof(reading, cell)) return false;
+      }
+    }
+    return true;
+  }
+
+  private isNewProof(reading: Reading, cell: string): boolean {
+    return reading.provenBy !== undefined && !this.proven.has(reading) && reading.provenBy.test(cell);
+  }
+
+  private narrow(witness: Witness): void {
+    const before = this.first && this.groups[0]?.[0];
+    const groups = this.groups.flatMap((group) => {
+      const parts = this.partition(group, witness.cell);
+      if (parts.length > 1) this.dispute = witness;
+      return parts;
+    });
+    const rank = (group: readonly Reading[]): number => this.candidates.findIndex((one) => group.includes(one));
+    this.groups = groups.sort((a, b) => rank(a) - rank(b));
+    const after = this.groups[0]?.[0];
+    if (!before || before.type !== after?.type || this.isTrusted(before) !== this.isTrusted(after)) {
+      this.widening = { ...witness, from: before?.type, cellsBefore: this.cells };
+    }
+    this.first ??= witness;
+    this.isNumeric = this.groups.flat().every((reading) => reading.decimalMark !== undefined);
+  }
+
+  private partition(group: readonly Reading[], cell: string): Reading[][] {
+    const byValue = new Map<Cell, Reading[]>();
+    for (const reading of group) {
+      const value = reading.read(cell);
+      if (value === undefined) continue;
+      byValue.set(value, [...(byValue.get(value) ?? []), reading]);
+      if (this.isNewProof(reading, cell)) this.proven.add(reading);
+    }
+    return [...byValue.values()];
+  }
+}

@@ -1,0 +1,87 @@
+import { decodeFile, type TextPiece } from '../../formats/decode-file.js';
+import { errorAt, MockError } from '../../problems/mock-error.js';
+import { type Header, readHeader } from './header.js';
+import { findLayout, type Layout } from './layout.js';
+import { type CsvOptions, placeOf, settingName } from './options.js';
+import { countLineBreaks, QuoteError, RecordSplitter, type Records } from './records.js';
+import { RowShapes } from './row-shapes.js';
+
+/** How zip files (.xlsx, .ods) start. Older workbooks are told by their zero bytes. */
+const ZIP_START = 'PK\x03\x04';
+/** The layout is found from this many lines, however long they are, up to `MAX_HEAD_LENGTH` characters. */
+const HEAD_LINES = 30;
+const MAX_HEAD_LENGTH = 4 * 1024 * 1024;
+
+export interface FileShape {
+  readonly layout: Layout;
+  readonly header: Header;
+  readonly shapes: RowShapes;
+}
+
+export interface RowBatch extends Records {
+  readonly file: FileShape;
+  readonly bytesRead: number;
+}
+
+export class EncodingError extends MockError {
+  /** The file did not say what it is, so another encoding may be tried. */
+  readonly mayBeAnother: boolean;
+
+  constructor(
+    options: CsvOptions,
+    readonly line: number,
+    piece: TextPiece,
+  ) {
+    const fix = piece.isMarked ? '' : `, or set ${settingName(options, 'encoding')} to its encoding`;
+    super(`${placeOf(options, line)}: this is not ${piece.encoding} text. Save the file as CSV in UTF-8${fix}.`);
+    this.mayBeAnother = !piece.isMarked && options.settings.encoding === undefined;
+  }
+}
+
+/** One pass over a file: its rows of text below the header, in at least one batch. */
+export async function* fileRows(options: CsvOptions, encoding: string): AsyncGenerator<RowBatch> {
+  let head = '';
+  let opened: { readonly file: FileShape; readonly splitter: RecordSplitter } | undefined;
+  for await (const piece of pieces(options, encoding)) {
+    const { invalidAt, isLast, bytesRead } = piece;
+    let { text } = piece;
+    const lineAt = (at: number): number =>
+      opened?.splitter.lineAfter(text.slice(0, at)) ?? countLineBreaks(head + text.slice(0, at)) + 1;
+    if (text.includes('\0') || (!opened && text.startsWith(ZIP_START))) {
+      const place = placeOf(options, lineAt(Math.max(0, text.indexOf('\0'))));
+      throw new MockError(`${place}: this is not text. If the file is a spreadsheet, open it and save it as CSV.`);
+    }
+    if (invalidAt >= 0) throw new EncodingError(options, lineAt(invalidAt), piece);
+    // DOS programs end a file with Ctrl-Z.
+    if (isLast && text.endsWith('\x1a')) text = text.slice(0, -1);
+    if (!opened) {
+      head += text;
+      if (!isLast && head.length < MAX_HEAD_LENGTH && countLineBreaks(head) < HEAD_LINES) continue;
+      const layout = findLayout(options, head, isLast);
+      const header = readHeader(options, layout);
+      const file = { layout, header, shapes: new RowShapes(options, layout, header) };
+      opened = { file, splitter: new RecordSplitter(layout) };
+      text = head;
+    }
+    const { file, splitter } = opened;
+    yield { ...file.shapes.select(split(options, file, splitter, text, isLast)), file, bytesRead };
+  }
+}
+
+async function* pieces(options: CsvOptions, encoding: string): AsyncGenerator<TextPiece> {
+  try {
+    yield* decodeFile(options.path, encoding);
+  } catch (error) {
+    // A system error keeps its code, by which a locked file is told.
+    throw error instanceof MockError ? errorAt(`${options.file}: ${settingName(options, 'encoding')}`, error) : error;
+  }
+}
+
+function split(options: CsvOptions, file: FileShape, splitter: RecordSplitter, text: string, isLast: boolean): Records {
+  try {
+    return splitter.push(text, isLast);
+  } catch (error) {
+    if (!(error instanceof QuoteError)) throw errorAt(options.file, error);
+    throw errorAt(placeOf(options, error.line, file.header.columns[error.cellIndex]?.name), error);
+  }
+}

@@ -1,0 +1,146 @@
+import { MockError } from '../../problems/mock-error.js';
+import { looksLikeValue } from './candidates.js';
+import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
+import { type CsvDialect, isBlank, NO_SEPARATOR, QuoteError, RecordSplitter, type Records } from './records.js';
+import { findHeader, type HeaderGuess } from './titles.js';
+
+/** In a tie the earlier wins: text holds commas more often than tabs or semicolons. */
+const SEPARATORS = ['\t', ';', ',', '|'];
+const SEPARATOR_LINE = /^"?sep=([^\r\n])"?[,;\t ]*(?=[\r\n]|$)/i;
+const SAMPLE_LINES = 200;
+
+export interface Layout extends CsvDialect {
+  /** Undefined where the settings say that there is none. */
+  readonly header: readonly string[] | undefined;
+  /** Rows start after this line. */
+  readonly headerLine: number;
+  readonly warnings: readonly string[];
+}
+
+/** The start of a file, read with one separator. */
+interface Trial extends HeaderGuess {
+  readonly delimiter: string;
+  readonly sample: Records;
+  readonly width: number;
+  /** From 0 to 1: how well the rows fit the header. */
+  readonly fit: number;
+  readonly fault: QuoteError | undefined;
+}
+
+/** Finds the separator and the header from the start of a file's text. */
+export function findLayout(options: CsvOptions, head: string, isWhole: boolean): Layout {
+  const { settings } = options;
+  if (settings.header === false && Object.keys(settings.columns ?? {}).length === 0) {
+    const needed = `${settingName(options, 'columns')} must name the columns in order`;
+    throw new MockError(`${options.file}: ${settingName(options, 'header')} is false, so ${needed}.`);
+  }
+  const [separatorLine = '', announced] = SEPARATOR_LINE.exec(head) ?? [];
+  const lines = head.slice(separatorLine.length).match(/[^\r\n]*(?:\r\n?|\n|$)/g) ?? [];
+  const attempt = (delimiter: string): Trial => tryDelimiter(options, delimiter, lines, isWhole);
+  const given = givenDelimiter(options) ?? announced;
+  const [best = attempt(given ?? NO_SEPARATOR), second] = given ? [] : rank(SEPARATORS.map(attempt));
+
+  const { delimiter, sample, index, fault } = best;
+  const row = sample.rows[index];
+  if (settings.header === false) {
+    const isPadded = hasPadding(sample.rows);
+    return { delimiter, isPadded, header: undefined, headerLine: separatorLine ? 1 : 0, warnings: [] };
+  }
+  if (!row && fault) throw new MockError(`${placeOf(options, fault.line)}: ${fault.message}`);
+  if (!row) throw new MockError(`${options.file}: there is no header. Name the columns on the first line.`);
+  const body = sample.rows.slice(index + 1);
+  const isAligned = row.length > 1 && row.slice(0, -1).some((cell) => cell.endsWith('  '));
+  const isPadded = hasPadding([row]) || isAligned || (body.length > 1 && hasPadding(body));
+  const warnings = doubts(options, best, second);
+  return { delimiter, isPadded, header: row, headerLine: sample.lines[index] ?? 1, warnings };
+}
+
+function givenDelimiter(options: CsvOptions): string | undefined {
+  const { delimiter } = options.settings;
+  if (delimiter !== undefined && /^$|["\r\n]/.test(delimiter)) {
+    throw new MockError(`${options.file}: ${settingName(options, 'delimiter')} cannot be ${showCell(delimiter)}.`);
+  }
+  return delimiter === '\\t' || delimiter === 'tab' ? '\t' : delimiter;
+}
+
+function tryDelimiter({ settings }: CsvOptions, delimiter: string, lines: readonly string[], isWhole: boolean): Trial {
+  const { sample, fault } = readSample(delimiter, lines, isWhole);
+  const guess = settings.header === undefined ? findHeader(sample) : { index: 0, isUnsure: false };
+  const rows = sample.rows.slice(guess.index);
+  const width = settings.header === false ? Object.keys(settings.columns ?? {}).length : (rows[0]?.length ?? 0);
+  const fitOf = (row: readonly string[]): number => {
+    if (row.length < width) return row.length > 1 ? 0.75 : 0.25;
+    return isBlank(row.slice(width)) ? 1 : 0.25;
+  };
+  const mean = rows.reduce((sum, row) => sum + fitOf(row), 0) / Math.max(1, rows.length);
+  return { ...guess, delimiter, sample, width, fault, fit: mean * (fault ? 0.5 : 1) * (guess.isUnsure ? 0.7 : 1) };
+}
+
+/** Line by line, to keep the rows before a fault: with the wrong separator, quotes often make no sense. */
+function readSample(delimiter: string, lines: readonly string[], isWhole: boolean): Pick<Trial, 'sample' | 'fault'> {
+  const splitter = new RecordSplitter({ delimiter, isPadded: false });
+  const sample: Records = { rows: [], lines: [] };
+  try {
+    for (let at = 0; at < lines.length && sample.rows.length < SAMPLE_LINES; at++) {
+      const records = splitter.push(lines[at] ?? '', isWhole && at === lines.length - 1);
+      for (const [index, row] of records.rows.entries()) {
+        if (isBlank(row)) continue;
+        sample.rows.push(row);
+        sample.lines.push(records.lines[index] ?? 0);
+      }
+    }
+    return { sample, fault: undefined };
+  } catch (error) {
+    if (error instanceof QuoteError) return { sample, fault: error };
+    throw error;
+  }
+}
+
+function rank(trials: readonly Trial[]): Trial[] {
+  return trials
+    .filter(({ width }) => width > 1)
+    .sort((a, b) => b.fit - a.fit || a.index - b.index || b.width - a.width);
+}
+
+function hasPadding(rows: readonly (readonly string[])[]): boolean {
+  const later = rows.flatMap((row) => row.slice(1)).filter((cell) => cell !== '');
+  return later.length > 0 && later.every((cell) => cell.startsWith(' '));
+}
+
+/** The guesses that could have gone another way. */
+function doubts(options: CsvOptions, best: Trial, second: Trial | undefined): string[] {
+  const { delimiter, index, sample } = best;
+  const { rows, lines } = sample;
+  const [header = [], line = 1] = [rows[index], lines[index]];
+  const [delimiterSetting, headerSetting] = [settingName(options, 'delimiter'), settingName(options, 'header')];
+  const found: string[] = [];
+  const warn = (at: number | undefined, message: string): void => {
+    found.push(`${placeOf(options, at ?? line)}: ${message}`);
+  };
+  if (second && second.fit === best.fit && second.index === index) {
+    const choice = `${showCell(delimiter)} was taken for the separator, but ${showCell(second.delimiter)} fits too`;
+    warn(line, `${choice}. Set ${delimiterSetting}.`);
+  }
+  if (best.isUnsure) {
+    const fix = `If it is the header, set ${headerSetting} to true; if not, delete it.`;
+    warn(lines[0], `taken for a title, and line ${line} for the header. ${fix}`);
+  }
+  if (options.settings.header === undefined) {
+    const value = header.find((cell) => looksLikeValue(cell) && !/^\s*(?:19|20)\d\d\s*$/.test(cell));
+    const fix = `If the file has no header, set ${headerSetting} to false and name its columns; else set it to true.`;
+    if (value) warn(line, `taken for the header, but ${showCell(value)} looks like data. ${fix}`);
+    if (index === 0 && rows.length > 2 && lines[1] !== line + 1 && isTitleLike(header, rows[1] ?? [], lines)) {
+      warn(line, `taken for the header. If it is a title, delete it; if not, set ${headerSetting} to true.`);
+    }
+  }
+  const split = delimiter === NO_SEPARATOR ? rows.findIndex(([cell = '']) => /[\t;|]|,(?! )/.test(cell)) : -1;
+  if (split > 0 && !looksLikeValue(rows[split]?.[0] ?? '')) {
+    warn(lines[split], `read as one cell, because the header has one name. If it is several, set ${delimiterSetting}.`);
+  }
+  return found;
+}
+
+/** A title as wide as its table can only be told by the lone gap under it, and the words after that. */
+function isTitleLike(header: readonly string[], next: readonly string[], lines: readonly number[]): boolean {
+  return header.length <= 2 && !next.some(looksLikeValue) && lines[2] === (lines[1] ?? 0) + 1;
+}

@@ -1,0 +1,92 @@
+import { MockError } from '../../problems/mock-error.js';
+import type { Header } from './header.js';
+import type { Layout } from './layout.js';
+import { type CsvOptions, placeOf, showCell } from './options.js';
+import { isBlank, type Records } from './records.js';
+
+const SEPARATOR_NAMES: Readonly<Record<string, string>> = { ',': 'a comma', ';': 'a semicolon', '\t': 'a tab' };
+const FOOTER = /^(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|totaal|totale):?$|^\(?\d+ (?:rows?|records?)\b/i;
+
+interface OddRows {
+  readonly line: number;
+  readonly cells: number;
+  count: number;
+}
+
+/** Picks the table's rows from a file's records, and checks their lengths and keys. */
+export class RowShapes {
+  private readonly keyIndexes: readonly number[];
+  private readonly width: number;
+  /** Unnamed columns at the end need no cell. */
+  private readonly namedWidth: number;
+  private readonly odd: { short?: OddRows; long?: OddRows } = {};
+  private count = 0;
+  private last: { readonly row: readonly string[]; readonly line: number } | undefined;
+
+  constructor(
+    private readonly options: CsvOptions,
+    private readonly layout: Layout,
+    private readonly header: Header,
+  ) {
+    const { columns, primaryKey } = header;
+    this.keyIndexes = primaryKey.map((key) => columns.findIndex(({ name }) => name === key));
+    this.width = columns.length;
+    this.namedWidth = columns.findLastIndex(({ isUnnamed }) => !isUnnamed) + 1;
+  }
+
+  select(records: Records): Records {
+    const kept: Records = { rows: [], lines: [] };
+    for (let at = 0; at < records.rows.length; at++) {
+      const row = records.rows[at] ?? [];
+      const line = records.lines[at] ?? 0;
+      if (line <= this.layout.headerLine || isBlank(row)) continue;
+      if (row.length > this.width || row.length < this.namedWidth) this.noteLength(row, line);
+      for (const index of this.keyIndexes) if (!row[index]?.trim()) throw this.emptyKey(line, index);
+      kept.rows.push(row);
+      kept.lines.push(line);
+    }
+    this.count += kept.rows.length;
+    const row = kept.rows.at(-1);
+    if (row) this.last = { row, line: kept.lines.at(-1) ?? 0 };
+    return kept;
+  }
+
+  warnings(): string[] {
+    const { short, long } = this.odd;
+    const found: string[] = [];
+    if (short) found.push(`${this.describe(short)} The missing cells are null.`);
+    // A separator at the end of every row is a habit of the program that wrote them.
+    if (long && long.count < this.count) found.push(`${this.describe(long)} The extra cells are empty. ${this.fix()}`);
+    const label = this.last?.row.find((cell) => cell.trim() !== '')?.trim() ?? '';
+    if (this.last && this.count > 1 && FOOTER.test(label)) {
+      const cause = `${showCell(label)} looks like a footer, but is served as a row. Delete the line if it is one.`;
+      found.push(`${placeOf(this.options, this.last.line)}: ${cause}`);
+    }
+    return found;
+  }
+
+  private noteLength(row: readonly string[], line: number): void {
+    const first: OddRows = { line, cells: row.length, count: 0 };
+    if (!isBlank(row.slice(this.width))) throw new MockError(`${this.describe(first)} ${this.fix()}`);
+    const kind = row.length > this.width ? 'long' : 'short';
+    this.odd[kind] ??= first;
+    this.odd[kind].count++;
+  }
+
+  private describe({ line, cells, count }: OddRows): string {
+    const others = count > 1 ? ` (and ${count - 1} more)` : '';
+    const expected = this.layout.header ? 'the header has' : 'the settings name';
+    const found = `${cells} ${cells === 1 ? 'cell' : 'cells'}`;
+    return `${placeOf(this.options, line)}${others}: ${found}, but ${expected} ${this.width}.`;
+  }
+
+  private fix(): string {
+    const { delimiter } = this.layout;
+    return `Put quotes around a cell that holds ${SEPARATOR_NAMES[delimiter] ?? showCell(delimiter)}.`;
+  }
+
+  private emptyKey(line: number, index: number): MockError {
+    const place = placeOf(this.options, line, this.header.columns[index]?.name);
+    return new MockError(`${place}: the cell is empty, but the primary key needs a value.`);
+  }
+}
