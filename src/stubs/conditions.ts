@@ -1,0 +1,210 @@
+import { type JsonObject, stringifyJson } from '../formats/json.js';
+import type { Limits } from '../problems/limits.js';
+import { MockError } from '../problems/mock-error.js';
+import { suggestion } from '../problems/nearest.js';
+import { headerValues } from './header-list.js';
+import type { MultipartDefinition, NamedPatterns, RequestDefinition } from './mapping.js';
+import { decodeBody, type MockRequest } from './mock-request.js';
+import type { Part } from './multipart.js';
+import type { UrlPattern } from './url-pattern.js';
+import { at, textDistance } from './value-matchers/operator.js';
+import { compileMultiValueMatcher, compileValueMatcher, type ValueMatcher } from './value-matchers/value-matcher.js';
+
+/** One thing that a stub asks of a request, able to explain itself. */
+export interface Condition<Subject = MockRequest> {
+  /** `header X-Key` */
+  readonly label: string;
+  readonly expected: string;
+  /** How much a miss counts in the search for the closest stub. */
+  readonly weight: number;
+  matches(subject: Subject): boolean;
+  distance(subject: Subject): number;
+  /** Undefined when the request lacks it. */
+  actual(subject: Subject): string | undefined;
+}
+
+type Values = readonly string[] | undefined;
+
+function condition<Subject, Value extends string | Buffer | Values>(
+  label: string,
+  matcher: ValueMatcher<Value>,
+  read: (subject: Subject) => Value,
+  weight = 1,
+): Condition<Subject> {
+  return {
+    label,
+    expected: matcher.description,
+    weight,
+    matches: (subject) => matcher.matches(read(subject)),
+    distance: (subject) => matcher.distance(read(subject)),
+    actual: (subject) => {
+      const value = read(subject);
+      return Array.isArray(value) ? value.join(', ') : value?.toString();
+    },
+  };
+}
+
+function passes<Value>(description: string, matches: (value: Value) => boolean): ValueMatcher<Value> {
+  return { description, matches, distance: (value) => (matches(value) ? 0 : 1) };
+}
+
+function exactly(label: string, expected: string, read: (request: MockRequest) => string, weight: number): Condition {
+  return condition(
+    label,
+    passes(expected, (value: string) => value === expected),
+    read,
+    weight,
+  );
+}
+
+function named<Subject>(
+  key: string,
+  label: string,
+  patterns: NamedPatterns | undefined,
+  limits: Limits,
+  reader: (name: string) => (subject: Subject) => Values,
+): Condition<Subject>[] {
+  return Object.entries(patterns ?? {}).map(([name, pattern]) =>
+    at(`${key}.${name}`, () => condition(`${label} ${name}`, compileMultiValueMatcher(pattern, limits), reader(name))),
+  );
+}
+
+function bodies<Subject>(
+  patterns: readonly JsonObject[] | undefined,
+  limits: Limits,
+  bytes: (subject: Subject) => Buffer,
+  text: (subject: Subject) => string,
+): Condition<Subject>[] {
+  return (patterns ?? []).map((pattern, position) => {
+    const matcher = at(`bodyPatterns.${position}`, () => compileValueMatcher(pattern, limits));
+    const content = stringifyJson(pattern).includes('"binaryEqualTo":') ? bytes : text;
+    // WireMock takes a body of no bytes for an absent one.
+    return condition('body', matcher, (subject: Subject) => (bytes(subject).length > 0 ? content(subject) : undefined));
+  });
+}
+
+function multipart(definition: MultipartDefinition, limits: Limits): Condition {
+  const { fileName, matchingType = 'ANY' } = definition;
+  const fileNames = fileName === undefined ? [] : [passes(fileName, (name: string | undefined) => name === fileName)];
+  const checks: Condition<Part>[] = [
+    ...fileNames.map((matcher) => condition('file name', matcher, (part: Part) => part.fileName)),
+    ...named(
+      'headers',
+      'header',
+      definition.headers,
+      limits,
+      (name) => (part: Part) => headerValues(part.headers, name.toLowerCase()),
+    ),
+    ...bodies<Part>(
+      definition.bodyPatterns,
+      limits,
+      (part) => part.body,
+      (part) => decodeBody(part.body, part.headers),
+    ),
+  ];
+  const fits = (part: Part): boolean => checks.every((check) => check.matches(part));
+  const matches = ({ parts }: MockRequest): boolean =>
+    parts.length > 0 && (matchingType === 'ALL' ? parts.every(fits) : parts.some(fits));
+  const miss = (part: Part): number => Math.max(0, ...checks.map((check) => check.distance(part)));
+  return {
+    label: matchingType === 'ALL' ? 'every part' : 'some part',
+    expected: checks.map((check) => `${check.label} ${check.expected}`).join(' and '),
+    weight: 1,
+    matches,
+    distance: ({ parts }) =>
+      parts.length > 0
+        ? parts.map(miss).reduce((a, b) => (matchingType === 'ALL' ? Math.max(a, b) : Math.min(a, b)))
+        : 1,
+    actual: ({ parts }) => (parts.length > 0 ? `parts ${parts.map((part) => part.name).join(', ')}` : undefined),
+  };
+}
+
+function basicAuth({ username, password }: NonNullable<RequestDefinition['basicAuthCredentials']>): Condition {
+  const token = Buffer.from(`${username}:${password}`).toString('base64');
+  const matcher = passes(
+    `Basic ${token}`,
+    (values: Values) => values?.some((value) => /^basic (.*)/i.exec(value)?.[1] === token) ?? false,
+  );
+  return condition('header Authorization', matcher, (request: MockRequest) => request.header('authorization'));
+}
+
+function pathVariable({ template }: UrlPattern, name: string): (request: MockRequest) => Values {
+  const position = template?.names.indexOf(name) ?? -1;
+  if (template && position < 0)
+    throw new MockError(`the template has no {${name}}.${suggestion(name, template.names)}`);
+  return (request) => template?.values(request.path)?.slice(position, position + 1);
+}
+
+/** The conditions on method and URL, which cost the least to try. */
+export function addressConditions(definition: RequestDefinition, url: UrlPattern): Condition[] {
+  const conditions: Condition[] = [];
+  const { method = 'ANY' } = definition;
+  if (method !== 'ANY') conditions.push(exactly('method', method, (request) => request.received.method, 3));
+  if (!url.written) return conditions;
+  const { form, text } = url.written;
+  const distance = (actual: string): number => (url.test(actual) ? 0 : textDistance(text, actual.slice(0, 300)) || 1);
+  return [...conditions, condition(form, { description: text, matches: url.test, distance }, url.subject, 10)];
+}
+
+/** All the other conditions, the cheap ones first. A fault is a `MockError` that starts with its key. */
+export function contentConditions(definition: RequestDefinition, url: UrlPattern, limits: Limits): Condition[] {
+  const { scheme, host, port, clientIp, basicAuthCredentials, customMatcher } = definition;
+  const single = (
+    key: string,
+    pattern: JsonObject,
+    read: (request: MockRequest) => string,
+    weight: number,
+  ): Condition =>
+    condition(
+      key,
+      at(key, () => compileValueMatcher(pattern, limits)),
+      read,
+      weight,
+    );
+  const conditions = [
+    customMatcher && exactly('customMatcher', String(customMatcher.name), () => '(csvmock runs no custom matchers)', 1),
+    scheme !== undefined && exactly('scheme', scheme, (request) => request.received.connection.scheme, 3),
+    host && single('host', host, (request) => request.host, 10),
+    port !== undefined && exactly('port', String(port), (request) => String(request.port), 10),
+    clientIp && single('clientIp', clientIp, (request) => request.received.connection.clientIp, 3),
+    ...named('pathParameters', 'path parameter', url.template && definition.pathParameters, limits, (name) =>
+      pathVariable(url, name),
+    ),
+    ...named<MockRequest>(
+      'queryParameters',
+      'query',
+      definition.queryParameters,
+      limits,
+      (name) => (request) => request.query.get(name),
+    ),
+    ...named<MockRequest>('headers', 'header', definition.headers, limits, (name) => {
+      const lowerName = name.toLowerCase();
+      return (request) => request.header(lowerName);
+    }),
+    basicAuthCredentials && basicAuth(basicAuthCredentials),
+    ...named<MockRequest>(
+      'cookies',
+      'cookie',
+      definition.cookies,
+      limits,
+      (name) => (request) => request.cookies.get(name),
+    ),
+    ...named<MockRequest>(
+      'formParameters',
+      'form field',
+      definition.formParameters,
+      limits,
+      (name) => (request) => request.form.get(name),
+    ),
+    ...bodies<MockRequest>(
+      definition.bodyPatterns,
+      limits,
+      (request) => request.received.body,
+      (request) => request.text,
+    ),
+    ...(definition.multipartPatterns ?? []).map((part, position) =>
+      at(`multipartPatterns.${position}`, () => multipart(part, limits)),
+    ),
+  ];
+  return conditions.filter((one) => typeof one === 'object');
+}

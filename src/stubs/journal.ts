@@ -1,0 +1,96 @@
+import type { Trace } from '../transformer/exchange.js';
+import type { StubMapping } from './mapping.js';
+import type { ReceivedRequest } from './mock-request.js';
+import type { Reply } from './reply.js';
+
+/** One request and what became of it. It holds references only: its JSON is made when someone asks. */
+export interface ServeEvent {
+  readonly request: ReceivedRequest;
+  /** Undefined when no stub matched. */
+  readonly mapping: StubMapping | undefined;
+  readonly reply: Reply;
+  readonly trace: Trace | undefined;
+  readonly proxied: boolean;
+  readonly delayMs: number;
+  readonly processMs: number;
+}
+
+export interface JournalLimits {
+  readonly entries: number;
+  readonly bytes: number;
+}
+
+const BYTES_PER_EVENT = 400;
+const BYTES_PER_STRING = 24;
+
+function costOf({ request, reply, trace }: ServeEvent): number {
+  let bytes = BYTES_PER_EVENT + request.url.length + request.body.length + reply.body.length + (trace?.bytes ?? 0);
+  for (const text of request.headers) bytes += BYTES_PER_STRING + text.length;
+  return bytes;
+}
+
+/** The latest requests, in a ring bounded by entries and by bytes. */
+export class Journal {
+  /** How many entries the bounds have pushed out since the journal was last cleared. */
+  dropped = 0;
+  #events: (ServeEvent | undefined)[] = [];
+  #costs: number[] = [];
+  #oldest = 0;
+  #count = 0;
+  #bytes = 0;
+
+  constructor(private readonly limits: JournalLimits) {}
+
+  get enabled(): boolean {
+    return this.limits.entries > 0;
+  }
+
+  add(event: ServeEvent): void {
+    const { entries, bytes } = this.limits;
+    if (entries === 0) return;
+    const cost = costOf(event);
+    while (this.#count === entries || (this.#count > 0 && this.#bytes + cost > bytes)) this.#dropOldest();
+    const slot = (this.#oldest + this.#count++) % entries;
+    this.#events[slot] = event;
+    this.#costs[slot] = cost;
+    this.#bytes += cost;
+  }
+
+  /** Oldest first. */
+  events(): ServeEvent[] {
+    return Array.from(
+      { length: this.#count },
+      (_, age) => this.#events[(this.#oldest + age) % this.limits.entries] as ServeEvent,
+    );
+  }
+
+  /** Returns the removed events. */
+  removeWhere(test: (event: ServeEvent) => boolean): ServeEvent[] {
+    const events = this.events();
+    const removed = new Set(events.filter(test));
+    this.#empty();
+    for (const event of events) if (!removed.has(event)) this.add(event);
+    return [...removed];
+  }
+
+  clear(): void {
+    this.#empty();
+    this.dropped = 0;
+  }
+
+  #empty(): void {
+    this.#events = [];
+    this.#costs = [];
+    this.#oldest = 0;
+    this.#count = 0;
+    this.#bytes = 0;
+  }
+
+  #dropOldest(): void {
+    this.#bytes -= this.#costs[this.#oldest] as number;
+    this.#events[this.#oldest] = undefined;
+    this.#oldest = (this.#oldest + 1) % this.limits.entries;
+    this.#count--;
+    this.dropped++;
+  }
+}

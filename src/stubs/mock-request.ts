@@ -1,0 +1,111 @@
+import { randomUUID } from 'node:crypto';
+import { TextDecoder } from 'node:util';
+import { type HeaderList, headerValue, headerValues } from './header-list.js';
+import { headerParameter, type Part, parseMultipart } from './multipart.js';
+import { type Fields, NO_FIELDS, parseCookies, parseFields } from './url-encoding.js';
+
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+
+/** What a connection's requests share. */
+export interface Connection {
+  readonly scheme: string;
+  readonly clientIp: string;
+  /** The server's own `host:port`, for a request with no Host header. */
+  readonly authority: string;
+  /** The path under which the mock is mounted in another app, or empty. */
+  readonly prefix: string;
+}
+
+/** A request as it came, and no more, because the journal keeps thousands of them. */
+export interface ReceivedRequest {
+  readonly method: string;
+  readonly url: string;
+  readonly headers: HeaderList;
+  readonly body: Buffer;
+  readonly connection: Connection;
+  readonly time: number;
+  /** Made by `requestId` when it is first asked for. */
+  id: string | undefined;
+}
+
+export function requestId(received: ReceivedRequest): string {
+  received.id ??= randomUUID();
+  return received.id;
+}
+
+/** Text in the charset that the headers name, else UTF-8. */
+export function decodeBody(body: Buffer, headers: HeaderList): string {
+  if (body.length === 0) return '';
+  const charset = headerParameter(headerValue(headers, 'content-type'), 'charset');
+  if (charset === undefined || /^utf-?8$/i.test(charset)) return body.toString();
+  try {
+    return new TextDecoder(charset).decode(body);
+  } catch {
+    return body.toString();
+  }
+}
+
+/** A request's parts, each parsed when it is first needed. */
+export class MockRequest {
+  /** Still percent-encoded. */
+  readonly path: string;
+  #query: Fields | undefined;
+  #cookies: Fields | undefined;
+  #form: Fields | undefined;
+  #text: string | undefined;
+  #parts: readonly Part[] | undefined;
+
+  constructor(readonly received: ReceivedRequest) {
+    const mark = received.url.indexOf('?');
+    this.path = mark < 0 ? received.url : received.url.slice(0, mark);
+  }
+
+  header(lowerName: string): string[] | undefined {
+    return headerValues(this.received.headers, lowerName);
+  }
+
+  get query(): Fields {
+    this.#query ??= parseFields(this.received.url.slice(this.path.length + 1));
+    return this.#query;
+  }
+
+  get cookies(): Fields {
+    this.#cookies ??= parseCookies(this.header('cookie') ?? []);
+    return this.#cookies;
+  }
+
+  get form(): Fields {
+    if (this.received.body.length === 0) return NO_FIELDS;
+    this.#form ??= /^\s*application\/x-www-form-urlencoded/i.test(this.header('content-type')?.[0] ?? '')
+      ? parseFields(this.text)
+      : NO_FIELDS;
+    return this.#form;
+  }
+
+  get text(): string {
+    this.#text ??= decodeBody(this.received.body, this.received.headers);
+    return this.#text;
+  }
+
+  get parts(): readonly Part[] {
+    this.#parts ??= parseMultipart(this.header('content-type')?.[0], this.received.body) ?? [];
+    return this.#parts;
+  }
+
+  get authority(): string {
+    return this.header('host')?.[0] ?? this.received.connection.authority;
+  }
+
+  get host(): string {
+    return this.authority.replace(/:\d*$/, '');
+  }
+
+  get port(): number {
+    return Number(/:(\d+)$/.exec(this.authority)?.[1] ?? (this.received.connection.scheme === 'https' ? 443 : 80));
+  }
+
+  get baseUrl(): string {
+    const { scheme, prefix } = this.received.connection;
+    return `${scheme}://${this.authority}${prefix}`;
+  }
+}

@@ -1,0 +1,41 @@
+import type { Trace } from '../transformer/exchange.js';
+import type { HeaderList } from './header-list.js';
+
+/** A response, ready to send. A stub with a fixed answer has one for all its requests. */
+export interface Reply {
+  readonly status: number;
+  readonly statusMessage: string | undefined;
+  /** Safe to send, and with the Content-Length. */
+  readonly headers: HeaderList;
+  readonly body: string | Buffer;
+}
+
+/** What a stub made of a request. With no reply, it leaves the request to the next stub. */
+export interface Outcome {
+  readonly reply: Reply | undefined;
+  readonly trace?: Trace | undefined;
+  /** Replaces the stub's own delay. */
+  readonly delayMs?: number | undefined;
+  /** Why the reply is an error of ours and not the stub's answer. */
+  readonly failure?: string | undefined;
+  /** The reply is another server's. */
+  readonly proxied?: boolean | undefined;
+}
+
+export function bodyBytes(body: string | Buffer): Buffer {
+  return typeof body === 'string' ? Buffer.from(body) : body;
+}
+
+/** `headers` must be safe to send, and hold no Content-Length. */
+export function makeReply(status: number, headers: HeaderList, body: string | Buffer, statusMessage?: string): Reply {
+  if (status === 204 || status === 304) return { status, statusMessage, headers, body: '' };
+  return { status, statusMessage, headers: [...headers, 'Content-Length', String(Buffer.byteLength(body))], body };
+}
+
+export function jsonReply(status: number, json: unknown): Reply {
+  return makeReply(status, ['Content-Type', 'application/json'], JSON.stringify(json));
+}
+
+export function failedOutcome(status: number, message: string, trace?: Trace): Outcome {
+  return { reply: jsonReply(status, { error: message }), trace, failure: message };
+}
