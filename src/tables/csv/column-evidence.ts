@@ -8,18 +8,22 @@ export interface Witness {
   readonly cell: string;
 }
 
-/** The cell that last changed a column's narrowest reading, and what the cells before it were. */
-export interface Widening extends Witness {
-  readonly from: ColumnType | undefined;
-  readonly cellsBefore: number;
+/** The type of the cells around the one that no reading fits. */
+export interface Neighbours {
+  readonly type: ColumnType;
+  readonly count: number;
 }
+
+const ROWS_LOOKED_AHEAD = 20;
 
 /** Which readings fit every cell of a column so far. */
 export class ColumnEvidence {
   /** Narrowest first. The readings of one group gave the same value for every cell. */
   groups: readonly (readonly Reading[])[];
   first: Witness | undefined;
-  widening: Widening | undefined;
+  /** The cell that last changed the narrowest type that fits. */
+  widening: Witness | undefined;
+  neighbours: Neighbours | undefined;
   /** The last cell that two readings read differently. */
   dispute: Witness | undefined;
   private readonly proven = new Set<Reading>();
@@ -44,10 +48,23 @@ export class ColumnEvidence {
       if (!this.isNumeric || plainInteger(written) === undefined) {
         const cell = written.trim();
         if (cell === '') continue;
-        if (!this.first || !this.changesNothing(cell)) this.narrow({ line: lines[at] ?? 0, cell });
+        if (!this.first || !this.changesNothing(cell)) {
+          const fitted = this.groups;
+          this.narrow({ line: lines[at] ?? 0, cell });
+          if (this.groups.length === 0) this.neighbours = this.neighboursOf(fitted.flat(), rows, at);
+        }
       }
       this.cells++;
     }
+  }
+
+  private neighboursOf(fitted: readonly Reading[], rows: Records['rows'], at: number): Neighbours | undefined {
+    const below = rows.slice(at + 1, at + 1 + ROWS_LOOKED_AHEAD).flatMap((row) => row[this.index]?.trim() || []);
+    const trusted = fitted.filter((reading) => this.cells === 0 || this.isTrusted(reading));
+    const shared = trusted.find((reading) => below.every((cell) => reading.read(cell) !== undefined));
+    const type = (shared ?? trusted[0])?.type;
+    const count = this.cells + (shared ? below.length : 0);
+    return type && count > 0 ? { type, count } : undefined;
   }
 
   private changesNothing(cell: string): boolean {
@@ -77,7 +94,7 @@ export class ColumnEvidence {
     this.groups = groups.sort((a, b) => rank(a) - rank(b));
     const after = this.groups[0]?.[0];
     if (!before || before.type !== after?.type || this.isTrusted(before) !== this.isTrusted(after)) {
-      this.widening = { ...witness, from: before?.type, cellsBefore: this.cells };
+      this.widening = witness;
     }
     this.first ??= witness;
     this.isNumeric = this.groups.flat().every((reading) => reading.decimalMark !== undefined);

@@ -1,6 +1,6 @@
 import { MockError } from '../../problems/mock-error.js';
 import type { Column, ColumnType } from '../table.js';
-import type { ColumnEvidence, Widening, Witness } from './column-evidence.js';
+import type { ColumnEvidence, Neighbours, Witness } from './column-evidence.js';
 import type { HeaderColumn } from './header.js';
 import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
 import type { Reading } from './reading.js';
@@ -47,7 +47,7 @@ function shownMark({ groups }: ColumnEvidence): string | undefined {
 
 function typeColumn(options: CsvOptions, observed: ObservedColumn, isPointUsual: boolean): TypedColumn {
   const { name, declared, evidence } = observed;
-  const { index, groups, first, widening, dispute } = evidence;
+  const { index, groups, first, widening, dispute, neighbours } = evidence;
   const typed = (reading: Reading | undefined, by: Witness | undefined): TypedColumn => {
     const widenedBy = by && !declared ? { widenedBy: { line: by.line, cell: by.cell } } : {};
     return { column: { name, type: declared ?? reading?.type ?? 'text', ...widenedBy }, index, reading };
@@ -65,7 +65,7 @@ function typeColumn(options: CsvOptions, observed: ObservedColumn, isPointUsual:
     // Only a dateFormat such as yyyyMMdd makes a cell both a date and a number.
     if (!best.decimalMark && rival.decimalMark) return typed(best, widening);
     const plain = fitting.find(({ type, decimalMark }) => type === 'decimal' && decimalMark === '.');
-    if (plain && isPointUsual) return typed(plain, dispute);
+    if (plain && isPointUsual && !dispute.cell.includes(',')) return typed(plain, dispute);
     const values = [best, rival].map((reading) => reading.read(dispute.cell)).join(' or ');
     return unsure(dispute, `may be ${values}`, settlingAdvice(options, best.type));
   }
@@ -76,21 +76,21 @@ function typeColumn(options: CsvOptions, observed: ObservedColumn, isPointUsual:
     return unsure(widening, doubted.doubt, fix);
   }
   if (declared) throw new MockError(brokenType(options, name, declared, widening));
-  if (!isStray(widening)) return typed(undefined, widening);
+  if (!neighbours || !isStray(widening.cell, neighbours)) return typed(undefined, widening);
   const fix = STANDS_FOR_NULL.test(widening.cell) ? 'Leave a cell empty for null.' : 'Correct the cell.';
-  const cause = `is not ${expected(widening.from)} like the cells above it`;
+  const cause = `is not ${expected(neighbours.type)} like the cells around it`;
   return unsure(widening, cause, `${fix} If text is meant, say so in ${settingName(options, 'columns')}.`);
 }
 
 /** True for a cell that is more likely a slip than a sign that the column is text. */
-function isStray({ cell, from, cellsBefore }: Widening): boolean {
-  if (from === undefined || (from === 'integer' && CODE.test(cell))) return false;
-  return cellsBefore > 1 || from !== 'integer' || STANDS_FOR_NULL.test(cell);
+function isStray(cell: string, { type, count }: Neighbours): boolean {
+  if (type !== 'integer') return true;
+  return STANDS_FOR_NULL.test(cell) || (count > 1 && !CODE.test(cell));
 }
 
-function brokenType(options: CsvOptions, name: string, type: ColumnType, { line, cell, from }: Widening): string {
+function brokenType(options: CsvOptions, name: string, type: ColumnType, { line, cell }: Witness): string {
   const mayBeLocal = type === 'date' || type === 'timestamp' || (/^(?:int|dec)/.test(type) && /\d[.,]\d/.test(cell));
-  const cause = `${showCell(cell)} is not ${expected(type)}${from ? ' like the cells above it' : ''}`;
+  const cause = `${showCell(cell)} is not ${expected(type)}`;
   const fix = mayBeLocal ? ` ${settlingAdvice(options, type)}` : '';
   return `${placeOf(options, line, name)}: ${cause}, which ${settingName(options, 'columns')} asks for.${fix}`;
 }

@@ -57,20 +57,22 @@ export function compileDateFormat(format: string): RegExp {
   const parts: readonly string[] = format.match(/'[^']*'|([a-z])\1*|./gi) ?? [];
   const hasTime = parts.some((part) => /^h/i.test(part));
   const isPacked = /[dmy]{5}/i.test(format);
-  const source = parts
-    .map((part) => {
-      if (!/^[a-z]/i.test(part) || part === 'T') return part.replaceAll("'", '').replace(/[^\w\s]/g, '\\$&');
-      const usual = part.replaceAll('Y', 'y').replaceAll('D', 'd').replaceAll('h', 'H');
-      const field = FORMAT_FIELDS[hasTime ? usual : usual.replaceAll('m', 'M')];
-      if (!field) throw new MockError(`"${part}" means nothing in a date format. Use ${fieldList()}.`);
-      return isPacked ? field.replace(String.raw`\d?`, String.raw`\d`) : field;
-    })
-    .join('');
+  const sources = parts.map((part) => {
+    if (!/^[a-z]/i.test(part) || part === 'T') return part.replaceAll("'", '').replace(/[^\w\s]/g, '\\$&');
+    const usual = part.replaceAll('Y', 'y').replaceAll('D', 'd').replaceAll('h', 'H');
+    const field = FORMAT_FIELDS[hasTime ? usual : usual.replaceAll('m', 'M')];
+    if (!field) throw new MockError(`"${part}" means nothing in a date format. Use ${fieldList()}.`);
+    return isPacked ? field.replace(String.raw`\d?`, String.raw`\d`) : field;
+  });
+  const source = sources.join('');
   const names: readonly string[] = source.match(/(?<=\(\?<)\w+/g) ?? [];
   if (new Set(names).size < names.length || !['year', 'month', 'day'].every((name) => names.includes(name))) {
     throw new MockError(`"${format}" must have a day, a month and a year, once each, such as dd/MM/yyyy.`);
   }
-  return hasTime ? anchored(source) : withTime(source);
+  if (!hasTime) return withTime(source);
+  // The table's other columns may hold dates alone.
+  const dateEnd = sources.findLastIndex((part) => /<(?:year|month|day)>/.test(part)) + 1;
+  return anchored(`${sources.slice(0, dateEnd).join('')}(?:${sources.slice(dateEnd).join('')})?`);
 }
 
 const fieldList = (): string => Object.keys(FORMAT_FIELDS).join(', ');

@@ -11,6 +11,7 @@ const ZIP_START = 'PK\x03\x04';
 /** The layout is found from this many lines, however long they are, up to `MAX_HEAD_LENGTH` characters. */
 const HEAD_LINES = 30;
 const MAX_HEAD_LENGTH = 4 * 1024 * 1024;
+const BEYOND_ASCII = /[\u0080-\uffff]/;
 
 export interface FileShape {
   readonly layout: Layout;
@@ -24,23 +25,24 @@ export interface RowBatch extends Records {
 }
 
 export class EncodingError extends MockError {
-  /** The file did not say what it is, so another encoding may be tried. */
-  readonly mayBeAnother: boolean;
-
   constructor(
     options: CsvOptions,
     readonly line: number,
     piece: TextPiece,
+    /** Nothing says that the file is in this encoding, so another may be tried. */
+    readonly mayBeAnother: boolean,
   ) {
     const fix = piece.isMarked ? '' : `, or set ${settingName(options, 'encoding')} to its encoding`;
-    super(`${placeOf(options, line)}: this is not ${piece.encoding} text. Save the file as CSV in UTF-8${fix}.`);
-    this.mayBeAnother = !piece.isMarked && options.settings.encoding === undefined;
+    super(
+      `${placeOf(options, line)}: a character here is not valid ${piece.encoding}. Save the file as CSV in UTF-8${fix}.`,
+    );
   }
 }
 
 /** One pass over a file: its rows of text below the header, in at least one batch. */
 export async function* fileRows(options: CsvOptions, encoding: string): AsyncGenerator<RowBatch> {
   let head = '';
+  let hasAccents = false;
   let opened: { readonly file: FileShape; readonly splitter: RecordSplitter } | undefined;
   for await (const piece of pieces(options, encoding)) {
     const { invalidAt, isLast, bytesRead } = piece;
@@ -49,9 +51,14 @@ export async function* fileRows(options: CsvOptions, encoding: string): AsyncGen
       opened?.splitter.lineAfter(text.slice(0, at)) ?? countLineBreaks(head + text.slice(0, at)) + 1;
     if (text.includes('\0') || (!opened && text.startsWith(ZIP_START))) {
       const place = placeOf(options, lineAt(Math.max(0, text.indexOf('\0'))));
-      throw new MockError(`${place}: this is not text. If the file is a spreadsheet, open it and save it as CSV.`);
+      throw new MockError(`${place}: this holds bytes that are not text. If it is a spreadsheet, save it as CSV.`);
     }
-    if (invalidAt >= 0) throw new EncodingError(options, lineAt(invalidAt), piece);
+    if (invalidAt >= 0) {
+      // Another encoding would garble every accent of a UTF-8 file that has one stray byte.
+      const isKnown = piece.isMarked || options.settings.encoding !== undefined || hasAccents || isMostlyValid(text);
+      throw new EncodingError(options, lineAt(invalidAt), piece, !isKnown);
+    }
+    hasAccents ||= BEYOND_ASCII.test(text);
     // DOS programs end a file with Ctrl-Z.
     if (isLast && text.endsWith('\x1a')) text = text.slice(0, -1);
     if (!opened) {
@@ -66,6 +73,10 @@ export async function* fileRows(options: CsvOptions, encoding: string): AsyncGen
     const { file, splitter } = opened;
     yield { ...file.shapes.select(split(options, file, splitter, text, isLast)), file, bytesRead };
   }
+}
+
+function isMostlyValid(text: string): boolean {
+  return (text.match(/[\u0080-\ufffc]/g)?.length ?? 0) > (text.match(/\ufffd/g)?.length ?? 0);
 }
 
 async function* pieces(options: CsvOptions, encoding: string): AsyncGenerator<TextPiece> {

@@ -38,19 +38,22 @@ export function findLayout(options: CsvOptions, head: string, isWhole: boolean):
   const lines = head.slice(separatorLine.length).match(/[^\r\n]*(?:\r\n?|\n|$)/g) ?? [];
   const attempt = (delimiter: string): Trial => tryDelimiter(options, delimiter, lines, isWhole);
   const given = givenDelimiter(options) ?? announced;
-  const [best = attempt(given ?? NO_SEPARATOR), second] = given ? [] : rank(SEPARATORS.map(attempt));
+  const trials = given ? [] : SEPARATORS.map(attempt);
+  const brokenHeader = trials.find(({ width, fault }) => width === 0 && fault && fault.cellIndex > 0);
+  const [best = brokenHeader ?? attempt(given ?? NO_SEPARATOR), second] = rank(trials);
 
   const { delimiter, sample, index, fault } = best;
   const row = sample.rows[index];
+  const written = sample.lines.slice(index).map((line) => lines[line - 1] ?? '');
   if (settings.header === false) {
-    const isPadded = hasPadding(sample.rows);
+    const isPadded = hasPadding(written, delimiter);
     return { delimiter, isPadded, header: undefined, headerLine: separatorLine ? 1 : 0, warnings: [] };
   }
   if (!row && fault) throw new MockError(`${placeOf(options, fault.line)}: ${fault.message}`);
   if (!row) throw new MockError(`${options.file}: there is no header. Name the columns on the first line.`);
-  const body = sample.rows.slice(index + 1);
+  const [top, body] = [written.slice(0, 1), written.slice(1)];
   const isAligned = row.length > 1 && row.slice(0, -1).some((cell) => cell.endsWith('  '));
-  const isPadded = hasPadding([row]) || isAligned || (body.length > 1 && hasPadding(body));
+  const isPadded = hasPadding(top, delimiter) || isAligned || (body.length > 1 && hasPadding(body, delimiter));
   const warnings = doubts(options, best, second);
   return { delimiter, isPadded, header: row, headerLine: sample.lines[index] ?? 1, warnings };
 }
@@ -102,8 +105,10 @@ function rank(trials: readonly Trial[]): Trial[] {
     .sort((a, b) => b.fit - a.fit || a.index - b.index || b.width - a.width);
 }
 
-function hasPadding(rows: readonly (readonly string[])[]): boolean {
-  const later = rows.flatMap((row) => row.slice(1)).filter((cell) => cell !== '');
+/** True if a space follows every separator that a cell follows. */
+function hasPadding(lines: readonly string[], delimiter: string): boolean {
+  const unquoted = lines.map((line) => line.replace(/"[^"]*"?/g, 'x').replace(/[\r\n]/g, ''));
+  const later = unquoted.flatMap((line) => line.split(delimiter).slice(1)).filter((cell) => cell !== '');
   return later.length > 0 && later.every((cell) => cell.startsWith(' '));
 }
 

@@ -157,7 +157,7 @@ export class RecordSplitter {
     const { delimiter } = this.dialect;
     const options = { delimiter, record_delimiter: '\n', trim, relax_quotes: true, relax_column_count: true };
     const parsed: string[][] = parse(`${[...texts.values()].join('\n')}\n`, options);
-    if (parsed.length !== texts.size) throw new QuoteError(`the quotes up to here do not pair up.`, this.line - 1, 0);
+    if (parsed.length !== texts.size) throw new QuoteError('the quotes up to here do not pair up.', this.line - 1, 0);
     let next = 0;
     for (const index of texts.keys()) rows[index] = parsed[next++] ?? [];
   }

@@ -47,10 +47,11 @@ function judge({ above, row, below, followsGap }: Setting): 'yes' | 'perhaps' | 
   if (above.some((title) => extent(title) >= width)) return 'no';
   if (above.every((title) => extent(title) === 1)) {
     const isPadded = above.every((title) => title.length >= width);
-    if (followsGap || namesValues(row, below)) return 'yes';
+    if (namesValues(row, below)) return 'yes';
     // The cells of a single column may hold the separator, as in `Berg, Ada`.
     const isProse = row.slice(1).some((cell) => cell.startsWith(' ')) || fitting < Math.max(1, below.length * 0.75);
-    return isPadded || !isProse ? 'perhaps' : 'no';
+    if (followsGap && (isPadded || !isProse)) return 'yes';
+    return isPadded || !isProse || (followsGap && fitting === below.length) ? 'perhaps' : 'no';
   }
   // A title of several cells, such as `Exported:,2024-01-31`, must not be confused with a header over a long row.
   const isTable = !row.some(looksLikeValue) && fitting > 0 && fitting >= below.length * 0.75;
