@@ -19,5 +19,9 @@ export function makeFolder(files = {}) {
   const root = fs.mkdtempSync(path.join(os.tmpdir(), 'csvmock-'));
   onTestFinished(() => fs.rmSync(root, { recursive: true, force: true }));
   writeFiles(root, files);
+  // The server waits for a file that was written a moment ago, in case more is coming.
+  const earlier = new Date(Date.now() - 60_000);
+  for (const name of Object.keys(files))
+    if (files[name] !== null) fs.utimesSync(path.join(root, name), earlier, earlier);
   return root;
 }

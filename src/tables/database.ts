@@ -1,0 +1,78 @@
+import Sqlite, { type Database } from 'better-sqlite3';
+import { MockError } from '../problems/mock-error.js';
+import { quoteName, type Table, type TableSchema } from './table.js';
+
+/** Starts the name of every table, index and trigger of our own. No file's name holds a colon on Windows. */
+export const INTERNAL_PREFIX = 'csvmock:';
+
+/** A table whose file has loaded at least once, or the reason why it has not. */
+export type TableState =
+  { readonly name: string; readonly table: Table } | { readonly name: string; readonly error: string };
+
+/** SQLite ignores the case of ASCII letters only. */
+export function nameKey(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+}
+
+/** A name for the row number that none of the table's columns hides. */
+export function rowidName(schema: TableSchema): string {
+  const taken = new Set(schema.columns.map((column) => nameKey(column.name)));
+  return ['_rowid_', 'rowid'].find((name) => !taken.has(name)) ?? 'oid';
+}
+
+/** The in-memory database and the tables in service in it. */
+export class TableDatabase {
+  readonly sqlite: Database;
+  private readonly states = new Map<string, TableState>();
+
+  /** With no arguments it is empty; otherwise it is a copy of another. */
+  constructor(image?: Buffer, states: readonly TableState[] = []) {
+    this.sqlite = new Sqlite(image ?? ':memory:');
+    for (const pragma of [
+      'temp_store = MEMORY',
+      // Statistics from a sample are quick to take, and are enough to choose between indexes.
+      'analysis_limit = 1000',
+      // A row that REPLACE removes must fire the triggers that record writes.
+      'recursive_triggers = ON',
+    ]) {
+      this.sqlite.pragma(pragma);
+    }
+    for (const state of states) this.set(state);
+  }
+
+  set(state: TableState): void {
+    this.states.set(nameKey(state.name), state);
+  }
+
+  delete(name: string): void {
+    this.states.delete(nameKey(name));
+  }
+
+  /** The table if it is in service. */
+  peek(name: string): Table | undefined {
+    const state = this.states.get(nameKey(name));
+    return state && 'table' in state ? state.table : undefined;
+  }
+
+  /** Like `peek`, but throws the cause if the table's file never loaded. */
+  find(name: string): Table | undefined {
+    const state = this.states.get(nameKey(name));
+    if (state && 'error' in state) throw new MockError(state.error);
+    return state?.table;
+  }
+
+  all(): Table[] {
+    return this.allStates().flatMap((state) => ('table' in state ? [state.table] : []));
+  }
+
+  allStates(): TableState[] {
+    return [...this.states.values()];
+  }
+
+  countRows(name: string): number {
+    return this.sqlite
+      .prepare(`SELECT count(*) FROM ${quoteName(name)}`)
+      .pluck()
+      .get() as number;
+  }
+}
