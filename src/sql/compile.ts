@@ -1,0 +1,142 @@
+import type { Statement as Prepared } from 'better-sqlite3';
+import { MockError } from '../problems/mock-error.js';
+import type { TableDatabase } from '../tables/database.js';
+import { ensureIndex } from '../tables/indexes.js';
+import { quoteName, type Table } from '../tables/table.js';
+import { numberedKey, trackWrites } from '../tables/writes.js';
+import { shapeOf } from './datum.js';
+import type { Binding, Datum, Dialect, ResultColumn } from './dialect.js';
+import { explainPrepareError } from './explain-error.js';
+import { foldOptionalFilters } from './optional-filters.js';
+import { type Outline, outlineOf } from './outline/outline.js';
+import { Resolver } from './outline/resolver.js';
+import { oneStatement, refuseReservedTables } from './permitted.js';
+import { applyEdits, type Edit, insertAfter, markerIndex, type Token, tokenize } from './tokens.js';
+import { chooseIndexes } from './tuning/choose-indexes.js';
+import { keepOrder } from './tuning/keep-order.js';
+import { timeGuards } from './tuning/time-guards.js';
+
+/** One shape of a query, ready to bind and run. */
+export interface Statement {
+  /** As the user would recognise it, with `?1`, `?2`… for values. */
+  readonly shown: string;
+  readonly prepared: Prepared;
+  /** One for each `?` of `prepared`. */
+  readonly bindings: readonly Binding[];
+  readonly columns: readonly ResultColumn[];
+  readonly writes: boolean;
+  /** For an insert into a table that numbers its rows: gives the highest key in use. */
+  readonly highestKey: Prepared | undefined;
+  /** Its `LIMIT` keeps it from returning far more rows than a request may have. */
+  readonly isBounded: boolean;
+  /** It calls a regular expression, which can take for ever without the clock being asked. */
+  readonly matchesPatterns: boolean;
+}
+
+export interface CompileContext {
+  readonly database: TableDatabase;
+  readonly dialect: Dialect;
+  readonly maxRows: number;
+  readonly aggregates: ReadonlySet<string>;
+  /** Refuse writes, and make no index for a statement that may never run again. */
+  readonly adHoc: boolean;
+}
+
+export function compile(shown: string, values: readonly Datum[], context: CompileContext): Statement {
+  const { database, dialect } = context;
+  const folded = foldOptionalFilters(oneStatement(shown), values);
+  const translation = dialect.translate({ sql: folded, parameters: values.map(shapeOf) }, database);
+  const outline = outlineOf(translation.sql);
+  refuseReservedTables(outline, (name) => database.peek(name) !== undefined);
+  // The author's own text gives the errors and the labels.
+  const written = prepareAsWritten(outline, database);
+  if (context.adHoc && !written.readonly) throw new MockError(`${outline.verb} is not allowed here: this only reads.`);
+  const target = written.readonly ? undefined : database.find(outline.tokens[outline.target ?? -1]?.text ?? '');
+  if (target) trackWrites(database.sqlite, target);
+  const resolver = new Resolver(outline, database.sqlite, database);
+  if (!context.adHoc)
+    for (const { table, keys } of chooseIndexes(resolver)) ensureIndex(database.sqlite, table.name, keys);
+  const bound = rowBound(outline, context.maxRows);
+  const { prepared, markers } = prepareTuned(resolver, bound ?? [], context);
+  return {
+    shown,
+    prepared: prepared.reader ? prepared.raw().safeIntegers() : prepared,
+    bindings: markers.map((marker) => translation.bindings[marker] ?? unbound),
+    columns: translation.columns(written.reader ? written.columns() : []),
+    writes: !written.readonly,
+    highestKey: target && highestKeyOf(target, database),
+    isBounded: bound !== undefined,
+    matchesPatterns: outline.tokens.some(({ key }) => key.includes('REGEXP')),
+  };
+}
+
+function unbound(): never {
+  throw new Error('the dialect gave no binding for a marker');
+}
+
+function prepareAsWritten(outline: Outline, database: TableDatabase): Prepared {
+  try {
+    return database.sqlite.prepare(outline.sql);
+  } catch (error) {
+    throw explainPrepareError(error, outline, database);
+  }
+}
+
+function highestKeyOf(table: Table, { sqlite }: TableDatabase): Prepared | undefined {
+  const key = numberedKey(table);
+  if (!key) return undefined;
+  const sql = `SELECT CAST(coalesce(max(${quoteName(key.name)}), 0) AS INTEGER) FROM ${quoteName(table.name)}`;
+  return sqlite.prepare(sql).pluck().safeIntegers();
+}
+
+/** The edits that hold a query to one row over the limit, or undefined if its rows must be counted as they come. */
+function rowBound({ tokens, cores, verb }: Outline, maxRows: number): Edit[] | undefined {
+  const last = cores.findLast((core) => core.usedBy === undefined);
+  if (verb !== 'SELECT' || last?.end !== tokens.length) return undefined;
+  const { limit } = last.clauses;
+  if (!limit) return [insertAfter(tokens, tokens.length - 1, ` LIMIT ${maxRows + 1}`)];
+  const isLiteral = limit.to === limit.from + 1 || tokens[limit.from + 1]?.key === 'OFFSET';
+  return isLiteral && Number(tokens[limit.from]?.text) <= maxRows ? [] : undefined;
+}
+
+function prepareTuned(resolver: Resolver, bound: readonly Edit[], context: CompileContext): Positional {
+  const { sql, cores } = resolver.outline;
+  const { database } = context;
+  const tuned = (edits: readonly Edit[]): Positional =>
+    preparePositional(applyEdits(sql, [...edits, ...bound]), database);
+  const order = keepOrder(resolver, context.aggregates);
+  const guards = timeGuards(resolver);
+  try {
+    const unguarded = tuned(order);
+    const hasOneSource =
+      cores.flatMap((core) => core.sources).length === 1 && resolver.outline.tokens[0]?.key !== 'WITH';
+    return hasOneSource && isLookUp(unguarded, database) ? unguarded : tuned([...guards, ...order]);
+  } catch {
+    // Some forms leave no room for an order, such as a table that is joined to itself under one name.
+    return tuned(guards);
+  }
+}
+
+function isLookUp({ prepared, markers }: Positional, { sqlite }: TableDatabase): boolean {
+  const plan = sqlite.prepare(`EXPLAIN QUERY PLAN ${prepared.source}`).all(markers.map(() => null));
+  return (plan as { detail: string }[]).some(({ detail }) => /^SEARCH .*=\?\)$/.test(detail));
+}
+
+interface Positional {
+  readonly prepared: Prepared;
+  /** Which binding each `?` takes. */
+  readonly markers: readonly number[];
+}
+
+/** SQLite prepares a statement again whenever a bare `?` after one of these gets a new value. `+?` is not looked into. */
+const REPREPARES_AFTER = new Set(['LIMIT', 'OFFSET', 'LIKE', 'GLOB']);
+
+/** Numbered markers would have to be bound by name, which is slower. */
+function preparePositional(sql: string, { sqlite }: TableDatabase): Positional {
+  const tokens = tokenize(sql);
+  const isMarker = (token: Token): boolean => token.kind === 'marker';
+  const edits = tokens.flatMap((token, at) =>
+    isMarker(token) ? [{ ...token, text: REPREPARES_AFTER.has(tokens[at - 1]?.key ?? '') ? '+?' : '?' }] : [],
+  );
+  return { prepared: sqlite.prepare(applyEdits(sql, edits)), markers: tokens.filter(isMarker).map(markerIndex) };
+}
