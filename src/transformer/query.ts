@@ -1,0 +1,103 @@
+import { spelledDatum } from '../sql/datum.js';
+import type { Datum } from '../sql/dialect.js';
+import type { Hole } from '../sql/fill.js';
+import { type Layout, layOut } from '../sql/layout.js';
+import { ABSENT } from './body-paths.js';
+import { escapeFragments, type Fragment, type Item, isRun, type Parameter, textOfItem } from './parameter.js';
+import { type Placeholder, parseTemplate } from './placeholders.js';
+import type { Run } from './run.js';
+import { compileLookup, type Lookup, type Scope } from './scope.js';
+
+/** Custom parameters can give a query many forms, a list one for each length. */
+const MOST_LAYOUTS = 100;
+
+export interface Input extends Placeholder {
+  /** As errors and the console name it. */
+  readonly name: string;
+  readonly isRaw: boolean;
+  readonly lookup: Lookup;
+}
+
+export interface LaidOut {
+  readonly layout: Layout;
+  readonly holes: readonly Hole[];
+}
+
+/** One SQL statement of a mapping, with its placeholders. */
+export class Query {
+  readonly inputs: readonly Input[];
+  private readonly texts: readonly string[];
+  private plainLayout: Layout | undefined;
+  private readonly splicedLayouts = new Map<string, Layout>();
+
+  constructor(
+    source: string,
+    readonly place: string,
+    readonly depth: number,
+    rawParameters: readonly string[],
+  ) {
+    const { texts, placeholders } = parseTemplate(source);
+    this.texts = texts;
+    this.inputs = placeholders.map((placeholder) => {
+      const name = placeholder.kind === 'body' ? `@{${placeholder.reference}}` : placeholder.reference;
+      const isRaw = rawParameters.includes(name) || rawParameters.includes(placeholder.reference);
+      return { ...placeholder, name, isRaw, lookup: compileLookup(placeholder) };
+    });
+  }
+
+  resolve(scope: Scope, run: Run): LaidOut {
+    return this.layOut(this.inputs.map((input) => input.lookup(scope, run)));
+  }
+
+  /** `parameters` has one entry for each input. */
+  layOut(parameters: readonly (Parameter | undefined)[]): LaidOut {
+    const parts = this.inputs.map((input, at) => partOf(input, parameters[at]));
+    if (parts.every(isHole)) {
+      this.plainLayout ??= layOut(this.texts);
+      return { layout: this.plainLayout, holes: parts };
+    }
+    return this.splice(parts);
+  }
+
+  /** The author's fragments join the SQL around them, and each data fragment is a hole of its own. */
+  private splice(parts: readonly (Hole | readonly Fragment[])[]): LaidOut {
+    const pieces: string[] = [];
+    const holes: Hole[] = [];
+    let piece = this.texts[0] ?? '';
+    for (const [at, part] of parts.entries()) {
+      for (const fragment of isHole(part) ? [part] : part) {
+        if (typeof fragment === 'string') piece += fragment;
+        else {
+          holes.push('values' in fragment ? fragment : { name: this.inputs[at]?.name ?? '', values: [fragment] });
+          pieces.push(piece);
+          piece = '';
+        }
+      }
+      piece += this.texts[at + 1];
+    }
+    pieces.push(piece);
+    const key = JSON.stringify(pieces);
+    const layout = this.splicedLayouts.get(key) ?? layOut(pieces);
+    if (this.splicedLayouts.size >= MOST_LAYOUTS) this.splicedLayouts.clear();
+    if (key.length < 20_000) this.splicedLayouts.set(key, layout);
+    return { layout, holes };
+  }
+}
+
+const isHole = (part: Hole | readonly Fragment[]): part is Hole => !Array.isArray(part);
+
+const isDatum = (item: Item): item is Datum => !isRun(item);
+
+function partOf(
+  { name, fallback, escapes, isRaw }: Input,
+  parameter: Parameter | undefined,
+): Hole | readonly Fragment[] {
+  const first = parameter?.[0];
+  if (fallback !== undefined && (first === undefined || textOfItem(first) === '')) {
+    return isRaw ? [fallback] : { name, values: [spelledDatum(fallback)], isDefault: true };
+  }
+  if (!parameter || first === undefined) return { name, values: [] };
+  if (isRaw) return first === ABSENT ? { name, values: [] } : [textOfItem(first)];
+  if (isRun(first) && first.length > 0) return escapes ? escapeFragments(first) : first;
+  return { name, values: parameter.every(isDatum) ? parameter : parameter.filter(isDatum) };
+}

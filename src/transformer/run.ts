@@ -1,0 +1,57 @@
+import { errorAt } from '../problems/mock-error.js';
+import type { Statement } from '../sql/compile.js';
+import { fill } from '../sql/fill.js';
+import type { Row, Session } from '../sql/session.js';
+import { RequestBody } from './body-paths.js';
+import type { RequestValues } from './exchange.js';
+import type { Query } from './query.js';
+import type { Scope } from './scope.js';
+import { QueryLog } from './trace.js';
+
+export interface QueryResult {
+  readonly statement: Statement;
+  readonly rows: readonly Row[];
+}
+
+/** The state of one request on its way through a plan. */
+export class Run {
+  readonly log = new QueryLog();
+  private parsedBody: RequestBody | undefined;
+  private placedError: unknown;
+
+  constructor(
+    readonly request: RequestValues,
+    readonly session: Session,
+    private readonly maxDepth: number,
+  ) {}
+
+  body(): RequestBody {
+    this.parsedBody ??= new RequestBody(this.request.bodyText(), this.maxDepth);
+    return this.parsedBody;
+  }
+
+  execute(query: Query, scope: Scope, firstOnly: boolean): QueryResult {
+    const { session } = this;
+    try {
+      const { layout, holes } = query.resolve(scope, this);
+      const filling = fill(layout, holes);
+      const statement = session.statement(layout, filling);
+      const started = session.now;
+      let rows: readonly Row[] | undefined;
+      try {
+        rows = session.run(statement, filling.values, firstOnly);
+        return { statement, rows };
+      } finally {
+        this.log.add(query, statement.shown, filling.values, rows?.length ?? 0, session.now - started);
+      }
+    } catch (error) {
+      throw this.at(query.place, error);
+    }
+  }
+
+  /** The error with its place in the mapping. The innermost place is the one that counts. */
+  at(place: string, error: unknown): unknown {
+    this.placedError ??= errorAt(place, error);
+    return this.placedError;
+  }
+}
