@@ -50,17 +50,24 @@ export function decodeText(bytes: Buffer, encoding?: string): string {
   return createDecoder(chosen)(bytes, true).text;
 }
 
-function utf8Decoder(): Decoder {
+/** Keeps the bytes from `safeEnd` on for the next call, so that `decode` gets whole characters. */
+function inWholeCharacters(safeEnd: (bytes: Buffer) => number, decode: Decoder): Decoder {
   let held: Buffer = Buffer.alloc(0);
-  let atStart = true;
   return (bytes, isLast): Decoded => {
     const all = held.length > 0 ? Buffer.concat([held, bytes]) : bytes;
-    const whole = all.subarray(0, isLast ? all.length : lastCharacterStart(all));
-    held = Buffer.from(all.subarray(whole.length));
-    const text = atStart ? whole.toString().replace(/^\uFEFF+/, '') : whole.toString();
-    atStart &&= whole.length === 0;
-    return { text, invalidAt: isUtf8(whole) ? -1 : text.indexOf('\uFFFD') };
+    const end = isLast ? all.length : safeEnd(all);
+    held = Buffer.from(all.subarray(end));
+    return decode(all.subarray(0, end), isLast);
   };
+}
+
+function utf8Decoder(): Decoder {
+  let atStart = true;
+  return inWholeCharacters(lastCharacterStart, (bytes) => {
+    const text = atStart ? bytes.toString().replace(/^\uFEFF+/, '') : bytes.toString();
+    atStart &&= bytes.length === 0;
+    return { text, invalidAt: isUtf8(bytes) ? -1 : text.indexOf('\uFFFD') };
+  });
 }
 
 /** The start of a last character of several bytes, which may be incomplete; else the end. */
@@ -81,8 +88,10 @@ function tableDecoder(encoding: string): Decoder {
   }
   const decoder = iconv.getDecoder(encoding);
   const mayHoldReplacement = /^(?:utf|ucs)/i.test(encoding);
-  return (bytes, isLast): Decoded => {
+  // iconv-lite can lose text after a GB18030 character that is cut in two. No such character has a byte below "0".
+  const safeEnd = (bytes: Buffer): number => bytes.findLastIndex((byte) => byte < 0x30) + 1;
+  return inWholeCharacters(safeEnd, (bytes, isLast) => {
     const text = decoder.write(bytes) + (isLast ? (decoder.end() ?? '') : '');
     return { text, invalidAt: mayHoldReplacement ? -1 : text.indexOf('\uFFFD') };
-  };
+  });
 }
