@@ -50,6 +50,11 @@ export function decodeText(bytes: Buffer, encoding?: string): string {
   return createDecoder(chosen)(bytes, true).text;
 }
 
+/** True for text with a stray byte, as against text that was read in the wrong encoding. */
+export function isMostlyValid(text: string): boolean {
+  return (text.match(/[\u0080-\ufffc]/g)?.length ?? 0) > (text.match(/\ufffd/g)?.length ?? 0);
+}
+
 /** Keeps the bytes from `safeEnd` on for the next call, so that `decode` gets whole characters. */
 function inWholeCharacters(safeEnd: (bytes: Buffer) => number, decode: Decoder): Decoder {
   let held: Buffer = Buffer.alloc(0);

@@ -1,7 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, errorAt, MockError, messageOf } from '../problems/mock-error.js';
-import { decodeText } from './decode.js';
+import { decodeText, isMostlyValid, markedEncoding } from './decode.js';
 import type { JsonValue } from './json.js';
 import { parseLenientJson } from './parse-json.js';
 
@@ -15,6 +16,7 @@ export async function readJsonFile(path: string, shownAs: string): Promise<JsonV
     throw Object.assign(errorAt(`${shownAs}: cannot be read`, error), { code: codeOf(error) });
   });
   const text = decodeText(bytes);
+  if (!markedEncoding(bytes) && !isUtf8(bytes)) rejectGarbled(bytes, text, shownAs);
   if (text.trim() === '') throw new MockError(`${shownAs}: the file is empty, but should hold JSON.`);
   try {
     return parseLenientJson(text);
@@ -22,6 +24,14 @@ export async function readJsonFile(path: string, shownAs: string): Promise<JsonV
     const message = messageOf(error);
     throw new MockError(`${shownAs}${message.startsWith('line ') ? '' : ':'} ${message}`);
   }
+}
+
+/** No setting gives these files' encoding, so Windows-1252 is accepted only where the result looks like words. */
+function rejectGarbled(bytes: Buffer, text: string, shownAs: string): void {
+  const asUtf8 = bytes.toString();
+  if (!isMostlyValid(asUtf8) && !/\P{ASCII}{4}/u.test(text)) return;
+  const line = asUtf8.slice(0, asUtf8.indexOf('\uFFFD')).split('\n').length;
+  throw new MockError(`${shownAs} line ${line}: a character here is not valid UTF-8. Save the file as UTF-8.`);
 }
 
 async function readWhenUnlocked(path: string): Promise<Buffer> {

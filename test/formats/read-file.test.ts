@@ -1,5 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import iconv from 'iconv-lite';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { readJsonFile } from '../../src/formats/read-file.js';
 import { makeFolder } from '../support/folder.js';
@@ -16,6 +17,13 @@ test.each([
   ['{\n  "a": 1\n  "b": 2\n}', 'mappings/a.json line 3 column 3: not valid JSON. Unexpected "b". Is a comma'],
 ])('%j is an error', async (content, message) => {
   await expect(read(content)).rejects.toThrow(message);
+});
+
+test('Windows-1252 is read, and text that it would garble is refused', async () => {
+  expect(await read(iconv.encode('"Größe 5 €"', 'windows-1252'))).toBe('Größe 5 €');
+  await expect(read(iconv.encode('[\n"Привет"]', 'windows-1251'))).rejects.toThrow('line 2: a character here is not');
+  const stray = Buffer.concat([Buffer.from('"Zoë, René '), Buffer.from([0xe9, 34])]);
+  await expect(read(stray)).rejects.toThrow('Save the file as UTF-8');
 });
 
 test('a missing file keeps its code', async () => {

@@ -1,3 +1,4 @@
+import { isMostlyValid } from '../../formats/decode.js';
 import { decodeFile, type TextPiece } from '../../formats/decode-file.js';
 import { errorAt, MockError } from '../../problems/mock-error.js';
 import { type Header, readHeader } from './header.js';
@@ -73,10 +74,6 @@ export async function* fileRows(options: CsvOptions, encoding: string): AsyncGen
     const { file, splitter } = opened;
     yield { ...file.shapes.select(split(options, file, splitter, text, isLast)), file, bytesRead };
   }
-}
-
-function isMostlyValid(text: string): boolean {
-  return (text.match(/[\u0080-\ufffc]/g)?.length ?? 0) > (text.match(/\ufffd/g)?.length ?? 0);
 }
 
 async function* pieces(options: CsvOptions, encoding: string): AsyncGenerator<TextPiece> {
