@@ -1,0 +1,41 @@
+import { MockError } from '../../problems/mock-error.js';
+import type { Cell } from '../../tables/table.js';
+import { conversion } from './conversion.js';
+import { rescale } from './decimal.js';
+import { decimalOfCell, shortestText } from './decimal-cell.js';
+import { fitsBits } from './from-text.js';
+import { parseTimestamp } from './moment.js';
+import { type SqlType, TEXT } from './types.js';
+
+/** Text as a value to compare with one of `type`. Text that spells none is null, which matches no row. */
+export function comparedText(text: string, type: SqlType): Cell {
+  if (type.kind !== 'date') return conversion(TEXT, { ...type, size: undefined })?.(text) ?? null;
+  // A time of day after the date sorts between that date and the next.
+  return parseTimestamp(text.trim())?.replace(/ 00:00:00$/, '') ?? null;
+}
+
+/** A decimal as a SQLite number that compares with every integer as the decimal does. */
+export function comparedNumber(cell: string): Cell {
+  const value = decimalOfCell(cell);
+  const { units: floor } = rescale(value, 0, 'floor');
+  if (!fitsBits(floor)) return Number(shortestText(cell));
+  return floor === rescale(value, 0, 'ceiling').units ? floor : Number(floor) + 0.5;
+}
+
+export const foldCase = (text: string): string => text.toUpperCase();
+
+/** A LIKE pattern for SQLite's GLOB, which heeds case. */
+export function globPattern(pattern: string, escapeCharacter?: string): string {
+  if (escapeCharacter !== undefined && escapeCharacter.length !== 1) throw new MockError('ESCAPE takes one character.');
+  let glob = '';
+  let escaped = false;
+  for (const character of pattern) {
+    const isEscape: boolean = !escaped && character === escapeCharacter;
+    if (!escaped && !isEscape && character === '%') glob += '*';
+    else if (!escaped && !isEscape && character === '_') glob += '?';
+    else if (!isEscape) glob += '*?['.includes(character) ? `[${character}]` : character;
+    escaped = isEscape;
+  }
+  if (escaped) throw new MockError('a LIKE pattern ends with its ESCAPE character.');
+  return glob;
+}

@@ -1,0 +1,68 @@
+import type { ResultColumn } from '../../sql/dialect.js';
+import { shortestText, writtenText } from './decimal-cell.js';
+import { fractionOf, localMilliseconds, wholeSeconds } from './moment.js';
+import type { Filled, Kind, SqlType } from './types.js';
+
+type Writer = (cell: Filled) => string;
+
+/** As Java prints a double: `2.0`, `1.0E10`. */
+function javaDouble(cell: Filled): string {
+  const value = Number(cell);
+  const size = Math.abs(value);
+  const plain = size === 0 || (size >= 1e-3 && size < 1e7);
+  const [digits = '', exponent] = (plain ? String(value) : value.toExponential()).split('e');
+  return `${digits}${digits.includes('.') ? '' : '.0'}${exponent === undefined ? '' : `E${Number(exponent)}`}`;
+}
+
+function withFraction(moment: string, digits: number): string {
+  return digits === 0 ? wholeSeconds(moment) : `${wholeSeconds(moment)}.${fractionOf(moment).padEnd(digits, '0')}`;
+}
+
+/** What `CAST(cell AS VARCHAR)` gives. */
+export function sqlText(cell: Filled, type: SqlType): string {
+  switch (type.kind) {
+    case 'decimal':
+      return writtenText(String(cell));
+    case 'double':
+      return javaDouble(cell).includes('E') ? javaDouble(cell) : `${javaDouble(cell)}E0`;
+    case 'boolean':
+      return cell ? 'TRUE' : 'FALSE';
+    case 'time':
+      return withFraction(String(cell), type.scale).replace(/^0/, '');
+    case 'timestamp':
+      return withFraction(String(cell), type.scale);
+    default:
+      return String(cell);
+  }
+}
+
+const booleanText: Writer = (cell) => (cell ? 'true' : 'false');
+
+const JSON_WRITERS: Partial<Record<Kind, Writer>> = {
+  integer: String,
+  interval: String,
+  boolean: booleanText,
+  decimal: (cell): string => shortestText(cell as string),
+  time: (cell): string => `"${wholeSeconds(cell as string)}"`,
+  timestamp: (cell): string => String(localMilliseconds(cell as string)),
+};
+
+/** Values as JDBC prints them, which is how the parameters of a subquery read. */
+const PARAMETER_WRITERS: Partial<Record<Kind, Writer>> = {
+  boolean: booleanText,
+  decimal: (cell): string => writtenText(cell as string),
+  double: javaDouble,
+  time: (cell): string => wholeSeconds(cell as string),
+  timestamp: (cell): string => withFraction(cell as string, 1),
+};
+
+export function resultColumn(label: string, table: string | undefined, { kind }: SqlType): ResultColumn {
+  const text = PARAMETER_WRITERS[kind] ?? String;
+  const type = kind === 'interval' ? 'integer' : kind;
+  return {
+    label,
+    table,
+    json: JSON_WRITERS[kind] ?? JSON.stringify,
+    datum: (cell): ReturnType<ResultColumn['datum']> => ({ type, text: text(cell) }),
+  };
+}
