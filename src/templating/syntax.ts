@@ -1,0 +1,58 @@
+import { createRequire } from 'node:module';
+import type Handlebars from 'handlebars';
+import { MockError, messageOf } from '../problems/mock-error.js';
+
+type Parser = Pick<typeof Handlebars, 'parse'>;
+
+const QUOTED = String.raw`"(?:\\"|[^"])*"|'(?:\\'|[^'])*'|\[[^\]]*\]`;
+const LEFT_ALONE = String.raw`\\\{\{|\{\{~?!--.*?--~?\}\}|\{\{~?!.*?\}\}|\{\{\{\{.*?\{\{\{\{/.*?\}\}\}\}`;
+const TAG = new RegExp(
+  String.raw`${LEFT_ALONE}|(\{\{~?\{)((?:${QUOTED}|[^}"'[])*)(\}~?\}\})|(\{\{)((?:${QUOTED}|[^}"'[])*)(\}\})`,
+  'gs',
+);
+const TOKEN = new RegExp(
+  String.raw`${QUOTED}|(?<=[\s=(])(-?\d+(?:\.\d+)?)(?=[\s)~]|$)|(?<=[^\s.]\.|\.\/)(-?\d+|true|false|null)(?=[\s).~]|$)`,
+  'g',
+);
+
+let parser: Parser | undefined;
+
+/**
+ * Handlebars only parses: its compiler would generate code, and has other rules of scope than WireMock's.
+ * Its parser alone loads in a quarter of the time.
+ */
+export function parseTemplate(source: string): hbs.AST.Program {
+  parser ??= createRequire(import.meta.url)('handlebars/dist/cjs/handlebars/compiler/base.js') as Parser;
+  try {
+    return parser.parse(respell(source), { ignoreStandalone: true });
+  } catch (error) {
+    throw new MockError(`not a valid template: ${syntaxFault(messageOf(error))}`);
+  }
+}
+
+/** Rewrites what WireMock's Handlebars accepts and Handlebars.js does not, without moving anything to another line. */
+function respell(source: string): string {
+  return source.replace(TAG, (written: string, ...groups: (string | number | undefined)[]) => {
+    const [open, inside, close] = groups.slice(0, 6).filter((group) => typeof group === 'string');
+    if (inside === undefined) return written;
+    // An empty comment keeps a JSON object's closing brace apart from the tag's.
+    const apart =
+      source[Number(groups[6]) + written.length] === '}' && !`${inside}${close}`.includes('~') ? '{{!}}' : '';
+    return open + inside.replace(TOKEN, respellToken) + close + apart;
+  });
+}
+
+/** A number that JavaScript would spell differently travels as the variable `@[2.0]`. */
+function respellToken(written: string, number: string | undefined, segment: string | undefined): string {
+  if (number !== undefined && String(Number(number)) !== number) return `@[${number}]`;
+  return segment === undefined ? written : `[${segment}]`;
+}
+
+function syntaxFault(message: string): string {
+  const [, opened, closed, at] = /^(.*) doesn't match (.*) - (\d+):\d+$/.exec(message) ?? [];
+  if (at) return `line ${at}: {{#${opened}}} is closed by {{/${closed}}}.`;
+  const [, line, near] = /^\w+ error on line (\d+).*\n(.*)/.exec(message) ?? [];
+  if (line === undefined) return message;
+  if (message.endsWith("got 'EOF'")) return `line ${line}: it ends before a tag or block is closed.`;
+  return `line ${line}: cannot read the tag near ${JSON.stringify(near)}.`;
+}
