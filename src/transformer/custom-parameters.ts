@@ -31,16 +31,16 @@ type Transform = (source: Parameter | undefined) => Parameter | undefined;
 const TRANSFORMS: Readonly<
   Record<Exclude<CustomParameterKeys['action'], 'fromQuery'>, (keys: CustomParameterKeys) => Transform>
 > = {
-  split({ regexp = '' }) {
+  split({ regexp = '' }): Transform {
     const pattern = compileJavaRegex(regexp, { global: true });
     return (source) => source?.[0] && split(source[0], pattern);
   },
-  replace({ regexp = '', replacement }) {
+  replace({ regexp = '', replacement }): Transform {
     const pattern = compileJavaRegex(regexp, { global: true });
     const replace = compileReplacement(pattern, replacement ?? '');
     return (source) => source?.[0] && [replace(source[0])];
   },
-  concatenate({ prefix, separator, suffix }) {
+  concatenate({ prefix, separator, suffix }): Transform {
     return (source = []) => {
       const items = source.flatMap((item, at) => [
         at > 0 ? (separator ?? '') : '',

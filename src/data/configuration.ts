@@ -1,0 +1,59 @@
+import path from 'node:path';
+import { isJsonObject, type JsonObject } from '../formats/json.js';
+import { readJsonFile } from '../formats/read-file.js';
+import { messageOf } from '../problems/mock-error.js';
+import type { Problem } from '../problems/problem.js';
+import { validate } from '../schema/validate.js';
+import { fileState, NO_FILE, staysUnchanged } from '../tables/file-state.js';
+import type { TableSettings } from '../tables/table.js';
+
+const FILE_NAME = 'WireMockCsv.json.conf';
+const QUIET_MS = 50;
+
+export interface Configuration {
+  /** Keys that every mapping's root has unless it sets its own. */
+  readonly defaults: JsonObject;
+  readonly tables: Readonly<Record<string, TableSettings>>;
+}
+
+export interface ConfigurationState {
+  readonly signature: string;
+  /** The last good version. Undefined if the file has never been good. */
+  readonly value: Configuration | undefined;
+  readonly problems: readonly Problem[];
+}
+
+export const shownPath = (rootDir: string, file: string): string =>
+  path.relative(rootDir, file).split(path.sep).join('/');
+
+/** Gives `last` itself if the file has not changed. */
+export async function readConfiguration(
+  rootDir: string,
+  dataDir: string,
+  last: ConfigurationState | undefined,
+): Promise<ConfigurationState> {
+  for (const file of [path.join(rootDir, FILE_NAME), path.join(dataDir, FILE_NAME)]) {
+    const state = await fileState(file);
+    if (state === NO_FILE) continue;
+    if (state.signature === last?.signature) return last;
+    await staysUnchanged(file, state, QUIET_MS);
+    const { value, problems } = await parse(file, shownPath(rootDir, file));
+    return { signature: state.signature, value: value ?? last?.value, problems };
+  }
+  if (last?.signature === NO_FILE.signature) return last;
+  return { signature: NO_FILE.signature, value: { defaults: {}, tables: {} }, problems: [] };
+}
+
+async function parse(file: string, shown: string): Promise<Omit<ConfigurationState, 'signature'>> {
+  try {
+    const json = await readJsonFile(file, shown);
+    const problems = validate('configuration', json).map((one) => ({ ...one, message: `${shown}: ${one.message}` }));
+    if (!isJsonObject(json) || problems.some(({ severity }) => severity === 'error'))
+      return { value: undefined, problems };
+    // The original ignores custom parameters here.
+    const { tables, customParameters: _, $schema: __, ...defaults } = json;
+    return { value: { defaults, tables: (tables ?? {}) as Configuration['tables'] }, problems };
+  } catch (error) {
+    return { value: undefined, problems: [{ severity: 'error', message: messageOf(error) }] };
+  }
+}
