@@ -50,10 +50,11 @@ export const readJson: DocumentReader<JsonValue> = remembering((text, maxDepth) 
     : attempt(() => parseJson(withoutExtensions(text), maxDepth));
 });
 
-/** JSON as WireMock reads it for JSONPath: bare keys and trailing commas are allowed too. */
+/** JSON as WireMock reads it for JSONPath: bare keys and trailing commas are allowed too, and bare text is text. */
 export const readLooseJson: DocumentReader<JsonValue> = remembering((text, maxDepth) => {
   const value = readJson(text, maxDepth);
-  return value === undefined && /^\s*[[{]/.test(text) ? attempt(() => parseLenientJson(text, maxDepth)) : value;
+  if (value !== undefined || /^\s*</.test(text)) return value;
+  return /^\s*[[{]/.test(text) ? attempt(() => parseLenientJson(text, maxDepth)) : text;
 });
 
 export const readXml: DocumentReader<XmlDocument> = remembering((text, maxDepth) =>

@@ -19,15 +19,23 @@ export interface JsonPath {
   read(root: JsonValue): JsonValue | undefined;
 }
 
-/** JSONPath in the dialect of Jayway's library, which WireMock uses. Bad syntax is a `MockError`. */
-export function compileJsonPath(text: string): JsonPath {
+interface Search {
+  readonly root: JsonValue;
+  readonly missingIsNull: boolean;
+}
+
+/**
+ * JSONPath in the dialect of Jayway's library, which WireMock uses. Bad syntax is a `MockError`.
+ * With `missingIsNull`, as in WireMock's templates, an object that lacks the path's last name gives a null.
+ */
+export function compileJsonPath(text: string, { missingIsNull = false } = {}): JsonPath {
   const path = withScanAsInput(parseJsonPath(text));
-  const locate = (root: JsonValue): JsonMatch[] => follow(path.steps, root, root) ?? [];
+  const locate = (root: JsonValue): JsonMatch[] => follow(path.steps, root, { root, missingIsNull }) ?? [];
   return {
     definite: isDefinite(path.steps),
     locate,
     find: (root): JsonValue[] => locate(root).map((match) => match.value),
-    read: (root): JsonValue | undefined => read(path, root, root),
+    read: (root): JsonValue | undefined => read(path, root, { root, missingIsNull }),
   };
 }
 
@@ -54,18 +62,19 @@ function isDefinite(steps: readonly Step[]): boolean {
   return steps.every((step, index) => isSingle(step, index === steps.length - 1));
 }
 
-function read(path: Path, current: JsonValue, root: JsonValue): JsonValue | undefined {
-  const matches = follow(path.steps, path.fromRoot ? root : current, root);
+function read(path: Path, current: JsonValue, search: Search): JsonValue | undefined {
+  const matches = follow(path.steps, path.fromRoot ? search.root : current, search);
   return isDefinite(path.steps) ? matches?.[0]?.value : matches?.map((match) => match.value);
 }
 
-function follow(steps: readonly Step[], start: JsonValue, root: JsonValue): JsonMatch[] | undefined {
+function follow(steps: readonly Step[], start: JsonValue, search: Search): JsonMatch[] | undefined {
   let matches: JsonMatch[] = [{ value: start }];
   let definite = true;
   for (const [index, step] of steps.entries()) {
     const last = index === steps.length - 1;
-    if (steps[index - 1]?.kind === 'scan') matches = matches.flatMap((match) => selectInScan(step, match, root, last));
-    else matches = matches.flatMap((match) => select(step, match, root, last));
+    if (steps[index - 1]?.kind === 'scan')
+      matches = matches.flatMap((match) => selectInScan(step, match, search, last));
+    else matches = matches.flatMap((match) => select(step, match, search, last));
     definite &&= isSingle(step, last);
     if (definite && matches.length === 0) return undefined;
   }
@@ -73,19 +82,19 @@ function follow(steps: readonly Step[], start: JsonValue, root: JsonValue): Json
 }
 
 /** A scan reaches a list's items by itself, so a filter must not find them a second time through the list. */
-function selectInScan(step: Step, match: JsonMatch, root: JsonValue, last: boolean): JsonMatch[] {
+function selectInScan(step: Step, match: JsonMatch, search: Search, last: boolean): JsonMatch[] {
   const { value } = match;
-  if (step.kind === 'filter' && !holds(step.condition, value, root)) return [];
-  if (step.kind === 'names' && !step.names.every((name) => isJsonObject(value) && Object.hasOwn(value, name)))
-    return [];
-  return select(step, match, root, last);
+  if (step.kind === 'filter' && !holds(step.condition, value, search)) return [];
+  const lacks = (name: string): boolean => !isJsonObject(value) || !Object.hasOwn(value, name);
+  if (step.kind === 'names' && !search.missingIsNull && step.names.some(lacks)) return [];
+  return select(step, match, search, last);
 }
 
-function select(step: Step, match: JsonMatch, root: JsonValue, last: boolean): JsonMatch[] {
+function select(step: Step, match: JsonMatch, search: Search, last: boolean): JsonMatch[] {
   const { value } = match;
   switch (step.kind) {
     case 'names':
-      return isJsonObject(value) ? members(value, step.names, last) : [];
+      return isJsonObject(value) ? members(value, step.names, last, search) : [];
     case 'indexes':
       if (!Array.isArray(value)) return [];
       return step.indexes.flatMap((index) => {
@@ -101,10 +110,10 @@ function select(step: Step, match: JsonMatch, root: JsonValue, last: boolean): J
       return containers(match, []);
     case 'filter': {
       const candidates = isJsonObject(value) ? [match] : children(value);
-      return candidates.filter((candidate) => holds(step.condition, candidate.value, root));
+      return candidates.filter((candidate) => holds(step.condition, candidate.value, search));
     }
     case 'call': {
-      const inputs = step.inputs.map((input) => evaluate(input, value, root));
+      const inputs = step.inputs.map((input) => evaluate(input, value, search));
       const result = step.run(
         value,
         inputs.filter((input): input is JsonValue => input !== undefined && !(input instanceof RegExp)),
@@ -115,9 +124,9 @@ function select(step: Step, match: JsonMatch, root: JsonValue, last: boolean): J
 }
 
 /** Several names at the end of a path give one object that holds them all. */
-function members(object: JsonObject, names: readonly string[], last: boolean): JsonMatch[] {
+function members(object: JsonObject, names: readonly string[], last: boolean, search: Search): JsonMatch[] {
   const found = names.flatMap((key) => {
-    const value = ownValue(object, key);
+    const value = last && search.missingIsNull ? (ownValue(object, key) ?? null) : ownValue(object, key);
     return value === undefined ? [] : { value, holder: object, key };
   });
   if (names.length === 1 || !last) return found;
@@ -137,21 +146,21 @@ function containers(match: JsonMatch, found: JsonMatch[]): JsonMatch[] {
   return found;
 }
 
-function evaluate(operand: Operand, current: JsonValue, root: JsonValue): OperandValue {
-  return operand.kind === 'constant' ? operand.value : read(operand, current, root);
+function evaluate(operand: Operand, current: JsonValue, search: Search): OperandValue {
+  return operand.kind === 'constant' ? operand.value : read(operand, current, search);
 }
 
-function holds(condition: Condition, current: JsonValue, root: JsonValue): boolean {
+function holds(condition: Condition, current: JsonValue, search: Search): boolean {
   switch (condition.kind) {
     case 'and':
-      return holds(condition.left, current, root) && holds(condition.right, current, root);
+      return holds(condition.left, current, search) && holds(condition.right, current, search);
     case 'or':
-      return holds(condition.left, current, root) || holds(condition.right, current, root);
+      return holds(condition.left, current, search) || holds(condition.right, current, search);
     case 'not':
-      return !holds(condition.condition, current, root);
+      return !holds(condition.condition, current, search);
     case 'exists':
-      return read(condition.path, current, root) !== undefined;
+      return read(condition.path, current, { ...search, missingIsNull: false }) !== undefined;
     case 'compare':
-      return condition.test(evaluate(condition.left, current, root), evaluate(condition.right, current, root));
+      return condition.test(evaluate(condition.left, current, search), evaluate(condition.right, current, search));
   }
 }

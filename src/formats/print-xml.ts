@@ -36,5 +36,5 @@ function printElement(element: XmlNode, indent: string, margin: string): string 
 
 /** A match of an XPath as WireMock hands it on: an element as XML, and text or an attribute as its value. */
 export function matchText(node: XmlNode): string {
-  return node.kind === 'text' || node.kind === 'attribute' ? node.value : printXml(node, '  ');
+  return node.kind === 'text' || node.kind === 'attribute' ? node.value : `${printXml(node, '  ')}\n`;
 }

@@ -144,12 +144,12 @@ export class XPathReader {
       const target = single ?? double;
       return (node): boolean => kind === 'node' || (node.kind === kind && (target ?? node.name) === node.name);
     }
-    const [, prefix = '*', localName] = this.input.match(NAME_TEST) ?? [];
+    const [, prefix = '', localName] = this.input.match(NAME_TEST) ?? [];
     if (localName === undefined) throw this.expected('a name');
-    const namespace = this.namespaces.get(prefix);
+    const namespace = prefix === '' && localName === '*' ? undefined : this.namespaces.get(prefix);
     const inNamespace: NodeTest =
       namespace === undefined
-        ? (node): boolean => prefix === '*' || node.name.startsWith(`${prefix}:`)
+        ? (node): boolean => prefix === '' || prefix === '*' || node.name.startsWith(`${prefix}:`)
         : (node): boolean => node.namespace === namespace;
     return (node): boolean =>
       node.kind === principal && (localName === '*' || node.localName === localName) && inNamespace(node);

@@ -10,7 +10,8 @@ export interface XPath {
 }
 
 /**
- * XPath 1.0. A name with no prefix matches in any namespace, and a prefix missing from `namespaces` matches as written.
+ * XPath 1.0. A prefix missing from `namespaces` matches as written, and a name with no prefix matches in any namespace
+ * unless `namespaces` has the key `''`.
  * The evaluator is our own because the usual library's cost grows with the square of a document's size.
  */
 export function compileXPath(expression: string, namespaces: Readonly<Record<string, string>> = {}): XPath {

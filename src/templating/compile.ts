@@ -179,7 +179,7 @@ function compileExpression(node: hbs.AST.Expression, unknown: Unknown): Expressi
 
 function compilePath({ data, depth, parts, original }: hbs.AST.PathExpression): Expression {
   const [first, ...rest] = parts;
-  if (data && first !== undefined && /^-?\d/.test(first)) {
+  if (data && first !== undefined && /^-?[\d.]+$/.test(first)) {
     const number = first.includes('.') ? javaDouble(Number(first)) : jsonNumber(String(BigInt(first)));
     return (): Value => number;
   }

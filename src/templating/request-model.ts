@@ -1,4 +1,5 @@
-import { type Fields, oneOrMore, Shaped, textOf, type Value } from './values.js';
+import { unescape as percentDecoded } from 'node:querystring';
+import { type Fields, OneOrMore, Shaped, textOf, type Value } from './values.js';
 
 /** Names with their decoded values. A name may come more than once. */
 export type NamedValues = Iterable<readonly [name: string, values: string | readonly string[]]>;
@@ -42,7 +43,7 @@ function lazy<T>(source: T, members: Members<T>, text: () => string): Shaped {
   });
 }
 
-/** Sorted by name, and found in any letter case if `fold` says so. */
+/** `fold` makes the names that it maps together one. */
 function grouped(named: NamedValues, fold: (name: string) => string = String): Shaped {
   const groups = new Map<string, { name: string; values: string[] }>();
   for (const [name, values] of named) {
@@ -50,8 +51,9 @@ function grouped(named: NamedValues, fold: (name: string) => string = String): S
     groups.set(fold(name), group);
     for (const value of [values].flat()) group.values.push(value);
   }
-  const sorted = [...groups].sort(([a], [b]) => (a < b ? -1 : 1));
-  const fields: Fields = Object.fromEntries(sorted.map(([, { name, values }]) => [name, oneOrMore(values)]));
+  const fields: Fields = Object.fromEntries(
+    [...groups.values()].map(({ name, values }) => [name, new OneOrMore(values)]),
+  );
   const member = (name: string): Value => {
     const group = groups.get(fold(name));
     return group && fields[group.name];
@@ -62,7 +64,7 @@ function grouped(named: NamedValues, fold: (name: string) => string = String): S
 const headersOf = (headers: NamedValues): Shaped => grouped(headers, (name) => name.toLowerCase());
 const isBinary = (headers: NamedValues): boolean =>
   !TEXT_TYPE.test(textOf(headersOf(headers).member?.('content-type')));
-const pathText = ({ url }: TemplateRequest): string => url.split('?', 1)[0] ?? '';
+const pathText = ({ url }: TemplateRequest): string => percentDecoded(url.split('?', 1)[0] ?? '');
 
 function path(request: TemplateRequest): Shaped {
   const text = pathText(request);

@@ -47,5 +47,5 @@ export function resolve(scope: Scope, first: string, rest: readonly string[]): V
     if (member === null && scope.rendering.hasData) return found;
     if (found !== undefined && found !== null) return found;
   }
-  return rest.reduce(memberOf, scope.rendering.variables.get(first));
+  return rest.reduce(memberOf, scope.rendering.variables.get(first.replace('@', '')));
 }

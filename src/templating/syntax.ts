@@ -5,13 +5,13 @@ import { MockError, messageOf } from '../problems/mock-error.js';
 type Parser = Pick<typeof Handlebars, 'parse'>;
 
 const QUOTED = String.raw`"(?:\\"|[^"])*"|'(?:\\'|[^'])*'|\[[^\]]*\]`;
-const LEFT_ALONE = String.raw`\\\{\{|\{\{~?!--.*?--~?\}\}|\{\{~?!.*?\}\}|\{\{\{\{.*?\{\{\{\{/.*?\}\}\}\}`;
+const LEFT_ALONE = String.raw`\{\{~?!--.*?--~?\}\}|\{\{~?!.*?\}\}|\{\{\{\{.*?\{\{\{\{/.*?\}\}\}\}`;
 const TAG = new RegExp(
   String.raw`${LEFT_ALONE}|(\{\{~?\{)((?:${QUOTED}|[^}"'[])*)(\}~?\}\})|(\{\{)((?:${QUOTED}|[^}"'[])*)(\}\})`,
   'gs',
 );
 const TOKEN = new RegExp(
-  String.raw`${QUOTED}|(?<=[\s=(])(-?\d+(?:\.\d+)?)(?=[\s)~]|$)|(?<=[^\s.]\.|\.\/)(-?\d+|true|false|null)(?=[\s).~]|$)`,
+  String.raw`${QUOTED}|(?<=[\s=(])(-?(?:\d+(?:\.\d+)?|\.\d+))(?=[\s)~]|$)|(?<=[^\s.]\.|\.\/)(-?\d+|true|false|null)(?=[\s).~]|$)`,
   'g',
 );
 
@@ -32,12 +32,13 @@ export function parseTemplate(source: string): hbs.AST.Program {
 
 /** Rewrites what WireMock's Handlebars accepts and Handlebars.js does not, without moving anything to another line. */
 function respell(source: string): string {
-  return source.replace(TAG, (written: string, ...groups: (string | number | undefined)[]) => {
+  // A backslash before a tag is text in WireMock, and Handlebars.js takes two for one.
+  const text = source.replaceAll('\\{{', '\\\\{{');
+  return text.replace(TAG, (written: string, ...groups: (string | number | undefined)[]) => {
     const [open, inside, close] = groups.slice(0, 6).filter((group) => typeof group === 'string');
     if (inside === undefined) return written;
     // An empty comment keeps a JSON object's closing brace apart from the tag's.
-    const apart =
-      source[Number(groups[6]) + written.length] === '}' && !`${inside}${close}`.includes('~') ? '{{!}}' : '';
+    const apart = text[Number(groups[6]) + written.length] === '}' && !`${inside}${close}`.includes('~') ? '{{!}}' : '';
     return open + inside.replace(TOKEN, respellToken) + close + apart;
   });
 }

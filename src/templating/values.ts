@@ -22,6 +22,8 @@ export class Shaped {
 export class TemplateDate extends Shaped {
   constructor(
     readonly instant: number,
+    /** Of the text that it was parsed from, in milliseconds ahead of UTC. */
+    readonly offset: number,
     text: () => string,
   ) {
     super(text, undefined, (name) => (name === 'time' ? instant : undefined));
@@ -32,6 +34,19 @@ export class TemplateDate extends Shaped {
 export class Rendered extends Shaped {
   constructor(readonly output: string) {
     super(() => output);
+  }
+}
+
+/** The values of a header or parameter. It prints as the first, and `[-1]` is the one before the last. */
+export class OneOrMore extends Shaped {
+  constructor(readonly items: Value[]) {
+    const member = (name: string): Value => {
+      if (name === 'first' || name === 'last') return items.at(name === 'first' ? 0 : -1);
+      if (name === 'single') return items.length === 1;
+      if (/^-\d+$/.test(name)) return items[items.length - 1 + Number(name)];
+      return items[0] instanceof Shaped ? items[0].member?.(name) : undefined;
+    };
+    super(() => textOf(items[0]), items, member);
   }
 }
 
@@ -56,9 +71,10 @@ export function itemsOf(value: Value): Value[] | undefined {
 /** Own fields only, so that no name reaches a prototype. */
 export function memberOf(value: Value, name: string): Value {
   if (value instanceof Shaped) return value.member?.(name) ?? memberOf(value.content, name);
-  if (Array.isArray(value)) {
-    if (name === 'length' || name === 'size') return value.length;
-    return /^\d+$/.test(name) ? value[Number(name)] : undefined;
+  if (Array.isArray(value) && /^\d+$/.test(name)) return value[Number(name)];
+  if (Array.isArray(value) || typeof value === 'string') {
+    if (name === 'length' || (name === 'size' && Array.isArray(value))) return value.length;
+    return name === 'empty' ? value.length === 0 : undefined;
   }
   return isFields(value) && Object.hasOwn(value, name) ? value[name] : undefined;
 }
@@ -83,6 +99,7 @@ export function textOf(value: Value): string {
 }
 
 export function jsonOf(value: Value): JsonValue {
+  if (value instanceof OneOrMore && value.items.length === 1) return jsonOf(value.items[0]);
   const content = contentOf(value);
   if (content instanceof Shaped) return content.text();
   if (Array.isArray(content)) return content.map(jsonOf);
@@ -96,14 +113,4 @@ export function fromJsonPath(value: JsonValue): Value {
   if (!isFields(value)) return value;
   const fields = Object.entries(value).map(([key, item]) => [key, fromJsonPath(item)]);
   return new Shaped(() => javaText(value), Object.fromEntries(fields) as Fields);
-}
-
-/** The values of a header or parameter. It prints as the first, and `[-1]` is the one before the last. */
-export function oneOrMore(items: readonly Value[]): Shaped {
-  const member = (name: string): Value => {
-    if (name === 'first') return items[0];
-    if (name === 'last') return items.at(-1);
-    return /^-\d+$/.test(name) ? items[items.length - 1 + Number(name)] : undefined;
-  };
-  return new Shaped(() => textOf(items[0]), [...items], member);
 }

@@ -47,13 +47,19 @@ const FIELDS: Readonly<Record<string, Field>> = {
   ']': () => ']',
 };
 
-/** Formats by the letters of Java's SimpleDateFormat, in English. */
-export function formatDate(instant: number, pattern: string, zone: TimeZone): string {
+function localName(clock: Date, letter: string, count: number, locale: string): string | undefined {
+  const key = letter === 'E' ? 'weekday' : letter === 'M' && count > 2 ? 'month' : undefined;
+  return key && clock.toLocaleString(locale, { timeZone: 'UTC', [key]: count < 4 ? 'short' : 'long' });
+}
+
+/** Formats by the letters of Java's SimpleDateFormat, in English unless there is a `locale`. */
+export function formatDate(instant: number, pattern: string, zone: TimeZone, locale?: string): string {
   const clock = new Date(instant + zone.offsetAt(instant));
   return splitPattern(pattern)
     .map((part) => {
       if (typeof part === 'string') return part;
-      const value = FIELDS[part.letter]?.(clock, part.count, zone, instant);
+      const name = locale && localName(clock, part.letter, part.count, locale);
+      const value = name ?? FIELDS[part.letter]?.(clock, part.count, zone, instant);
       if (value === undefined) throw unknownLetter(pattern, part.letter);
       return typeof value === 'number' ? String(value).padStart(part.count, '0') : value;
     })

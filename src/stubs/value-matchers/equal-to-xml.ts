@@ -17,12 +17,15 @@ interface Rules {
   /** XMLUnit's names of the kinds of difference that do not count. */
   readonly exempt: ReadonlySet<string>;
   readonly anyOrder: boolean;
+  /** `STRICT` compares namespaces, `LEGACY` ignores them, and `NONE` compares names as written. */
   readonly namespaces: string;
   placeholder(text: string): TextTest | undefined;
 }
 
+const ANYTHING: TextTest = () => true;
+
 const PLACEHOLDERS: ReadonlyMap<string, (argument: string | undefined) => TextTest> = new Map([
-  ['ignore', (): TextTest => (): boolean => true],
+  ['ignore', (): TextTest => ANYTHING],
   [
     'isNumber',
     (): TextTest =>
@@ -49,7 +52,7 @@ export const equalToXml: Operator = ({ operand, pattern, limits }) => {
   const compare = parentComparison(parseXml(asText(operand), limits.maxDepth), {
     exempt: new Set(option(pattern, 'exemptedComparisons', (names) => asList(names).map(asText))),
     anyOrder: flag(pattern, 'ignoreOrderOfSameNode'),
-    namespaces: option(pattern, 'namespaceAwareness', asText) ?? 'LEGACY',
+    namespaces: option(pattern, 'namespaceAwareness', asText) ?? 'STRICT',
     placeholder: placeholders(pattern),
   });
   const miss = (text: string): number => {
@@ -75,8 +78,7 @@ function placeholders(pattern: JsonObject): Rules['placeholder'] {
 }
 
 function nameOf(node: XmlNode, rules: Rules): string {
-  if (rules.namespaces === 'NONE') return node.name;
-  return rules.exempt.has('NAMESPACE_URI') ? node.localName : `${node.localName} ${node.namespace}`;
+  return rules.namespaces === 'NONE' ? node.name : node.localName;
 }
 
 function textTest(expected: string, kind: string, rules: Rules): TextTest {
@@ -85,7 +87,10 @@ function textTest(expected: string, kind: string, rules: Rules): TextTest {
 }
 
 function ownText(node: XmlNode): string {
-  return node.children.map((child) => (child.kind === 'text' ? child.value.trim() : '')).join('');
+  return node.children
+    .map((child) => (child.kind === 'text' && child.value.trim() ? child.value : ''))
+    .join('')
+    .trim();
 }
 
 function comparedAttributes(node: XmlNode, rules: Rules): readonly XmlNode[] {
@@ -113,23 +118,30 @@ function parentComparison(expected: XmlNode, rules: Rules): Comparison {
     ([name, elements]) => [name, elements.map((element) => parentComparison(element, rules))] as const,
   );
   const parts = groups.reduce((total, [, group]) => total + group.length, attributes.length + 1);
+  const missing = exempt.has('CHILD_LOOKUP') ? 0 : 1;
+  const anyNamespace = expected.namespace === '' || rules.namespaces !== 'STRICT' || exempt.has('NAMESPACE_URI');
+  const anyContent = (text === ANYTHING && groups.length === 0) || exempt.has('CHILD_NODELIST_LENGTH');
   return (actual): number => {
-    let wrong = text(ownText(actual)) ? 0 : 1;
+    let wrong = text(ownText(actual)) && (anyNamespace || actual.namespace === expected.namespace) ? 0 : 1;
     const values = new Map(comparedAttributes(actual, rules).map((node) => [nameOf(node, rules), node.value.trim()]));
     for (const [name, test] of attributes) {
       const value = values.get(name);
-      if (value === undefined ? !exempt.has('ATTR_NAME_LOOKUP') : !test(value)) wrong++;
+      values.delete(name);
+      if (value === undefined ? test !== ANYTHING && !exempt.has('ATTR_NAME_LOOKUP') : !test(value)) wrong++;
     }
-    let extra = exempt.has('ELEMENT_NUM_ATTRIBUTES') ? 0 : Math.max(values.size - attributes.length, 0);
+    let extra = exempt.has('ELEMENT_NUM_ATTRIBUTES') ? 0 : values.size;
     const children = elementsByName(actual, rules);
     for (const [name, group] of groups) {
       const candidates = children.get(name) ?? [];
       children.set(name, candidates.slice(group.length));
       wrong += rules.anyOrder
         ? countUnpaired(group, candidates, (compare, candidate) => compare(candidate) === 0)
-        : group.reduce((total, compare, index) => total + (candidates[index] ? compare(candidates[index]) : 1), 0);
+        : group.reduce(
+            (total, compare, index) => total + (candidates[index] ? compare(candidates[index]) : missing),
+            0,
+          );
     }
-    if (!exempt.has('CHILD_NODELIST_LENGTH')) for (const rest of children.values()) extra += rest.length;
+    if (!anyContent) for (const rest of children.values()) extra += rest.length;
     return (wrong + extra) / (parts + extra);
   };
 }

@@ -4,7 +4,7 @@ import { isJsonObject, type JsonObject, type JsonValue, ownValue, stringifyJson 
 import type { Limits } from '../../problems/limits.js';
 import { errorAt, MockError } from '../../problems/mock-error.js';
 
-/** `undefined` is an absent value. */
+/** `undefined` is an absent value, and so is a body of no bytes. */
 export type MatchedValue = string | Buffer | undefined;
 
 export interface Check<Value = MatchedValue> {
@@ -39,6 +39,10 @@ const COMPARED_LENGTH = 1000;
 
 const decoded = new WeakMap<Buffer, string>();
 
+export function isAbsent(value: MatchedValue): boolean {
+  return value === undefined || (Buffer.isBuffer(value) && value.length === 0);
+}
+
 export function textOfValue(value: MatchedValue): string | undefined {
   if (!Buffer.isBuffer(value)) return value;
   const text = decoded.get(value) ?? value.toString('utf8');
@@ -49,8 +53,8 @@ export function textOfValue(value: MatchedValue): string | undefined {
 /** A check of text, which an absent value fails. */
 export function ofText({ matches, miss }: Check<string>): Check {
   return {
-    matches: (value): boolean => value !== undefined && matches(textOfValue(value) ?? ''),
-    miss: (value): number => (value === undefined || !miss ? 1 : miss(textOfValue(value) ?? '')),
+    matches: (value): boolean => !isAbsent(value) && matches(textOfValue(value) ?? ''),
+    miss: (value): number => (isAbsent(value) || !miss ? 1 : miss(textOfValue(value) ?? '')),
   };
 }
 

@@ -1,5 +1,5 @@
 import { readLooseJson, readXml } from '../../formats/documents.js';
-import { javaText, prettyJson } from '../../formats/java-text.js';
+import { javaText, prettyJson, withDoubles, withoutNulls } from '../../formats/java-text.js';
 import { isJsonObject, type JsonObject, type JsonValue, ownValue } from '../../formats/json.js';
 import { compileJsonPath } from '../../formats/json-path.js';
 import { matchText } from '../../formats/print-xml.js';
@@ -7,7 +7,17 @@ import { parseXml } from '../../formats/xml.js';
 import { compileXPath } from '../../formats/xpath.js';
 import { asBoolean, asString, isNodes } from '../../formats/xpath-values.js';
 import { MockError } from '../../problems/mock-error.js';
-import { asObject, asText, type Check, type Operation, type Operator, ofText, option } from './operator.js';
+import {
+  asObject,
+  asText,
+  type Check,
+  type MatchedValue,
+  type Operation,
+  type Operator,
+  ofText,
+  option,
+  textOfValue,
+} from './operator.js';
 
 /** An operand is an expression alone, or an object of `expression` and a pattern for what it finds. */
 function split(operand: JsonValue): { expression: string; inner: JsonObject | undefined } {
@@ -21,14 +31,14 @@ function split(operand: JsonValue): { expression: string; inner: JsonObject | un
 /** `find` gives undefined for a value of another format, which matches nothing, not even `absent`. */
 function anyFound({ compile }: Operation, inner: JsonObject, find: (text: string) => string[] | undefined): Check {
   const matcher = compile(inner);
-  const candidates = (text: string): (string | undefined)[] => {
-    const found = find(text);
+  const candidates = (value: MatchedValue): (string | undefined)[] => {
+    const found = find(textOfValue(value) ?? '');
     return found?.length === 0 && Object.hasOwn(inner, 'absent') ? [undefined] : (found ?? []);
   };
-  return ofText({
-    matches: (text) => candidates(text).some((candidate) => matcher.matches(candidate)),
-    miss: (text) => Math.min(1, ...candidates(text).slice(0, 20).map(matcher.distance)),
-  });
+  return {
+    matches: (value) => candidates(value).some((candidate) => matcher.matches(candidate)),
+    miss: (value) => Math.min(1, ...candidates(value).slice(0, 20).map(matcher.distance)),
+  };
 }
 
 export const matchesJsonPath: Operator = (operation) => {
@@ -36,14 +46,17 @@ export const matchesJsonPath: Operator = (operation) => {
   const path = compileJsonPath(expression);
   const read = (text: string): JsonValue | undefined => {
     const root = readLooseJson(text, operation.limits.maxDepth);
-    return root === undefined ? undefined : (path.read(root) ?? null);
+    return root === undefined ? undefined : withDoubles(path.read(root) ?? null);
   };
   if (!inner) return ofText({ matches: (text) => isSomething(read(text) ?? null) });
-  const takesWholeList = Object.hasOwn(inner, 'equalToJson');
+  const comparesJson = Object.hasOwn(inner, 'equalToJson');
   return anyFound(operation, inner, (text) => {
     const result = read(text);
     if (result === undefined) return undefined;
-    if (isJsonObject(result) || (Array.isArray(result) && takesWholeList)) return [prettyJson(result)];
+    // WireMock drops null fields here, so its users' patterns lack them. A pattern that has them should match too.
+    if (comparesJson && (isJsonObject(result) || Array.isArray(result)))
+      return [withoutNulls(result), result].map((tree) => prettyJson(tree));
+    if (isJsonObject(result)) return [prettyJson(withoutNulls(result))];
     return [result]
       .flat()
       .filter((item) => item !== null)
@@ -62,7 +75,8 @@ export const matchesXPath: Operator = (operation) => {
   const namespaces = option(holder, 'xPathNamespaces', (value) =>
     Object.fromEntries(Object.entries(asObject(value)).map(([prefix, uri]) => [prefix, asText(uri)])),
   );
-  const path = compileXPath(expression, namespaces);
+  // Once namespaces are given, a name with no prefix is in none.
+  const path = compileXPath(expression, Object.keys(namespaces ?? {}).length > 0 ? { '': '', ...namespaces } : {});
   // Shows now a fault such as count('a'), which only running the expression finds.
   path.evaluate(parseXml('<a/>', 1));
   const evaluate = (text: string): ReturnType<typeof path.evaluate> | undefined => {

@@ -1,4 +1,4 @@
-import { type JsonObject, type JsonValue, ownValue, stringifyJson } from '../../formats/json.js';
+import { type JsonObject, type JsonValue, stringifyJson } from '../../formats/json.js';
 import type { Limits } from '../../problems/limits.js';
 import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
@@ -6,7 +6,16 @@ import { dateTime } from './date-time.js';
 import { equalToJson } from './equal-to-json.js';
 import { equalToXml } from './equal-to-xml.js';
 import { matchesJsonSchema } from './json-schema.js';
-import { asList, asObject, at, type Check, type Operation, type Operator, type ValueMatcher } from './operator.js';
+import {
+  asList,
+  asObject,
+  at,
+  type Check,
+  isAbsent,
+  type Operation,
+  type Operator,
+  type ValueMatcher,
+} from './operator.js';
 import { matchesJsonPath, matchesXPath } from './paths.js';
 import { binaryEqualTo, contains, equalTo, matches, negated } from './text.js';
 
@@ -42,8 +51,8 @@ const OPERATORS: Readonly<Record<string, Operator>> = {
   after: dateTime((later) => later > 0),
   equalToDateTime: dateTime((later) => later === 0),
   anything: () => ({ matches: () => true }),
-  // As in WireMock, the operand plays no part. A body of no bytes is absent.
-  absent: () => ({ matches: (value) => value === undefined || (Buffer.isBuffer(value) && value.length === 0) }),
+  // As in WireMock, the operand plays no part.
+  absent: () => ({ matches: isAbsent }),
   not: negated(({ operand, compile }) => compile(operand)),
   and: (operation) => {
     const all = parts(operation);
@@ -84,14 +93,14 @@ function describe(name: string, operand: JsonValue): string {
 
 /** Compiles a WireMock pattern such as `{"contains": "x"}`. A fault is a `MockError` that starts with its key. */
 export function compileValueMatcher(pattern: JsonObject, limits: Limits): ValueMatcher {
-  const found = Object.entries(OPERATORS).find(([name]) => (ownValue(pattern, name) ?? null) !== null);
-  if (!found) {
+  const name = Object.keys(pattern).find((key) => Object.hasOwn(OPERATORS, key) && pattern[key] !== null);
+  const operator = name && OPERATORS[name];
+  if (!operator) {
     const [key] = Object.keys(pattern);
     if (key !== undefined && Object.hasOwn(OPERATORS, key)) throw new MockError(`${key}: must not be null.`);
     const cause = key === undefined ? 'the pattern has no operator.' : `unknown operator "${key}".`;
     throw new MockError(cause + suggestion(key ?? '', Object.keys(OPERATORS)));
   }
-  const [name, operator] = found;
   const operand = pattern[name] ?? null;
   const compile = (inner: JsonValue): ValueMatcher => compileValueMatcher(asObject(inner), limits);
   return matcherOf(

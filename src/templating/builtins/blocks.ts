@@ -11,14 +11,14 @@ import {
 } from '../values.js';
 import { assignOrGive, branch, type Call, enter, type Helper, type HelperTable, wholeOption } from './call.js';
 
-type Position = (index: number, count: number) => Value;
+type Position = (index: number, count: number, base: number) => Value;
 
 const POSITIONS: ReadonlyMap<string, Position> = new Map(
   Object.entries<Position>({
     '@first': (index) => (index === 0 ? 'first' : ''),
     '@last': (index, count) => (index === count - 1 ? 'last' : ''),
-    '@odd': (index) => (index % 2 === 1 ? 'odd' : ''),
-    '@even': (index) => (index % 2 === 0 ? 'even' : ''),
+    '@odd': (index, _count, base) => ((index + base) % 2 === 1 ? 'odd' : ''),
+    '@even': (index, _count, base) => ((index + base) % 2 === 0 ? 'even' : ''),
   }),
 );
 
@@ -33,8 +33,7 @@ export function repeat(call: Call, collection: Value): string[] {
     return enter(call, item, [item, key], (name) => {
       if (name === '@key') return key;
       if (name === '@index' || name === '@index_1') return index + base + Number(name === '@index_1');
-      const position = POSITIONS.get(name)?.(index, items.length);
-      return keys && position !== undefined ? position !== '' : position;
+      return POSITIONS.get(name)?.(index, items.length, base);
     });
   });
 }
@@ -59,8 +58,9 @@ export const BLOCK_HELPERS: HelperTable = {
   unless: (call) => branch(call, !isTruthy(call.values[0])),
   each,
   with: within,
-  lookup: ({ values: [holder, key] }) => (isMissing(key) ? holder : memberOf(holder, textOf(key))),
-  assign: (call) => assignOrGive(call, textOf(call.values[0]), branch(call, true)),
+  lookup: ({ values: [holder, key] }) =>
+    isMissing(key) ? holder : (memberOf(holder, textOf(key)) ?? textOf(key).split('.').reduce(memberOf, holder)),
+  assign: (call) => assignOrGive(call, textOf(call.values[0]), new Rendered(branch(call, true).output.trim())),
   val: (call) => {
     const { values, options } = call;
     return assignOrGive(call, options.get('assign'), values[0] ?? options.get('or') ?? options.get('default'));

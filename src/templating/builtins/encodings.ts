@@ -1,4 +1,4 @@
-import { oneOrMore, textOf } from '../values.js';
+import { OneOrMore, textOf } from '../values.js';
 import { assignOrGive, type Call, flagOption, type HelperTable, SoftError, subject, textOption } from './call.js';
 
 function charsetOf(call: Call): BufferEncoding {
@@ -33,7 +33,7 @@ export const ENCODING_HELPERS: HelperTable = {
       const value = flagOption(call, 'urlDecode') ? urlDecoded(written, charsetOf(call)) : written;
       if (!fields.get(name)?.push(value)) fields.set(name, [value]);
     }
-    const form = Object.fromEntries([...fields].map(([name, values]) => [name, oneOrMore(values)]));
+    const form = Object.fromEntries([...fields].map(([name, values]) => [name, new OneOrMore(values)]));
     return assignOrGive(call, call.values[1], form);
   },
 };

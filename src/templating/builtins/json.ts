@@ -1,8 +1,18 @@
 import { readJson, readLooseJson } from '../../formats/documents.js';
-import { prettyJson } from '../../formats/java-text.js';
+import { prettyJson, withDoubles, withoutNulls } from '../../formats/java-text.js';
 import { isJsonObject, type JsonObject, type JsonValue, ownValue, setOwn, stringifyJson } from '../../formats/json.js';
 import { compileJsonPath, type JsonPath } from '../../formats/json-path.js';
-import { contentOf, fromJsonPath, isFields, isMissing, jsonOf, Shaped, textOf, type Value } from '../values.js';
+import {
+  contentOf,
+  fromJsonPath,
+  isFields,
+  isMissing,
+  jsonOf,
+  OneOrMore,
+  Shaped,
+  textOf,
+  type Value,
+} from '../values.js';
 import {
   assignOrGive,
   type Call,
@@ -17,16 +27,17 @@ import {
   wholeOption,
 } from './call.js';
 
-const compiledPath = cached(compileJsonPath);
+const plainPath = cached(compileJsonPath);
+const nullingPath = cached((text) => compileJsonPath(text, { missingIsNull: true }));
 
-function pathOf(value: Value): JsonPath {
-  return softly(() => compiledPath(textOf(value)));
+function pathOf(value: Value, compile = plainPath): JsonPath {
+  return softly(() => compile(textOf(value)));
 }
 
 /** JSON text is parsed, and a list or object is taken as it is. The result may be shared. */
 function documentOf(call: Call, value: Value, read = readJson): JsonValue {
   const content = contentOf(value);
-  const isTree = isFields(content) || (Array.isArray(content) && !(value instanceof Shaped && value.member));
+  const isTree = isFields(content) || (Array.isArray(content) && !(value instanceof OneOrMore));
   const document = isTree ? jsonOf(content) : read(textOf(value), call.scope.rendering.maxDepth);
   if (document === undefined) throw new SoftError(`${shown(value)} is not valid JSON.`);
   return document;
@@ -34,6 +45,11 @@ function documentOf(call: Call, value: Value, read = readJson): JsonValue {
 
 function ownCopy(call: Call, value: Value): JsonValue {
   return jsonOf(documentOf(call, value));
+}
+
+/** With rows to show, nulls stay: `includeNulls` asked for them. */
+function toWrite(call: Call, value: JsonValue): JsonValue {
+  return call.scope.rendering.hasData ? value : withoutNulls(value);
 }
 
 function merge(base: JsonObject, changes: JsonObject, removeNulls: boolean): JsonObject {
@@ -57,17 +73,20 @@ export const JSON_HELPERS: HelperTable = {
     const [source, path] = call.values;
     const fallback = call.options.get('default') ?? '';
     if (isMissing(source) || source === '') return fallback;
-    const result = pathOf(path).read(documentOf(call, source, readLooseJson));
-    if (isMissing(result)) return fallback;
-    const value = fromJsonPath(result);
-    return value instanceof Shaped ? new Shaped(() => prettyJson(result), value.content) : value;
+    const document = documentOf(call, source, readLooseJson);
+    if (call.scope.rendering.hasData) return pathOf(path).read(document) ?? fallback;
+    const result = withDoubles(pathOf(path, nullingPath).read(document) ?? null);
+    const value = fromJsonPath(result) ?? fallback;
+    return isJsonObject(result) && value instanceof Shaped
+      ? new Shaped(() => prettyJson(withoutNulls(result)), value.content)
+      : value;
   },
   parseJson: (call) => {
     const source = subject(call);
     const text = textOf(source).trim() === '' ? (textOption(call, 'default') ?? '{}') : source;
     return assignOrGive(call, call.values[call.block ? 0 : 1], documentOf(call, text));
   },
-  toJson: ({ values: [value] }) => (isMissing(value) ? '' : prettyJson(jsonOf(value))),
+  toJson: (call) => (isMissing(call.values[0]) ? '' : prettyJson(toWrite(call, jsonOf(call.values[0])))),
   formatJson: (call) => {
     const source = subject(call);
     if (textOf(source).trim() === '') return '';
@@ -86,7 +105,7 @@ export const JSON_HELPERS: HelperTable = {
       if (Array.isArray(holder)) holder.splice(Number(key), 1);
       else if (holder) delete holder[key];
     }
-    return stringifyJson(document);
+    return stringifyJson(toWrite(call, document));
   },
   jsonArrayAdd: (call) => {
     const document = ownCopy(call, call.values[0]);
@@ -97,6 +116,6 @@ export const JSON_HELPERS: HelperTable = {
     const maxItems = softly(() => wholeOption(call, 'maxItems')) ?? list.length;
     if (maxItems < 0) throw new SoftError('maxItems must not be negative.');
     list.splice(0, list.length - maxItems);
-    return stringifyJson(document);
+    return stringifyJson(toWrite(call, document));
   },
 };

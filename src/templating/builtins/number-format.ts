@@ -1,4 +1,4 @@
-import { type Decimal, decimalText, parseDecimal, type Rounding, rescale } from '../../formats/decimal.js';
+import { type Decimal, decimalText, isNumber, parseDecimal, type Rounding, rescale } from '../../formats/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
 import { textOf } from '../values.js';
@@ -98,6 +98,14 @@ function timesPowerOfTen({ units, scale }: Decimal, power: number): Decimal {
   return power < 0 ? { units, scale: scale - power } : { units: units * 10n ** BigInt(power), scale };
 }
 
+/** Java rounds a double by its binary value, which is a hair above or below a half such as 2.675. */
+function asBinary(number: Decimal): Decimal {
+  const exact = parseDecimal(Number(decimalText(number)).toPrecision(60)) ?? number;
+  const scale = Math.max(exact.scale, number.scale) + MAX_DIGITS;
+  const { units } = rescale(number, scale);
+  return { units: units + BigInt(Math.sign(Number(rescale(exact, scale).units - units))), scale };
+}
+
 export function grouped(digits: string, size: number, separator: string): string {
   return size > 0 ? digits.replace(new RegExp(`\\B(?=(?:\\d{${size}})+$)`, 'g'), separator) : digits;
 }
@@ -123,7 +131,10 @@ export function numberFormat(call: Call): string {
   const wholeDigits = digits('minimumIntegerDigits') ?? layout.minimumInteger;
   const magnitude = String(number.units).replace('-', '').length - number.scale + layout.shift;
   const exponent = layout.exponentDigits > 0 && number.units !== 0n ? magnitude - Math.max(wholeDigits, 1) : 0;
-  const rounded = decimalText(rescale(timesPowerOfTen(number, layout.shift - exponent), most, rounding));
+  const isDouble = isNumber(value) && !call.scope.rendering.hasData && rounding.startsWith('HALF');
+  const rounded = decimalText(
+    rescale(timesPowerOfTen(isDouble ? asBinary(number) : number, layout.shift - exponent), most, rounding),
+  );
   const [whole = '', allDecimals = ''] = rounded.replace(/^-?0?/, '').split('.');
   const decimals = allDecimals.replace(/0+$/, '').padEnd(fewest, '0');
   const kept = whole.padStart(wholeDigits, '0').slice(-(digits('maximumIntegerDigits') ?? 0)) || (decimals ? '' : '0');

@@ -10,7 +10,7 @@ import {
 import { jsonNumber } from '../../formats/json.js';
 import { MockError } from '../../problems/mock-error.js';
 import { isMissing, TemplateDate, textOf, type Value } from '../values.js';
-import { type Helper, type HelperTable, SoftError, shown } from './call.js';
+import { type Helper, type HelperTable, SoftError } from './call.js';
 import { numberFormat } from './number-format.js';
 
 type Arithmetic = (left: Decimal, right: Decimal) => Decimal;
@@ -39,10 +39,9 @@ const OPERATORS: ReadonlyMap<string, Arithmetic> = new Map(
   }),
 );
 
+/** As in WireMock, what is not a number counts as 0. */
 function operand(value: Value): Decimal {
-  const decimal = parseDecimal(value instanceof TemplateDate ? String(value.instant) : textOf(value));
-  if (!decimal) throw new SoftError(`${shown(value)} is not a number.`);
-  return decimal;
+  return parseDecimal(textOf(value)) ?? { units: BigInt(value instanceof TemplateDate ? value.instant : 0), scale: 0 };
 }
 
 const math: Helper = ({ values }) => {

@@ -1,6 +1,6 @@
 import { compileJavaRegex } from '../../formats/java-regex.js';
 import { MockError } from '../../problems/mock-error.js';
-import { isMissing, isTruthy, Rendered, textOf, type Value } from '../values.js';
+import { isMissing, isTruthy, OneOrMore, Rendered, textOf, type Value } from '../values.js';
 import {
   assignOrGive,
   type Call,
@@ -63,7 +63,7 @@ const regexExtract: Helper = (call) => {
     if (isMissing(variable)) return match[0];
     groups.push(...match.slice(1));
   }
-  if (groups.length > 0) return assignOrGive(call, variable, groups);
+  if (groups.length > 0) return assignOrGive(call, variable, new OneOrMore(groups));
   if (call.options.has('default')) return call.options.get('default');
   throw new SoftError(`nothing matches ${shown(source)}.`);
 };

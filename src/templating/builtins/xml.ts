@@ -3,7 +3,7 @@ import { matchText, printXml } from '../../formats/print-xml.js';
 import { type XmlDocument, type XmlNode, textOf as xmlText } from '../../formats/xml.js';
 import { compileXPath } from '../../formats/xpath.js';
 import { isNodes } from '../../formats/xpath-values.js';
-import { isMissing, memberOf, oneOrMore, Shaped, textOf, type Value } from '../values.js';
+import { isMissing, OneOrMore, Shaped, textOf, type Value } from '../values.js';
 import { type Call, cached, type Helper, type HelperTable, SoftError, shown, softly, subject } from './call.js';
 import { isPretty } from './json.js';
 
@@ -33,12 +33,7 @@ function select(prefix: string): Helper {
     const result = softly(() => compiledPath(prefix + textOf(path)).evaluate(document));
     if (!isNodes(result)) return result;
     if (result.length === 0) return call.options.get('default') ?? '';
-    const nodes = oneOrMore(result.map(nodeValue));
-    return new Shaped(
-      nodes.text,
-      nodes.content,
-      (name) => nodes.member?.(name) ?? memberOf(memberOf(nodes, '0'), name),
-    );
+    return new OneOrMore(result.map(nodeValue));
   };
 }
 
