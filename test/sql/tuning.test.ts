@@ -56,6 +56,14 @@ describe('indexes', () => {
     }
   });
 
+  it('serve an order that is given by label or position', async () => {
+    const { data } = await openFolder(SHOP);
+    for (const order of ['mail', '2 DESC']) {
+      const sql = `SELECT email AS mail, score FROM customers WHERE city = 'C1' ORDER BY ${order} LIMIT 5`;
+      expect(planOf(data, sql).plan).not.toMatch(/TEMP B-TREE/);
+    }
+  });
+
   it('are made when a mapping is prepared, for the far side of a join only', async () => {
     const { data, endpoint } = await openFolder(SHOP);
     endpoint('SELECT * FROM orders o JOIN customers c ON c.id = o.customerId WHERE o.total = ${t}').prepare();

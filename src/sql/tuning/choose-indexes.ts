@@ -1,9 +1,10 @@
+import { nameKey } from '../../tables/database.js';
 import { quoteName, type Table } from '../../tables/table.js';
 import { type Comparison, comparisonsIn } from '../outline/comparisons.js';
 import type { FromItem } from '../outline/from-items.js';
 import type { Core } from '../outline/outline.js';
 import type { Resolver } from '../outline/resolver.js';
-import { type Range, splitAt } from '../tokens.js';
+import { type Range, splitAt, type Token } from '../tokens.js';
 
 export interface WantedIndex {
   readonly table: Table;
@@ -26,6 +27,7 @@ interface Filter {
 /** SQLite uses one index for each table, so a list with twenty optional filters need not start with twenty. */
 const MOST_FILTERS_PER_SOURCE = 3;
 const INDEXABLE_FUNCTIONS = new Set(['LOWER', 'UPPER']);
+const ROW_NUMBER_NAMES = new Set(['_ROWID_', 'ROWID']);
 const FILTER_RANK = { equal: 0, in: 1, range: 2 };
 
 /** The indexes that would let SQLite answer the statement by look-ups. */
@@ -120,11 +122,28 @@ function lookedUp({ sources, parent, usedBy }: Core, filters: readonly Filter[],
 function orderKeys(resolver: Resolver, core: Core): Key[] {
   const { tokens } = resolver.outline;
   if (!core.clauses.order || core.clauses.group || core.compounds.length > 0) return [];
-  const keys = splitAt(tokens, core.clauses.order, ',').map(({ from, to }) => {
+  const terms = splitAt(tokens, core.clauses.order, ',');
+  // Every index ends in the row number.
+  while (ROW_NUMBER_NAMES.has(tokens[(terms.at(-1)?.to ?? 0) - 1]?.key ?? '')) terms.pop();
+  const keys = terms.map(({ from, to }) => {
     const end = tokens[to - 2]?.key === 'NULLS' ? to - 2 : to;
     const direction = tokens[end - 1]?.key;
-    const key = keyOf(resolver, core, { from, to: direction === 'ASC' || direction === 'DESC' ? end - 1 : end });
+    const term = { from, to: direction === 'ASC' || direction === 'DESC' ? end - 1 : end };
+    const key = keyOf(resolver, core, selectedBy(tokens, core, term) ?? term);
     return key && direction === 'DESC' ? { ...key, sql: `${key.sql} DESC` } : key;
   });
   return keys.every((key) => key !== undefined) ? keys : [];
+}
+
+/** The expression of the select item that a term of `ORDER BY` gives by its position or its label. */
+function selectedBy(tokens: readonly Token[], { clauses }: Core, { from, to }: Range): Range | undefined {
+  const term = tokens[from];
+  if (!term || to !== from + 1 || !clauses.items) return undefined;
+  const items = splitAt(tokens, clauses.items, ',');
+  const hasLabel = (item: Range): boolean => tokens[item.to - 2]?.key === 'AS';
+  const item =
+    term.kind === 'number'
+      ? items[Number(term.text) - 1]
+      : items.find((one) => hasLabel(one) && nameKey(tokens[one.to - 1]?.text ?? '') === nameKey(term.text));
+  return item && hasLabel(item) ? { from: item.from, to: item.to - 2 } : item;
 }
