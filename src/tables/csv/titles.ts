@@ -44,6 +44,8 @@ function judge({ above, row, below, followsGap }: Setting): 'yes' | 'perhaps' | 
     if (namesValues(row, below)) return 'yes';
     if (above.every((title) => title.length !== row.length)) return 'perhaps';
   }
+  const isOneColumn = [...above, row, ...below].every((other) => extent(other) === 1);
+  if (isOneColumn && above.length === 1 && followsGap && namesValues(row, below)) return 'perhaps';
   if (above.some((title) => extent(title) >= width)) return 'no';
   if (above.every((title) => extent(title) === 1)) {
     const isPadded = above.every((title) => title.length >= width);

@@ -77,6 +77,7 @@ describe('the header is not taken for a title', () => {
 describe('a guess that could be wrong is a warning', () => {
   test.each([
     ['Customers\nname,city\nAda,Oslo\n', /line 1: taken for a title, and line 2 for the header.*tables\.t\.header/],
+    ['Export\n\nid\n1\n2\n', /line 1: taken for a title, and line 3 for the header/],
     ['Export\n\nname\nAda\nBo\n', /line 1: taken for the header. If it is a title/],
     ['1,Ada\n2,Bo\n', /line 1: taken for the header, but "1" looks like data.*tables\.t\.header/],
     ['a;b,c\n1;2,3\n', /";" was taken for the separator, but "," fits too. Set tables\.t\.delimiter/],
