@@ -10,6 +10,7 @@ export interface AggregateSite {
   readonly name: string;
   readonly distinct: boolean;
   readonly separator: Value;
+  readonly askedOrder: readonly OrderTerm[];
   readonly rowOrder: readonly OrderTerm[];
   readonly averageScale: number;
   /** Calls a SQLite aggregate with the call's FILTER, and with its DISTINCT unless there is a `setting`. */
@@ -64,11 +65,13 @@ const median: Aggregate = (argument, site) => {
   return site.apply(own('median'), value.type, value, { order: [{ value }] });
 };
 
-const groupConcat: Aggregate = (value, { apply, distinct, separator, rowOrder }) =>
-  apply(distinct ? own('join_distinct') : 'group_concat', TEXT, asText(value), {
+const groupConcat: Aggregate = (value, { apply, distinct, separator, askedOrder, rowOrder }) => {
+  const order = [...askedOrder, ...(distinct ? [{ value }] : rowOrder)];
+  return apply(distinct ? own('join_distinct') : 'group_concat', TEXT, asText(value), {
     setting: separator.sql,
-    order: rowOrder,
+    order,
   });
+};
 
 export const AGGREGATES: ReadonlyMap<string, Aggregate> = new Map<string, Aggregate>([
   ['COUNT', count],

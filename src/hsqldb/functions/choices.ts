@@ -16,10 +16,11 @@ export function coalesce(candidates: readonly Value[], construct: string): Value
   return sqlCall('coalesce', type, ...values, NULL_VALUE);
 }
 
-/** The first argument sets the type, unless it comes from a request. */
-function ifNull({ name, values }: CallSite, first: Value, second: Value): Value {
-  if (first.type.kind === 'null' || first.bound) return coalesce(values, name);
-  return sqlCall('coalesce', first.type, first, expectType(second, { ...first.type, size: undefined }, name));
+/** `second` in the type of `first`, unless that is unknown or only guessed from a request. */
+function inFirstType(first: Value, second: Value, name: string): Value[] {
+  if (first.type.kind === 'null' || first.bound) return [first, second];
+  const type = { ...first.type, size: undefined };
+  return [{ ...first, type }, expectType(second, type, name)];
 }
 
 function decode({ name, context }: CallSite, subject: Value, ...rest: Value[]): Value {
@@ -28,17 +29,20 @@ function decode({ name, context }: CallSite, subject: Value, ...rest: Value[]): 
   return choose(tests, [...rest.filter((_, index) => index % 2 === 1), otherwise], name);
 }
 
-function extreme({ name, values: candidates }: CallSite, first: Value): Value {
-  if (candidates.length === 1) return first;
+/** As in HSQLDB, a null makes the arguments before it count for nothing. */
+function extreme({ name, values: candidates }: CallSite): Value {
   const { type, values } = unify(candidates, name);
-  return atom(type, `${name === 'LEAST' ? 'min' : 'max'}(${values.map(collated).join(', ')})`);
+  return values.reduce((best, next) => {
+    const better = `${name === 'LEAST' ? 'min' : 'max'}(${collated(next)}, ${best.sql})`;
+    return atom(type, `coalesce(${better}, ${next.sql})`);
+  });
 }
 
 export const CHOICE_FUNCTIONS: FunctionTable = {
   COALESCE: rule(1, MANY, ({ name, values }) => coalesce(values, name)),
-  'NVL IFNULL ISNULL': rule(2, 2, ifNull),
-  NVL2: rule(3, 3, ({ name }, subject, ...results) =>
-    choose([operation(BOOLEAN, `${operand(subject)} IS NOT NULL`)], results, name),
+  'NVL IFNULL ISNULL': rule(2, 2, ({ name }, first, second) => coalesce(inFirstType(first, second, name), name)),
+  NVL2: rule(3, 3, ({ name }, subject, first, second) =>
+    choose([operation(BOOLEAN, `${operand(subject)} IS NOT NULL`)], inFirstType(first, second, name), name),
   ),
   CASEWHEN: rule(3, 3, ({ name }, test, ...results) => choose([expectType(test, BOOLEAN, name)], results, name)),
   NULLIF: rule(2, 2, ({ context }, first, second) =>

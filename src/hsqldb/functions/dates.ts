@@ -4,12 +4,13 @@ import { unsupported } from '../syntax/cursor.js';
 import { difference, interval, momentOfText, negative, shifted } from '../translate/arithmetic.js';
 import { asText, convert, expectType } from '../translate/convert.js';
 import { atom, operation, sqlCall, sqliteName, type Value } from '../translate/value.js';
-import { addMonths, DAY_NAMES, dayOfYear, isoWeek, lastDay, MONTH_NAMES } from '../values/calendar.js';
+import { addMonths, DAY_NAMES, dayOfYear, isoWeek, lastDay, MONTH_NAMES, monthsBetween } from '../values/calendar.js';
 import { compilePattern, formatMoment, patternReader } from '../values/date-pattern.js';
 import { utcDate } from '../values/moment.js';
 import {
   BIGINT,
   DATE,
+  DOUBLE,
   decimalType,
   INTEGER,
   isMoment,
@@ -166,6 +167,7 @@ export const DATE_FUNCTIONS: FunctionTable = {
   TIMESTAMPDIFF: rule(3, 3, dateDifference),
   ADD_MONTHS: computed([WHOLE_TIMESTAMP, INTEGER], WHOLE_TIMESTAMP, addMonths),
   LAST_DAY: computed([WHOLE_TIMESTAMP], WHOLE_TIMESTAMP, lastDay),
+  MONTHS_BETWEEN: computed([TIMESTAMP, TIMESTAMP], DOUBLE, monthsBetween),
   TO_CHAR: toChar,
   TO_DATE: computed([TEXT, TEXT], WHOLE_TIMESTAMP, (text: string, pattern: string) =>
     readerOf(pattern)(text).slice(0, 19),

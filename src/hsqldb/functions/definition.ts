@@ -1,7 +1,7 @@
 import type { Context } from '../translate/context.js';
 import { expectType } from '../translate/convert.js';
 import { sqlCall, sqliteName, type Value } from '../translate/value.js';
-import type { SqlType } from '../values/types.js';
+import { CASELESS_TEXT, type SqlType } from '../values/types.js';
 
 export interface CallSite {
   readonly name: string;
@@ -49,7 +49,10 @@ export function computed(
   run: Computation['run'],
   least = takes.length,
 ): FunctionDefinition {
-  const translate = (site: CallSite): Value => sqlCall(sqliteName(site.name), gives, ...typedArguments(site, takes));
+  const translate = (site: CallSite): Value => {
+    const ignoresCase = gives.kind === 'text' && site.values[0]?.type.variant === 'ignoreCase';
+    return sqlCall(sqliteName(site.name), ignoresCase ? CASELESS_TEXT : gives, ...typedArguments(site, takes));
+  };
   return { least, most: takes.length, translate, computation: { gives, run } };
 }
 

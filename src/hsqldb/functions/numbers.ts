@@ -1,8 +1,8 @@
+import type { Rounding } from '../../formats/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import { divisor, negative } from '../translate/arithmetic.js';
 import { convert, expectType } from '../translate/convert.js';
 import { atom, literal, operand, operation, primitive, sqlCall, type Value } from '../translate/value.js';
-import type { Rounding } from '../values/decimal.js';
 import { BIGINT, DOUBLE, decimalType, INTEGER, isDated, isNumber, typeName } from '../values/types.js';
 import { truncatedDate } from './dates.js';
 import {
@@ -30,11 +30,11 @@ function rounded({ name }: CallSite, argument: Value, places: Value, rounding: R
   const known = count.literal ? Math.max(0, Number(count.literal.cell)) : value.type.scale;
   const scale = Math.min(known, value.type.scale);
   const type = value.type.kind === 'decimal' ? decimalType(scale) : value.type;
-  const mode = type.kind === 'double' && rounding === 'halfUp' ? 'halfEven' : rounding;
+  const mode = type.kind === 'double' && rounding === 'HALF_UP' ? 'HALF_EVEN' : rounding;
   return primitive('round_to', type, value, count, mode, scale);
 }
 
-/** Both arguments lose their fractions first. */
+/** Both arguments are rounded to whole numbers first. */
 function remainder({ name }: CallSite, first: Value, second: Value): Value {
   const [left, right] = [numberArgument(first, name), numberArgument(second, name)];
   if (left.type.kind === 'integer' && right.type.kind === 'integer') {
@@ -68,12 +68,12 @@ function bitwise(operator: string): FunctionDefinition {
 }
 
 export const NUMBER_FUNCTIONS: FunctionTable = {
-  ROUND: rule(1, 2, (site, value, places = ZERO) => rounded(site, value, places, 'halfUp')),
+  ROUND: rule(1, 2, (site, value, places = ZERO) => rounded(site, value, places, 'HALF_UP')),
   'TRUNC TRUNCATE': rule(1, 2, (site, value, places?: Value) =>
-    isDated(value.type) ? truncatedDate(value, places) : rounded(site, value, places ?? ZERO, 'down'),
+    isDated(value.type) ? truncatedDate(value, places) : rounded(site, value, places ?? ZERO, 'DOWN'),
   ),
-  FLOOR: rule(1, 1, (site, value) => rounded(site, value, ZERO, 'floor')),
-  'CEIL CEILING': rule(1, 1, (site, value) => rounded(site, value, ZERO, 'ceiling')),
+  FLOOR: rule(1, 1, (site, value) => rounded(site, value, ZERO, 'FLOOR')),
+  'CEIL CEILING': rule(1, 1, (site, value) => rounded(site, value, ZERO, 'CEILING')),
   MOD: rule(2, 2, remainder),
   ABS: rule(1, 1, absolute),
   SIGN: native('sign', [DOUBLE], INTEGER),
@@ -95,5 +95,5 @@ export const NUMBER_FUNCTIONS: FunctionTable = {
   RAND: varying(DOUBLE, Math.random),
   BITAND: bitwise('&'),
   BITOR: bitwise('|'),
-  TO_NUMBER: rule(1, 1, (_, value) => convert(value, DOUBLE)),
+  TO_NUMBER: rule(1, 1, (_, value) => convert(value, decimalType(32))),
 };

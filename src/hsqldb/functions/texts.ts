@@ -58,8 +58,7 @@ function trim(name: string): FunctionDefinition {
 function joinWith(_: CallSite, separator: Value, ...parts: Value[]): Value {
   const glue = asText(separator);
   const joined = parts.map((part) => `coalesce(${concatenate([glue, part]).sql}, '')`).join(' || ');
-  const anyPart = sqlCall('coalesce', TEXT, ...parts, literal(TEXT, null));
-  return atom(TEXT, `iif(${anyPart.sql} IS NULL, NULL, substr(${joined}, length(${glue.sql}) + 1))`);
+  return atom(TEXT, `substr(${joined}, length(${glue.sql}) + 1)`);
 }
 
 export const TEXT_FUNCTIONS: FunctionTable = {

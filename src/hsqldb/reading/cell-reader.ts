@@ -2,6 +2,7 @@ import { MockError } from '../../problems/mock-error.js';
 import type { Cell } from '../../tables/table.js';
 import { conversionFault } from '../values/conversion.js';
 import { FROM_TEXT, fitsBits } from '../values/from-text.js';
+import { parseTimestamp, shift } from '../values/moment.js';
 import { type Filled, type SqlType, TEXT } from '../values/types.js';
 
 export interface ReadColumn {
@@ -24,8 +25,18 @@ function smallInteger(text: string): number {
   return value;
 }
 
+/** Every digit of the fraction is kept, and an offset moves the time to UTC. */
+function readTimestamp(text: string): string | undefined {
+  const plain = parseTimestamp(text);
+  if (plain) return plain;
+  const [, written = '', sign, hours, minutes] = /^(.{14,29})([+-])(\d\d?):(\d\d)$/.exec(text) ?? [];
+  const local = parseTimestamp(written);
+  return local && shift(local, (Number(hours) * 60 + Number(minutes)) * (sign === '+' ? -1 : 1), 'MINUTE');
+}
+
 function trimmedReader(type: SqlType): (text: string) => Filled | undefined {
   if (type.kind === 'boolean') return (text) => (text.toLowerCase() === 'true' ? 1 : 0);
+  if (type.kind === 'timestamp') return readTimestamp;
   if (type.kind !== 'integer') return (text) => FROM_TEXT[type.kind](text, type);
   return (text) => {
     if (!WHOLE_NUMBER.test(text) || !fitsBits(BigInt(text), Math.max(type.size ?? 64, 32))) return undefined;

@@ -14,17 +14,16 @@ export class RowSplitter {
   private pending = '';
   private retryAt = 0;
   private readonly cells: (string | null)[] = [];
-  private readonly separators: readonly number[];
+
   private readonly quoteCode: number;
   private breaksInCells = 0;
 
   /** `separators` has the one that follows each column. */
   constructor(
-    separators: readonly string[],
+    private readonly separators: readonly string[],
     private readonly quote: string | undefined,
     private readonly onRow: RowHandler,
   ) {
-    this.separators = separators.map((separator) => separator.charCodeAt(0));
     this.quoteCode = quote?.charCodeAt(0) ?? -1;
   }
 
@@ -37,7 +36,8 @@ export class RowSplitter {
     while (start < text.length) {
       const end = this.readRow(text, start);
       if (end < 0 || (!isLast && end === text.length - 1 && text.charCodeAt(end) === CR)) break;
-      if (end > start) this.onRow(this.cells, this.line);
+      const isBlank = this.cells[0] === null && /^ *$/.test(text.slice(start, end));
+      if (!isBlank) this.onRow(this.cells, this.line);
       this.line += 1 + this.breaksInCells;
       start = text.charCodeAt(end) === CR && text.charCodeAt(end + 1) === LF ? end + 2 : end + 1;
     }
@@ -51,8 +51,9 @@ export class RowSplitter {
   private readRow(text: string, start: number): number {
     const { cells, separators } = this;
     this.breaksInCells = 0;
-    for (let position = start, count = 0; ; position++) {
-      const separator = separators[Math.min(count, separators.length - 1)];
+    for (let position = start, count = 0; ; ) {
+      const separator = separators[Math.min(count, separators.length - 1)] ?? '';
+      const separatorCode = separator.charCodeAt(0);
       let quoted: string | undefined;
       if (text.charCodeAt(position) === this.quoteCode) {
         const close = this.closingQuote(text, position);
@@ -64,15 +65,18 @@ export class RowSplitter {
       let code = 0;
       for (; position < text.length; position++) {
         code = text.charCodeAt(position);
-        if (code === separator || code === LF || code === CR) break;
+        if (code === LF || code === CR) break;
+        if (code === separatorCode && (separator.length === 1 || text.startsWith(separator, position))) break;
       }
       if (position === text.length) return -1;
       const rest = text.slice(from, position);
       if (quoted !== undefined) cells[count++] = quoted + rest;
       else cells[count++] = rest === '' || (rest.charCodeAt(0) <= SPACE && rest.trim() === '') ? null : rest;
-      if (code === separator) continue;
-      if (cells.length > count) cells.length = count;
-      return position;
+      if (code !== separatorCode) {
+        if (cells.length > count) cells.length = count;
+        return position;
+      }
+      position += separator.length;
     }
   }
 

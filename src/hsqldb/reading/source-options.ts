@@ -1,4 +1,4 @@
-import iconv from 'iconv-lite';
+import { createDecoder } from '../../formats/decode.js';
 import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
 
@@ -33,16 +33,16 @@ function separatorOf(name: string, written: string | undefined): string | undefi
     /\\(semi|quote|space|apos|colon|comma|t|\\)/g,
     (all, key: string) => ESCAPES[key] ?? all,
   );
-  if (text.length === 1 && !/[\r\n]/.test(text)) return text;
-  throw new MockError(`SOURCE option ${name}=${written}: write one character, \\semi, \\t or \\space.`);
+  if (/^[^\r\n]+$/.test(text) && (name !== 'qc' || text.length === 1)) return text;
+  throw new MockError(`SOURCE option ${name}=${written}: write a character,  \\semi, \\t or \\space.`);
 }
 
-/** Java also knows encodings by names such as `Cp1252`, `ISO8859_1`, `MS932` and `UnicodeLittle`. */
+/** Java also knows encodings by names such as `Cp1252`, `ISO8859_1`, `MS932` and `UnicodeLittle`. Throws for an unknown one. */
 function encodingOf(written: string | undefined): string | undefined {
   if (written === undefined) return undefined;
   const name = written.replace(/^(?:x-)?ms(?=\d)/i, 'cp').replace(/^unicode(?:big|little)?$/i, 'utf-16');
-  if (iconv.encodingExists(name)) return name;
-  throw new MockError(`SOURCE option encoding=${written}: unknown encoding. Try UTF-8 or windows-1252.`);
+  createDecoder(name);
+  return name;
 }
 
 function readOptions(parts: readonly string[], warn: (message: string) => void): Map<string, string> {
@@ -54,7 +54,7 @@ function readOptions(parts: readonly string[], warn: (message: string) => void):
       .toLowerCase()
       .replace(/^textdb\./, '');
     const known = KNOWN.split(' ');
-    if (known.includes(name)) options.set(name, value.join('=').trim());
+    if (known.includes(name)) options.set(name, value.join('=').replace(/^ +| +$/g, ''));
     else warn(`unknown SOURCE option "${name}".${suggestion(name, known)}`);
   }
   return options;

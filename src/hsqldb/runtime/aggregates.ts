@@ -1,6 +1,7 @@
+import type { Decimal } from '../../formats/decimal.js';
 import type { Cell } from '../../tables/table.js';
 import { exactNumber } from '../values/conversion.js';
-import { add, type Decimal, divide } from '../values/decimal.js';
+import { add, divide } from '../values/decimal.js';
 import { cellOfDecimal } from '../values/decimal-cell.js';
 import type { Filled } from '../values/types.js';
 

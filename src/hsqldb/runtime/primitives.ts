@@ -1,19 +1,11 @@
+import { decimalText, type Rounding } from '../../formats/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import type { Cell } from '../../tables/table.js';
 import { comparedNumber, comparedText, foldCase, globPattern } from '../values/comparing.js';
 import { conversion, conversionFault, exactNumber } from '../values/conversion.js';
-import {
-  add,
-  decimalText,
-  divide,
-  divisionByZero,
-  multiply,
-  negate,
-  type Rounding,
-  rescale,
-} from '../values/decimal.js';
+import { add, divide, divisionByZero, multiply, negate, toScale } from '../values/decimal.js';
 import { cellOfDecimal } from '../values/decimal-cell.js';
-import { boundariesBetween, shift } from '../values/moment.js';
+import { shift, unitsBetween } from '../values/moment.js';
 import { type Filled, TEXT, typeName, typeOfCode, type Unit } from '../values/types.js';
 import { memo } from './memo.js';
 
@@ -32,9 +24,9 @@ const castBetween = memo((codes) => {
 
 function round(cell: Filled, places: bigint, rounding: Rounding, scale: bigint): Cell {
   const value = exactNumber(cell);
-  const rounded = places > value.scale ? value : rescale(value, Number(places), rounding);
+  const rounded = places > value.scale ? value : toScale(value, Number(places), rounding);
   if (typeof cell === 'number') return Number(decimalText(rounded));
-  return typeof cell === 'bigint' ? rounded.units : cellOfDecimal(rescale(rounded, Number(scale), 'down'));
+  return typeof cell === 'bigint' ? rounded.units : cellOfDecimal(toScale(rounded, Number(scale), 'DOWN'));
 }
 
 function fitText(text: string, code: string, column: string): string {
@@ -62,19 +54,19 @@ export const PRIMITIVES = {
   row_count: rowCount,
   round_to: round,
   shift: (moment: string, amount: Filled, unit: Unit): Cell => shift(moment, Number(amount), unit),
-  boundaries: (from: string, to: string, unit: Unit): Cell => BigInt(boundariesBetween(from, to, unit)),
+  units_between: (from: string, to: string, unit: Unit): Cell => BigInt(unitsBetween(from, to, unit)),
   divisor: (cell: bigint | number): Cell => (Number(cell) === 0 ? divisionByZero() : cell),
   negate: (cell: string): Cell => cellOfDecimal(negate(exactNumber(cell))),
   add: (left: Filled, right: Filled, scale: bigint): Cell =>
-    cellOfDecimal(rescale(add(exactNumber(left), exactNumber(right)), Number(scale))),
+    cellOfDecimal(toScale(add(exactNumber(left), exactNumber(right)), Number(scale))),
   subtract: (left: Filled, right: Filled, scale: bigint): Cell =>
-    cellOfDecimal(rescale(add(exactNumber(left), negate(exactNumber(right))), Number(scale))),
+    cellOfDecimal(toScale(add(exactNumber(left), negate(exactNumber(right))), Number(scale))),
   multiply: (left: Filled, right: Filled, scale: bigint): Cell =>
-    cellOfDecimal(rescale(multiply(exactNumber(left), exactNumber(right)), Number(scale))),
+    cellOfDecimal(toScale(multiply(exactNumber(left), exactNumber(right)), Number(scale))),
   divide: (left: Filled, right: Filled, scale: bigint): Cell =>
     cellOfDecimal(divide(exactNumber(left), exactNumber(right), Number(scale))),
   remainder(left: Filled, right: Filled): Cell {
-    const whole = (cell: Filled): bigint => rescale(exactNumber(cell), 0, 'down').units;
+    const whole = (cell: Filled): bigint => toScale(exactNumber(cell), 0).units;
     return cellOfDecimal({ units: whole(left) % (whole(right) || divisionByZero()), scale: 0 });
   },
   fail(message: string): never {

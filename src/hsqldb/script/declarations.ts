@@ -32,6 +32,8 @@ export interface DeclaredTable extends Declared {
   readonly columns: DeclaredColumn[];
   primaryKey: readonly string[];
   readonly uniqueKeys: (readonly string[])[];
+  /** Other indexes and foreign keys. They matter only for the order of rows. */
+  readonly indexes: (readonly string[])[];
   source?: ScriptLine;
   readonly inserts: ScriptLine[];
 }

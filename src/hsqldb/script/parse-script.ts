@@ -70,6 +70,7 @@ function createTable(reading: Reading, isText: boolean): void {
     columns: [],
     primaryKey: [],
     uniqueKeys: [],
+    indexes: [],
     inserts: [],
   };
   script.declarations.push(table);
@@ -93,11 +94,11 @@ function createView(reading: Reading): void {
   });
 }
 
-function createUniqueIndex(reading: Reading): void {
+function createIndex(reading: Reading, list: 'uniqueKeys' | 'indexes'): void {
   reading.cursor.path();
   reading.cursor.expect('ON');
   withTable(reading, (table) => {
-    table.uniqueKeys.push(parseKeyColumns(reading.cursor));
+    table[list].push(parseKeyColumns(reading.cursor));
     checkKeys(table);
   });
 }
@@ -141,19 +142,20 @@ function insert(reading: Reading): void {
 
 const ignore = (): void => {};
 
-/** The first phrase that a statement starts with decides. Indexes are chosen from the queries, not from here. */
+/** The first phrase that a statement starts with decides. */
 const STATEMENTS: readonly (readonly [phrases: readonly string[], read: (reading: Reading) => void])[] = [
   [['INSERT INTO'], insert],
   [['CREATE TEXT TABLE'], (reading): void => createTable(reading, true)],
   [['CREATE MEMORY TABLE', 'CREATE TABLE'], (reading): void => createTable(reading, false)],
   [['CREATE CACHED TABLE'], createCachedTable],
   [['CREATE VIEW'], createView],
-  [['CREATE UNIQUE INDEX'], createUniqueIndex],
+  [['CREATE UNIQUE INDEX'], (reading): void => createIndex(reading, 'uniqueKeys')],
+  [['CREATE INDEX'], (reading): void => createIndex(reading, 'indexes')],
   [['ALTER TABLE'], alterTable],
   [['SET TABLE'], setTable],
   [['SET DATABASE'], setDatabase],
   [['SET SCHEMA', 'CREATE SCHEMA'], setSchema],
-  [['CREATE INDEX', 'CREATE USER', 'CREATE ROLE', 'CREATE SEQUENCE', 'SET', 'ALTER', 'GRANT', 'REVOKE'], ignore],
+  [['CREATE USER', 'CREATE ROLE', 'CREATE SEQUENCE', 'SET', 'ALTER', 'GRANT', 'REVOKE'], ignore],
   [['COMMENT', 'COMMIT'], ignore],
   [
     ['CREATE'],

@@ -34,7 +34,7 @@ export function parseKeyColumns(cursor: Cursor): string[] {
   return cursor.bracketed(() => cursor.list(column));
 }
 
-/** A constraint of the table, or of `column`. Foreign keys and checks change no answer, so they are passed over. */
+/** A constraint of the table, or of `column`. Foreign keys and checks are not enforced. */
 function acceptConstraint(cursor: Cursor, table: DeclaredTable, column?: string): boolean {
   if (cursor.accept('CONSTRAINT')) cursor.path();
   const columns = (): string[] => (column === undefined ? parseKeyColumns(cursor) : [column]);
@@ -42,7 +42,7 @@ function acceptConstraint(cursor: Cursor, table: DeclaredTable, column?: string)
   else if (cursor.accept('UNIQUE')) table.uniqueKeys.push(columns());
   else if (cursor.accept('CHECK')) skipBrackets(cursor);
   else if (cursor.accept('FOREIGN KEY') || cursor.at('REFERENCES')) {
-    if (cursor.at('(')) cursor.names();
+    table.indexes.push(columns());
     cursor.expect('REFERENCES');
     skipReference(cursor);
   } else return false;

@@ -3,6 +3,7 @@ import { MAX_DIGITS } from '../values/decimal.js';
 import {
   BIGINT,
   BOOLEAN,
+  CASELESS_TEXT,
   DATE,
   DOUBLE,
   decimalType,
@@ -26,7 +27,8 @@ const TYPES: Readonly<Record<string, SqlType>> = {
   VARCHAR: TEXT,
   NVARCHAR: TEXT,
   LONGVARCHAR: TEXT,
-  VARCHAR_IGNORECASE: { ...TEXT, variant: 'ignoreCase' },
+  VARCHAR_IGNORECASE: CASELESS_TEXT,
+  UUID: CASELESS_TEXT,
   CHARACTER: CHAR,
   CHAR,
   TINYINT: { ...INTEGER, size: 8 },

@@ -1,10 +1,11 @@
+import { parseDecimal } from '../../formats/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import type { Operator } from '../syntax/tree.js';
-import { parseDecimal } from '../values/decimal.js';
 import { cellOfDecimal } from '../values/decimal-cell.js';
 import { fitsBits } from '../values/from-text.js';
 import {
   BIGINT,
+  CASELESS_TEXT,
   DATE,
   DOUBLE,
   decimalType,
@@ -35,9 +36,7 @@ export function numberLiteral(text: string): Value {
 }
 
 export function concatenate(values: readonly Value[]): Value {
-  const type = values.some((value) => value.type.variant === 'ignoreCase')
-    ? { ...TEXT, variant: 'ignoreCase' as const }
-    : TEXT;
+  const type = values.some((value) => value.type.variant === 'ignoreCase') ? CASELESS_TEXT : TEXT;
   return operation(type, values.map((value) => operand(asText(value))).join(' || '));
 }
 
@@ -87,7 +86,7 @@ export function shifted(moment: Value, by: Value): Value {
 
 /** `(to - from) unit`. */
 export function difference(to: Value, from: Value, unit: Unit): Value {
-  return primitive('boundaries', intervalType(unit), from, to, unit);
+  return primitive('units_between', intervalType(unit), from, to, unit);
 }
 
 function temporal(left: Value, operator: Arithmetic, right: Value): Value | undefined {

@@ -3,7 +3,7 @@ import { quoteName } from '../../tables/table.js';
 import { distinctName } from '../script/declarations.js';
 import type { Context } from './context.js';
 import type { Field, OrderTerm, Source } from './scope.js';
-import { checkLength, collated, isConstant, sortKey, type Value } from './value.js';
+import { checkLength, collated, isConstant, NULL_VALUE, sortKey, type Value } from './value.js';
 
 /** A translated SELECT, kept in parts so that what encloses it can convert its columns and keep its order. */
 export interface Block {
@@ -15,6 +15,8 @@ export interface Block {
   readonly order: readonly OrderTerm[];
   readonly paging: string;
   readonly atMostOneRow: boolean;
+  /** Set if HSQLDB merges it into an enclosing query, which then sees these indexes. */
+  readonly mergedIndexes?: Source['indexes'];
 }
 
 function termSql({ value, descending = false, nullsLast = false }: OrderTerm): string {
@@ -75,7 +77,11 @@ export function derive(block: Block, context: Context): Source {
     ...term,
     value: exported.get(term.value.sql) ?? exportAs('order', term.value),
   }));
-  return { sql: `(${selectSql(block, list)}) AS ${alias}`, fields, ranges: [], order };
+  const merged = block.paging ? undefined : block.mergedIndexes;
+  // HSQLDB works any other subquery out in full, and indexes whichever column is filtered.
+  const indexes =
+    merged?.map(([first]) => [exported.get(first?.sql ?? '') ?? NULL_VALUE]) ?? fields.map(({ value }) => [value]);
+  return { sql: `(${selectSql(block, list)}) AS ${alias}`, fields, ranges: [], order, indexes };
 }
 
 /** A block with no DISTINCT or paging of its own, whose columns and order can be changed freely. */

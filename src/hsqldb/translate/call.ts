@@ -34,7 +34,8 @@ function translateAggregate(call: Call, aggregate: Aggregate, scope: Scope): Val
     name: call.name,
     distinct: call.distinct ?? false,
     separator: call.separator ? asText(translateExpression(call.separator, inner)) : literal(TEXT, ','),
-    rowOrder: [...asked, ...scope.source.order],
+    askedOrder: asked,
+    rowOrder: scope.source.order,
     averageScale: scope.context.script.settings.averageScale,
     apply(name, type, value, { setting, order = [] } = {}): Value {
       if (call.distinct && setting === undefined) return atom(type, `${name}(DISTINCT ${collated(value)})${filter}`);

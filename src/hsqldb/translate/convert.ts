@@ -17,7 +17,7 @@ function needsNoWork(from: SqlType, to: SqlType): boolean {
   if (from.kind !== to.kind) return from.kind === 'interval' && to.kind === 'integer';
   if (to.kind === 'text') return to.size === undefined;
   if (to.kind === 'integer') return (from.size ?? 64) <= (to.size ?? 64);
-  if (to.kind === 'decimal') return from.scale === to.scale && from.size === to.size;
+  if (to.kind === 'decimal') return false;
   return from.scale <= to.scale && from.unit === to.unit;
 }
 
@@ -74,6 +74,7 @@ export function commonType(values: readonly Value[], construct: string): SqlType
 
 /** Like `convert`, but text is neither cut nor padded, and a value of the very type keeps its written digits. */
 export function widen(value: Value, to: SqlType): Value {
+  if (typeCode(value.type) === typeCode(to)) return value;
   return convert(value, to.kind === 'text' ? { ...to, size: undefined } : to);
 }
 

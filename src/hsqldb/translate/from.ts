@@ -9,6 +9,7 @@ import type { Context } from './context.js';
 import { translateJoin } from './join.js';
 import { translateQuery } from './query.js';
 import { nameAdvice, rootScope, type Scope, type Source } from './scope.js';
+import type { Value } from './value.js';
 
 export function resolveTable(path: readonly string[], { context, named }: Scope): Declaration {
   const { script } = context;
@@ -29,14 +30,17 @@ export function tableSource(table: DeclaredTable, alias: string, context: Contex
     table: table.name,
     value: columnOf(alias, column.storedName, { type: column.type, notNull: isRequired(table, column) }),
   }));
-  const keyColumns = table.primaryKey.flatMap((name) => columns.filter(({ label }) => label === name));
-  const key = keyColumns.length > 0 ? keyColumns.map(({ value }) => value.sql) : undefined;
+  const valuesNamed = (names: readonly string[]): Value[] =>
+    names.flatMap((name) => columns.find(({ label }) => label === name)?.value ?? []);
+  const keyColumns = valuesNamed(table.primaryKey);
+  const key = keyColumns.length > 0 ? keyColumns.map(({ sql }) => sql) : undefined;
   const position = { value: { type: BIGINT, sql: `${alias}._rowid_`, form: 'column', notNull: true } } as const;
   return {
     sql: `${quoteName(table.storedName)} AS ${alias}`,
     fields: columns.map((column) => ({ ...column, key })),
     ranges: [],
-    order: key ? keyColumns.map(({ value }) => ({ value })) : [position],
+    order: key ? keyColumns.map((value) => ({ value })) : [position],
+    indexes: [table.primaryKey, ...table.uniqueKeys, ...table.indexes].map(valuesNamed),
   };
 }
 

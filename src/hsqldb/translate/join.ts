@@ -38,13 +38,15 @@ export function translateJoin(join: Join, leftSource: Source, rightSource: Sourc
   const right = type === 'LEFT' || type === 'FULL' ? optional(rightSource) : rightSource;
   const shared = sharedNames(join, left, right);
   const pairs = shared.map((name) => [sharedField(name, left), sharedField(name, right)] as const);
+  const markShared = (field: Field): Field => (shared.includes(field.label) ? { ...field, shared: true } : field);
   const joined: Source = {
     sql: '',
     fields: [
       ...pairs.map(([first, second]) => mergedField(type, first, second)),
       ...[...left.fields, ...right.fields].filter(({ label }) => !shared.includes(label)),
     ],
-    ranges: [...left.ranges, ...right.ranges],
+    ranges: [left, right].flatMap((side) => mapFields(side, markShared).ranges),
+    indexes: type === 'INNER' || type === 'LEFT' ? left.indexes : undefined,
     order: [...left.order, ...right.order],
   };
   const conditions = join.on

@@ -22,7 +22,8 @@ function sortValue(expression: Expression, columns: readonly Field[], scope: Sco
     throw new MockError(`ORDER BY ${expression.text}: the query has ${columns.length} columns.`);
   }
   const name = expression.kind === 'column' && expression.path.length === 1 ? expression.path[0] : undefined;
-  const labelled = columns.find(({ label }) => label === name);
+  const matches = columns.filter(({ label }) => label === name);
+  const labelled = matches.find(({ aliased }) => aliased) ?? matches[0];
   return labelled?.value ?? translateExpression(expression, { ...scope, labels: columns });
 }
 

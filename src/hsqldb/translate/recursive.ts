@@ -26,12 +26,11 @@ export function translateRecursive({ name, columns, query }: NamedQuery, scope: 
     return translateBody(body.parts.at(-1) as QueryBody, { ...scope, named: new Map(scope.named).set(name, itself) });
   };
 
-  // The first part sets the types, and the repeated part only those of its nulls.
-  const own = valuesOf(start).map(({ type }) => type);
-  const found = columnTypes([valuesOf(start), valuesOf(translateStep(own))], name);
+  // A trial with the first part's types shows how the repeated part widens them.
+  const trial = translateStep(valuesOf(start).map(({ type }) => type));
   if (uses === 0) return undefined;
   if (uses > 1) throw new MockError(`the recursive query ${name} may use itself only once.`);
-  const types = own.map((type, index) => (type.kind === 'null' ? (found[index] ?? type) : type));
+  const types = columnTypes([valuesOf(start), valuesOf(trial)], name);
   const step = translateStep(types);
   if (step.paging || hasPaging(query) || query.orderBy.length > 0)
     throw unsupported('sorting or paging inside a recursive query');

@@ -11,6 +11,10 @@ export interface Field {
   readonly table?: string;
   /** The SQL of the primary key's columns, which settle this one's value in a group. */
   readonly key?: readonly string[];
+  /** It is joined on by USING or NATURAL, which takes it out of `table.*`. */
+  readonly shared?: boolean;
+  /** Its label was given with AS. */
+  readonly aliased?: boolean;
 }
 
 export interface OrderTerm {
@@ -27,6 +31,8 @@ export interface Source {
   readonly ranges: readonly { readonly name: string; readonly fields: readonly Field[] }[];
   /** The order in which HSQLDB would read the rows. */
   readonly order: readonly OrderTerm[];
+  /** The columns of each index through which HSQLDB could read them instead. */
+  readonly indexes?: readonly (readonly Value[])[];
 }
 
 /** What the expressions of one SELECT were found to do. */

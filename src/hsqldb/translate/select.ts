@@ -18,28 +18,33 @@ import {
   unknownRange,
 } from './scope.js';
 import { atom, isConstant, sortKey, type Value } from './value.js';
-import { applyWhere } from './where.js';
+import { applyWhere, isRowNumber } from './where.js';
 
 function starFields(path: readonly string[], { source, usage }: Scope): readonly Field[] {
   const fields = fieldsUnder(source, path.at(-1));
   if (fields.length === 0) {
     throw path.length > 0 ? unknownRange(path.at(-1) ?? '', source.ranges) : new MockError('SELECT * needs a FROM.');
   }
-  usage?.fields.push(...fields);
-  return fields;
+  const listed = fields.filter(({ shared }) => !shared);
+  usage?.fields.push(...listed);
+  return listed;
 }
 
-function itemField(expression: Expression, alias: string | undefined, position: number, scope: Scope): Field {
+function itemField(expression: Expression, position: number, scope: Scope): Field {
   const column = expression.kind === 'column' ? findField(expression.path, scope) : undefined;
-  if (column) return { ...column, label: alias ?? column.label };
-  return { label: alias ?? `C${position}`, value: translateExpression(expression, scope) };
+  if (column) return { label: column.label, value: column.value, table: column.table };
+  const ownLabel = isRowNumber(expression) ? 'ROWNUM' : `C${position}`;
+  return { label: ownLabel, value: translateExpression(expression, scope) };
 }
 
 export function translateItems(items: readonly SelectItem[], scope: Scope): Field[] {
   const fields: Field[] = [];
   for (const item of items) {
     if (item.kind === 'star') fields.push(...starFields(item.path, scope));
-    else fields.push(itemField(item.expression, item.alias, fields.length + 1, scope));
+    else {
+      const field = itemField(item.expression, fields.length + 1, scope);
+      fields.push(item.alias === undefined ? field : { ...field, label: item.alias, aliased: true });
+    }
   }
   return fields;
 }
@@ -100,6 +105,7 @@ export function translateSelect(select: Select, orderBy: readonly SortKey[], out
     order: atMostOneRow ? [] : [...asked, ...(select.distinct ? columns.map(({ value }) => ({ value })) : natural)],
     paging: '',
     atMostOneRow,
+    mergedIndexes: grouped || select.distinct || orderBy.length > 0 ? undefined : (source.indexes ?? []),
   };
   return withPaging(block, select.top, scope);
 }

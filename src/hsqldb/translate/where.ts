@@ -4,6 +4,7 @@ import { type Block, blockOf, derive } from './block.js';
 import { junction } from './compare.js';
 import { translateCondition } from './expression.js';
 import { translateCount } from './ordering.js';
+import { readOrder } from './read-order.js';
 import { innerScope, mapFields, type Scope, type Source } from './scope.js';
 import { operand } from './value.js';
 
@@ -19,7 +20,8 @@ const ROWS_ALLOWED: Partial<Record<Comparison, (count: string) => string>> = {
 
 const MIRRORED: Partial<Record<Comparison, Comparison>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
 
-const isRowNumber = (expression: Expression): boolean => expression.kind === 'call' && expression.name === 'ROWNUM';
+export const isRowNumber = (expression: Expression): boolean =>
+  expression.kind === 'call' && expression.name === 'ROWNUM';
 
 function conjuncts(expression: Expression): Expression[] {
   return expression.kind === 'and' ? expression.operands.flatMap(conjuncts) : [expression];
@@ -47,22 +49,24 @@ function firstRows(source: Source, clauses: string, limit: string, scope: Scope)
     value: moved.get(field.value.sql) ?? field.value,
     key: field.key?.map((column) => moved.get(column)?.sql ?? column),
   }));
-  return { ...renamed, sql, order };
+  return { ...renamed, sql, order, indexes: [] };
 }
 
 /** The FROM and WHERE clauses, and the source that the rest of the SELECT sees. */
 export function applyWhere(
-  source: Source,
+  whole: Source,
   where: Expression | undefined,
   outer: Scope,
 ): { source: Source; clauses: string } {
-  const from = source.sql && `FROM ${source.sql}`;
-  if (!where) return { source, clauses: from };
+  const from = whole.sql && `FROM ${whole.sql}`;
+  if (!where) return { source: whole, clauses: from };
+  const tests = conjuncts(where);
+  const source = { ...whole, order: readOrder(whole, tests) };
   const scope = innerScope(outer, source);
-  const tests = conjuncts(where).map((test) => ({ test, limit: rowsAllowed(test, scope) }));
-  const conditions = tests.flatMap(({ test, limit }) => (limit ? [] : translateCondition(test, scope)));
+  const allowed = tests.map((test) => rowsAllowed(test, scope));
+  const conditions = tests.filter((_, index) => !allowed[index]).map((test) => translateCondition(test, scope));
   const clauses = `${from} WHERE ${junction('AND', conditions).sql}`;
-  const limits = tests.flatMap(({ limit }) => limit ?? []);
+  const limits = allowed.filter(Boolean);
   if (limits.length === 0) return { source, clauses };
   const first = firstRows(source, clauses, `max(0, min(1 << 62, ${limits.join(', ')}))`, scope);
   return { source: first, clauses: `FROM ${first.sql}` };

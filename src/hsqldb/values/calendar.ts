@@ -1,4 +1,4 @@
-import { daysInMonth, shift, utcDate } from './moment.js';
+import { daysInMonth, shift, unitsBetween, utcDate } from './moment.js';
 
 export const MONTH_NAMES: readonly string[] =
   'January February March April May June July August September October November December'.split(' ');
@@ -26,4 +26,10 @@ export function lastDay(timestamp: string): string {
 export function addMonths(timestamp: string, months: number): string {
   const shifted = shift(timestamp, months, 'MONTH');
   return timestamp === lastDay(timestamp) ? lastDay(shifted) : shifted;
+}
+
+/** The days left over count as 31sts of a month, unless both dates end their months. */
+export function monthsBetween(to: string, from: string): number {
+  const days = to === lastDay(to) && from === lastDay(from) ? 0 : utcDate(to).getUTCDate() - utcDate(from).getUTCDate();
+  return unitsBetween(from, to, 'MONTH') + days / 31;
 }

@@ -1,7 +1,7 @@
 import { MockError } from '../../problems/mock-error.js';
 import type { Cell } from '../../tables/table.js';
 import { conversion } from './conversion.js';
-import { rescale } from './decimal.js';
+import { toScale } from './decimal.js';
 import { decimalOfCell, shortestText } from './decimal-cell.js';
 import { fitsBits } from './from-text.js';
 import { parseTimestamp } from './moment.js';
@@ -17,9 +17,9 @@ export function comparedText(text: string, type: SqlType): Cell {
 /** A decimal as a SQLite number that compares with every integer as the decimal does. */
 export function comparedNumber(cell: string): Cell {
   const value = decimalOfCell(cell);
-  const { units: floor } = rescale(value, 0, 'floor');
+  const { units: floor } = toScale(value, 0, 'FLOOR');
   if (!fitsBits(floor)) return Number(shortestText(cell));
-  return floor === rescale(value, 0, 'ceiling').units ? floor : Number(floor) + 0.5;
+  return floor === toScale(value, 0, 'CEILING').units ? floor : Number(floor) + 0.5;
 }
 
 export const foldCase = (text: string): string => text.toUpperCase();

@@ -1,5 +1,6 @@
+import { type Decimal, parseDecimal } from '../../formats/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
-import { type Decimal, fitsDigits, parseDecimal, rescale } from './decimal.js';
+import { fitsDigits, toScale, wholePart } from './decimal.js';
 import { cellOfDecimal, decimalOfCell, shortestText } from './decimal-cell.js';
 import { FROM_TEXT, fitsBits, SPELLINGS } from './from-text.js';
 import { countsMonths, cutFraction, localNow, parseTimestamp, unitLength } from './moment.js';
@@ -22,12 +23,12 @@ function toNumber(to: SqlType): Conversion {
   if (to.kind === 'double') return (cell) => Number(typeof cell === 'string' ? shortestText(cell) : cell);
   if (to.kind === 'decimal') {
     return (cell) => {
-      const value = rescale(exactNumber(cell), to.scale);
+      const value = toScale(exactNumber(cell), to.scale);
       return to.size === undefined || fitsDigits(value, to.size) ? cellOfDecimal(value) : undefined;
     };
   }
   return (cell) => {
-    const { units } = rescale(exactNumber(cell), 0, 'down');
+    const units = wholePart(exactNumber(cell));
     return fitsBits(units, to.size) ? units : undefined;
   };
 }

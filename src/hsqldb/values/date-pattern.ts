@@ -51,6 +51,8 @@ const ELEMENTS: Readonly<Record<string, Element>> = {
   MON: named(MONTH_NAMES, 3, (date) => date.getUTCMonth(), 'month'),
   MM: digits(2, (date) => date.getUTCMonth() + 1, 'month'),
   IW: digits(2, (date) => isoWeek(date).week),
+  WW: digits(2, (date) => Math.ceil(dayOfYear(date) / 7)),
+  W: digits(1, (date) => Math.ceil(date.getUTCDate() / 7)),
   DAY: named(DAY_NAMES, undefined, (date) => date.getUTCDay()),
   DY: named(DAY_NAMES, 3, (date) => date.getUTCDay()),
   DDD: digits(1, dayOfYear),

@@ -1,5 +1,6 @@
+import { type Decimal, decimalText } from '../../formats/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
-import { type Decimal, decimalText, MAX_DIGITS } from './decimal.js';
+import { MAX_DIGITS } from './decimal.js';
 
 /*
  * SQLite has no exact decimals, so a DECIMAL is held as text that sorts as the number does:

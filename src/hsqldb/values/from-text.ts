@@ -1,4 +1,5 @@
-import { isNumberText, parseDecimal, rescale } from './decimal.js';
+import { parseDecimal } from '../../formats/decimal.js';
+import { wholePart } from './decimal.js';
 import { cellOfDecimal, cellOfPlainText } from './decimal-cell.js';
 import { cutFraction, parseDate, parseTime, parseTimestamp } from './moment.js';
 import type { Filled, Kind, SqlType } from './types.js';
@@ -12,7 +13,7 @@ export function fitsBits(value: bigint, bits = 64): boolean {
 /** A fraction is cut off. */
 export function integerOfText(text: string): bigint | undefined {
   const value = parseDecimal(text);
-  const whole = value && rescale(value, 0, 'down').units;
+  const whole = value && wholePart(value);
   return whole !== undefined && fitsBits(whole) ? whole : undefined;
 }
 
@@ -23,7 +24,7 @@ function decimalOfText(text: string): string | undefined {
 }
 
 function doubleOfText(text: string): number | undefined {
-  return isNumberText(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
+  return parseDecimal(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
 }
 
 function booleanOfText(text: string): bigint | undefined {

@@ -104,8 +104,12 @@ export function shift(moment: string, amount: number, unit: Unit): string {
   return moment.length === 10 ? timestamp.slice(0, 10) : timestamp;
 }
 
-/** How many starts of `unit` lie after `from`, up to `to`. */
-export function boundariesBetween(from: string, to: string, unit: Unit): number {
+/** HSQLDB counts the boundaries crossed, except that it rounds weeks and quarters up and seconds down. */
+export function unitsBetween(from: string, to: string, unit: Unit): number {
+  const roundedUp = (count: number): number => Math.sign(count) * Math.ceil(Math.abs(count));
+  if (unit === 'WEEK') return roundedUp(unitsBetween(from, to, 'DAY') / 7);
+  if (unit === 'QUARTER') return roundedUp(unitsBetween(from, to, 'MONTH') / 3);
+  if (unit === 'SECOND') return Math.trunc(unitsBetween(from, to, 'MILLISECOND') / 1000);
   const position = (moment: string): number => {
     const date = utcDate(moment);
     return Math.floor((countsMonths(unit) ? monthNumber(date) : date.getTime()) / unitLength(unit));

@@ -1,3 +1,4 @@
+import { javaDouble } from '../../formats/decimal.js';
 import type { ResultColumn } from '../../sql/dialect.js';
 import { shortestText, writtenText } from './decimal-cell.js';
 import { fractionOf, localMilliseconds, wholeSeconds } from './moment.js';
@@ -5,14 +6,7 @@ import type { Filled, Kind, SqlType } from './types.js';
 
 type Writer = (cell: Filled) => string;
 
-/** As Java prints a double: `2.0`, `1.0E10`. */
-function javaDouble(cell: Filled): string {
-  const value = Number(cell);
-  const size = Math.abs(value);
-  const plain = size === 0 || (size >= 1e-3 && size < 1e7);
-  const [digits = '', exponent] = (plain ? String(value) : value.toExponential()).split('e');
-  return `${digits}${digits.includes('.') ? '' : '.0'}${exponent === undefined ? '' : `E${Number(exponent)}`}`;
-}
+const doubleText: Writer = (cell) => javaDouble(Number(cell)).text;
 
 function withFraction(moment: string, digits: number): string {
   return digits === 0 ? wholeSeconds(moment) : `${wholeSeconds(moment)}.${fractionOf(moment).padEnd(digits, '0')}`;
@@ -24,7 +18,7 @@ export function sqlText(cell: Filled, type: SqlType): string {
     case 'decimal':
       return writtenText(String(cell));
     case 'double':
-      return javaDouble(cell).includes('E') ? javaDouble(cell) : `${javaDouble(cell)}E0`;
+      return doubleText(cell).includes('E') ? doubleText(cell) : `${doubleText(cell)}E0`;
     case 'boolean':
       return cell ? 'TRUE' : 'FALSE';
     case 'time':
@@ -51,7 +45,7 @@ const JSON_WRITERS: Partial<Record<Kind, Writer>> = {
 const PARAMETER_WRITERS: Partial<Record<Kind, Writer>> = {
   boolean: booleanText,
   decimal: (cell): string => writtenText(cell as string),
-  double: javaDouble,
+  double: doubleText,
   time: (cell): string => wholeSeconds(cell as string),
   timestamp: (cell): string => withFraction(cell as string, 1),
 };

@@ -21,6 +21,7 @@ export interface SqlType {
 
 export const NULL_TYPE: SqlType = { kind: 'null', scale: 0 };
 export const TEXT: SqlType = { kind: 'text', scale: 0 };
+export const CASELESS_TEXT: SqlType = { ...TEXT, variant: 'ignoreCase' };
 export const INTEGER: SqlType = { kind: 'integer', size: 32, scale: 0 };
 export const BIGINT: SqlType = { kind: 'integer', size: 64, scale: 0 };
 export const DOUBLE: SqlType = { kind: 'double', scale: 0 };
