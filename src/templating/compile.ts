@@ -6,7 +6,7 @@ import { section } from './builtins/blocks.js';
 import { HELPERS } from './builtins/builtins.js';
 import { type Block, type Helper, NO_OPTIONS, SoftError } from './builtins/call.js';
 import { type Program, resolve, type Scope, STEP_COST } from './scope.js';
-import { isFields, isMissing, jsonOf, memberOf, Rendered, textOf, type Value } from './values.js';
+import { isFields, jsonOf, memberOf, Rendered, textOf, type Value } from './values.js';
 
 type Expression = (scope: Scope) => Value;
 type Invocation = hbs.AST.MustacheStatement | hbs.AST.BlockStatement | hbs.AST.SubExpression;
@@ -15,6 +15,7 @@ type Invocation = hbs.AST.MustacheStatement | hbs.AST.BlockStatement | hbs.AST.S
 type Unknown = Set<string>;
 
 const MAX_PARTIAL_DEPTH = 200;
+const NEED_NO_VALUE = new Set(['now', 'randomValue', 'randomInt', 'randomDecimal']);
 
 export function compileProgram(program: hbs.AST.Program | undefined, unknown: Unknown): Program {
   const statements = program?.body ?? [];
@@ -151,10 +152,11 @@ function compileInvocation(node: Invocation, unknown: Unknown): Expression {
         inputs.map((input) => input(scope)),
       );
   }
+  // In a row, {{date}} or {{size}} is the column, also when a null has left it out.
+  const mayBeColumn = node.type === 'MustacheStatement' && !NEED_NO_VALUE.has(name);
   const lookUp = compileExpression(node.path.type === 'PathExpression' ? node.path : pathTo(name), unknown);
   return (scope): Value => {
-    // A column called "date" or "size" wins over the helper.
-    const isColumn = helper && scope.rendering.hasData && scope.parent !== undefined && !isMissing(lookUp(scope));
+    const isColumn = mayBeColumn && scope.rendering.hasData && scope.parent !== undefined;
     if (helper && !isColumn) return invoke(helper, scope, []);
     return block ? invoke(section, scope, [lookUp(scope)]) : lookUp(scope);
   };
@@ -179,7 +181,7 @@ function compileExpression(node: hbs.AST.Expression, unknown: Unknown): Expressi
 
 function compilePath({ data, depth, parts, original }: hbs.AST.PathExpression): Expression {
   const [first, ...rest] = parts;
-  if (data && first !== undefined && /^-?[\d.]+$/.test(first)) {
+  if (data && first !== undefined && /^-?\d*\.?\d+$/.test(first)) {
     const number = first.includes('.') ? javaDouble(Number(first)) : jsonNumber(String(BigInt(first)));
     return (): Value => number;
   }

@@ -4,7 +4,7 @@ import { MockError, messageOf } from '../problems/mock-error.js';
 
 type Parser = Pick<typeof Handlebars, 'parse'>;
 
-const QUOTED = String.raw`"(?:\\"|[^"])*"|'(?:\\'|[^'])*'|\[[^\]]*\]`;
+const QUOTED = String.raw`"(?:[^"]|(?<=\\)")*(?<!\\)"|'(?:[^']|(?<=\\)')*(?<!\\)'|\[[^\]]*\]`;
 const LEFT_ALONE = String.raw`\{\{~?!--.*?--~?\}\}|\{\{~?!.*?\}\}|\{\{\{\{.*?\{\{\{\{/.*?\}\}\}\}`;
 const TAG = new RegExp(
   String.raw`${LEFT_ALONE}|(\{\{~?\{)((?:${QUOTED}|[^}"'[])*)(\}~?\}\})|(\{\{)((?:${QUOTED}|[^}"'[])*)(\}\})`,
