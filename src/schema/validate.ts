@@ -4,7 +4,7 @@ import { type JsonValue, plainJson } from '../formats/json.js';
 import { suggestion } from '../problems/nearest.js';
 import type { Problem } from '../problems/problem.js';
 
-export type Definition = 'mapping' | 'configuration' | 'transformerParameters';
+export type Definition = 'mapping' | 'request' | 'globalSettings' | 'recordSpec' | 'configuration' | 'transformerParameters';
 
 const TYPE_WORDS: Readonly<Record<string, string>> = {
   string: 'text',
@@ -59,6 +59,8 @@ function cause({ keyword, params, parentSchema, data, message }: ErrorObject): s
       const words = [params.type as string | string[]].flat().flatMap((type) => TYPE_WORDS[type] ?? []);
       return `must be ${words.join(' or ')}, but is ${found}.`;
     }
+    case 'pattern':
+      return `must be a UUID, but is ${found}.`;
     case 'required':
       return `"${params.missingProperty}" is missing.`;
     default:

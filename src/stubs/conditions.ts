@@ -62,11 +62,12 @@ function named<Subject>(
   label: string,
   patterns: NamedPatterns | undefined,
   limits: Limits,
-  reader: (name: string) => (subject: Subject) => Values,
+  read: (subject: Subject, name: string) => Values,
 ): Condition<Subject>[] {
-  return Object.entries(patterns ?? {}).map(([name, pattern]) =>
-    at(`${key}.${name}`, () => condition(`${label} ${name}`, compileMultiValueMatcher(pattern, limits), reader(name))),
-  );
+  return Object.entries(patterns ?? {}).map(([name, pattern]) => {
+    const matcher = at(`${key}.${name}`, () => compileMultiValueMatcher(pattern, limits));
+    return condition(`${label} ${name}`, matcher, (subject: Subject) => read(subject, name));
+  });
 }
 
 function bodies<Subject>(
@@ -93,7 +94,7 @@ function multipart(definition: MultipartDefinition, limits: Limits): Condition {
       'header',
       definition.headers,
       limits,
-      (name) => (part: Part) => headerValues(part.headers, name.toLowerCase()),
+      (part: Part, name) => headerValues(part.headers, name.toLowerCase()),
     ),
     ...bodies<Part>(
       definition.bodyPatterns,
@@ -128,11 +129,23 @@ function basicAuth({ username, password }: NonNullable<RequestDefinition['basicA
   return condition('header Authorization', matcher, (request: MockRequest) => request.header('authorization'));
 }
 
-function pathVariable({ template }: UrlPattern, name: string): (request: MockRequest) => Values {
-  const position = template?.names.indexOf(name) ?? -1;
-  if (template && position < 0)
-    throw new MockError(`the template has no {${name}}.${suggestion(name, template.names)}`);
-  return (request) => template?.values(request.path)?.slice(position, position + 1);
+const FIELDS = [
+  ['queryParameters', 'query', (request: MockRequest, name: string): Values => request.query.get(name)],
+  ['headers', 'header', (request: MockRequest, name: string): Values => request.header(name.toLowerCase())],
+  ['cookies', 'cookie', (request: MockRequest, name: string): Values => request.cookies.get(name)],
+  ['formParameters', 'form field', (request: MockRequest, name: string): Values => request.form.get(name)],
+] as const;
+
+/** WireMock ignores them unless the URL is a template, and compares them still percent-encoded. */
+function pathParameters(patterns: NamedPatterns = {}, { template }: UrlPattern, limits: Limits): Condition[] {
+  if (!template) return [];
+  const unknown = Object.keys(patterns).find((name) => !template.names.includes(name));
+  if (unknown !== undefined) {
+    throw new MockError(`pathParameters: the template has no {${unknown}}.${suggestion(unknown, template.names)}`);
+  }
+  return named('pathParameters', 'path parameter', patterns, limits, (request: MockRequest, name) =>
+    template.values(request.path)?.filter((_, position) => template.names[position] === name),
+  );
 }
 
 /** The conditions on method and URL, which cost the least to try. */
@@ -167,35 +180,9 @@ export function contentConditions(definition: RequestDefinition, url: UrlPattern
     host && single('host', host, (request) => request.host, 10),
     port !== undefined && exactly('port', String(port), (request) => String(request.port), 10),
     clientIp && single('clientIp', clientIp, (request) => request.received.connection.clientIp, 3),
-    ...named('pathParameters', 'path parameter', url.template && definition.pathParameters, limits, (name) =>
-      pathVariable(url, name),
-    ),
-    ...named<MockRequest>(
-      'queryParameters',
-      'query',
-      definition.queryParameters,
-      limits,
-      (name) => (request) => request.query.get(name),
-    ),
-    ...named<MockRequest>('headers', 'header', definition.headers, limits, (name) => {
-      const lowerName = name.toLowerCase();
-      return (request) => request.header(lowerName);
-    }),
+    ...pathParameters(definition.pathParameters, url, limits),
     basicAuthCredentials && basicAuth(basicAuthCredentials),
-    ...named<MockRequest>(
-      'cookies',
-      'cookie',
-      definition.cookies,
-      limits,
-      (name) => (request) => request.cookies.get(name),
-    ),
-    ...named<MockRequest>(
-      'formParameters',
-      'form field',
-      definition.formParameters,
-      limits,
-      (name) => (request) => request.form.get(name),
-    ),
+    ...FIELDS.flatMap(([key, label, read]) => named(key, label, definition[key], limits, read)),
     ...bodies<MockRequest>(
       definition.bodyPatterns,
       limits,

@@ -24,7 +24,8 @@ const BYTES_PER_EVENT = 400;
 const BYTES_PER_STRING = 24;
 
 function costOf({ request, reply, trace }: ServeEvent): number {
-  let bytes = BYTES_PER_EVENT + request.url.length + request.body.length + reply.body.length + (trace?.bytes ?? 0);
+  let bytes = BYTES_PER_EVENT + request.url.length + request.body.length + (trace?.bytes ?? 0);
+  if (!reply.shared) bytes += reply.body.length;
   for (const text of request.headers) bytes += BYTES_PER_STRING + text.length;
   return bytes;
 }
@@ -62,6 +63,14 @@ export class Journal {
       { length: this.#count },
       (_, age) => this.#events[(this.#oldest + age) % this.limits.entries] as ServeEvent,
     );
+  }
+
+  /** Keys to add to an answer that was worked out from the journal, when entries are missing from it. */
+  shortfall(): { requestsDropped?: number; warning?: string } {
+    if (this.dropped === 0) return {};
+    const flags = '--max-request-journal-entries or --max-request-journal-bytes';
+    const warning = `The journal has dropped its oldest requests (${this.dropped}), so this answer may be incomplete. Raise ${flags} to keep more.`;
+    return { requestsDropped: this.dropped, warning };
   }
 
   /** Returns the removed events. */

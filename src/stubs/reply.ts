@@ -1,13 +1,15 @@
 import type { Trace } from '../transformer/exchange.js';
 import type { HeaderList } from './header-list.js';
 
-/** A response, ready to send. A stub with a fixed answer has one for all its requests. */
+/** A response, ready to send. */
 export interface Reply {
   readonly status: number;
   readonly statusMessage: string | undefined;
   /** Safe to send, and with the Content-Length. */
   readonly headers: HeaderList;
   readonly body: string | Buffer;
+  /** Many requests get this very object, so keeping it costs nothing and work on it is worth caching. */
+  readonly shared?: boolean;
 }
 
 /** What a stub made of a request. With no reply, it leaves the request to the next stub. */

@@ -41,8 +41,13 @@ export class StubStore {
     return undefined;
   }
 
-  /** Adds the stub as the newest, or in the place of the one with its id. */
-  put(stub: Stub): void {
+  /** Makes it the newest stub. */
+  add(stub: Stub): void {
+    this.#set(stub, ++this.#added);
+  }
+
+  /** Puts it in the place of the stub with its id. */
+  replace(stub: Stub): void {
     this.#set(stub, this.#ranked.get(stub.id)?.order ?? ++this.#added);
   }
 
@@ -63,10 +68,10 @@ export class StubStore {
     const before = this.#fromFiles;
     this.#fromFiles = new Set(stubs);
     for (const [position, stub] of stubs.entries()) {
-      const order = position - stubs.length;
       const current = this.#ranked.get(stub.id);
-      if (!before.has(stub) && current?.stub !== stub) this.#set(stub, order);
-      else if (current && current.order < 0 && current.order !== order) this.#set(current.stub, order);
+      const order = current && current.order > 0 ? current.order : position - stubs.length;
+      if (!before.has(stub)) this.#set(stub, order);
+      else if (current && current.order !== order) this.#set(current.stub, order);
     }
     // Removing last keeps the state of a scenario whose stubs were all edited.
     const ids = new Set(stubs.map(({ id }) => id));

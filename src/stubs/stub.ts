@@ -1,4 +1,5 @@
 import type { CsvEndpoint } from '../data/data-service.js';
+import type { Problem } from '../problems/problem.js';
 import type { StubMapping } from './mapping.js';
 import type { MockRequest } from './mock-request.js';
 import type { Outcome } from './reply.js';
@@ -18,6 +19,8 @@ export interface Stub {
   /** Starts its webhooks. */
   readonly afterReply: ((request: MockRequest) => void) | undefined;
   readonly csv: CsvEndpoint | undefined;
+  /** With an error among them, it answers 500. */
+  readonly problems: readonly Problem[];
 }
 
 /** A stub's place among those that match a request: the lowest `priority` wins, then the highest `order`. */

@@ -1,0 +1,75 @@
+import { Command } from 'commander';
+import type { Log } from '../problems/problem.js';
+import type { Mock } from '../server/mock.js';
+import type { RunningServer } from '../server/mock-server.js';
+import { printable, type ServerOptions } from '../server/options.js';
+import { endpointOf } from '../stubs/mapping.js';
+import { terminalProgress } from './progress.js';
+import { ignoredFlags, serveFlags } from './serve-flags.js';
+
+type Flags = ServerOptions & { readonly disableBanner?: boolean };
+
+const LISTED = 40;
+/** After a signal, how long closing may take before the process ends anyway. */
+const CLOSING_MS = 2000;
+
+const TERMINAL_LOG: Log = {
+  info: (message) => process.stdout.write(`${printable(message)}\n`),
+  problem: ({ severity, message }) => process.stderr.write(`${severity}: ${printable(message)}\n`),
+};
+
+function section(title: string, rows: readonly (readonly [string, string])[], whenEmpty: string): string[] {
+  if (rows.length === 0) return [whenEmpty];
+  const shown = rows.slice(0, LISTED);
+  const width = Math.min(50, Math.max(...shown.map(([first]) => first.length)));
+  const lines = shown.map(([first, second]) => `  ${first.padEnd(width)}  ${second}`.trimEnd());
+  return [title, ...lines, ...(rows.length > LISTED ? [`  and ${rows.length - LISTED} more`] : [])];
+}
+
+function banner({ data, folder, builtIn }: Mock): string[] {
+  const tables = data.tables().map(({ name, rows, error }) => {
+    const size = `${rows.toLocaleString('en-US')} ${rows === 1 ? 'row' : 'rows'}`;
+    return [name, error === undefined ? size : 'not loaded'] as const;
+  });
+  const endpoints = [...folder.stubs, ...builtIn].map(({ mapping, origin }) => {
+    const endpoint = endpointOf(mapping.request);
+    return [endpoint, origin.replace(`: ${endpoint}`, '')] as const;
+  });
+  return [
+    ...section('Tables', tables, 'No tables. Put CSV files in db/.'),
+    ...section('Endpoints', endpoints, 'No endpoints. Put mappings in mappings/, or let "csvmock init" write them.'),
+  ];
+}
+
+async function serve(flags: Flags): Promise<void> {
+  // Whatever reads the output may go away, and the server goes on.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+  let server: RunningServer | undefined;
+  const stop = (): void => {
+    setTimeout(() => process.exit(0), server ? CLOSING_MS : 0).unref();
+    server?.close();
+  };
+  process.once('SIGINT', stop).once('SIGTERM', stop);
+
+  const { startMockServer } = await import('../server/mock-server.js');
+  const progress = terminalProgress();
+  server = await startMockServer({ ...flags, log: TERMINAL_LOG }, progress.update).finally(progress.done);
+  const { mock, url, httpsUrl } = server;
+  if (!flags.disableBanner) for (const line of banner(mock)) TERMINAL_LOG.info(line);
+  for (const problem of mock.problems()) TERMINAL_LOG.problem(problem);
+  TERMINAL_LOG.info(`Listening on ${[...new Set([url, httpsUrl ?? url])].join(' and ')}`);
+  TERMINAL_LOG.info(`Console at ${flags.adminApiRequireHttps ? (httpsUrl ?? url) : url}/__admin/ui`);
+  await server.closed;
+}
+
+export function serveCommand(): Command {
+  const command = new Command('serve').description('serve a mock folder');
+  const ignored = ignoredFlags();
+  for (const option of [...serveFlags(), ...ignored.map((flag) => flag.option)]) command.addOption(option);
+  return command.action(() => {
+    for (const { option, warning } of ignored) {
+      if (command.getOptionValue(option.attributeName()) !== undefined) TERMINAL_LOG.problem({ severity: 'warning', message: warning });
+    }
+    return serve(command.opts<Flags>());
+  });
+}

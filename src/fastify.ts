@@ -1,0 +1,23 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { isLoopback } from './server/admin/guard.js';
+import { type MockOptions, resolveSettings } from './server/options.js';
+import { openService } from './server/service.js';
+
+/** Mounts a mock folder: `app.register(csvmock, { prefix: '/mock', rootDir: 'mocks' })`. */
+export default async function csvmock(app: FastifyInstance, options: MockOptions): Promise<void> {
+  const isOnLoopback = (): boolean => app.server.listening && app.addresses().every(({ address }) => isLoopback(address));
+  const service = await openService(resolveSettings(options), { isOnLoopback });
+  app.addHook('onClose', () => service.close());
+
+  // The prefix may have parameters, so it is measured on each request's own URL.
+  const segments = app.prefix.split('/').filter((segment) => segment !== '').length;
+  const prefixPattern = new RegExp(`^(?:/+[^/?]+){${segments}}`);
+  const takeOver = async ({ raw }: FastifyRequest, reply: FastifyReply): Promise<void> => {
+    for (const [name, value] of Object.entries(reply.getHeaders())) if (value !== undefined) reply.raw.setHeader(name, value);
+    reply.hijack();
+    service.handle(raw, reply.raw, prefixPattern.exec(raw.url ?? '')?.[0]);
+  };
+  // Taking over before the body is parsed leaves the app's own hooks, such as authentication, to run first.
+  const urls = segments > 0 ? ['', '/*'] : ['/*'];
+  for (const url of urls) app.route({ method: app.supportedMethods, url, onRequest: takeOver, handler: takeOver });
+}

@@ -1,0 +1,81 @@
+import { once } from 'node:events';
+import http from 'node:http';
+import https from 'node:https';
+import type { AddressInfo, Socket } from 'node:net';
+import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
+import type { Certificate } from './certificate.js';
+
+export interface Listener {
+  readonly port: number;
+  /** What the bind address came to. */
+  readonly address: string;
+  close(): Promise<void>;
+}
+
+export interface ListenOptions {
+  readonly port: number;
+  readonly bindAddress: string;
+  readonly certificate?: Certificate;
+}
+
+/** A client that keeps idle connections for a minute must not find them closed. Tokens make for long headers. */
+const HTTP_OPTIONS = { keepAliveTimeout: 72_000, maxHeaderSize: 64 * 1024, requireHostHeader: false };
+const FREE_PORT_ATTEMPTS = 5;
+
+async function listenOn(host: string, port: number, certificate: Certificate | undefined, handler: http.RequestListener): Promise<Listener> {
+  const server = certificate ? https.createServer({ ...HTTP_OPTIONS, ...certificate }, handler) : http.createServer(HTTP_OPTIONS, handler);
+  // Node's own list leaves out a connection that is still in its TLS handshake.
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket: Socket) => {
+    sockets.add(socket.once('close', () => sockets.delete(socket)));
+  });
+  await once(server.listen({ host, port }), 'listening');
+  // Failing to accept one connection, for want of file handles say, must not end the process.
+  server.on('error', () => undefined);
+  const close = (): Promise<void> =>
+    new Promise((resolve) => {
+      server.close(() => resolve());
+      for (const socket of sockets) socket.destroy();
+    });
+  return { ...(server.address() as AddressInfo), close };
+}
+
+/** Clients differ in which address they take `localhost` for, so it is both, where the machine has IPv6. */
+async function listenOnLocalhost({ port, certificate }: ListenOptions, handler: http.RequestListener): Promise<Listener> {
+  for (let attempt = 1; ; attempt++) {
+    const first = await listenOn('127.0.0.1', port, certificate, handler);
+    try {
+      const second = await listenOn('::1', first.port, certificate, handler);
+      return { ...first, close: async (): Promise<void> => void (await Promise.all([first.close(), second.close()])) };
+    } catch (error) {
+      if (codeOf(error) !== 'EADDRINUSE') return first;
+      await first.close();
+      if (port !== 0 || attempt === FREE_PORT_ATTEMPTS) throw error;
+    }
+  }
+}
+
+function explain(error: unknown, { port, bindAddress, certificate }: ListenOptions): string {
+  const flag = certificate ? '--https-port' : '--port';
+  switch (codeOf(error)) {
+    case 'EADDRINUSE':
+      return `Port ${port} is already in use. Choose another with ${flag}, or take a free one with ${flag} 0.`;
+    case 'EACCES':
+      return `Port ${port} needs privileges that this user lacks. Choose one above 1023 with ${flag}.`;
+    case 'EADDRNOTAVAIL':
+    case 'ENOTFOUND':
+    case 'EAI_AGAIN':
+      return `"${bindAddress}" is not an address of this machine. Check --bind-address.`;
+    default:
+      return `Cannot listen on ${bindAddress}, port ${port}: ${messageOf(error)}`;
+  }
+}
+
+export async function listen(options: ListenOptions, handler: http.RequestListener): Promise<Listener> {
+  const { bindAddress, port, certificate } = options;
+  try {
+    return await (bindAddress === 'localhost' ? listenOnLocalhost(options, handler) : listenOn(bindAddress, port, certificate, handler));
+  } catch (error) {
+    throw new MockError(explain(error, options));
+  }
+}

@@ -1,0 +1,26 @@
+import net from 'node:net';
+import { MockError } from '../problems/mock-error.js';
+
+/** Whether a host name, with one of its addresses, may be called. */
+export type TargetTest = (host: string, address: string) => boolean;
+
+const familyOf = (address: string): net.IPVersion => (net.isIPv6(address) ? 'ipv6' : 'ipv4');
+
+/** A rule is an address, a range `first-last`, or a host name in which `*` stands for anything. */
+function compileRules(rules: readonly string[]): TargetTest {
+  const addresses = new net.BlockList();
+  const names: RegExp[] = [];
+  for (const rule of rules) {
+    const [first = '', last = first] = rule.split('-');
+    if (net.isIP(first) && net.isIP(last)) addresses.addRange(first, last, familyOf(first));
+    else if (/^[\w*.-]+$/.test(rule)) names.push(new RegExp(`^${rule.replaceAll('.', '\\.').replaceAll('*', '.*')}\\.?$`, 'i'));
+    else throw new MockError(`The proxy target rule "${rule}" is not an address, a range of addresses or a host name.`);
+  }
+  return (host, address) => addresses.check(address, familyOf(address)) || names.some((name) => name.test(host));
+}
+
+export function targetTest(allowed: readonly string[] | undefined, denied: readonly string[] = []): TargetTest {
+  const isAllowed = allowed && compileRules(allowed);
+  const isDenied = compileRules(denied);
+  return (host, address) => (isAllowed?.(host, address) ?? true) && !isDenied(host, address);
+}

@@ -1,0 +1,34 @@
+import { definedHeaders } from '../../stubs/header-list.js';
+import type { StubMapping } from '../../stubs/mapping.js';
+import { makeReply, type Outcome, type Reply } from '../../stubs/reply.js';
+import type { Responder } from '../../stubs/stub.js';
+import type { TemplateModel } from '../../templating/template.js';
+import type { BodyFiles } from '../body-files.js';
+import { headReply, type ModelMaker, responseBody, responseHeaders, safeStatusMessage } from './response-parts.js';
+import type { StubTemplates } from './stub-templates.js';
+
+/** For a stub that answers by itself, from its mapping or a body file. */
+export function plainResponder(mapping: StubMapping, templates: StubTemplates, modelOf: ModelMaker, files: BodyFiles): Responder {
+  const { status, bodyFileName } = mapping.response;
+  const statusMessage = safeStatusMessage(mapping.response.statusMessage);
+  const headers = responseHeaders(mapping, templates);
+  const body = responseBody(mapping, templates, files);
+  const replyWith = (model: TemplateModel, content: string | Buffer): Reply =>
+    content.length === 0 && mapping.request.method === 'HEAD'
+      ? headReply(status, headers(model), definedHeaders(mapping.response.headers).flat(), statusMessage)
+      : makeReply(status, headers(model), content, statusMessage);
+
+  if (!templates.found && bodyFileName === undefined) {
+    const fixed = { reply: { ...replyWith({}, body?.({}) ?? ''), shared: true } };
+    return (): Outcome => fixed;
+  }
+  let last: Reply | undefined;
+  return (request): Outcome => {
+    const model = templates.enabled ? modelOf(request) : {};
+    const content = body?.(model) ?? '';
+    if (!templates.found && last?.body === content) return { reply: last };
+    const reply = replyWith(model, content);
+    if (!templates.found) last = { ...reply, shared: true };
+    return { reply };
+  };
+}

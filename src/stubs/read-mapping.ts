@@ -1,0 +1,92 @@
+import { randomUUID } from 'node:crypto';
+import { ExactNumber, isJsonObject, type JsonObject, type JsonValue } from '../formats/json.js';
+import type { Problem } from '../problems/problem.js';
+import { validate } from '../schema/validate.js';
+import { CSV_TRANSFORMERS, type StubMapping, TEMPLATE_TRANSFORMER, URL_KEYS } from './mapping.js';
+
+export const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+
+/** Their content is the user's own, nulls included. */
+const VERBATIM = new Set(
+  `jsonBody transformerParameters metadata extended headers additionalProxyRequestHeaders captureHeaders host clientIp
+   pathParameters queryParameters formParameters cookies bodyPatterns`.split(/\s+/),
+);
+const NUMBERS = new Set(
+  `status priority port fixedDelayMilliseconds fixedDelay milliseconds lower upper median sigma maxValue
+   numberOfChunks totalDuration`.split(/\s+/),
+);
+const TEXTS = new Set('body name username password scenarioName requiredScenarioState newScenarioState'.split(' '));
+
+/** Reads as leniently as WireMock does: a null is no value, `"200"` is a number and a body of `12` is text. */
+export function loosen(value: JsonValue, key = ''): JsonValue {
+  if (VERBATIM.has(key)) return value;
+  if (Array.isArray(value)) return value.map((item) => loosen(item));
+  if (isJsonObject(value)) {
+    const entries = Object.entries(value).filter(([, item]) => item !== null);
+    return Object.fromEntries(entries.map(([name, item]) => [name, loosen(item, name)]));
+  }
+  if (NUMBERS.has(key) && (value instanceof ExactNumber || /^\d+(?:\.\d+)?$/.test(String(value)))) return Number(value);
+  if (key === 'persistent' && (value === 'true' || value === 'false')) return value === 'true';
+  return TEXTS.has(key) ? String(value) : value;
+}
+
+export interface ReadMapping {
+  /** Of the right shape only when no fault is an error. */
+  readonly mapping: StubMapping;
+  /** Wrong shapes are errors, and unknown keys warnings. Each starts with its path. */
+  readonly faults: readonly Problem[];
+}
+
+function withDefaults(value: JsonValue | undefined, defaults: JsonObject): JsonValue {
+  return value === undefined || isJsonObject(value) ? { ...defaults, ...value } : value;
+}
+
+/** Fills in what WireMock does. `fallbackId` is for a mapping that has no id. */
+export function readMapping(json: JsonObject, fallbackId: string = randomUUID()): ReadMapping {
+  const { id: ownId, uuid, ...written } = loosen(json) as JsonObject;
+  const given = ownId ?? uuid ?? fallbackId;
+  const id = typeof given === 'string' ? given.toLowerCase() : given;
+  const request = withDefaults(written.request, { method: 'ANY' });
+  const response = withDefaults(written.response, { status: 200 });
+  const mapping: JsonObject = { id, ...written, request, response };
+  if (isJsonObject(written.postServeActions)) {
+    mapping.postServeActions = Object.entries(written.postServeActions).map(([name, parameters]) => ({ name, parameters }));
+  }
+  const faults = [...validate('mapping', withoutContent(mapping)), ...headerNameFaults(response)];
+  return { mapping: { ...mapping, uuid: id } as unknown as StubMapping, faults };
+}
+
+/** The csv transformer checks its own parameters, and a body may be large. */
+function withoutContent(mapping: JsonObject): JsonObject {
+  if (!isJsonObject(mapping.response)) return mapping;
+  const { jsonBody: _body, ...response } = mapping.response;
+  if (isJsonObject(response.transformerParameters)) response.transformerParameters = {};
+  return { ...mapping, response };
+}
+
+function headerNameFaults(response: JsonValue): Problem[] {
+  const headers = isJsonObject(response) && isJsonObject(response.headers) ? response.headers : {};
+  return Object.keys(headers)
+    .filter((name) => !HEADER_NAME.test(name))
+    .map((name) => ({ severity: 'error', message: `response.headers: "${name}" is not a valid header name.` }));
+}
+
+/** What a valid mapping asks for and will not get. */
+export function unmetNeeds({ request, response, serveEventListeners = [], postServeActions = [] }: StubMapping): string[] {
+  const known = [...CSV_TRANSFORMERS, TEMPLATE_TRANSFORMER];
+  const [urlKey, ...ignoredKeys] = URL_KEYS.filter((key) => request[key] !== undefined);
+  const transformers = (response.transformers ?? []).filter((name) => !known.includes(name));
+  const listeners = [...serveEventListeners, ...postServeActions].filter(({ name }) => name !== 'webhook');
+  const needs = [
+    request.customMatcher && `request.customMatcher: "${request.customMatcher.name}" is a Java extension, so this stub never matches.`,
+    request.pathParameters && urlKey !== 'urlPathTemplate' && 'request.pathParameters: ignored, because there is no urlPathTemplate.',
+    request.method !== request.method?.toUpperCase() && `request.method: "${request.method}" never matches. Write it in capitals.`,
+    request.urlPath?.includes('?') && 'request.urlPath: a path with a query never matches. Use "url", or "queryParameters".',
+    ...ignoredKeys.map((key) => `request.${key}: ignored, because there is also "${urlKey}".`),
+    ...transformers.map((name) => `response.transformers: there is no "${name}", so it is skipped. The choices are ${known.join(', ')}.`),
+    ...listeners.map(({ name }) => `the listener "${name}" is a Java extension, so it is skipped. Only "webhook" is built in.`),
+  ];
+  return needs.filter((need) => typeof need === 'string');
+}

@@ -1,0 +1,151 @@
+import { isUtf8 } from 'node:buffer';
+import { randomUUID } from 'node:crypto';
+import zlib from 'node:zlib';
+import type { JsonObject } from '../formats/json.js';
+import { MockError } from '../problems/mock-error.js';
+import { groupHeaders, headerValue, oneOrMany, withoutHeaders } from './header-list.js';
+import type { ServeEvent } from './journal.js';
+import { MockRequest } from './mock-request.js';
+import { bodyBytes, type Reply } from './reply.js';
+
+/** How requests become stubs: WireMock's "record spec". */
+export interface RecordSpec {
+  readonly targetBaseUrl?: string;
+  readonly filters?: JsonObject & { readonly ids?: string[]; readonly allowNonProxied?: boolean };
+  readonly captureHeaders?: Readonly<Record<string, { readonly caseInsensitive?: boolean }>>;
+  readonly requestBodyPattern?: {
+    readonly matcher?: 'auto' | 'equalTo' | 'equalToJson' | 'equalToXml';
+    readonly caseInsensitive?: boolean;
+    readonly ignoreArrayOrder?: boolean;
+    readonly ignoreExtraElements?: boolean;
+  };
+  readonly extractBodyCriteria?: {
+    readonly textSizeThreshold?: string | number;
+    readonly binarySizeThreshold?: string | number;
+  };
+  readonly outputFormat?: string;
+  readonly persist?: boolean;
+  readonly repeatsAsScenarios?: boolean;
+  readonly transformers?: string[];
+  readonly transformerParameters?: JsonObject;
+}
+
+export interface RecordedStub {
+  readonly mapping: JsonObject;
+  /** To be written to `__files`. */
+  readonly bodyFile?: { readonly name: string; readonly content: Buffer };
+}
+
+const TEXT_TYPE = /text|json|xml|html|yaml|csv|javascript|x-www-form-urlencoded/i;
+const UNRECORDED_HEADERS = ['content-length', 'matched-stub-id', 'matched-stub-name'];
+const DECODERS = new Map([
+  ['gzip', zlib.gunzipSync],
+  ['deflate', zlib.inflateSync],
+  ['br', zlib.brotliDecompressSync],
+]);
+
+/** A short name, fit for a file, from a stub's name or URL. */
+export function slugOf(text: string): string {
+  const words = text.toLowerCase().match(/[a-z0-9]+/g) ?? ['root'];
+  return words.join('-').slice(0, 80);
+}
+
+/** `2048`, `"2 kb"` or `"1.5 MB"`. */
+export function byteCount(size: string | number): number {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([kmg]?)i?b?$/i.exec(String(size).trim()) ?? [];
+  if (amount === undefined) throw new MockError(`"${size}" is not a size. Write it like 2048, 64kb or 10mb.`, 422);
+  return Math.round(Number(amount) * 1024 ** ['', 'k', 'm', 'g'].indexOf(unit.toLowerCase()));
+}
+
+function bodyPattern(request: MockRequest, { requestBodyPattern = {} }: RecordSpec): JsonObject {
+  const { matcher = 'auto', caseInsensitive = false, ignoreArrayOrder = true, ignoreExtraElements = true } = requestBodyPattern;
+  const type = matcher === 'auto' ? (request.header('content-type')?.[0] ?? '') : matcher;
+  // The boundary differs from one request to the next.
+  if (/^multipart/i.test(type)) return { anything: 'anything' };
+  if (/json/i.test(type)) return { equalToJson: request.text, ignoreArrayOrder, ignoreExtraElements };
+  if (/xml/i.test(type)) return { equalToXml: request.text };
+  return isUtf8(request.received.body) ? { equalTo: request.text, caseInsensitive } : exactBody(request);
+}
+
+function exactBody(request: MockRequest): JsonObject {
+  return { binaryEqualTo: request.received.body.toString('base64') };
+}
+
+function requestPattern(request: MockRequest, spec: RecordSpec, compiles: (pattern: JsonObject) => boolean): JsonObject {
+  const { url, method, body } = request.received;
+  const pattern: JsonObject = { url, method };
+  const headers = Object.entries(spec.captureHeaders ?? {}).flatMap(([name, options]) => {
+    const value = request.header(name.toLowerCase())?.[0];
+    return value === undefined ? [] : [[name, { equalTo: value, ...options }] as const];
+  });
+  if (headers.length > 0) pattern.headers = Object.fromEntries(headers);
+  if (body.length === 0) return pattern;
+  const preferred = bodyPattern(request, spec);
+  return { ...pattern, bodyPatterns: [compiles(preferred) ? preferred : exactBody(request)] };
+}
+
+function decompressed(reply: Reply, maxBytes: number): { headers: string[]; content: Buffer } {
+  const headers = withoutHeaders(reply.headers, UNRECORDED_HEADERS);
+  const content = bodyBytes(reply.body);
+  const decode = DECODERS.get(headerValue(headers, 'content-encoding') ?? '');
+  try {
+    if (decode) return { headers: withoutHeaders(headers, ['content-encoding']), content: decode(content, { maxOutputLength: maxBytes }) };
+  } catch {
+    // It is replayed as it came, with its Content-Encoding.
+  }
+  return { headers, content };
+}
+
+function recordedResponse(reply: Reply, spec: RecordSpec, fileStem: string, maxBytes: number): Pick<RecordedStub, 'bodyFile'> & { response: JsonObject } {
+  const { headers, content } = decompressed(reply, maxBytes);
+  const response: JsonObject = { status: reply.status };
+  if (headers.length > 0) response.headers = oneOrMany(groupHeaders(headers));
+  if (spec.transformers) response.transformers = spec.transformers;
+  if (spec.transformerParameters) response.transformerParameters = spec.transformerParameters;
+  if (content.length === 0) return { response };
+  const type = headerValue(headers, 'content-type') ?? 'text';
+  const isText = TEXT_TYPE.test(type) && isUtf8(content);
+  const threshold = spec.extractBodyCriteria?.[isText ? 'textSizeThreshold' : 'binarySizeThreshold'];
+  if (threshold === undefined || content.length <= byteCount(threshold)) {
+    return { response: { ...response, ...(isText ? { body: content.toString() } : { base64Body: content.toString('base64') }) } };
+  }
+  const name = `${fileStem}.${/json|xml|html|csv|png|jpeg|gif|pdf/.exec(type)?.[0] ?? (isText ? 'txt' : 'bin')}`;
+  return { response: { ...response, bodyFileName: name }, bodyFile: { name, content } };
+}
+
+function chain(repeats: readonly RecordedStub[], scenarioName: string): RecordedStub[] {
+  const state = (step: number): string => (step === 0 ? 'Started' : `${scenarioName}-${step + 1}`);
+  return repeats.map((stub, step) => {
+    const next: JsonObject = step + 1 < repeats.length ? { newScenarioState: state(step + 1) } : {};
+    return { ...stub, mapping: { ...stub.mapping, scenarioName, requiredScenarioState: state(step), ...next } };
+  });
+}
+
+export interface SnapshotContext {
+  readonly maxBytes: number;
+  /** Whether a body pattern is valid: a body may not be the JSON or XML that it claims to be. */
+  compiles(pattern: JsonObject): boolean;
+  isScenario(name: string): boolean;
+}
+
+/** Stubs that replay the events. Both are oldest first. */
+export function stubsFor(events: readonly ServeEvent[], spec: RecordSpec, context: SnapshotContext): RecordedStub[] {
+  const groups = new Map<string, RecordedStub[]>();
+  for (const event of events) {
+    const received = new MockRequest(event.request);
+    const request = requestPattern(received, spec, context.compiles);
+    const [id, name] = [randomUUID(), slugOf(received.path)];
+    const { response, bodyFile } = recordedResponse(event.reply, spec, `${name}-${id}`, context.maxBytes);
+    const repeats = groups.get(JSON.stringify(request)) ?? [];
+    groups.set(JSON.stringify(request), repeats);
+    repeats.push({ mapping: { id, name, request, response, ...(spec.persist !== false && { persistent: true }) }, bodyFile });
+  }
+  let scenarios = 0;
+  return [...groups.values()].flatMap((repeats) => {
+    if (repeats.length === 1 || spec.repeatsAsScenarios === false) return repeats.slice(-1);
+    const nameFor = (count: number): string => `scenario-${count}-${repeats[0]?.mapping.name}`;
+    do scenarios++;
+    while (context.isScenario(nameFor(scenarios)));
+    return chain(repeats, nameFor(scenarios));
+  });
+}
