@@ -5,7 +5,10 @@ import { openService } from './server/service.js';
 
 /** Mounts a mock folder: `app.register(csvmock, { prefix: '/mock', rootDir: 'mocks' })`. */
 export default async function csvmock(app: FastifyInstance, options: MockOptions): Promise<void> {
-  const isOnLoopback = (): boolean => app.server.listening && app.addresses().every(({ address }) => isLoopback(address));
+  const isOnLoopback = (): boolean => {
+    const address = app.server.address();
+    return typeof address === 'object' && address !== null && isLoopback(address.address);
+  };
   const service = await openService(resolveSettings(options), { isOnLoopback });
   app.addHook('onClose', () => service.close());
 
@@ -13,7 +16,8 @@ export default async function csvmock(app: FastifyInstance, options: MockOptions
   const segments = app.prefix.split('/').filter((segment) => segment !== '').length;
   const prefixPattern = new RegExp(`^(?:/+[^/?]+){${segments}}`);
   const takeOver = async ({ raw }: FastifyRequest, reply: FastifyReply): Promise<void> => {
-    for (const [name, value] of Object.entries(reply.getHeaders())) if (value !== undefined) reply.raw.setHeader(name, value);
+    for (const [name, value] of Object.entries(reply.getHeaders()))
+      if (value !== undefined) reply.raw.setHeader(name, value);
     reply.hijack();
     service.handle(raw, reply.raw, prefixPattern.exec(raw.url ?? '')?.[0]);
   };

@@ -26,7 +26,8 @@ const count = wholeNumber(1, 2 ** 31 - 1);
 
 /** Each sets the option of its name in `ServerOptions`, if there is one. */
 export function serveFlags(): Option[] {
-  const sized = (flag: string, text: string, bytes: number): Option => new Option(flag, text).argParser(size).default(bytes, `${bytes / 2 ** 20}mb`);
+  const sized = (flag: string, text: string, bytes: number): Option =>
+    new Option(flag, text).argParser(size).default(bytes, `${bytes / 2 ** 20}mb`);
   return [
     new Option('--root-dir <folder>', 'the mock folder').default('.'),
     new Option('--port <port>', 'the HTTP port; 0 takes a free one').argParser(port).default(8080),
@@ -45,18 +46,32 @@ export function serveFlags(): Option[] {
     new Option('--enable-stub-cors', 'let pages of any origin call the stubs'),
     new Option('--disable-gzip', 'never compress answers'),
     new Option('--no-request-journal', 'keep no record of requests'),
-    new Option('--max-request-journal-entries <count>', 'how many requests the journal keeps').argParser(wholeNumber(0, 2 ** 31 - 1)).default(DEFAULTS.maxRequestJournalEntries),
+    new Option('--max-request-journal-entries <count>', 'how many requests the journal keeps')
+      .argParser(wholeNumber(0, 2 ** 31 - 1))
+      .default(DEFAULTS.maxRequestJournalEntries),
     sized('--max-request-journal-bytes <size>', 'how much the journal keeps', DEFAULTS.maxRequestJournalBytes),
-    sized('--logged-response-body-size-limit <size>', 'how much of each answer the journal keeps', DEFAULTS.loggedResponseBodySizeLimit),
-    new Option('--query-timeout <ms>', "the time for all of a request's SQL").argParser(count).default(DEFAULTS.queryTimeout),
-    new Option('--max-rows <count>', "the rows of all of a request's queries").argParser(count).default(DEFAULTS.maxRows),
+    sized(
+      '--logged-response-body-size-limit <size>',
+      'how much of each answer the journal keeps',
+      DEFAULTS.loggedResponseBodySizeLimit,
+    ),
+    new Option('--query-timeout <ms>', "the time for all of a request's SQL")
+      .argParser(count)
+      .default(DEFAULTS.queryTimeout),
+    new Option('--max-rows <count>', "the rows of all of a request's queries")
+      .argParser(count)
+      .default(DEFAULTS.maxRows),
     sized('--max-body-size <size>', 'the size of a request body, also after gunzip', DEFAULTS.maxBodySize),
-    new Option('--max-depth <levels>', 'the nesting of JSON, XML and subqueries').argParser(count).default(DEFAULTS.maxDepth),
+    new Option('--max-depth <levels>', 'the nesting of JSON, XML and subqueries')
+      .argParser(count)
+      .default(DEFAULTS.maxDepth),
     new Option('--proxy-all <url>', 'pass requests that no stub takes to this server'),
     new Option('--record-mappings', 'write a mapping and a body file for each proxied request'),
     new Option('--match-headers <names>', 'request headers that --record-mappings matches on').argParser(list),
     new Option('--preserve-host-header', "pass the client's Host header on when proxying"),
-    new Option('--proxy-timeout <ms>', 'how long a proxied request or webhook may take').argParser(count).default(DEFAULTS.proxyTimeout),
+    new Option('--proxy-timeout <ms>', 'how long a proxied request or webhook may take')
+      .argParser(count)
+      .default(DEFAULTS.proxyTimeout),
     new Option('--trust-all-proxy-targets', 'accept any certificate from proxy and webhook targets'),
     new Option('--allow-proxy-targets <rules>', 'call only these addresses, ranges and names').argParser(list),
     new Option('--deny-proxy-targets <rules>', 'never call these addresses, ranges and names').argParser(list),
@@ -86,7 +101,9 @@ const IGNORED: readonly (readonly [reason: string, flags: readonly string[]])[] 
   ],
   [
     'csvmock is not a browser proxy',
-    flagNames('enable-browser-proxying ca-keystore ca-keystore-password ca-keystore-type proxy-pass-through trust-proxy-target'),
+    flagNames(
+      'enable-browser-proxying ca-keystore ca-keystore-password ca-keystore-type proxy-pass-through trust-proxy-target',
+    ),
   ],
   ['Java extensions do not run here, and the csv transformer is built in', flagNames('extensions')],
   [
@@ -98,6 +115,9 @@ const IGNORED: readonly (readonly [reason: string, flags: readonly string[]])[] 
 
 export function ignoredFlags(): { readonly option: Option; readonly warning: string }[] {
   return IGNORED.flatMap(([reason, flags]) =>
-    flags.map((flag) => ({ option: new Option(`${flag} [value]`).hideHelp(), warning: `${flag} is ignored: ${reason}.` })),
+    flags.map((flag) => ({
+      option: new Option(`${flag} [value]`).hideHelp(),
+      warning: `${flag} is ignored: ${reason}.`,
+    })),
   );
 }

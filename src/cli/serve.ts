@@ -68,7 +68,8 @@ export function serveCommand(): Command {
   for (const option of [...serveFlags(), ...ignored.map((flag) => flag.option)]) command.addOption(option);
   return command.action(() => {
     for (const { option, warning } of ignored) {
-      if (command.getOptionValue(option.attributeName()) !== undefined) TERMINAL_LOG.problem({ severity: 'warning', message: warning });
+      if (command.getOptionValue(option.attributeName()) !== undefined)
+        TERMINAL_LOG.problem({ severity: 'warning', message: warning });
     }
     return serve(command.opts<Flags>());
   });

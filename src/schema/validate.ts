@@ -4,7 +4,8 @@ import { type JsonValue, plainJson } from '../formats/json.js';
 import { suggestion } from '../problems/nearest.js';
 import type { Problem } from '../problems/problem.js';
 
-export type Definition = 'mapping' | 'request' | 'globalSettings' | 'recordSpec' | 'configuration' | 'transformerParameters';
+export type Definition =
+  'mapping' | 'request' | 'globalSettings' | 'recordSpec' | 'configuration' | 'transformerParameters';
 
 const TYPE_WORDS: Readonly<Record<string, string>> = {
   string: 'text',

@@ -40,14 +40,23 @@ type Behaviour = Pick<Stub, 'respond' | 'afterReply' | 'csv'> & { readonly warni
 
 export const isError = ({ severity }: Problem): boolean => severity === 'error';
 
-function compileBehaviour(mapping: StubMapping, origin: string, pattern: RequestPattern, context: StubContext): Behaviour {
+function compileBehaviour(
+  mapping: StubMapping,
+  origin: string,
+  pattern: RequestPattern,
+  context: StubContext,
+): Behaviour {
   const { settings, data, files } = context;
   const { response } = mapping;
   const { transformerParameters: parameters, transformers } = response;
   const wantsTemplates = settings.globalResponseTemplating || transformers?.includes(TEMPLATE_TRANSFORMER) || false;
   const templates = new StubTemplates(wantsTemplates && !settings.disableResponseTemplating);
   const pathTemplate = pattern.url.template;
-  const modelOf: ModelMaker = (request) => ({ request: templateRequest(request, pathTemplate), parameters, maxDepth: settings.maxDepth });
+  const modelOf: ModelMaker = (request) => ({
+    request: templateRequest(request, pathTemplate),
+    parameters,
+    maxDepth: settings.maxDepth,
+  });
   const csv = usesCsv(response) ? data.endpoint(parameters ?? {}, origin) : undefined;
   let respond: Responder;
   if (csv) respond = csvResponder({ mapping, origin, endpoint: csv, pathTemplate }, templates, modelOf, files);
@@ -55,7 +64,11 @@ function compileBehaviour(mapping: StubMapping, origin: string, pattern: Request
   else respond = plainResponder(mapping, templates, modelOf, files);
   const webhookTemplates = new StubTemplates(true);
   const afterReply = at('webhook', () => compileWebhooks(mapping, origin, webhookTemplates, modelOf, context));
-  const warnings = [...unmetNeeds(mapping), ...templates.warnings, ...webhookTemplates.warnings.map((text) => `webhook: ${text}`)];
+  const warnings = [
+    ...unmetNeeds(mapping),
+    ...templates.warnings,
+    ...webhookTemplates.warnings.map((text) => `webhook: ${text}`),
+  ];
   return { respond, afterReply, csv, warnings };
 }
 
@@ -74,7 +87,8 @@ export function compileStub(json: JsonObject, origin: string, context: StubConte
   let pattern: RequestPattern | undefined;
   let behaviour: Behaviour | undefined;
   try {
-    const hasRequest = isJsonObject(mapping.request) && !faults.some((fault) => isError(fault) && fault.message.startsWith('request'));
+    const hasRequest =
+      isJsonObject(mapping.request) && !faults.some((fault) => isError(fault) && fault.message.startsWith('request'));
     if (hasRequest) pattern = compileRequestPattern(mapping.request, context.settings.limits);
     if (pattern && !faults.some(isError)) behaviour = compileBehaviour(mapping, origin, pattern, context);
   } catch (error) {
@@ -82,18 +96,36 @@ export function compileStub(json: JsonObject, origin: string, context: StubConte
   }
   const warnings = (behaviour?.warnings ?? []).map((message): Problem => ({ severity: 'warning', message }));
   const csvProblems = behaviour?.csv?.problems ?? [];
-  const problems = [...[...faults, ...warnings].map((one) => ({ ...one, message: `${origin}: ${one.message}` })), ...csvProblems];
+  const problems = [
+    ...[...faults, ...warnings].map((one) => ({ ...one, message: `${origin}: ${one.message}` })),
+    ...csvProblems,
+  ];
   const refusals = [
     ...faults.map(({ message }) => message),
-    ...csvProblems.filter(isError).map(({ message }) => message.replace(`${origin}: `, 'response.transformerParameters: ')),
+    ...csvProblems
+      .filter(isError)
+      .map(({ message }) => message.replace(`${origin}: `, 'response.transformerParameters: ')),
   ];
   if (!pattern) return { stub: undefined, problems, refusals };
   if (behaviour) {
     const { respond, afterReply, csv } = behaviour;
-    return { stub: { id: mapping.id, mapping, origin, pattern, respond, afterReply, csv, problems }, problems, refusals };
+    return {
+      stub: { id: mapping.id, mapping, origin, pattern, respond, afterReply, csv, problems },
+      problems,
+      refusals,
+    };
   }
   const failure = failedOutcome(500, problems.find(isError)?.message ?? origin);
   const usable = standIn(mapping, faults);
-  const stub: Stub = { id: usable.id, mapping: usable, origin, pattern, respond: () => failure, afterReply: undefined, csv: undefined, problems };
+  const stub: Stub = {
+    id: usable.id,
+    mapping: usable,
+    origin,
+    pattern,
+    respond: () => failure,
+    afterReply: undefined,
+    csv: undefined,
+    problems,
+  };
   return { stub, problems, refusals };
 }

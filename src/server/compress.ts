@@ -5,7 +5,8 @@ import { makeReply, type Reply } from '../stubs/reply.js';
 
 const gzip = promisify(zlib.gzip);
 
-const ALREADY_PACKED = /^(?:image\/(?!svg)|audio\/|video\/|text\/event-stream|application\/(?:x-)?(?:zip|gzip|bzip2|xz|rar|zstd))/i;
+const ALREADY_PACKED =
+  /^(?:image\/(?!svg)|audio\/|video\/|text\/event-stream|application\/(?:x-)?(?:zip|gzip|bzip2|xz|rar|zstd))/i;
 /** Larger bodies are packed on another thread. */
 const INLINE_BYTES = 64 * 1024;
 /** The fastest level: a mock's client is seldom far away. */
@@ -23,9 +24,20 @@ export function gzipReply(reply: Reply): Reply | Promise<Reply> {
   if (known) return known;
   const { status, headers, body, statusMessage } = reply;
   const isEncoded = headerValue(headers, 'content-encoding') !== undefined;
-  if (body.length === 0 || status === 206 || isEncoded || ALREADY_PACKED.test(headerValue(headers, 'content-type') ?? '')) return reply;
+  if (
+    body.length === 0 ||
+    status === 206 ||
+    isEncoded ||
+    ALREADY_PACKED.test(headerValue(headers, 'content-type') ?? '')
+  )
+    return reply;
   const finish = (bytes: Buffer): Reply => {
-    const result = makeReply(status, [...withoutHeaders(headers, ['content-length']), 'Content-Encoding', 'gzip'], bytes, statusMessage);
+    const result = makeReply(
+      status,
+      [...withoutHeaders(headers, ['content-length']), 'Content-Encoding', 'gzip'],
+      bytes,
+      statusMessage,
+    );
     if (reply.shared) packed.set(reply, result);
     return result;
   };

@@ -3,7 +3,14 @@ import { headerValue, safeHeaderValue } from '../stubs/header-list.js';
 import { makeReply, type Reply } from '../stubs/reply.js';
 
 export function corsHeaders(origin: string): string[] {
-  return ['Access-Control-Allow-Origin', safeHeaderValue(origin), 'Access-Control-Allow-Credentials', 'true', 'Vary', 'Origin'];
+  return [
+    'Access-Control-Allow-Origin',
+    safeHeaderValue(origin),
+    'Access-Control-Allow-Credentials',
+    'true',
+    'Vary',
+    'Origin',
+  ];
 }
 
 /** The answer to a browser's preflight, which allows what it asks for. Undefined for any other request. */
@@ -11,7 +18,12 @@ export function preflightReply({ method, headers }: IncomingMessage): Reply | un
   const { origin, 'access-control-request-method': wanted, 'access-control-request-headers': names = '' } = headers;
   if (method !== 'OPTIONS' || origin === undefined || wanted === undefined) return undefined;
   const methods = new Set(['OPTIONS', 'GET', 'POST', 'PUT', 'PATCH', 'DELETE', safeHeaderValue(wanted)]);
-  const allowed = ['Access-Control-Allow-Methods', [...methods].join(','), 'Access-Control-Allow-Headers', safeHeaderValue(names)];
+  const allowed = [
+    'Access-Control-Allow-Methods',
+    [...methods].join(','),
+    'Access-Control-Allow-Headers',
+    safeHeaderValue(names),
+  ];
   return makeReply(200, [...corsHeaders(origin), ...allowed, 'Access-Control-Max-Age', '1800'], '');
 }
 

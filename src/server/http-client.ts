@@ -23,7 +23,17 @@ export interface OutgoingRequest {
 }
 
 /** They describe one connection, so they are never passed on. */
-export const CONNECTION_HEADERS: readonly string[] = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade', 'expect', 'content-length'];
+export const CONNECTION_HEADERS: readonly string[] = [
+  'connection',
+  'keep-alive',
+  'proxy-connection',
+  'te',
+  'trailer',
+  'transfer-encoding',
+  'upgrade',
+  'expect',
+  'content-length',
+];
 
 const VIA = '1.1 csvmock';
 const MAX_HOPS = 10;
@@ -37,7 +47,8 @@ export function httpUrl(text: string): URL {
 
 function outgoingHeaders({ method, server, headers, body, cause }: OutgoingRequest): string[] {
   const via = headerValues(cause, 'via')?.join(', ');
-  if (via && via.split(VIA).length > MAX_HOPS) throw new MockError(`it has passed through csvmock ${MAX_HOPS} times, which must be a loop`);
+  if (via && via.split(VIA).length > MAX_HOPS)
+    throw new MockError(`it has passed through csvmock ${MAX_HOPS} times, which must be a loop`);
   const all = [...withoutHeaders(headers, [...CONNECTION_HEADERS, 'via']), 'Via', via ? `${via}, ${VIA}` : VIA];
   if (headerValue(all, 'host') === undefined) all.unshift('Host', server.host);
   if (body.length > 0 || !['GET', 'HEAD'].includes(method)) all.push('Content-Length', String(body.length));
@@ -64,7 +75,9 @@ export class HttpClient {
     try {
       return await this.#exchange(request);
     } catch (error) {
-      const hint = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(codeOf(error) ?? '') ? ' To accept its certificate, use --trust-all-proxy-targets.' : '';
+      const hint = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(codeOf(error) ?? '')
+        ? ' To accept its certificate, use --trust-all-proxy-targets.'
+        : '';
       const cause = (messageOf(error) || (codeOf(error) ?? '')).replace(/\.$/, '');
       throw new MockError(`the request to ${request.server.origin} failed: ${cause}.${hint}`);
     }
@@ -96,15 +109,22 @@ export class HttpClient {
     return new Promise((resolve, reject) => {
       const call = (server.protocol === 'https:' ? https : http).request(options, (answer) => {
         const { statusCode: status = 502, statusMessage, rawHeaders: headers } = answer;
-        readBytes(answer, 'its answer', maxBodySize).then((content) => resolve({ status, statusMessage, headers, body: content }), fail);
+        readBytes(answer, 'its answer', maxBodySize).then(
+          (content) => resolve({ status, statusMessage, headers, body: content }),
+          fail,
+        );
       });
       const fail = (error: Error): void => {
         reject(error);
         call.destroy();
       };
-      const late = (): void => fail(new MockError(`no answer within ${proxyTimeout} ms. Raise --proxy-timeout to wait longer`));
+      const late = (): void =>
+        fail(new MockError(`no answer within ${proxyTimeout} ms. Raise --proxy-timeout to wait longer`));
       const timer = setTimeout(late, Math.min(proxyTimeout, LONGEST_DELAY_MS));
-      call.on('error', fail).on('close', () => clearTimeout(timer)).end(body);
+      call
+        .on('error', fail)
+        .on('close', () => clearTimeout(timer))
+        .end(body);
     });
   }
 

@@ -25,6 +25,9 @@ export function listFiles(folder: string, ancestors: readonly string[] = []): Li
   return names.sort().flatMap((name) => {
     const stats = statOrNothing(path.join(folder, name));
     if (!stats?.isDirectory()) return stats?.isFile() ? [{ name, stats }] : [];
-    return listFiles(path.join(folder, name), [...ancestors, real]).map((file) => ({ ...file, name: `${name}/${file.name}` }));
+    return listFiles(path.join(folder, name), [...ancestors, real]).map((file) => ({
+      ...file,
+      name: `${name}/${file.name}`,
+    }));
   });
 }

@@ -22,8 +22,15 @@ export interface ListenOptions {
 const HTTP_OPTIONS = { keepAliveTimeout: 72_000, maxHeaderSize: 64 * 1024, requireHostHeader: false };
 const FREE_PORT_ATTEMPTS = 5;
 
-async function listenOn(host: string, port: number, certificate: Certificate | undefined, handler: http.RequestListener): Promise<Listener> {
-  const server = certificate ? https.createServer({ ...HTTP_OPTIONS, ...certificate }, handler) : http.createServer(HTTP_OPTIONS, handler);
+async function listenOn(
+  host: string,
+  port: number,
+  certificate: Certificate | undefined,
+  handler: http.RequestListener,
+): Promise<Listener> {
+  const server = certificate
+    ? https.createServer({ ...HTTP_OPTIONS, ...certificate }, handler)
+    : http.createServer(HTTP_OPTIONS, handler);
   // Node's own list leaves out a connection that is still in its TLS handshake.
   const sockets = new Set<Socket>();
   server.on('connection', (socket: Socket) => {
@@ -41,7 +48,10 @@ async function listenOn(host: string, port: number, certificate: Certificate | u
 }
 
 /** Clients differ in which address they take `localhost` for, so it is both, where the machine has IPv6. */
-async function listenOnLocalhost({ port, certificate }: ListenOptions, handler: http.RequestListener): Promise<Listener> {
+async function listenOnLocalhost(
+  { port, certificate }: ListenOptions,
+  handler: http.RequestListener,
+): Promise<Listener> {
   for (let attempt = 1; ; attempt++) {
     const first = await listenOn('127.0.0.1', port, certificate, handler);
     try {
@@ -74,7 +84,9 @@ function explain(error: unknown, { port, bindAddress, certificate }: ListenOptio
 export async function listen(options: ListenOptions, handler: http.RequestListener): Promise<Listener> {
   const { bindAddress, port, certificate } = options;
   try {
-    return await (bindAddress === 'localhost' ? listenOnLocalhost(options, handler) : listenOn(bindAddress, port, certificate, handler));
+    return await (bindAddress === 'localhost'
+      ? listenOnLocalhost(options, handler)
+      : listenOn(bindAddress, port, certificate, handler));
   } catch (error) {
     throw new MockError(explain(error, options));
   }

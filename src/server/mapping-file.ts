@@ -48,15 +48,22 @@ export function roughEndpoint(json: JsonObject): string {
 
 function mappingsIn(content: JsonValue, shownAs: string): JsonObject[] {
   const list = isJsonObject(content) && content.mappings !== undefined ? content.mappings : [content];
-  const isMapping = (item: JsonValue): item is JsonObject => isJsonObject(item) && (item.request !== undefined || item.response !== undefined);
+  const isMapping = (item: JsonValue): item is JsonObject =>
+    isJsonObject(item) && (item.request !== undefined || item.response !== undefined);
   if (Array.isArray(list) && list.every(isMapping)) return list;
-  const wrong = Array.isArray(list) && list[0] !== content ? `mappings.${list.findIndex((item) => !isMapping(item))}: ` : '';
+  const wrong =
+    Array.isArray(list) && list[0] !== content ? `mappings.${list.findIndex((item) => !isMapping(item))}: ` : '';
   const shapes = 'A mapping is an object with "request" and "response", and several go in {"mappings": […]}.';
   throw new MockError(`${shownAs}: ${wrong}this is not a mapping. ${shapes}`);
 }
 
 /** Compiles what differs from `before`. An edited mapping keeps the id of the old one for its method and URL. */
-export function compileMappingFile(content: JsonValue, shownAs: string, before: MappingFile | undefined, context: StubContext): MappingFile {
+export function compileMappingFile(
+  content: JsonValue,
+  shownAs: string,
+  before: MappingFile | undefined,
+  context: StubContext,
+): MappingFile {
   const mappings = mappingsIn(content, shownAs).map((json) => ({ json, text: stringifyJson(json) }));
   const wrapper = mappings[0]?.json === content ? undefined : (content as JsonObject);
   const byText = new Map(before?.entries.map((entry) => [entry.text, entry]));

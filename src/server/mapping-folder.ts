@@ -8,7 +8,15 @@ import { slugOf } from '../stubs/snapshot.js';
 import type { Stub } from '../stubs/stub.js';
 import { compileStub, type StubContext } from './compile-stub.js';
 import { type ListedFile, listFiles } from './list-files.js';
-import { compileMappingFile, type Entry, entryOf, fileText, isSound, type MappingFile, problemsOf } from './mapping-file.js';
+import {
+  compileMappingFile,
+  type Entry,
+  entryOf,
+  fileText,
+  isSound,
+  type MappingFile,
+  problemsOf,
+} from './mapping-file.js';
 import { writeAtomically } from './write-atomically.js';
 
 interface FileState {
@@ -48,7 +56,10 @@ export class MappingFolder {
 
   problems(): Problem[] {
     const files = [...this.#files.values()];
-    return [...files.flatMap(({ inService, faults }) => (faults.length > 0 || !inService ? faults : problemsOf(inService))), ...this.#clashes];
+    return [
+      ...files.flatMap(({ inService, faults }) => (faults.length > 0 || !inService ? faults : problemsOf(inService))),
+      ...this.#clashes,
+    ];
   }
 
   /** Resolves to the files that changed, as the user knows them. */
@@ -70,7 +81,8 @@ export class MappingFolder {
         unplaced.delete(id);
         return stub ? [entryOf(stub)] : [];
       });
-      for (const stub of unplaced.values()) await this.#write(fileNameOf(stub), { entries: [entryOf(stub)], wrapper: undefined });
+      for (const stub of unplaced.values())
+        await this.#write(fileNameOf(stub), { entries: [entryOf(stub)], wrapper: undefined });
     });
   }
 
@@ -106,7 +118,9 @@ export class MappingFolder {
     this.#files = files;
     const names = [...new Set([...before.keys(), ...files.keys()])];
     const entriesIn = (state: FileState | undefined): readonly Entry[] => state?.inService?.entries ?? [];
-    return names.filter((name) => !sameItems(entriesIn(before.get(name)), entriesIn(files.get(name)))).map((name) => `mappings/${name}`);
+    return names
+      .filter((name) => !sameItems(entriesIn(before.get(name)), entriesIn(files.get(name))))
+      .map((name) => `mappings/${name}`);
   }
 
   async #readFile({ name, stats }: ListedFile): Promise<FileState> {
@@ -134,7 +148,8 @@ export class MappingFolder {
     const idOf = (entry: Entry): string => (this.#renumbered.get(entry) ?? entry).stub?.id ?? '';
     for (const [name, { inService, faults }] of [...this.#files]) {
       if (!inService?.entries.some((entry) => ids.has(idOf(entry)))) continue;
-      if (faults[0]) throw new MockError(`mappings/${name} is left as it is until it is mended. ${faults[0].message}`, 409);
+      if (faults[0])
+        throw new MockError(`mappings/${name} is left as it is until it is mended. ${faults[0].message}`, 409);
       const entries = inService.entries.flatMap((entry) => (ids.has(idOf(entry)) ? replace(idOf(entry)) : [entry]));
       await this.#write(name, { ...inService, entries });
     }
@@ -167,7 +182,10 @@ export class MappingFolder {
   #renumber(entry: Entry, rival: Stub): Entry {
     const message = `${entry.origin}: the id ${rival.id} is already that of ${rival.origin}, so this stub is given another.`;
     this.#clashes.push({ severity: 'warning', message });
-    const other = this.#renumbered.get(entry) ?? { ...entry, ...compileStub({ ...entry.json, id: null, uuid: null }, entry.origin, this.context) };
+    const other = this.#renumbered.get(entry) ?? {
+      ...entry,
+      ...compileStub({ ...entry.json, id: null, uuid: null }, entry.origin, this.context),
+    };
     this.#renumbered.set(entry, other);
     return other;
   }

@@ -49,7 +49,11 @@ export async function startMockServer(options: ServerOptions, onProgress?: Progr
     if (!disableHttp) listeners.push(await listen({ port, bindAddress }, handle));
     if (httpsPort !== undefined) listeners.push(await listen({ port: httpsPort, bindAddress, certificate }, handle));
     const onLoopback = listeners.every(({ address }) => isLoopback(address));
-    service = await openService(settings, { name: bindAddress, isOnLoopback: () => onLoopback, shutDown: close }, onProgress);
+    service = await openService(
+      settings,
+      { name: bindAddress, isOnLoopback: () => onLoopback, shutDown: close },
+      onProgress,
+    );
   } catch (error) {
     await close();
     throw error;

@@ -54,7 +54,8 @@ export class Mock implements StubContext {
     this.journal = new Journal({ entries, bytes: settings.maxRequestJournalBytes });
     this.files = new BodyFiles(settings.rootDir);
     this.client = new HttpClient(settings);
-    const proxyAll = (proxyBaseUrl: string): Stub => this.compile({ priority: PROXY_ALL_PRIORITY, response: { proxyBaseUrl } }, '--proxy-all');
+    const proxyAll = (proxyBaseUrl: string): Stub =>
+      this.compile({ priority: PROXY_ALL_PRIORITY, response: { proxyBaseUrl } }, '--proxy-all');
     this.builtIn = settings.proxyAll === undefined ? [] : [proxyAll(settings.proxyAll)];
     this.stubs.setFileStubs(this.builtIn);
     this.folder = new MappingFolder(this, (stubs) => {
@@ -108,7 +109,10 @@ export class Mock implements StubContext {
   async reloadMappings(): Promise<void> {
     if (this.#isClosed) return;
     const changed = await this.folder.reload();
-    if (changed.length > 0) this.settings.log.info(`${changed.length > 3 ? `${changed.length} mapping files` : changed.join(', ')}: reloaded`);
+    if (changed.length > 0)
+      this.settings.log.info(
+        `${changed.length > 3 ? `${changed.length} mapping files` : changed.join(', ')}: reloaded`,
+      );
     if (this.#report()) this.#reloads++;
   }
 
@@ -119,7 +123,8 @@ export class Mock implements StubContext {
     if (changed || before !== JSON.stringify(this.data.problems())) this.#reloads++;
     if (!changed) return;
     // A stub that the admin API has hidden comes back with a reset.
-    for (const { csv } of new Set([...this.stubs.all(), ...this.folder.stubs])) if (csv) this.#queryProblems.set(csv, csv.prepare());
+    for (const { csv } of new Set([...this.stubs.all(), ...this.folder.stubs]))
+      if (csv) this.#queryProblems.set(csv, csv.prepare());
     this.#report();
   }
 
@@ -161,7 +166,13 @@ export class Mock implements StubContext {
   }
 
   #stubProblems(): Problem[] {
-    const all = [...this.folder.problems(), ...this.stubs.all().reverse().flatMap((stub) => this.#problemsOf(stub))];
+    const all = [
+      ...this.folder.problems(),
+      ...this.stubs
+        .all()
+        .reverse()
+        .flatMap((stub) => this.#problemsOf(stub)),
+    ];
     return [...new Map(all.map((problem) => [problem.message, problem])).values()];
   }
 
@@ -174,7 +185,8 @@ export class Mock implements StubContext {
   /** Logs the new problems, and says whether any came or went. */
   #report(): boolean {
     const problems = this.#stubProblems();
-    const changed = problems.length !== this.#reported?.size || problems.some(({ message }) => !this.#reported?.has(message));
+    const changed =
+      problems.length !== this.#reported?.size || problems.some(({ message }) => !this.#reported?.has(message));
     for (const problem of problems) this.#logOnce(problem);
     this.#reported = new Set(problems.map(({ message }) => message));
     return changed;

@@ -58,7 +58,8 @@ export const DEFAULTS = {
   proxyTimeout: 300_000,
 };
 
-export type Settings = MockOptions & typeof DEFAULTS & { readonly rootDir: string; readonly log: Log; readonly limits: Limits };
+export type Settings = MockOptions &
+  typeof DEFAULTS & { readonly rootDir: string; readonly log: Log; readonly limits: Limits };
 
 /** A line of the log stays one line, and cannot steer a terminal. */
 export function printable(text: string): string {
@@ -86,7 +87,8 @@ export function resolveSettings(options: MockOptions): Settings {
   if (!fs.existsSync(rootDir) || !fs.statSync(rootDir).isDirectory()) {
     throw new MockError(`There is no folder ${rootDir}. Name the mock folder with --root-dir.`);
   }
-  if (options.adminApiBasicAuth?.includes(':') === false) throw new MockError('--admin-api-basic-auth must be user:password.');
+  if (options.adminApiBasicAuth?.includes(':') === false)
+    throw new MockError('--admin-api-basic-auth must be user:password.');
   const { queryTimeout, maxRows, maxBodySize, maxDepth } = merged;
   const limits = { queryTimeout, maxRows, maxBodySize, maxDepth };
   return { ...merged, rootDir, limits, log: printableLog(options.log ?? SILENT_LOG) };

@@ -13,7 +13,8 @@ function compileRules(rules: readonly string[]): TargetTest {
   for (const rule of rules) {
     const [first = '', last = first] = rule.split('-');
     if (net.isIP(first) && net.isIP(last)) addresses.addRange(first, last, familyOf(first));
-    else if (/^[\w*.-]+$/.test(rule)) names.push(new RegExp(`^${rule.replaceAll('.', '\\.').replaceAll('*', '.*')}\\.?$`, 'i'));
+    else if (/^[\w*.-]+$/.test(rule))
+      names.push(new RegExp(`^${rule.replaceAll('.', '\\.').replaceAll('*', '.*')}\\.?$`, 'i'));
     else throw new MockError(`The proxy target rule "${rule}" is not an address, a range of addresses or a host name.`);
   }
   return (host, address) => addresses.check(address, familyOf(address)) || names.some((name) => name.test(host));

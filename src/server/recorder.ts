@@ -35,7 +35,10 @@ export class Recorder {
     this.#recording?.events.add(event);
     if (!this.mock.settings.recordMappings) return;
     this.#write(event).catch((error: unknown) => {
-      this.mock.settings.log.problem({ severity: 'error', message: `${event.request.url} was not recorded: ${messageOf(error)}` });
+      this.mock.settings.log.problem({
+        severity: 'error',
+        message: `${event.request.url} was not recorded: ${messageOf(error)}`,
+      });
     });
   }
 
@@ -68,7 +71,10 @@ export class Recorder {
     const stubs = await this.#compile(recorded);
     await this.mock.put(stubs);
     stubs.reverse();
-    const result = spec.outputFormat?.toUpperCase() === 'IDS' ? { ids: stubs.map(({ id }) => id) } : { mappings: stubs.map(({ mapping }) => mapping) };
+    const result =
+      spec.outputFormat?.toUpperCase() === 'IDS'
+        ? { ids: stubs.map(({ id }) => id) }
+        : { mappings: stubs.map(({ mapping }) => mapping) };
     return { ...result, ...journal.shortfall() };
   }
 
@@ -76,7 +82,9 @@ export class Recorder {
     const { ids, allowNonProxied, ...definition } = filters;
     const pattern = patternOf(definition, this.mock.settings.limits);
     const wanted = ({ request, proxied }: ServeEvent): boolean =>
-      (proxied || allowNonProxied === true) && (ids?.includes(requestId(request)) ?? true) && pattern.matches(new MockRequest(request));
+      (proxied || allowNonProxied === true) &&
+      (ids?.includes(requestId(request)) ?? true) &&
+      pattern.matches(new MockRequest(request));
     return events.filter(wanted);
   }
 

@@ -2,7 +2,11 @@ import type { Log } from '../problems/problem.js';
 import type { ServeEvent } from '../stubs/journal.js';
 
 /** What `--verbose` prints for one request. `origin` is that of the stub that answered. */
-export function logRequest(log: Log, { request, reply, trace, processMs }: ServeEvent, origin: string | undefined): void {
+export function logRequest(
+  log: Log,
+  { request, reply, trace, processMs }: ServeEvent,
+  origin: string | undefined,
+): void {
   log.info(`${request.method} ${request.url} -> ${reply.status} in ${processMs} ms (${origin ?? 'no stub'})`);
   if (origin === undefined && reply.status === 404) {
     for (const line of String(reply.body).split('\n').slice(1)) if (line !== '') log.info(`  ${line}`);

@@ -32,10 +32,13 @@ export function sendReply(response: ServerResponse, { status, statusMessage, hea
 export function whileConnected(response: ServerResponse, delayMs: number, work: () => void): void {
   if (response.destroyed) return;
   const cancel = (): void => clearTimeout(timer);
-  const timer = setTimeout(() => {
-    response.off('close', cancel);
-    work();
-  }, Math.min(delayMs, LONGEST_DELAY_MS));
+  const timer = setTimeout(
+    () => {
+      response.off('close', cancel);
+      work();
+    },
+    Math.min(delayMs, LONGEST_DELAY_MS),
+  );
   response.once('close', cancel);
 }
 

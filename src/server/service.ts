@@ -37,7 +37,11 @@ function ownUrl(target: string, prefix: string): string {
   return trimmed.startsWith('/') ? trimmed : `/${trimmed}`;
 }
 
-export async function openService(settings: Settings, host: AdminHost, onProgress?: ProgressListener): Promise<Service> {
+export async function openService(
+  settings: Settings,
+  host: AdminHost,
+  onProgress?: ProgressListener,
+): Promise<Service> {
   // Fastify and chokidar load while other threads read the tables.
   const [mock, { openAdminApi }, watching] = await Promise.all([
     openMock(settings, onProgress),

@@ -93,7 +93,10 @@ export class StubTraffic {
     if (!(outcome instanceof Promise)) this.#settle(exchange, ranked, outcome);
     else {
       const settled = outcome.catch((error: unknown) => failureOf(stub, error));
-      this.#guard(exchange, settled.then((late) => this.#settle(exchange, ranked, late)));
+      this.#guard(
+        exchange,
+        settled.then((late) => this.#settle(exchange, ranked, late)),
+      );
     }
   }
 
@@ -136,7 +139,13 @@ export class StubTraffic {
     if (settings.verbose) logRequest(settings.log, event, stub?.origin);
     if (answering?.afterReply) this.#afterReply(exchange, answering.afterReply);
     if (delayMs <= 0) this.#send(exchange, reply, definition);
-    else whileConnected(exchange.response, delayMs, () => this.#guard(exchange, Promise.resolve().then(() => this.#send(exchange, reply, definition))));
+    else
+      whileConnected(exchange.response, delayMs, () =>
+        this.#guard(
+          exchange,
+          Promise.resolve().then(() => this.#send(exchange, reply, definition)),
+        ),
+      );
   }
 
   #afterReply({ request, response }: Exchange, start: (request: MockRequest) => void): void {
@@ -157,10 +166,15 @@ export class StubTraffic {
     const reply = enableStubCors ? withCors(plain, incoming.headers.origin) : plain;
     if (definition?.fault) sendFault(response, definition.fault);
     else if (definition?.chunkedDribbleDelay) dribbleReply(response, reply, definition.chunkedDribbleDelay);
-    else if (disableGzip || !acceptsGzip(incoming.headers['accept-encoding']) || incoming.method === 'HEAD') sendReply(response, reply);
+    else if (disableGzip || !acceptsGzip(incoming.headers['accept-encoding']) || incoming.method === 'HEAD')
+      sendReply(response, reply);
     else {
       const packed = gzipReply(reply);
-      if (packed instanceof Promise) this.#guard(exchange, packed.then((late) => sendReply(response, late)));
+      if (packed instanceof Promise)
+        this.#guard(
+          exchange,
+          packed.then((late) => sendReply(response, late)),
+        );
       else sendReply(response, packed);
     }
   }

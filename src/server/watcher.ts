@@ -49,7 +49,8 @@ export class Watcher {
     const ignored = (file: string, stats?: Stats): boolean => {
       if (path.relative(rootDir, file) === '') return false;
       if (this.#areaOf(file) === undefined || path.basename(file) === '.git') return true;
-      if (stats && !stats.isFile() && !this.#folders.has(file)) this.#folders.set(file, identityOf(statOrNothing(file)));
+      if (stats && !stats.isFile() && !this.#folders.has(file))
+        this.#folders.set(file, identityOf(statOrNothing(file)));
       return false;
     };
     const polling = { usePolling: watchPoll, interval: POLL_MS, binaryInterval: POLL_MS };
@@ -85,7 +86,8 @@ export class Watcher {
   #reload(area: Area): void {
     this.#pending.delete(area);
     // A watch stays with its folder, so one that was replaced under the same name would be heard of no more.
-    if ([...this.#folders].some(([folder, identity]) => identityOf(statOrNothing(folder)) !== identity)) this.#restart();
+    if ([...this.#folders].some(([folder, identity]) => identityOf(statOrNothing(folder)) !== identity))
+      this.#restart();
     const reloading = area === 'data' ? this.mock.reloadData() : this.mock.reloadMappings();
     reloading.catch((error: unknown) => {
       this.mock.settings.log.problem({ severity: 'error', message: `The reload failed: ${messageOf(error)}` });

@@ -37,7 +37,7 @@ function condition<Subject, Value extends string | Buffer | Values>(
     weight,
     matches: (subject) => matcher.matches(read(subject)),
     distance: (subject) => matcher.distance(read(subject)),
-    actual: (subject) => {
+    actual: (subject): string | undefined => {
       const value = read(subject);
       return Array.isArray(value) ? value.join(', ') : value?.toString();
     },
@@ -89,12 +89,8 @@ function multipart(definition: MultipartDefinition, limits: Limits): Condition {
   const fileNames = fileName === undefined ? [] : [passes(fileName, (name: string | undefined) => name === fileName)];
   const checks: Condition<Part>[] = [
     ...fileNames.map((matcher) => condition('file name', matcher, (part: Part) => part.fileName)),
-    ...named(
-      'headers',
-      'header',
-      definition.headers,
-      limits,
-      (part: Part, name) => headerValues(part.headers, name.toLowerCase()),
+    ...named('headers', 'header', definition.headers, limits, (part: Part, name) =>
+      headerValues(part.headers, name.toLowerCase()),
     ),
     ...bodies<Part>(
       definition.bodyPatterns,

@@ -14,7 +14,9 @@ export function sampleDelay(delay: DelayDistribution | undefined): number {
     case 'uniform':
       return delay.lower + Math.floor(Math.random() * (delay.upper - delay.lower + 1));
     case 'lognormal':
-      return Math.round(Math.min(delay.median * Math.exp(delay.sigma * standardNormal()), delay.maxValue ?? LONGEST_DELAY_MS));
+      return Math.round(
+        Math.min(delay.median * Math.exp(delay.sigma * standardNormal()), delay.maxValue ?? LONGEST_DELAY_MS),
+      );
     default:
       return 0;
   }

@@ -64,7 +64,11 @@ export function patternDifferences(pattern: RequestPattern, request: MockRequest
     .filter((one) => one.distance(request) > 0)
     .map((one) => {
       const actual = one.actual(request);
-      return { part: one.label, expected: shorten(one.expected), actual: actual === undefined ? null : shorten(actual) };
+      return {
+        part: one.label,
+        expected: shorten(one.expected),
+        actual: actual === undefined ? null : shorten(actual),
+      };
     });
 }
 
@@ -80,7 +84,12 @@ export function stubDifferences({ pattern, mapping }: Stub, scenarios: Scenarios
 export function mismatchReport(stubs: readonly Stub[], scenarios: Scenarios, request: MockRequest): string[] {
   const heading = `Request was not matched: ${request.received.method} ${shorten(request.received.url)}`;
   const stub = closestStubs(stubs, scenarios, request)[0]?.item;
-  if (!stub) return [heading, '', 'There are no stub mappings. Put one in the mappings folder, or post it to /__admin/mappings.'];
+  if (!stub)
+    return [
+      heading,
+      '',
+      'There are no stub mappings. Put one in the mappings folder, or post it to /__admin/mappings.',
+    ];
   const { name, request: wanted } = stub.mapping;
   const endpoint = endpointOf(wanted);
   const title = stub.origin.endsWith(endpoint) ? stub.origin : `${stub.origin}: ${endpoint}`;

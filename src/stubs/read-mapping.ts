@@ -52,7 +52,10 @@ export function readMapping(json: JsonObject, fallbackId: string = randomUUID())
   const response = withDefaults(written.response, { status: 200 });
   const mapping: JsonObject = { id, ...written, request, response };
   if (isJsonObject(written.postServeActions)) {
-    mapping.postServeActions = Object.entries(written.postServeActions).map(([name, parameters]) => ({ name, parameters }));
+    mapping.postServeActions = Object.entries(written.postServeActions).map(([name, parameters]) => ({
+      name,
+      parameters,
+    }));
   }
   const faults = [...validate('mapping', withoutContent(mapping)), ...headerNameFaults(response)];
   return { mapping: { ...mapping, uuid: id } as unknown as StubMapping, faults };
@@ -74,19 +77,33 @@ function headerNameFaults(response: JsonValue): Problem[] {
 }
 
 /** What a valid mapping asks for and will not get. */
-export function unmetNeeds({ request, response, serveEventListeners = [], postServeActions = [] }: StubMapping): string[] {
+export function unmetNeeds({
+  request,
+  response,
+  serveEventListeners = [],
+  postServeActions = [],
+}: StubMapping): string[] {
   const known = [...CSV_TRANSFORMERS, TEMPLATE_TRANSFORMER];
   const [urlKey, ...ignoredKeys] = URL_KEYS.filter((key) => request[key] !== undefined);
   const transformers = (response.transformers ?? []).filter((name) => !known.includes(name));
   const listeners = [...serveEventListeners, ...postServeActions].filter(({ name }) => name !== 'webhook');
   const needs = [
-    request.customMatcher && `request.customMatcher: "${request.customMatcher.name}" is a Java extension, so this stub never matches.`,
-    request.pathParameters && urlKey !== 'urlPathTemplate' && 'request.pathParameters: ignored, because there is no urlPathTemplate.',
-    request.method !== request.method?.toUpperCase() && `request.method: "${request.method}" never matches. Write it in capitals.`,
-    request.urlPath?.includes('?') && 'request.urlPath: a path with a query never matches. Use "url", or "queryParameters".',
+    request.customMatcher &&
+      `request.customMatcher: "${request.customMatcher.name}" is a Java extension, so this stub never matches.`,
+    request.pathParameters &&
+      urlKey !== 'urlPathTemplate' &&
+      'request.pathParameters: ignored, because there is no urlPathTemplate.',
+    request.method !== request.method?.toUpperCase() &&
+      `request.method: "${request.method}" never matches. Write it in capitals.`,
+    request.urlPath?.includes('?') &&
+      'request.urlPath: a path with a query never matches. Use "url", or "queryParameters".',
     ...ignoredKeys.map((key) => `request.${key}: ignored, because there is also "${urlKey}".`),
-    ...transformers.map((name) => `response.transformers: there is no "${name}", so it is skipped. The choices are ${known.join(', ')}.`),
-    ...listeners.map(({ name }) => `the listener "${name}" is a Java extension, so it is skipped. Only "webhook" is built in.`),
+    ...transformers.map(
+      (name) => `response.transformers: there is no "${name}", so it is skipped. The choices are ${known.join(', ')}.`,
+    ),
+    ...listeners.map(
+      ({ name }) => `the listener "${name}" is a Java extension, so it is skipped. Only "webhook" is built in.`,
+    ),
   ];
   return needs.filter((need) => typeof need === 'string');
 }

@@ -54,7 +54,8 @@ export function templateRequest(request: MockRequest, template: PathTemplate | u
     body: received.body,
     id: () => requestId(received),
     bodyText: () => request.text,
-    pathVariables: () => template?.values(request.path)?.map((value, at) => [template.names[at] ?? '', value] as const) ?? [],
+    pathVariables: () =>
+      template?.values(request.path)?.map((value, at) => [template.names[at] ?? '', value] as const) ?? [],
     query: () => request.query,
     headers: () => headerPairs(received.headers),
     cookies: () => request.cookies,

@@ -58,7 +58,12 @@ export function byteCount(size: string | number): number {
 }
 
 function bodyPattern(request: MockRequest, { requestBodyPattern = {} }: RecordSpec): JsonObject {
-  const { matcher = 'auto', caseInsensitive = false, ignoreArrayOrder = true, ignoreExtraElements = true } = requestBodyPattern;
+  const {
+    matcher = 'auto',
+    caseInsensitive = false,
+    ignoreArrayOrder = true,
+    ignoreExtraElements = true,
+  } = requestBodyPattern;
   const type = matcher === 'auto' ? (request.header('content-type')?.[0] ?? '') : matcher;
   // The boundary differs from one request to the next.
   if (/^multipart/i.test(type)) return { anything: 'anything' };
@@ -71,7 +76,11 @@ function exactBody(request: MockRequest): JsonObject {
   return { binaryEqualTo: request.received.body.toString('base64') };
 }
 
-function requestPattern(request: MockRequest, spec: RecordSpec, compiles: (pattern: JsonObject) => boolean): JsonObject {
+function requestPattern(
+  request: MockRequest,
+  spec: RecordSpec,
+  compiles: (pattern: JsonObject) => boolean,
+): JsonObject {
   const { url, method, body } = request.received;
   const pattern: JsonObject = { url, method };
   const headers = Object.entries(spec.captureHeaders ?? {}).flatMap(([name, options]) => {
@@ -89,14 +98,23 @@ function decompressed(reply: Reply, maxBytes: number): { headers: string[]; cont
   const content = bodyBytes(reply.body);
   const decode = DECODERS.get(headerValue(headers, 'content-encoding') ?? '');
   try {
-    if (decode) return { headers: withoutHeaders(headers, ['content-encoding']), content: decode(content, { maxOutputLength: maxBytes }) };
+    if (decode)
+      return {
+        headers: withoutHeaders(headers, ['content-encoding']),
+        content: decode(content, { maxOutputLength: maxBytes }),
+      };
   } catch {
     // It is replayed as it came, with its Content-Encoding.
   }
   return { headers, content };
 }
 
-function recordedResponse(reply: Reply, spec: RecordSpec, fileStem: string, maxBytes: number): Pick<RecordedStub, 'bodyFile'> & { response: JsonObject } {
+function recordedResponse(
+  reply: Reply,
+  spec: RecordSpec,
+  fileStem: string,
+  maxBytes: number,
+): Pick<RecordedStub, 'bodyFile'> & { response: JsonObject } {
   const { headers, content } = decompressed(reply, maxBytes);
   const response: JsonObject = { status: reply.status };
   if (headers.length > 0) response.headers = oneOrMany(groupHeaders(headers));
@@ -107,7 +125,12 @@ function recordedResponse(reply: Reply, spec: RecordSpec, fileStem: string, maxB
   const isText = TEXT_TYPE.test(type) && isUtf8(content);
   const threshold = spec.extractBodyCriteria?.[isText ? 'textSizeThreshold' : 'binarySizeThreshold'];
   if (threshold === undefined || content.length <= byteCount(threshold)) {
-    return { response: { ...response, ...(isText ? { body: content.toString() } : { base64Body: content.toString('base64') }) } };
+    return {
+      response: {
+        ...response,
+        ...(isText ? { body: content.toString() } : { base64Body: content.toString('base64') }),
+      },
+    };
   }
   const name = `${fileStem}.${/json|xml|html|csv|png|jpeg|gif|pdf/.exec(type)?.[0] ?? (isText ? 'txt' : 'bin')}`;
   return { response: { ...response, bodyFileName: name }, bodyFile: { name, content } };
@@ -138,7 +161,10 @@ export function stubsFor(events: readonly ServeEvent[], spec: RecordSpec, contex
     const { response, bodyFile } = recordedResponse(event.reply, spec, `${name}-${id}`, context.maxBytes);
     const repeats = groups.get(JSON.stringify(request)) ?? [];
     groups.set(JSON.stringify(request), repeats);
-    repeats.push({ mapping: { id, name, request, response, ...(spec.persist !== false && { persistent: true }) }, bodyFile });
+    repeats.push({
+      mapping: { id, name, request, response, ...(spec.persist !== false && { persistent: true }) },
+      bodyFile,
+    });
   }
   let scenarios = 0;
   return [...groups.values()].flatMap((repeats) => {

@@ -30,12 +30,20 @@ export interface AdminApi {
 }
 
 function serverRoutes(app: FastifyInstance, mock: Mock, { shutDown }: AdminHost): void {
-  const { version } = JSON.parse(fs.readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as { version: string };
+  const { version } = JSON.parse(fs.readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as {
+    version: string;
+  };
   const started = Date.now();
   app.get('/version', async () => ({ version }));
   app.get('/health', async () => {
     const uptimeInSeconds = Math.floor((Date.now() - started) / 1000);
-    return { status: 'healthy', message: 'csvmock is ok', version, uptimeInSeconds, timestamp: new Date().toISOString() };
+    return {
+      status: 'healthy',
+      message: 'csvmock is ok',
+      version,
+      uptimeInSeconds,
+      timestamp: new Date().toISOString(),
+    };
   });
   app.post('/reset', async () => {
     await mock.reset();
@@ -51,11 +59,17 @@ function serverRoutes(app: FastifyInstance, mock: Mock, { shutDown }: AdminHost)
 function sendError(error: unknown, _request: FastifyRequest, reply: FastifyReply): void {
   const status = error instanceof MockError ? error.status : ((error as { statusCode?: number }).statusCode ?? 500);
   const reasons = error instanceof InvalidMapping ? error.reasons : [messageOf(error)];
-  reply.code(status).type('application/json').send(JSON.stringify(errorJson(reasons)));
+  reply
+    .code(status)
+    .type('application/json')
+    .send(JSON.stringify(errorJson(reasons)));
 }
 
 function createApp({ settings }: Mock): FastifyInstance {
-  const app = Fastify({ routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2000 }, frameworkErrors: sendError });
+  const app = Fastify({
+    routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2000 },
+    frameworkErrors: sendError,
+  });
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (request: FastifyRequest) => readBody(request.raw, settings.maxBodySize));
   app.setReplySerializer((payload) => stringifyJson(payload, '  '));
@@ -84,7 +98,13 @@ export async function openAdminApi(mock: Mock, recorder: Recorder, host: AdminHo
       const refusal = guardReply(incoming, scheme, mock.settings, host);
       const { origin } = incoming.headers;
       const cors = origin !== undefined && isAllowedOrigin(origin, mock.settings) ? corsHeaders(origin) : [];
-      for (const [name, value] of headerPairs([...cors, 'X-Content-Type-Options', 'nosniff', 'Cache-Control', 'no-store'])) {
+      for (const [name, value] of headerPairs([
+        ...cors,
+        'X-Content-Type-Options',
+        'nosniff',
+        'Cache-Control',
+        'no-store',
+      ])) {
         response.setHeader(name, value);
       }
       if (refusal) return void sendReply(response, refusal);

@@ -23,7 +23,9 @@ const digest = (text: string | Buffer): Buffer => createHash('sha256').update(te
 const refusal = (status: number, message: string): Reply => jsonReply(status, errorJson([message]));
 
 export function isAllowedOrigin(origin: string, { adminApiAllowOrigin = [] }: Settings): boolean {
-  return adminApiAllowOrigin.some((allowed) => allowed === '*' || allowed.replace(/\/$/, '').toLowerCase() === origin.toLowerCase());
+  return adminApiAllowOrigin.some(
+    (allowed) => allowed === '*' || allowed.replace(/\/$/, '').toLowerCase() === origin.toLowerCase(),
+  );
 }
 
 /** A page can point its own name at 127.0.0.1, which makes the mock its own origin. Only the Host header shows that. */
@@ -32,7 +34,10 @@ function foreignHost({ headers }: IncomingMessage, settings: Settings, server: G
   const name = headers.host.replace(/:\d*$/, '').toLowerCase();
   const named = settings.adminApiAllowOrigin?.some((origin) => origin === '*' || urlOf(origin)?.hostname === name);
   if (named || isLoopback(name) || name === '0.0.0.0' || name === server.name?.toLowerCase()) return undefined;
-  return refusal(403, `The admin API is on loopback and does not answer for the Host "${headers.host}". ${ALLOW_HINT} http://${headers.host}`);
+  return refusal(
+    403,
+    `The admin API is on loopback and does not answer for the Host "${headers.host}". ${ALLOW_HINT} http://${headers.host}`,
+  );
 }
 
 function foreignPage({ method, headers }: IncomingMessage, settings: Settings): Reply | undefined {
@@ -45,7 +50,9 @@ function foreignPage({ method, headers }: IncomingMessage, settings: Settings): 
   }
   // A script or image tag sends no Origin. Following a link is harmless: the page it came from cannot read the answer.
   const followsLink = method === 'GET' && headers['sec-fetch-dest'] === 'document';
-  return site === 'none' || site === 'same-origin' || followsLink ? undefined : refusal(403, 'The admin API does not answer a page from another origin.');
+  return site === 'none' || site === 'same-origin' || followsLink
+    ? undefined
+    : refusal(403, 'The admin API does not answer a page from another origin.');
 }
 
 function unauthenticated({ headers }: IncomingMessage, { adminApiBasicAuth }: Settings): Reply | undefined {
@@ -57,8 +64,19 @@ function unauthenticated({ headers }: IncomingMessage, { adminApiBasicAuth }: Se
 }
 
 /** The answer to an admin request that must not reach its route, if this is one. */
-export function guardReply(incoming: IncomingMessage, scheme: string, settings: Settings, server: GuardedHost): Reply | undefined {
-  if (settings.adminApiRequireHttps && scheme !== 'https') return refusal(403, 'The admin API answers over HTTPS only.');
+export function guardReply(
+  incoming: IncomingMessage,
+  scheme: string,
+  settings: Settings,
+  server: GuardedHost,
+): Reply | undefined {
+  if (settings.adminApiRequireHttps && scheme !== 'https')
+    return refusal(403, 'The admin API answers over HTTPS only.');
   // A preflight never carries credentials.
-  return foreignHost(incoming, settings, server) ?? foreignPage(incoming, settings) ?? preflightReply(incoming) ?? unauthenticated(incoming, settings);
+  return (
+    foreignHost(incoming, settings, server) ??
+    foreignPage(incoming, settings) ??
+    preflightReply(incoming) ??
+    unauthenticated(incoming, settings)
+  );
 }

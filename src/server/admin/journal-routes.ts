@@ -6,7 +6,13 @@ import { eventJson, requestJson } from '../../stubs/event-json.js';
 import { definedHeaders } from '../../stubs/header-list.js';
 import type { ServeEvent } from '../../stubs/journal.js';
 import { MockRequest, type ReceivedRequest } from '../../stubs/mock-request.js';
-import { closest, closestStubs, type Difference, patternDifferences, stubDifferences } from '../../stubs/near-misses.js';
+import {
+  closest,
+  closestStubs,
+  type Difference,
+  patternDifferences,
+  stubDifferences,
+} from '../../stubs/near-misses.js';
 import type { Stub } from '../../stubs/stub.js';
 import type { Mock } from '../mock.js';
 import { jsonOf, metadataTest, pageOf, pathValue, patternOf, queryValue, uuidOf } from './request-json.js';
@@ -21,7 +27,10 @@ function queryTest(request: FastifyRequest): EventTest {
   const after = since === undefined ? Number.NEGATIVE_INFINITY : Date.parse(since.replace(' ', '+'));
   if (Number.isNaN(after)) throw new MockError(`since: "${since}" is not an ISO 8601 date.`, 400);
   const id = stubId === undefined ? undefined : uuidOf(stubId);
-  return (event) => event.request.time > after && (id === undefined || event.mapping?.id === id) && (unmatched !== 'true' || isUnmatched(event));
+  return (event) =>
+    event.request.time > after &&
+    (id === undefined || event.mapping?.id === id) &&
+    (unmatched !== 'true' || isUnmatched(event));
 }
 
 /** The request that a "logged request" describes. */
@@ -30,20 +39,30 @@ function describedRequest(json: JsonObject): ReceivedRequest {
   if (typeof url !== 'string') throw new MockError('url: must be text.', 422);
   const address = new URL(URL.canParse(String(absoluteUrl)) ? String(absoluteUrl) : 'http://localhost');
   const headers = definedHeaders(isJsonObject(json.headers) ? json.headers : {});
-  const cookies = headers.some(([name]) => /^cookie$/i.test(name)) || !isJsonObject(json.cookies) ? [] : definedHeaders(json.cookies);
+  const cookies =
+    headers.some(([name]) => /^cookie$/i.test(name)) || !isJsonObject(json.cookies) ? [] : definedHeaders(json.cookies);
   return {
     method: String(method),
     url,
     headers: [...headers.flat(), ...cookies.flatMap(([name, value]) => ['Cookie', `${name}=${value}`])],
     body: typeof bodyAsBase64 === 'string' ? Buffer.from(bodyAsBase64, 'base64') : Buffer.from(String(body ?? '')),
-    connection: { scheme: address.protocol.slice(0, -1), authority: address.host, clientIp: String(clientIp ?? ''), prefix: '' },
+    connection: {
+      scheme: address.protocol.slice(0, -1),
+      authority: address.host,
+      clientIp: String(clientIp ?? ''),
+      prefix: '',
+    },
     time: Date.now(),
     id: undefined,
   };
 }
 
 function matchResult(distance: number, differences: readonly Difference[]): object {
-  const diffDescriptions = differences.map(({ part, expected, actual }) => ({ expected, actual, errorMessage: `${part} does not match` }));
+  const diffDescriptions = differences.map(({ part, expected, actual }) => ({
+    expected,
+    actual,
+    errorMessage: `${part} does not match`,
+  }));
   return { distance, diffDescriptions, subEvents: [] };
 }
 
@@ -67,7 +86,11 @@ export function journalRoutes(app: FastifyInstance, mock: Mock): void {
     const id = uuidOf(pathValue(request, 'id'));
     return (event) => event.request.id === id;
   };
-  const answer = (json: object): object => ({ ...json, requestJournalDisabled: !journal.enabled, ...journal.shortfall() });
+  const answer = (json: object): object => ({
+    ...json,
+    requestJournalDisabled: !journal.enabled,
+    ...journal.shortfall(),
+  });
   let hasWarned = false;
   // Clients read only the keys that they know, so the log says it too.
   const verification = (json: object): object => {
@@ -76,7 +99,13 @@ export function journalRoutes(app: FastifyInstance, mock: Mock): void {
     hasWarned = warning !== undefined;
     return answer(json);
   };
-  const requestsOf = (test: EventTest): object => verification({ requests: journal.events().filter(test).map((event) => requestJson(event.request)) });
+  const requestsOf = (test: EventTest): object =>
+    verification({
+      requests: journal
+        .events()
+        .filter(test)
+        .map((event) => requestJson(event.request)),
+    });
   const remove = (test: EventTest): object => ({ serveEvents: journal.removeWhere(test).map(eventJson) });
   const clear = async (): Promise<object> => {
     journal.clear();
@@ -99,7 +128,9 @@ export function journalRoutes(app: FastifyInstance, mock: Mock): void {
     journal.removeWhere(withId(request));
     return {};
   });
-  app.post('/requests/count', async (request) => verification({ count: journal.enabled ? journal.events().filter(matching(request)).length : -1 }));
+  app.post('/requests/count', async (request) =>
+    verification({ count: journal.enabled ? journal.events().filter(matching(request)).length : -1 }),
+  );
   app.post('/requests/find', async (request) => requestsOf(matching(request)));
   app.get('/requests/unmatched', async () => requestsOf(isUnmatched));
   app.post('/requests/remove', async (request) => remove(matching(request)));
@@ -117,7 +148,9 @@ export function journalRoutes(app: FastifyInstance, mock: Mock): void {
     }
     return { nearMisses, ...journal.shortfall() };
   });
-  app.post('/near-misses/request', async (request) => ({ nearMisses: nearMissesOf(describedRequest(body(request)), stubs.all(), mock) }));
+  app.post('/near-misses/request', async (request) => ({
+    nearMisses: nearMissesOf(describedRequest(body(request)), stubs.all(), mock),
+  }));
   app.post('/near-misses/request-pattern', async (request) => {
     const requestPattern = body(request);
     const pattern = patternOf(requestPattern, settings.limits);

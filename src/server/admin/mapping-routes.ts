@@ -1,5 +1,5 @@
-import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { isDeepStrictEqual } from 'node:util';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { isJsonObject, type JsonObject } from '../../formats/json.js';
 import { MockError } from '../../problems/mock-error.js';
 import { readMapping } from '../../stubs/read-mapping.js';
@@ -20,22 +20,27 @@ function listJson(stubs: readonly Stub[], total = stubs.length): object {
 }
 
 function unusedStubs({ stubs, journal }: Mock): Stub[] {
-  if (!journal.enabled) throw new MockError('The request journal is off, so there is no telling which stubs were used.');
+  if (!journal.enabled)
+    throw new MockError('The request journal is off, so there is no telling which stubs were used.');
   const used = new Set(journal.events().map(({ mapping }) => mapping?.id));
   return stubs.all().filter(({ id }) => !used.has(id));
 }
 
 /** All of them or none. As in WireMock, the first of the list ends up the newest. */
 async function importStubs(mock: Mock, { mappings, importOptions }: JsonObject): Promise<void> {
-  if (!Array.isArray(mappings) || !mappings.every(isJsonObject)) throw new MockError('mappings: must be a list of mappings.', 422);
+  if (!Array.isArray(mappings) || !mappings.every(isJsonObject))
+    throw new MockError('mappings: must be a list of mappings.', 422);
   const options = isJsonObject(importOptions) ? importOptions : {};
   const policy = options.duplicatePolicy ?? 'OVERWRITE';
-  if (policy !== 'OVERWRITE' && policy !== 'IGNORE') throw new MockError('importOptions.duplicatePolicy: must be OVERWRITE or IGNORE.', 422);
+  if (policy !== 'OVERWRITE' && policy !== 'IGNORE')
+    throw new MockError('importOptions.duplicatePolicy: must be OVERWRITE or IGNORE.', 422);
   const stubs = mappings.map((json, position) => {
     try {
       return mock.compile(json);
     } catch (error) {
-      throw error instanceof InvalidMapping ? new InvalidMapping(error.reasons.map((reason) => `mappings.${position}.${reason}`)) : error;
+      throw error instanceof InvalidMapping
+        ? new InvalidMapping(error.reasons.map((reason) => `mappings.${position}.${reason}`))
+        : error;
     }
   });
   await mock.put(stubs.filter(({ id }) => policy === 'OVERWRITE' || !mock.stubs.get(id)).reverse());
@@ -47,7 +52,9 @@ async function importStubs(mock: Mock, { mappings, importOptions }: JsonObject):
 async function saveStubs(mock: Mock, recorder: Recorder): Promise<void> {
   const skipped = new Set([...mock.folder.stubs, ...mock.builtIn, recorder.proxy]);
   const unsaved = mock.stubs.all().filter((stub) => !skipped.has(stub));
-  await mock.put(unsaved.map(({ mapping }) => mock.compile({ ...(mapping as unknown as JsonObject), persistent: true })));
+  await mock.put(
+    unsaved.map(({ mapping }) => mock.compile({ ...(mapping as unknown as JsonObject), persistent: true })),
+  );
 }
 
 export function mappingRoutes(app: FastifyInstance, mock: Mock, recorder: Recorder): void {
@@ -59,11 +66,13 @@ export function mappingRoutes(app: FastifyInstance, mock: Mock, recorder: Record
   };
   const done = (work: Promise<void>): Promise<object> => work.then(() => ({}));
 
-  for (const url of ['/', '/mappings']) app.get(url, async (request) => listJson(pageOf(request, stubs.all()), stubs.size));
+  for (const url of ['/', '/mappings'])
+    app.get(url, async (request) => listJson(pageOf(request, stubs.all()), stubs.size));
   for (const url of ['/mappings', '/mappings/new']) {
     app.post(url, async (request, reply) => {
       const stub = mock.compile(body(request));
-      if (stubs.get(stub.id)) throw new MockError(`id: ${stub.id} is taken by another stub. Use PUT to replace it.`, 422);
+      if (stubs.get(stub.id))
+        throw new MockError(`id: ${stub.id} is taken by another stub. Use PUT to replace it.`, 422);
       await mock.put([stub]);
       reply.code(201);
       return stub.mapping;
@@ -80,7 +89,8 @@ export function mappingRoutes(app: FastifyInstance, mock: Mock, recorder: Record
   app.delete('/mappings/:id', async (request) => done(mock.remove([stubWithId(mock, request)])));
   app.post('/mappings/remove', async (request) => {
     const { mapping } = readMapping(body(request));
-    const stub = stubs.get(mapping.id) ?? stubs.all().find((other) => isDeepStrictEqual(other.mapping.request, mapping.request));
+    const stub =
+      stubs.get(mapping.id) ?? stubs.all().find((other) => isDeepStrictEqual(other.mapping.request, mapping.request));
     return done(mock.remove(stub ? [stub] : []));
   });
   app.post('/mappings/reset', () => done(mock.resetMappings()));

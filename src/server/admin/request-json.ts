@@ -75,7 +75,8 @@ export function uuidOf(text: string): string {
 export function pageOf<Item>(request: FastifyRequest, items: readonly Item[]): Item[] {
   const [offset = 0, limit = items.length] = ['offset', 'limit'].map((name) => {
     const text = queryValue(request, name);
-    if (text !== undefined && !/^\d+$/.test(text)) throw new MockError(`${name}: must be a whole number, but is "${text}".`, 400);
+    if (text !== undefined && !/^\d+$/.test(text))
+      throw new MockError(`${name}: must be a whole number, but is "${text}".`, 400);
     return text === undefined ? undefined : Number(text);
   });
   return items.slice(offset, offset + limit);

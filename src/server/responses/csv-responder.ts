@@ -36,7 +36,12 @@ function withRowHeaders(headers: HeaderList, answer: BodyAnswer): HeaderList {
 }
 
 /** For a stub that answers from SQL. */
-export function csvResponder(stub: CsvStub, templates: StubTemplates, modelOf: ModelMaker, files: BodyFiles): Responder {
+export function csvResponder(
+  stub: CsvStub,
+  templates: StubTemplates,
+  modelOf: ModelMaker,
+  files: BodyFiles,
+): Responder {
   const { mapping, origin, endpoint, pathTemplate } = stub;
   const { response } = mapping;
   const renderHeaders = responseHeaders(mapping, templates);
@@ -48,7 +53,9 @@ export function csvResponder(stub: CsvStub, templates: StubTemplates, modelOf: M
 
   const outcome = (answer: BodyAnswer, headers: HeaderList, body: string | Buffer): Outcome => {
     // The stub's reason phrase belongs to the stub's status.
-    const message = answer.statusMessage ?? ((answer.status ?? response.status) === response.status ? response.statusMessage : undefined);
+    const message =
+      answer.statusMessage ??
+      ((answer.status ?? response.status) === response.status ? response.statusMessage : undefined);
     const reply = makeReply(answer.status ?? response.status, headers, body, safeStatusMessage(message));
     return { reply, trace: answer.trace, delayMs: answer.delayMs };
   };
@@ -57,7 +64,8 @@ export function csvResponder(stub: CsvStub, templates: StubTemplates, modelOf: M
     const data = answer.data === undefined ? undefined : parseJson(answer.data, RESULT_DEPTH);
     const model = { ...modelOf(request), data };
     const headers = withRowHeaders(renderHeaders(model), answer);
-    if (!renderBody || data === undefined) return outcome(answer, withContentType(headers, answer.contentType), answer.body);
+    if (!renderBody || data === undefined)
+      return outcome(answer, withContentType(headers, answer.contentType), answer.body);
     const typed = response.jsonBody === undefined ? headers : withContentType(headers, 'application/json');
     return outcome(answer, typed, renderBody(model, escapingFor(headerValue(typed, 'content-type'))));
   };
@@ -65,8 +73,10 @@ export function csvResponder(stub: CsvStub, templates: StubTemplates, modelOf: M
   const finish = (answer: CsvAnswer, request: MockRequest): Outcome => {
     if (answer.kind === 'fallThrough') return { reply: undefined, trace: answer.trace };
     if (answer.kind === 'error') return failedOutcome(answer.status, answer.message, answer.trace);
-    if (jsonHeaders && !answer.headers && answer.contentType === 'application/json') return outcome(answer, jsonHeaders, answer.body);
-    if (fixedHeaders) return outcome(answer, withContentType(withRowHeaders(fixedHeaders, answer), answer.contentType), answer.body);
+    if (jsonHeaders && !answer.headers && answer.contentType === 'application/json')
+      return outcome(answer, jsonHeaders, answer.body);
+    if (fixedHeaders)
+      return outcome(answer, withContentType(withRowHeaders(fixedHeaders, answer), answer.contentType), answer.body);
     try {
       return rendered(answer, request);
     } catch (error) {

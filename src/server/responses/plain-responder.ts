@@ -8,7 +8,12 @@ import { headReply, type ModelMaker, responseBody, responseHeaders, safeStatusMe
 import type { StubTemplates } from './stub-templates.js';
 
 /** For a stub that answers by itself, from its mapping or a body file. */
-export function plainResponder(mapping: StubMapping, templates: StubTemplates, modelOf: ModelMaker, files: BodyFiles): Responder {
+export function plainResponder(
+  mapping: StubMapping,
+  templates: StubTemplates,
+  modelOf: ModelMaker,
+  files: BodyFiles,
+): Responder {
   const { status, bodyFileName } = mapping.response;
   const statusMessage = safeStatusMessage(mapping.response.statusMessage);
   const headers = responseHeaders(mapping, templates);

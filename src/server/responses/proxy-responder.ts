@@ -21,9 +21,15 @@ export function proxyResponder(
   const { proxyBaseUrl = '', proxyUrlPrefixToRemove: prefix = '', removeProxyRequestHeaders = [] } = response;
   const renderBase = templates.text(PLACE, proxyBaseUrl);
   if (!templates.found) at(PLACE, () => httpUrl(proxyBaseUrl));
-  const addedToRequest = templates.headers('response.additionalProxyRequestHeaders', response.additionalProxyRequestHeaders);
+  const addedToRequest = templates.headers(
+    'response.additionalProxyRequestHeaders',
+    response.additionalProxyRequestHeaders,
+  );
   const addedToAnswer = templates.headers('response.headers', response.headers);
-  const removed = [...removeProxyRequestHeaders.map((name) => name.toLowerCase()), ...(settings.preserveHostHeader ? [] : ['host'])];
+  const removed = [
+    ...removeProxyRequestHeaders.map((name) => name.toLowerCase()),
+    ...(settings.preserveHostHeader ? [] : ['host']),
+  ];
 
   return async (request): Promise<Outcome> => {
     const { method, url, headers: cause, body } = request.received;
@@ -38,7 +44,10 @@ export function proxyResponder(
     const answer = await client.send(call).catch((error: unknown) => Promise.reject(errorAt(PLACE, error)));
     const passed = withoutHeaders([...answer.headers, ...addedToAnswer(model)], CONNECTION_HEADERS);
     const message = safeStatusMessage(answer.statusMessage);
-    const reply = method === 'HEAD' ? headReply(answer.status, passed, answer.headers, message) : makeReply(answer.status, passed, answer.body, message);
+    const reply =
+      method === 'HEAD'
+        ? headReply(answer.status, passed, answer.headers, message)
+        : makeReply(answer.status, passed, answer.body, message);
     return { reply, proxied: true };
   };
 }

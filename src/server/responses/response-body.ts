@@ -9,7 +9,11 @@ type InlineBody = Pick<ResponseDefinition, 'body' | 'jsonBody' | 'base64Body'>;
 const CACHED_FILE_TEMPLATES = 50;
 
 /** The body that a response or webhook spells out, if it does. The order of preference is WireMock's. */
-export function inlineBody(place: string, definition: InlineBody, templates: StubTemplates): Render<string | Buffer> | undefined {
+export function inlineBody(
+  place: string,
+  definition: InlineBody,
+  templates: StubTemplates,
+): Render<string | Buffer> | undefined {
   const { body, jsonBody, base64Body } = definition;
   if (body !== undefined) return templates.text(`${place}.body`, body);
   if (jsonBody !== undefined) return templates.json(`${place}.jsonBody`, jsonBody);
@@ -19,7 +23,11 @@ export function inlineBody(place: string, definition: InlineBody, templates: Stu
 }
 
 /** The file is read for each request. While its content stays the same, so does the buffer. */
-export function fileBody(response: ResponseDefinition, templates: StubTemplates, files: BodyFiles): Render<string | Buffer> | undefined {
+export function fileBody(
+  response: ResponseDefinition,
+  templates: StubTemplates,
+  files: BodyFiles,
+): Render<string | Buffer> | undefined {
   if (response.bodyFileName === undefined) return undefined;
   const place = 'response.bodyFileName';
   const renderName = templates.text(place, response.bodyFileName);

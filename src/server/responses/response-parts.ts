@@ -14,13 +14,19 @@ const OWN_HEADERS = ['content-length', 'transfer-encoding', 'matched-stub-id', '
 
 /** The stub's headers, and those that name it. */
 export function responseHeaders({ id, name, response }: StubMapping, templates: StubTemplates): Render<HeaderList> {
-  const written = Object.entries(response.headers ?? {}).filter(([header]) => !OWN_HEADERS.includes(header.toLowerCase()));
+  const written = Object.entries(response.headers ?? {}).filter(
+    ([header]) => !OWN_HEADERS.includes(header.toLowerCase()),
+  );
   const render = templates.headers('response.headers', Object.fromEntries(written));
   const naming = ['Matched-Stub-Id', id, ...(name ? ['Matched-Stub-Name', safeHeaderValue(name)] : [])];
   return (model): HeaderList => [...render(model), ...naming];
 }
 
-export function responseBody({ response }: StubMapping, templates: StubTemplates, files: BodyFiles): Render<string | Buffer> | undefined {
+export function responseBody(
+  { response }: StubMapping,
+  templates: StubTemplates,
+  files: BodyFiles,
+): Render<string | Buffer> | undefined {
   return inlineBody('response', response, templates) ?? fileBody(response, templates, files);
 }
 

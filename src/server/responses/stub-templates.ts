@@ -25,7 +25,9 @@ export class StubTemplates {
 
   /** The values are safe to send. */
   headers(place: string, definitions: HeaderDefinitions | undefined): Render<string[]> {
-    const headers = definedHeaders(definitions).map(([name, value]) => [name, this.text(`${place}.${name}`, value)] as const);
+    const headers = definedHeaders(definitions).map(
+      ([name, value]) => [name, this.text(`${place}.${name}`, value)] as const,
+    );
     return (model): string[] => headers.flatMap(([name, render]) => [name, safeHeaderValue(render(model))]);
   }
 

@@ -19,7 +19,12 @@ interface Sender {
 /** Webhooks that may wait or be under way at one time, for each stub. Each holds its request's body. */
 const MAX_PENDING = 10_000;
 
-function compileWebhook(parameters: JsonObject, templates: StubTemplates, modelOf: ModelMaker, { client, settings }: Sender): (request: MockRequest) => Promise<void> {
+function compileWebhook(
+  parameters: JsonObject,
+  templates: StubTemplates,
+  modelOf: ModelMaker,
+  { client, settings }: Sender,
+): (request: MockRequest) => Promise<void> {
   const definition = parameters as unknown as WebhookDefinition;
   const renderMethod = templates.text('method', definition.method ?? 'GET');
   const renderUrl = templates.text('url', definition.url);
@@ -50,12 +55,14 @@ export function compileWebhooks(
     .map(({ parameters = {} }) => compileWebhook(parameters, templates, modelOf, sender));
   if (webhooks.length === 0) return undefined;
   const warn = (error: unknown): void => {
-    if (!sender.client.signal.aborted) sender.settings.log.problem({ severity: 'warning', message: `${origin}: webhook: ${messageOf(error)}` });
+    if (!sender.client.signal.aborted)
+      sender.settings.log.problem({ severity: 'warning', message: `${origin}: webhook: ${messageOf(error)}` });
   };
   let pending = 0;
   return (request): void => {
     for (const send of webhooks) {
-      const sending = pending++ < MAX_PENDING ? send(request) : Promise.reject(`not sent, because ${MAX_PENDING} are waiting.`);
+      const sending =
+        pending++ < MAX_PENDING ? send(request) : Promise.reject(`not sent, because ${MAX_PENDING} are waiting.`);
       sending.catch(warn).finally(() => pending--);
     }
   };
