@@ -1,0 +1,21 @@
+import { Command } from 'commander';
+import { printable } from '../server/options.js';
+
+const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
+
+async function check({ rootDir }: { rootDir: string }): Promise<void> {
+  const { checkFolder } = await import('../server/check-folder.js');
+  const { problems, tables, stubs } = await checkFolder(rootDir);
+  for (const { severity, message } of problems) console.log(`${severity}: ${printable(message)}`);
+  const errors = problems.filter(({ severity }) => severity === 'error').length;
+  const found = `${count(errors, 'error')}, ${count(problems.length - errors, 'warning')}`;
+  console.log(`Checked ${count(tables, 'table')} and ${count(stubs, 'stub')}: ${found}.`);
+  if (errors > 0) process.exitCode = 1;
+}
+
+export function checkCommand(): Command {
+  return new Command('check')
+    .description('load the folder and prepare every query; exit 1 if anything is broken')
+    .option('--root-dir <dir>', 'the mock folder', '.')
+    .action(check);
+}

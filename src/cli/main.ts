@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+import fs from 'node:fs';
+import { Command } from 'commander';
+import { MockError } from '../problems/mock-error.js';
+import { checkCommand } from './check.js';
+import { initCommand } from './init.js';
+import { serveCommand } from './serve.js';
+import { sqlCommand } from './sql.js';
+
+const { version } = JSON.parse(fs.readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+
+const serve = serveCommand();
+const program = new Command('csvmock')
+  .description('A WireMock-compatible mock server that answers from SQL over CSV files.')
+  .version(version)
+  .addCommand(serve, { isDefault: true })
+  .addCommand(initCommand())
+  .addCommand(checkCommand())
+  .addCommand(sqlCommand())
+  .addHelpText('after', () => `\nWith no command, csvmock serves.\n\n${serve.helpInformation()}`);
+
+// A reader such as `head` may close the pipe. That must not end a server, or make a command look failed.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof MockError)) throw error;
+  console.error(error.message);
+  process.exitCode = 1;
+}

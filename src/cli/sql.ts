@@ -1,0 +1,48 @@
+import { Command } from 'commander';
+import { type JsonValue, stringifyJson } from '../formats/json.js';
+import { printable, resolveSettings } from '../server/options.js';
+import { terminalProgress } from './progress.js';
+import { textTable } from './text-table.js';
+
+interface Flags {
+  readonly rootDir: string;
+  readonly json?: boolean;
+  readonly queryTimeout?: number;
+  readonly maxRows?: number;
+}
+
+type Result = { readonly columns: string[]; readonly rows: JsonValue[][] };
+
+/** Written as text, so that columns keep their order and two of one name both show. */
+function jsonRows({ columns, rows }: Result): string {
+  const object = (row: readonly JsonValue[]): string =>
+    `{${columns.map((label, at) => `${JSON.stringify(label)}:${stringifyJson(row[at])}`).join(',')}}`;
+  return `[${rows.map(object).join(',\n')}]`;
+}
+
+async function runSql(sql: string, { json, ...options }: Flags): Promise<void> {
+  const [{ openData }, { parseJson }] = await Promise.all([
+    import('../data/open-data.js'),
+    import('../formats/parse-json.js'),
+  ]);
+  const progress = terminalProgress();
+  const data = await openData({ ...resolveSettings(options), onProgress: progress.update }).finally(progress.done);
+  try {
+    for (const { severity, message } of data.problems()) console.error(`${severity}: ${printable(message)}`);
+    const result = parseJson(await data.query(sql)) as Result;
+    console.log(json ? jsonRows(result) : textTable(result.columns, result.rows));
+  } finally {
+    await data.close();
+  }
+}
+
+export function sqlCommand(): Command {
+  return new Command('sql')
+    .description("run one read-only query on the folder's tables")
+    .argument('<query>')
+    .option('--root-dir <dir>', 'the mock folder', '.')
+    .option('--json', 'print an array of objects instead of a table')
+    .option('--query-timeout <ms>', 'how long the query may run', Number)
+    .option('--max-rows <count>', 'how many rows it may give', Number)
+    .action(runSql);
+}
