@@ -2,6 +2,7 @@ import { MockError } from '../../problems/mock-error.js';
 import type { Comparison } from '../syntax/tree.js';
 import { comparedNumber, comparedText, foldCase, globPattern } from '../values/comparing.js';
 import { conversionFault } from '../values/conversion.js';
+import { cellOfPlainText } from '../values/decimal-cell.js';
 import {
   BIGINT,
   BOOLEAN,
@@ -17,18 +18,24 @@ import type { Context } from './context.js';
 import { asText, convert } from './convert.js';
 import { atom, collated, literal, operand, operation, primitive, type Value } from './value.js';
 
-function textAs(value: Value, type: SqlType, context: Context): Value {
+/** A literal that can never match is the author's mistake, unless the other side's type came from a request. */
+function textAs(value: Value, { type, bound }: Value, context: Context): Value {
   const target = type.kind === 'timestamp' ? { ...type, scale: 9 } : type;
   const code = typeCode(target);
   const constant = context.mapConstant(value, target, code, (cell) => comparedText(String(cell), target));
   const written = value.literal?.cell;
-  if (written && constant?.literal?.cell === null) throw new MockError(conversionFault(written, TEXT, type));
+  if (written && !bound && constant?.literal?.cell === null) throw new MockError(conversionFault(written, TEXT, type));
   return constant ?? primitive('compared_text', target, value, code);
 }
 
 function decimalAsNumber(value: Value, context: Context): Value {
   const constant = context.mapConstant(value, BIGINT, 'number', (cell) => comparedNumber(String(cell)));
   return constant ?? primitive('compared_number', BIGINT, value);
+}
+
+function integerAsDecimal(value: Value, context: Context): Value {
+  const type = decimalType(0);
+  return context.mapConstant(value, type, 'decimal', (cell) => cellOfPlainText(String(cell))) ?? convert(value, type);
 }
 
 function folded(value: Value, context: Context): Value {
@@ -38,14 +45,14 @@ function folded(value: Value, context: Context): Value {
 }
 
 /** Lets a DATE column stay bare: midnight is the date itself, and any later time sorts after it. */
-function timestampAsDate(value: Value, type: SqlType): Value {
+function timestampAsDate(value: Value, { type }: Value): Value {
   return atom(type, `replace(${operand(value)} || '|', ' 00:00:00|', '')`);
 }
 
-type Adapter = (value: Value, other: SqlType, context: Context) => Value;
+type Adapter = (value: Value, other: Value, context: Context) => Value;
 
 const asDouble: Adapter = (value) => convert(value, DOUBLE);
-const asOther: Adapter = (value, other) => convert(value, other);
+const asOther: Adapter = (value, other) => convert(value, other.type);
 const unchanged: Adapter = (value) => value;
 
 /** How a value of the first kind is made comparable with one of the second, which stays as it is. */
@@ -53,7 +60,7 @@ const ADAPTERS: Partial<Record<`${Kind}>${Kind}`, Adapter>> = {
   'integer>double': unchanged,
   'double>integer': unchanged,
   'integer>boolean': (value): Value => convert(value, BOOLEAN),
-  'integer>decimal': (value): Value => convert(value, decimalType(0)),
+  'integer>decimal': (value, _, context): Value => integerAsDecimal(value, context),
   'decimal>integer': (value, _, context): Value => decimalAsNumber(value, context),
   'decimal>double': asDouble,
   'date>timestamp': asOther,
@@ -76,8 +83,8 @@ export function comparable(left: Value, right: Value, context: Context): [Value,
   }
   const [forLeft, forRight] = [adapterFor(leftType, rightType), adapterFor(rightType, leftType)];
   const prefersLeft = right.form === 'column' && left.form !== 'column';
-  if (forLeft && (prefersLeft || !forRight)) return [forLeft(left, rightType, context), right];
-  if (forRight) return [left, forRight(right, leftType, context)];
+  if (forLeft && (prefersLeft || !forRight)) return [forLeft(left, right, context), right];
+  if (forRight) return [left, forRight(right, left, context)];
   // A request's value of another type altogether is read as text, and matches nothing if it cannot be.
   if (right.bound) return comparable(left, asText(right), context);
   if (left.bound) return comparable(asText(left), right, context);
