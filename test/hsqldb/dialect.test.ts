@@ -139,6 +139,8 @@ test.each([
   ['SELECT 1 FROM product WHERE ROWNUM() = 1 OR TRUE', 'ROWNUM() in this place is not supported'],
   ['SELECT "sku", COUNT(*) FROM product', 'column "sku" must be in GROUP BY'],
   ['SELECT 1 FROM product WHERE COUNT(*) > 1', 'COUNT cannot stand in WHERE'],
+  ['SELECT (SELECT SUM(s."id") FROM product) FROM sale s', "SUM of an enclosing query's columns alone is not"],
+  ['SELECT MAX(SUM("id")) FROM sale', 'MAX cannot hold an aggregate'],
   ['SELECT LEFT("sku") FROM product', 'LEFT takes 2 arguments, not 1'],
   ['SELECT "placed" + 1 FROM sale', 'cannot work out DATE + INTEGER. Name a unit'],
   ['SELECT COALESCE("stock", "name") FROM product', 'COALESCE mixes INTEGER and VARCHAR(40)'],

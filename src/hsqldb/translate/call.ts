@@ -9,7 +9,7 @@ import { orderSql } from './block.js';
 import { asText } from './convert.js';
 import { translateCondition, translateExpression } from './expression.js';
 import { orderTerm } from './ordering.js';
-import type { Scope } from './scope.js';
+import { newUsage, type Scope, type Usage } from './scope.js';
 import { atom, collated, literal, type Value } from './value.js';
 
 function checkCount({ name, operands }: Call, least: number, most: number): void {
@@ -18,22 +18,29 @@ function checkCount({ name, operands }: Call, least: number, most: number): void
   throw new MockError(`${name} takes ${least}${range} argument${most === 1 ? '' : 's'}, not ${operands.length}.`);
 }
 
+function checkArguments({ name }: Call, usage: Usage): void {
+  if (usage.aggregates || usage.numbersRows)
+    throw new MockError(`${name} cannot hold an aggregate or ROWNUM(). Use a subquery.`);
+  if (usage.looksOutward && usage.fields.length === 0)
+    throw unsupported(`${name} of an enclosing query's columns alone`);
+}
+
 function translateAggregate(call: Call, aggregate: Aggregate, scope: Scope): Value {
   const [argument] = call.operands;
   checkCount(call, 1, 1);
-  if (!scope.usage || !argument) {
-    throw new MockError(
-      `${call.name} cannot stand in WHERE, ON, GROUP BY or another aggregate. Use HAVING or a subquery.`,
-    );
-  }
+  if (!scope.usage || !argument)
+    throw new MockError(`${call.name} cannot stand in WHERE, ON or a value to store. Use HAVING or a subquery.`);
   scope.usage.aggregates = true;
-  const inner = { ...scope, usage: undefined, labels: undefined };
+  const inner = { ...scope, usage: newUsage(), labels: undefined };
+  const subject = translateExpression(argument, inner);
   const filter = call.filter ? ` FILTER (WHERE ${translateCondition(call.filter, inner).sql})` : '';
   const asked = (call.orderBy ?? []).map((key) => orderTerm(key, translateExpression(key.expression, inner), scope));
-  return aggregate(translateExpression(argument, inner), {
+  const separator = call.separator ? asText(translateExpression(call.separator, inner)) : literal(TEXT, ',');
+  checkArguments(call, inner.usage);
+  return aggregate(subject, {
     name: call.name,
     distinct: call.distinct ?? false,
-    separator: call.separator ? asText(translateExpression(call.separator, inner)) : literal(TEXT, ','),
+    separator,
     askedOrder: asked,
     rowOrder: scope.source.order,
     averageScale: scope.context.script.settings.averageScale,

@@ -39,6 +39,8 @@ export interface Source {
 export interface Usage {
   aggregates: boolean;
   numbersRows: boolean;
+  /** They use a column of an enclosing query. */
+  looksOutward: boolean;
   /** Columns used outside any aggregate. */
   readonly fields: Field[];
 }
@@ -58,7 +60,7 @@ export interface Scope {
 export const NO_SOURCE: Source = { sql: '', fields: [], ranges: [], order: [] };
 
 export const rootScope = (context: Context): Scope => ({ context, source: NO_SOURCE, named: new Map() });
-export const newUsage = (): Usage => ({ aggregates: false, numbersRows: false, fields: [] });
+export const newUsage = (): Usage => ({ aggregates: false, numbersRows: false, looksOutward: false, fields: [] });
 
 export function innerScope(outer: Scope, source: Source): Scope {
   return { context: outer.context, named: outer.named, outer, source };
@@ -76,13 +78,13 @@ export function fieldsUnder({ fields, ranges }: Source, qualifier: string | unde
 
 export function findField(path: readonly string[], scope: Scope): Field | undefined {
   const [name, qualifier] = [path.at(-1), path.at(-2)];
-  for (let level: Scope | undefined = scope; level; level = level.outer) {
-    const field = fieldsUnder(level.source, qualifier).find(({ label }) => label === name);
-    if (field) level.usage?.fields.push(field);
-    const found = field ?? (qualifier === undefined ? level.labels?.find(({ label }) => label === name) : undefined);
-    if (found) return found;
-  }
-  return undefined;
+  const own = fieldsUnder(scope.source, qualifier).find(({ label }) => label === name);
+  if (own) scope.usage?.fields.push(own);
+  const local = own ?? (qualifier === undefined ? scope.labels?.find(({ label }) => label === name) : undefined);
+  if (local || !scope.outer) return local;
+  const outward = findField(path, scope.outer);
+  if (outward && scope.usage) scope.usage.looksOutward = true;
+  return outward;
 }
 
 /** Says how to spell a name when only its case is wrong, which is the usual slip. */

@@ -63,7 +63,7 @@ export function applyWhere(
   const tests = conjuncts(where);
   const source = { ...whole, order: readOrder(whole, tests) };
   const scope = innerScope(outer, source);
-  const allowed = tests.map((test) => rowsAllowed(test, scope));
+  const allowed = tests.map((test) => from && rowsAllowed(test, scope));
   const conditions = tests.filter((_, index) => !allowed[index]).map((test) => translateCondition(test, scope));
   const clauses = `${from} WHERE ${junction('AND', conditions).sql}`;
   const limits = allowed.filter(Boolean);
