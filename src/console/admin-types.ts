@@ -1,0 +1,95 @@
+import type { ExactNumber, JsonObject, JsonValue } from '../formats/json.js';
+import type { Problem } from '../problems/problem.js';
+import type { TraceReport } from '../transformer/exchange.js';
+
+export type { Problem } from '../problems/problem.js';
+export type { TableReport } from '../tables/table.js';
+export type { QueryTrace } from '../transformer/exchange.js';
+
+export interface Status {
+  readonly revision: number;
+  readonly problems: readonly Problem[];
+}
+
+export interface QueryResult {
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly JsonValue[])[];
+}
+
+export type Patterns = Readonly<Record<string, JsonObject>>;
+
+export interface RequestPattern {
+  readonly method?: string;
+  readonly url?: string;
+  readonly urlPath?: string;
+  readonly urlPathTemplate?: string;
+  readonly urlPattern?: string;
+  readonly urlPathPattern?: string;
+  readonly pathParameters?: Patterns;
+  readonly queryParameters?: Patterns;
+  readonly headers?: Patterns;
+  readonly cookies?: Patterns;
+  readonly formParameters?: Patterns;
+  readonly basicAuthCredentials?: { readonly username: string; readonly password: string };
+  readonly bodyPatterns?: readonly JsonObject[];
+}
+
+export interface Stub {
+  readonly id: string;
+  readonly name?: string;
+  readonly request?: RequestPattern;
+  readonly response?: { readonly status?: number; readonly transformers?: readonly string[] };
+}
+
+export type HeaderValues = Readonly<Record<string, string | readonly string[]>>;
+
+export interface Message {
+  readonly headers?: HeaderValues;
+  readonly body?: string;
+}
+
+export interface Answer extends Message {
+  readonly status: number;
+  readonly fault?: string;
+}
+
+export interface LoggedRequest extends Message {
+  readonly method: string;
+  readonly url: string;
+  readonly loggedDate: number;
+}
+
+export interface JournalEntry {
+  readonly id: string;
+  readonly request: LoggedRequest;
+  readonly response: Answer;
+  readonly wasMatched: boolean;
+  readonly stubMapping?: Stub;
+  readonly timing?: { readonly totalTime?: number | ExactNumber };
+  readonly queries?: TraceReport['queries'];
+  readonly queriesOmitted?: number;
+}
+
+export interface Journal {
+  readonly requests: readonly JournalEntry[];
+  readonly meta: { readonly total: number };
+  readonly requestJournalDisabled?: boolean;
+}
+
+export interface Difference {
+  readonly errorMessage: string;
+  readonly expected: string;
+  readonly actual: string | null;
+}
+
+export interface NearMiss {
+  readonly stubMapping: Stub;
+  readonly matchResult: { readonly diffDescriptions: readonly Difference[] };
+}
+
+export interface Scenario {
+  readonly name: string;
+  readonly state: string;
+  readonly possibleStates: readonly string[];
+  readonly mappings: readonly Stub[];
+}

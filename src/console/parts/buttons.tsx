@@ -1,0 +1,50 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+
+/** The clipboard API exists only on HTTPS and localhost, and a shared mock is often neither. */
+function copyBySelection(text: string): void {
+  const field = document.body.appendChild(document.createElement('textarea'));
+  field.value = text;
+  field.select();
+  document.execCommand('copy');
+  field.remove();
+}
+
+export function CopyButton({ text, label = 'Copy' }: { text: string; label?: string }): VNode {
+  const [copied, setCopied] = useState<string>();
+  const copy = async (): Promise<void> => {
+    try {
+      await navigator.clipboard.writeText(text);
+    } catch {
+      copyBySelection(text);
+    }
+    setCopied(text);
+  };
+  return (
+    <button type="button" onClick={copy} onBlur={(): void => setCopied(undefined)}>
+      {copied === text ? 'Copied' : label}
+    </button>
+  );
+}
+
+/** The first press asks, and the second acts. */
+export function ConfirmButton({
+  label,
+  question,
+  onConfirm,
+}: {
+  label: string;
+  question: string;
+  onConfirm(): void;
+}): VNode {
+  const [asking, setAsking] = useState(false);
+  const press = (): void => {
+    if (asking) onConfirm();
+    setAsking(!asking);
+  };
+  return (
+    <button type="button" class={asking ? 'danger' : ''} onClick={press} onBlur={(): void => setAsking(false)}>
+      {asking ? question : label}
+    </button>
+  );
+}

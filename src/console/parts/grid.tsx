@@ -1,0 +1,102 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { isNumber } from '../../formats/decimal.js';
+import { type JsonValue, stringifyJson } from '../../formats/json.js';
+import type { QueryResult } from '../admin-types.js';
+import { digits } from '../wording.js';
+
+export const PAGE_SIZE = 100;
+const MAX_CELL_LENGTH = 2000;
+
+function Cell({ value }: { value: JsonValue }): VNode {
+  const text = (typeof value === 'string' ? value : stringifyJson(value)).slice(0, MAX_CELL_LENGTH);
+  return (
+    <td
+      class={value === null ? 'null' : isNumber(value) ? 'numeric' : undefined}
+      title={text.length > 40 ? text : undefined}
+    >
+      {text}
+    </td>
+  );
+}
+
+interface GridProps {
+  /** The heading cells. */
+  readonly head: ComponentChildren;
+  readonly rows: QueryResult['rows'];
+  /** How many rows come before these. */
+  readonly offset: number;
+  readonly busy: boolean;
+  readonly children?: ComponentChildren;
+}
+
+export function Grid({ head, rows, offset, busy, children }: GridProps): VNode {
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it
+    <section class="grid" aria-label="Rows" aria-busy={busy} tabIndex={0}>
+      <table>
+        <thead>
+          <tr>
+            <td class="ordinal" />
+            {head}
+            <td class="filler" />
+          </tr>
+        </thead>
+        <tbody key={offset}>
+          {rows.map((row, index) => (
+            <tr key={index}>
+              <th scope="row" class="ordinal">
+                {digits(offset + index + 1)}
+              </th>
+              {row.map((value, column) => (
+                <Cell key={column} value={value} />
+              ))}
+              <td class="filler" />
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {children}
+    </section>
+  );
+}
+
+export function lastPageOffset(total: number): number {
+  return Math.max(Math.ceil(total / PAGE_SIZE) - 1, 0) * PAGE_SIZE;
+}
+
+export function Pager({
+  offset,
+  total,
+  onMove,
+}: {
+  offset: number;
+  total: number;
+  onMove(offset: number): void;
+}): VNode {
+  const last = lastPageOffset(total);
+  const move = (label: string, sign: string, target: number): VNode => (
+    <button
+      type="button"
+      class="quiet icon"
+      aria-label={label}
+      title={label}
+      aria-disabled={target === offset}
+      onClick={(): void => onMove(target)}
+    >
+      {sign}
+    </button>
+  );
+  return (
+    <span class="pager">
+      <output>
+        {total === 0
+          ? 'No rows'
+          : `${digits(offset + 1)}–${digits(Math.min(offset + PAGE_SIZE, total))} of ${digits(total)}`}
+      </output>
+      {move('First page', '«', 0)}
+      {move('Previous page', '‹', Math.max(offset - PAGE_SIZE, 0))}
+      {move('Next page', '›', Math.min(offset + PAGE_SIZE, last))}
+      {move('Last page', '»', last)}
+    </span>
+  );
+}

@@ -1,0 +1,37 @@
+import type { ComponentChildren, VNode } from 'preact';
+import type { Problem } from '../admin-types.js';
+
+export function Notice({ kind, children }: { kind: 'error' | 'warning'; children: ComponentChildren }): VNode {
+  return (
+    <div class={`notice ${kind}`} role={kind === 'error' ? 'alert' : 'status'}>
+      <strong>{{ error: 'Error', warning: 'Warning' }[kind]}</strong>
+      <span>{children}</span>
+    </div>
+  );
+}
+
+export function ErrorNotice({ error }: { error: string | undefined }): VNode | null {
+  return error === undefined ? null : <Notice kind="error">{error}</Notice>;
+}
+
+export function ProblemNotices({ problems }: { problems: readonly Problem[] }): VNode {
+  return (
+    <>
+      {problems.map(({ severity, message }) => (
+        <Notice key={message} kind={severity}>
+          {message}
+        </Notice>
+      ))}
+    </>
+  );
+}
+
+/** Says why there is nothing here, and what to do about it. */
+export function Empty({ title, children }: { title: string; children?: ComponentChildren }): VNode {
+  return (
+    <div class="empty">
+      <h2>{title}</h2>
+      <p>{children}</p>
+    </div>
+  );
+}

@@ -1,0 +1,63 @@
+import { useEffect, useState } from 'preact/hooks';
+import { messageOf } from '../problems/mock-error.js';
+
+export interface Remote<T> {
+  /** The last answer. It stays while the next one is on its way, and through an error. */
+  readonly value?: T;
+  readonly error?: string;
+  readonly busy: boolean;
+  refresh(): void;
+}
+
+export const POLL_MS = 1000;
+
+/** Loads when `inputs` change, and again `everyMs` after each answer while the page is visible. */
+export function useRemote<T>(
+  load: (signal: AbortSignal) => Promise<T>,
+  inputs: readonly unknown[],
+  everyMs?: number,
+): Remote<T> {
+  const [state, setState] = useState<Omit<Remote<T>, 'refresh'>>({ busy: true });
+  const [round, setRound] = useState(0);
+  useEffect(() => {
+    const stop = new AbortController();
+    let timer: number | undefined;
+    const run = async (): Promise<void> => {
+      const outcome = await load(stop.signal).then(
+        (value) => ({ value, error: undefined }),
+        (error: unknown) => ({ error: messageOf(error) }),
+      );
+      if (stop.signal.aborted) return;
+      setState((old) => ({ ...old, ...outcome, busy: false }));
+      if (everyMs !== undefined) wait();
+    };
+    const wait = (): void => {
+      timer = setTimeout(() => (document.hidden ? wait() : run()), everyMs);
+    };
+    setState((old) => ({ ...old, busy: true }));
+    void run();
+    return (): void => {
+      stop.abort();
+      clearTimeout(timer);
+    };
+  }, [...inputs, round]);
+  return { ...state, refresh: (): void => setRound((count) => count + 1) };
+}
+
+export interface Action<T> extends Omit<Remote<T>, 'refresh'> {
+  start(): void;
+}
+
+/** Work that the user sets off. It does not start again until it has ended. */
+export function useAction<T>(work: () => Promise<T>): Action<T> {
+  const [state, setState] = useState<Omit<Remote<T>, 'refresh'>>({ busy: false });
+  const start = (): void => {
+    if (state.busy) return;
+    setState({ value: state.value, busy: true });
+    work().then(
+      (value) => setState({ value, busy: false }),
+      (error: unknown) => setState({ error: messageOf(error), busy: false }),
+    );
+  };
+  return { ...state, start };
+}

@@ -1,0 +1,63 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { TableReport } from '../admin-types.js';
+import { TextInput } from '../parts/form.js';
+import { Empty, ErrorNotice } from '../parts/notice.js';
+import { Item, Sidebar } from '../parts/sidebar.js';
+import { link } from '../route.js';
+import type { ViewProps } from '../view.js';
+import { counted, digits, hasWords } from '../wording.js';
+import { TableRows } from './table-rows.js';
+
+function NeverLoaded({ table }: { table: TableReport }): VNode {
+  return (
+    <>
+      <header class="bar heading">
+        <h1>{table.name}</h1>
+        <span class="muted mono">{table.file}</span>
+      </header>
+      <ErrorNotice error={table.error} />
+      <Empty title="This table did not load">Mend the file and save it. Its rows will appear here.</Empty>
+    </>
+  );
+}
+
+export function TablesView({ route: [name], folder: { tables, revision } }: ViewProps): VNode {
+  const [search, setSearch] = useState('');
+  if (tables.length === 0) {
+    return (
+      <Empty title="No tables yet">
+        Save a CSV file in the mock folder's <code>db/</code> and it appears here, with no restart.
+      </Empty>
+    );
+  }
+  const chosen = name === undefined ? tables[0] : tables.find((table) => table.name === name);
+  const rows = tables.reduce((total, table) => total + table.rows, 0);
+  return (
+    <>
+      <Sidebar
+        label="Tables"
+        tools={
+          <TextInput search label="Search tables" placeholder="Search tables" value={search} onChange={setSearch} />
+        }
+        footer={`${counted(tables.length, 'table')}, ${counted(rows, 'row')}`}
+      >
+        {tables
+          .filter((table) => hasWords(table.name, search))
+          .map((table) => (
+            <Item key={table.name} href={link('tables', table.name)} current={table === chosen}>
+              <span class="label">{table.name}</span>
+              {table.error && <span class="badge error">error</span>}
+              {!table.error && table.warnings.length > 0 && <span class="badge warning">warning</span>}
+              <span class="muted">{digits(table.rows)}</span>
+            </Item>
+          ))}
+      </Sidebar>
+      <div class="pane">
+        {!chosen && <Empty title={`There is no table "${name}"`}>Its file may have been renamed or deleted.</Empty>}
+        {chosen?.columns.length === 0 && <NeverLoaded table={chosen} />}
+        {chosen && chosen.columns.length > 0 && <TableRows key={chosen.name} table={chosen} revision={revision} />}
+      </div>
+    </>
+  );
+}
