@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { DEFAULTS } from '../server/options.js';
-import { byteCount } from '../stubs/snapshot.js';
+import { byteCount } from '../stubs/byte-count.js';
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text): number => {

@@ -1,8 +1,8 @@
 import { Command } from 'commander';
-import type { Log } from '../problems/problem.js';
+import { TERMINAL_LOG } from '../server/logs.js';
 import type { Mock } from '../server/mock.js';
 import type { RunningServer } from '../server/mock-server.js';
-import { printable, type ServerOptions } from '../server/options.js';
+import type { ServerOptions } from '../server/options.js';
 import { endpointOf } from '../stubs/mapping.js';
 import { terminalProgress } from './progress.js';
 import { ignoredFlags, serveFlags } from './serve-flags.js';
@@ -12,11 +12,6 @@ type Flags = ServerOptions & { readonly disableBanner?: boolean };
 const LISTED = 40;
 /** After a signal, how long closing may take before the process ends anyway. */
 const CLOSING_MS = 2000;
-
-const TERMINAL_LOG: Log = {
-  info: (message) => process.stdout.write(`${printable(message)}\n`),
-  problem: ({ severity, message }) => process.stderr.write(`${severity}: ${printable(message)}\n`),
-};
 
 function section(title: string, rows: readonly (readonly [string, string])[], whenEmpty: string): string[] {
   if (rows.length === 0) return [whenEmpty];
@@ -42,8 +37,6 @@ function banner({ data, folder, builtIn }: Mock): string[] {
 }
 
 async function serve(flags: Flags): Promise<void> {
-  // Whatever reads the output may go away, and the server goes on.
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
   let server: RunningServer | undefined;
   const stop = (): void => {
     setTimeout(() => process.exit(0), server ? CLOSING_MS : 0).unref();

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { codeOf, MockError } from '../problems/mock-error.js';
 
 export interface ListedFile {
   /** Relative to the listed folder, with forward slashes. */
@@ -16,12 +17,20 @@ export function statOrNothing(file: string): fs.Stats | undefined {
   }
 }
 
+function readFolder(folder: string): { real: string; names: string[] } {
+  try {
+    const names = fs.readdirSync(folder).filter((name) => !/^(?:\.|~\$)/.test(name));
+    return { real: fs.realpathSync.native(folder), names };
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return { real: folder, names: [] };
+    throw new MockError(`The folder ${folder} cannot be read (${codeOf(error)}).`);
+  }
+}
+
 /** Every file under a folder, in order of name, leaving out hidden ones. Links are followed, but not in circles. */
 export function listFiles(folder: string, ancestors: readonly string[] = []): ListedFile[] {
-  if (!statOrNothing(folder)?.isDirectory()) return [];
-  const real = fs.realpathSync.native(folder);
+  const { real, names } = readFolder(folder);
   if (ancestors.includes(real)) return [];
-  const names = fs.readdirSync(folder).filter((name) => !/^(?:\.|~\$)/.test(name));
   return names.sort().flatMap((name) => {
     const stats = statOrNothing(path.join(folder, name));
     if (!stats?.isDirectory()) return stats?.isFile() ? [{ name, stats }] : [];

@@ -136,6 +136,7 @@ export class MappingFolder {
       if (last && isSound(last) && !isSound(file)) return { signature, inService: last, faults: problemsOf(file) };
       return { signature, inService: file, faults: [] };
     } catch (error) {
+      if (codeOf(error) === 'ENOENT') return { signature: undefined, inService: undefined, faults: [] };
       // A file that could not be read may be readable next time with no change that shows.
       const faults = [{ severity: 'error', message: messageOf(error) } as const];
       return { signature: codeOf(error) === undefined ? signature : undefined, inService: last, faults };

@@ -6,9 +6,10 @@ import { Journal } from '../stubs/journal.js';
 import type { DelayDistribution } from '../stubs/mapping.js';
 import type { Stub } from '../stubs/stub.js';
 import { StubStore } from '../stubs/stub-store.js';
+import { at } from '../stubs/value-matchers/operator.js';
 import { BodyFiles } from './body-files.js';
 import { compileStub, type StubContext } from './compile-stub.js';
-import { HttpClient } from './http-client.js';
+import { HttpClient, httpUrl } from './http-client.js';
 import { roughEndpoint } from './mapping-file.js';
 import { MappingFolder } from './mapping-folder.js';
 import type { Settings } from './options.js';
@@ -18,13 +19,6 @@ export interface GlobalSettings {
   readonly fixedDelay?: number;
   readonly delayDistribution?: DelayDistribution;
   readonly extended?: JsonObject;
-}
-
-/** A mapping that the admin API refuses, with each reason. */
-export class InvalidMapping extends MockError {
-  constructor(readonly reasons: readonly string[]) {
-    super(reasons.join(' '), 422);
-  }
 }
 
 /** Below the default, so that any ordinary stub answers first. */
@@ -54,9 +48,7 @@ export class Mock implements StubContext {
     this.journal = new Journal({ entries, bytes: settings.maxRequestJournalBytes });
     this.files = new BodyFiles(settings.rootDir);
     this.client = new HttpClient(settings);
-    const proxyAll = (proxyBaseUrl: string): Stub =>
-      this.compile({ priority: PROXY_ALL_PRIORITY, response: { proxyBaseUrl } }, '--proxy-all');
-    this.builtIn = settings.proxyAll === undefined ? [] : [proxyAll(settings.proxyAll)];
+    this.builtIn = settings.proxyAll === undefined ? [] : [this.#proxyAll(settings.proxyAll)];
     this.stubs.setFileStubs(this.builtIn);
     this.folder = new MappingFolder(this, (stubs) => {
       this.#prepare(stubs);
@@ -79,10 +71,10 @@ export class Mock implements StubContext {
     return [...this.data.problems(), ...this.#stubProblems()];
   }
 
-  /** Compiles a mapping that does not come from a file, or throws `InvalidMapping`. */
+  /** Compiles a mapping that does not come from a file, or throws a 422 with a line for each fault. */
   compile(json: JsonObject, origin = `added stub ${roughEndpoint(json)}`): Stub {
     const { stub, refusals } = compileStub(json, origin, this);
-    if (!stub || refusals.length > 0) throw new InvalidMapping(refusals);
+    if (!stub || refusals.length > 0) throw new MockError(refusals.join('\n'), 422);
     return stub;
   }
 
@@ -155,6 +147,11 @@ export class Mock implements StubContext {
     this.client.close();
     await this.folder.idle();
     await this.data.close();
+  }
+
+  #proxyAll(proxyBaseUrl: string): Stub {
+    at('--proxy-all', () => httpUrl(proxyBaseUrl));
+    return this.compile({ priority: PROXY_ALL_PRIORITY, response: { proxyBaseUrl } }, '--proxy-all');
   }
 
   #prepare(stubs: readonly Stub[]): void {

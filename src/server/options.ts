@@ -3,12 +3,13 @@ import path from 'node:path';
 import { DEFAULT_LIMITS, type Limits } from '../problems/limits.js';
 import { MockError } from '../problems/mock-error.js';
 import { type Log, SILENT_LOG } from '../problems/problem.js';
+import { printableLog, TERMINAL_LOG } from './logs.js';
 
 /** How a mock folder is served. Each option is the command line's flag of the same name. */
 export interface MockOptions extends Partial<Limits> {
   /** The mock folder. The default is the working directory. */
   readonly rootDir?: string;
-  /** Where to report reloads and problems. The default is nowhere. */
+  /** Where to report reloads and problems. The default is nowhere, or the terminal with `verbose`. */
   readonly log?: Log;
   /** Also report each request and its queries to `log`. */
   readonly verbose?: boolean;
@@ -61,20 +62,6 @@ export const DEFAULTS = {
 export type Settings = MockOptions &
   typeof DEFAULTS & { readonly rootDir: string; readonly log: Log; readonly limits: Limits };
 
-/** A line of the log stays one line, and cannot steer a terminal. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (char) =>
-    char === '\n' ? '\\n' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
-
-function printableLog(log: Log): Log {
-  return {
-    info: (message) => log.info(printable(message)),
-    problem: ({ severity, message }) => log.problem({ severity, message: printable(message) }),
-  };
-}
-
 /** Fills in the defaults, and refuses what cannot work. */
 export function resolveSettings(options: MockOptions): Settings {
   const given: MockOptions = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
@@ -91,5 +78,10 @@ export function resolveSettings(options: MockOptions): Settings {
     throw new MockError('--admin-api-basic-auth must be user:password.');
   const { queryTimeout, maxRows, maxBodySize, maxDepth } = merged;
   const limits = { queryTimeout, maxRows, maxBodySize, maxDepth };
-  return { ...merged, rootDir, limits, log: printableLog(options.log ?? SILENT_LOG) };
+  return {
+    ...merged,
+    rootDir,
+    limits,
+    log: printableLog(options.log ?? (options.verbose ? TERMINAL_LOG : SILENT_LOG)),
+  };
 }

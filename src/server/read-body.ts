@@ -5,6 +5,9 @@ import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
 
 const gunzip = promisify(zlib.gunzip);
 
+const LONGEST_DRAIN_MS = 5000;
+const DRAIN_PAUSE_MS = 300;
+
 function tooLarge(what: string, maxBytes: number): MockError {
   return new MockError(`${what} is larger than ${maxBytes} bytes. Raise --max-body-size to allow it.`, 413);
 }
@@ -13,7 +16,7 @@ export function hasBody({ headers }: IncomingMessage): boolean {
   return headers['transfer-encoding'] !== undefined || (headers['content-length'] ?? '0') !== '0';
 }
 
-/** Past the limit it rejects and throws the rest away, so that a client that is still sending can read the refusal. */
+/** Past the limit it rejects, and throws the rest away. */
 export function readBytes(message: IncomingMessage, what: string, maxBytes: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     let chunks: Buffer[] = [];
@@ -39,10 +42,25 @@ export function unpooled(chunks: readonly Buffer[], size: number): Buffer {
   return whole;
 }
 
+/** A client that is still sending when its connection closes gets a broken pipe, and never reads the refusal. */
+function letFinish(message: IncomingMessage): Promise<void> {
+  return new Promise((resolve) => {
+    const deadline = Date.now() + LONGEST_DRAIN_MS;
+    const pause = setTimeout(resolve, DRAIN_PAUSE_MS).unref();
+    message.on('end', resolve).on('data', () => (Date.now() < deadline ? pause.refresh() : resolve()));
+  });
+}
+
 /** A request's body, gunzipped if it says that it is gzipped. */
 export async function readBody(message: IncomingMessage, maxBytes: number): Promise<Buffer> {
-  if (Number(message.headers['content-length']) > maxBytes) throw tooLarge('The request body', maxBytes);
-  const bytes = await readBytes(message, 'The request body', maxBytes);
+  let bytes: Buffer;
+  try {
+    if (Number(message.headers['content-length']) > maxBytes) throw tooLarge('The request body', maxBytes);
+    bytes = await readBytes(message, 'The request body', maxBytes);
+  } catch (error) {
+    if (!message.destroyed) await letFinish(message);
+    throw error;
+  }
   if (bytes.length === 0 || !/^(?:x-)?gzip$/i.test(message.headers['content-encoding'] ?? '')) return bytes;
   try {
     const content = await gunzip(bytes, { maxOutputLength: maxBytes });

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { JsonObject } from '../formats/json.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
+import { byteCount } from '../stubs/byte-count.js';
 import { Journal, type ServeEvent } from '../stubs/journal.js';
 import { MockRequest, requestId } from '../stubs/mock-request.js';
-import { byteCount, type RecordedStub, type RecordSpec, stubsFor } from '../stubs/snapshot.js';
+import { type RecordedStub, type RecordSpec, stubsFor } from '../stubs/snapshot.js';
 import type { Stub } from '../stubs/stub.js';
 import { compileValueMatcher } from '../stubs/value-matchers/value-matcher.js';
 import { patternOf } from './admin/request-json.js';

@@ -148,7 +148,9 @@ function pathParameters(patterns: NamedPatterns = {}, { template }: UrlPattern, 
 export function addressConditions(definition: RequestDefinition, url: UrlPattern): Condition[] {
   const conditions: Condition[] = [];
   const { method = 'ANY' } = definition;
-  if (method !== 'ANY') conditions.push(exactly('method', method, (request) => request.received.method, 3));
+  const methods = method === 'GET_OR_HEAD' ? ['GET', 'HEAD'] : [method];
+  const isMethod = passes(method, (actual: string) => methods.includes(actual));
+  if (method !== 'ANY') conditions.push(condition('method', isMethod, (request) => request.received.method, 3));
   if (!url.written) return conditions;
   const { form, text } = url.written;
   const distance = (actual: string): number => (url.test(actual) ? 0 : textDistance(text, actual.slice(0, 300)) || 1);

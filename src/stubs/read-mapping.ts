@@ -27,6 +27,8 @@ export function loosen(value: JsonValue, key = ''): JsonValue {
     const entries = Object.entries(value).filter(([, item]) => item !== null);
     return Object.fromEntries(entries.map(([name, item]) => [name, loosen(item, name)]));
   }
+  // Clients in Go and Java send a number that was never set as 0.
+  if (key === 'status' && value === 0) return 200;
   if (NUMBERS.has(key) && (value instanceof ExactNumber || /^\d+(?:\.\d+)?$/.test(String(value)))) return Number(value);
   if (key === 'persistent' && (value === 'true' || value === 'false')) return value === 'true';
   return TEXTS.has(key) ? String(value) : value;

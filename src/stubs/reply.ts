@@ -28,10 +28,15 @@ export function bodyBytes(body: string | Buffer): Buffer {
   return typeof body === 'string' ? Buffer.from(body) : body;
 }
 
+const isBeyondAscii = (text: string): boolean => /[\x80-\xff]/.test(text);
+
 /** `headers` must be safe to send, and hold no Content-Length. */
 export function makeReply(status: number, headers: HeaderList, body: string | Buffer, statusMessage?: string): Reply {
   if (status === 204 || status === 304) return { status, statusMessage, headers, body: '' };
-  return { status, statusMessage, headers: [...headers, 'Content-Length', String(Buffer.byteLength(body))], body };
+  // Node writes the head in the encoding of a body that is text, and headers are Latin-1.
+  const content = headers.some(isBeyondAscii) || isBeyondAscii(statusMessage ?? '') ? bodyBytes(body) : body;
+  const length = String(Buffer.byteLength(content));
+  return { status, statusMessage, headers: [...headers, 'Content-Length', length], body: content };
 }
 
 export function jsonReply(status: number, json: unknown): Reply {

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import zlib from 'node:zlib';
 import type { JsonObject } from '../formats/json.js';
-import { MockError } from '../problems/mock-error.js';
+import { byteCount } from './byte-count.js';
 import { groupHeaders, headerValue, oneOrMany, withoutHeaders } from './header-list.js';
 import type { ServeEvent } from './journal.js';
 import { MockRequest } from './mock-request.js';
@@ -50,13 +50,6 @@ export function slugOf(text: string): string {
   return words.join('-').slice(0, 80);
 }
 
-/** `2048`, `"2 kb"` or `"1.5 MB"`. */
-export function byteCount(size: string | number): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([kmg]?)i?b?$/i.exec(String(size).trim()) ?? [];
-  if (amount === undefined) throw new MockError(`"${size}" is not a size. Write it like 2048, 64kb or 10mb.`, 422);
-  return Math.round(Number(amount) * 1024 ** ['', 'k', 'm', 'g'].indexOf(unit.toLowerCase()));
-}
-
 function bodyPattern(request: MockRequest, { requestBodyPattern = {} }: RecordSpec): JsonObject {
   const {
     matcher = 'auto',
@@ -76,13 +69,20 @@ function exactBody(request: MockRequest): JsonObject {
   return { binaryEqualTo: request.received.body.toString('base64') };
 }
 
+/** A query's parameters may come in any order. */
+function addressPattern({ received, path, query }: MockRequest): JsonObject {
+  if (query.size === 0) return { url: received.url };
+  const parameters = [...query].map(([name, values]) => [name, { hasExactly: values.map((equalTo) => ({ equalTo })) }]);
+  return { urlPath: path, queryParameters: Object.fromEntries(parameters) };
+}
+
 function requestPattern(
   request: MockRequest,
   spec: RecordSpec,
   compiles: (pattern: JsonObject) => boolean,
 ): JsonObject {
-  const { url, method, body } = request.received;
-  const pattern: JsonObject = { url, method };
+  const { method, body } = request.received;
+  const pattern: JsonObject = { ...addressPattern(request), method };
   const headers = Object.entries(spec.captureHeaders ?? {}).flatMap(([name, options]) => {
     const value = request.header(name.toLowerCase())?.[0];
     return value === undefined ? [] : [[name, { equalTo: value, ...options }] as const];
@@ -157,7 +157,7 @@ export function stubsFor(events: readonly ServeEvent[], spec: RecordSpec, contex
   for (const event of events) {
     const received = new MockRequest(event.request);
     const request = requestPattern(received, spec, context.compiles);
-    const [id, name] = [randomUUID(), slugOf(received.path)];
+    const [id, name] = [randomUUID(), slugOf(received.path).replaceAll('-', '_')];
     const { response, bodyFile } = recordedResponse(event.reply, spec, `${name}-${id}`, context.maxBytes);
     const repeats = groups.get(JSON.stringify(request)) ?? [];
     groups.set(JSON.stringify(request), repeats);
@@ -169,7 +169,7 @@ export function stubsFor(events: readonly ServeEvent[], spec: RecordSpec, contex
   let scenarios = 0;
   return [...groups.values()].flatMap((repeats) => {
     if (repeats.length === 1 || spec.repeatsAsScenarios === false) return repeats.slice(-1);
-    const nameFor = (count: number): string => `scenario-${count}-${repeats[0]?.mapping.name}`;
+    const nameFor = (count: number): string => `scenario-${count}-${slugOf(String(repeats[0]?.mapping.name))}`;
     do scenarios++;
     while (context.isScenario(nameFor(scenarios)));
     return chain(repeats, nameFor(scenarios));

@@ -6,7 +6,7 @@ import { MockError, messageOf } from '../../problems/mock-error.js';
 import { headerPairs } from '../../stubs/header-list.js';
 import type { Connection } from '../../stubs/mock-request.js';
 import { corsHeaders } from '../cors.js';
-import { InvalidMapping, type Mock } from '../mock.js';
+import type { Mock } from '../mock.js';
 import { readBody } from '../read-body.js';
 import type { Recorder } from '../recorder.js';
 import { sendReply } from '../send-reply.js';
@@ -58,11 +58,10 @@ function serverRoutes(app: FastifyInstance, mock: Mock, { shutDown }: AdminHost)
 
 function sendError(error: unknown, _request: FastifyRequest, reply: FastifyReply): void {
   const status = error instanceof MockError ? error.status : ((error as { statusCode?: number }).statusCode ?? 500);
-  const reasons = error instanceof InvalidMapping ? error.reasons : [messageOf(error)];
   reply
     .code(status)
     .type('application/json')
-    .send(JSON.stringify(errorJson(reasons)));
+    .send(JSON.stringify(errorJson(messageOf(error))));
 }
 
 function createApp({ settings }: Mock): FastifyInstance {
@@ -73,6 +72,10 @@ function createApp({ settings }: Mock): FastifyInstance {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (request: FastifyRequest) => readBody(request.raw, settings.maxBodySize));
   app.setReplySerializer((payload) => stringifyJson(payload, '  '));
+  // WireMock sends no charset.
+  app.addHook('onSend', async (_request, reply) => {
+    if (String(reply.getHeader('content-type')).startsWith('application/json')) reply.type('application/json');
+  });
   app.setErrorHandler(sendError);
   app.setNotFoundHandler(async ({ method, url }) => {
     throw new MockError(`There is no admin route ${method} /__admin${url}.`, 404);

@@ -20,7 +20,7 @@ export function isLoopback(host: string): boolean {
 
 const urlOf = (text: string): URL | undefined => (URL.canParse(text) ? new URL(text) : undefined);
 const digest = (text: string | Buffer): Buffer => createHash('sha256').update(text).digest();
-const refusal = (status: number, message: string): Reply => jsonReply(status, errorJson([message]));
+const refusal = (status: number, message: string): Reply => jsonReply(status, errorJson(message));
 
 export function isAllowedOrigin(origin: string, { adminApiAllowOrigin = [] }: Settings): boolean {
   return adminApiAllowOrigin.some(

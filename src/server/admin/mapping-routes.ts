@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { isJsonObject, type JsonObject } from '../../formats/json.js';
-import { MockError } from '../../problems/mock-error.js';
+import { MockError, messageOf } from '../../problems/mock-error.js';
 import { readMapping } from '../../stubs/read-mapping.js';
 import type { Stub } from '../../stubs/stub.js';
-import { InvalidMapping, type Mock } from '../mock.js';
+import type { Mock } from '../mock.js';
 import type { Recorder } from '../recorder.js';
 import { jsonOf, metadataTest, pageOf, pathValue, uuidOf } from './request-json.js';
 
@@ -38,9 +38,7 @@ async function importStubs(mock: Mock, { mappings, importOptions }: JsonObject):
     try {
       return mock.compile(json);
     } catch (error) {
-      throw error instanceof InvalidMapping
-        ? new InvalidMapping(error.reasons.map((reason) => `mappings.${position}.${reason}`))
-        : error;
+      throw new MockError(messageOf(error).replace(/^/gm, `mappings.${position}.`), 422);
     }
   });
   await mock.put(stubs.filter(({ id }) => policy === 'OVERWRITE' || !mock.stubs.get(id)).reverse());

@@ -6,11 +6,10 @@ import type { Limits } from '../../problems/limits.js';
 import { MockError, messageOf } from '../../problems/mock-error.js';
 import { type Definition, validate } from '../../schema/validate.js';
 import type { RequestDefinition, StubMapping } from '../../stubs/mapping.js';
-import { NO_BYTES } from '../../stubs/mock-request.js';
+import { type MockRequest, NO_BYTES } from '../../stubs/mock-request.js';
 import { loosen, UUID } from '../../stubs/read-mapping.js';
 import { compileRequestPattern, type RequestPattern } from '../../stubs/request-pattern.js';
 import { compileValueMatcher } from '../../stubs/value-matchers/value-matcher.js';
-import { InvalidMapping } from '../mock.js';
 
 function orRefuse<T>(work: () => T): T {
   try {
@@ -44,13 +43,22 @@ function strictOrLenient(text: string, maxDepth: number): unknown {
 export function checked<Shape>(definition: Definition, json: JsonObject): Shape {
   const value = loosen(json);
   const faults = validate(definition, value);
-  if (faults.length > 0) throw new InvalidMapping(faults.map(({ message }) => message));
+  if (faults.length > 0) throw new MockError(faults.map(({ message }) => message).join('\n'), 422);
   return value as Shape;
 }
 
+/** A pattern for logged requests. One that is over a limit does not match, so that it cannot spoil the search. */
 export function patternOf(json: JsonObject, limits: Limits): RequestPattern {
   const definition = checked<RequestDefinition>('request', json);
-  return orRefuse(() => compileRequestPattern(definition, limits));
+  const pattern = orRefuse(() => compileRequestPattern(definition, limits));
+  const matches = (request: MockRequest): boolean => {
+    try {
+      return pattern.matches(request);
+    } catch {
+      return false;
+    }
+  };
+  return { ...pattern, matches };
 }
 
 export function metadataTest(pattern: JsonObject, limits: Limits): (mapping: StubMapping | undefined) => boolean {

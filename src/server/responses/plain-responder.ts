@@ -31,7 +31,7 @@ export function plainResponder(
   return (request): Outcome => {
     const model = templates.enabled ? modelOf(request) : {};
     const content = body?.(model) ?? '';
-    if (!templates.found && last?.body === content) return { reply: last };
+    if (!templates.found && last && last.body === content) return { reply: last };
     const reply = replyWith(model, content);
     if (!templates.found) last = { ...reply, shared: true };
     return { reply };
