@@ -1,7 +1,7 @@
 import type { Log } from '../problems/problem.js';
 
 /** A line of the log stays one line, and cannot steer a terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]/gu, (char) =>
     char === '\n' ? '\\n' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );

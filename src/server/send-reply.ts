@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { LONGEST_DELAY_MS } from '../stubs/delays.js';
-import { withoutHeaders } from '../stubs/header-list.js';
+import { groupHeaders, type HeaderList, oneOrMany, withoutHeaders } from '../stubs/header-list.js';
 import type { Dribble, Fault } from '../stubs/mapping.js';
 import { bodyBytes, type Reply } from '../stubs/reply.js';
 
@@ -23,9 +23,15 @@ export function sendFault(response: ServerResponse, fault: Fault): void {
   else response.destroy();
 }
 
-export function sendReply(response: ServerResponse, { status, statusMessage, headers, body }: Reply): void {
-  response.writeHead(status, statusMessage, headers as string[]);
-  response.end(body);
+function writeHead(response: ServerResponse, { status, statusMessage }: Reply, headers: HeaderList): void {
+  // Once a host app has set a header, Node keeps only the last of a repeated name in a list.
+  const isFresh = response.getHeaderNames().length === 0;
+  response.writeHead(status, statusMessage, isFresh ? (headers as string[]) : oneOrMany(groupHeaders(headers)));
+}
+
+export function sendReply(response: ServerResponse, reply: Reply): void {
+  writeHead(response, reply, reply.headers);
+  response.end(reply.body);
 }
 
 /** Runs `work` after a wait, unless the client has gone by then. */
@@ -48,7 +54,7 @@ export function dribbleReply(response: ServerResponse, reply: Reply, { numberOfC
   const count = Math.max(1, Math.min(numberOfChunks, bytes.length));
   const size = Math.floor(bytes.length / count);
   const started = performance.now();
-  response.writeHead(reply.status, reply.statusMessage, withoutHeaders(reply.headers, ['content-length']));
+  writeHead(response, reply, withoutHeaders(reply.headers, ['content-length']));
   const sendFrom = (sent: number): void => {
     const due = started + ((sent + 1) * totalDuration) / count;
     whileConnected(response, Math.max(0, Math.ceil(due - performance.now())), () => {

@@ -24,17 +24,8 @@ export function send(baseUrl, path, { method, headers = {}, body = undefined, ..
         const bytes = Buffer.concat(chunks);
         const { statusCode: status, statusMessage, headers: received } = response;
         const text = bytes.toString();
-        resolve({
-          status,
-          statusMessage,
-          headers: received,
-          bytes,
-          text,
-          chunks: chunks.length,
-          get json() {
-            return JSON.parse(text);
-          },
-        });
+        const answer = { status, statusMessage, headers: received, bytes, text, chunks: chunks.length };
+        resolve(Object.defineProperty(answer, 'json', { get: () => JSON.parse(text) }));
       });
     });
     request.on('error', reject).end(payload);

@@ -34,6 +34,9 @@ async function send(reply: FastifyReply, name: string): Promise<Buffer> {
 }
 
 export function consoleRoutes(app: FastifyInstance): void {
-  app.get('/ui', (_request, reply) => send(reply, 'index.html'));
-  app.get('/ui/:name', (request, reply) => send(reply, pathValue(request, 'name') || 'index.html'));
+  // The page's links are relative to /ui, so that it works under any prefix.
+  app.get('/ui', (request, reply) =>
+    request.url.startsWith('/ui/') ? reply.redirect('../ui') : send(reply, 'index.html'),
+  );
+  app.get('/ui/:name', (request, reply) => send(reply, pathValue(request, 'name')));
 }
