@@ -1,7 +1,8 @@
 import './styles/base.css';
 import './styles/controls.css';
 import './styles/layout.css';
-import './styles/data.css';
+import './styles/grid.css';
+import './styles/cards.css';
 import { render } from 'preact';
 import { App } from './app.js';
 

@@ -5,6 +5,7 @@ export function counted(count: number, one: string, many = `${one}s`): string {
 }
 
 export function duration(ms: number): string {
+  if (ms === 0) return '< 1 ms';
   if (ms >= 1000) return `${(ms / 1000).toFixed(1)} s`;
   return `${ms >= 10 || Number.isInteger(ms) ? Math.round(ms) : ms.toFixed(2)} ms`;
 }
