@@ -8,6 +8,9 @@ export type DocumentReader<T> = (text: string, maxDepth: number) => T | undefine
 
 const STRING_OR_COMMENT = /"[^"\\]*(?:\\.[^"\\]*)*"?|'([^'\\]*(?:\\.[^'\\]*)*)'?|\/\/[^\n]*|\/\*.*?(?:\*\/|$)/gs;
 
+/** The parsers that forgive or explain a fault take seconds for each megabyte, so longer text must be strict JSON. */
+const MAX_FORGIVEN = 64 * 1024;
+
 /** Many stubs look at one body in one turn of the event loop, so results are kept for just that long. */
 function remembering<T>(read: DocumentReader<T>): DocumentReader<T> {
   const results = new Map<string, { readonly maxDepth: number; readonly value: T | undefined }>();
@@ -34,6 +37,10 @@ function attempt<T>(parse: () => T): T | undefined {
   }
 }
 
+function isStrictJson(text: string): boolean {
+  return attempt(() => JSON.parse(text) as unknown) !== undefined;
+}
+
 function withoutExtensions(text: string): string {
   return text.replace(STRING_OR_COMMENT, (written, singleQuoted: string | undefined) => {
     if (singleQuoted === undefined) return written.startsWith('"') ? written : ' ';
@@ -44,6 +51,11 @@ function withoutExtensions(text: string): string {
 /** JSON as WireMock reads it to compare or validate: comments and single quotes are allowed. */
 export const readJson: DocumentReader<JsonValue> = remembering((text, maxDepth) => {
   if (!/^\s*(?:[[{"'/]|-?\d|true|false|null)/.test(text)) return undefined;
+  if (text.length > MAX_FORGIVEN && !isStrictJson(text)) {
+    // Only to report brackets that open without end.
+    attempt(() => parseJson(text.slice(0, MAX_FORGIVEN), maxDepth));
+    return undefined;
+  }
   const strict = attempt(() => parseJson(text, maxDepth));
   return strict !== undefined || !/['/]/.test(text)
     ? strict
@@ -54,7 +66,8 @@ export const readJson: DocumentReader<JsonValue> = remembering((text, maxDepth) 
 export const readLooseJson: DocumentReader<JsonValue> = remembering((text, maxDepth) => {
   const value = readJson(text, maxDepth);
   if (value !== undefined || /^\s*</.test(text)) return value;
-  return /^\s*[[{]/.test(text) ? attempt(() => parseLenientJson(text, maxDepth)) : text;
+  if (!/^\s*[[{]/.test(text)) return text;
+  return text.length > MAX_FORGIVEN ? undefined : attempt(() => parseLenientJson(text, maxDepth));
 });
 
 export const readXml: DocumentReader<XmlDocument> = remembering((text, maxDepth) =>

@@ -32,7 +32,7 @@ export interface TemplateRequest {
 
 type Members<T> = Readonly<Record<string, (source: T) => Value>>;
 
-const TEXT_TYPE = /^$|text|json|xml|html|yaml|csv|x-www-form-urlencoded/i;
+const TEXT_TYPE = /text|json|xml|html|yaml|csv|x-www-form-urlencoded/i;
 
 /** An object whose members are worked out when first asked for. */
 function lazy<T>(source: T, members: Members<T>, text: () => string): Shaped {
@@ -64,7 +64,12 @@ function grouped(named: NamedValues, fold: (name: string) => string = String): S
 const headersOf = (headers: NamedValues): Shaped => grouped(headers, (name) => name.toLowerCase());
 const isBinary = (headers: NamedValues): boolean =>
   !TEXT_TYPE.test(textOf(headersOf(headers).member?.('content-type')));
-const pathText = ({ url }: TemplateRequest): string => percentDecoded(url.split('?', 1)[0] ?? '');
+
+/** WireMock decodes the path, except for a stub with a path template. */
+function pathText(request: TemplateRequest): string {
+  const path = request.url.split('?', 1)[0] ?? '';
+  return [...request.pathVariables()].length > 0 ? path : percentDecoded(path);
+}
 
 function path(request: TemplateRequest): Shaped {
   const text = pathText(request);

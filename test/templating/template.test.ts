@@ -75,6 +75,11 @@ describe('the model', () => {
     expect(render(source, changes)).toBe('fen true hi aGk= true image/png 127.0.0.1 8080 request-1');
   });
 
+  test('takes a body of no type for binary, and leaves the path encoded under a path template', () => {
+    const changes = { headers: () => [], pathVariables: () => [['x', 'a%20b']] };
+    expect(render('{{request.binary}} {{request.path}}', changes)).toBe('true /p/a%20b/c');
+  });
+
   test('reads only what the template asks for, once', () => {
     const [bodyText, query] = [vi.fn(), vi.fn(request.query)];
     render('{{request.query.s}}{{request.query.n}}', { bodyText, query });

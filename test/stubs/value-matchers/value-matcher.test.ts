@@ -91,3 +91,14 @@ test('a body is parsed once for all the stubs that look at it', () => {
   expect(parse).toHaveBeenCalledTimes(1);
   parse.mockRestore();
 });
+
+test('a large body must be strict JSON, and is still held to the depth limit', () => {
+  const matcher = compile({ matchesJsonPath: '$[0]' });
+  const items = '1,'.repeat(50_000);
+  expect([matcher.matches(`[${items}1]`), matcher.matches(`[${items}]`)]).toEqual([true, false]);
+  expect(() => matcher.matches('['.repeat(100_000))).toThrow('--max-depth');
+});
+
+test('text too long for a regular expression is a clear error', () => {
+  expect(() => compile({ matches: '(a|b)*' }).matches('a'.repeat(20_000_000))).toThrow('too many to match');
+});
