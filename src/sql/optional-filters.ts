@@ -40,7 +40,15 @@ export function foldOptionalFilters(sql: string, values: readonly Datum[]): stri
       const condition = { from: at + 1, to: conditionEnd(tokens, { from: at + 1, to: range.to }) };
       if (condition.to === condition.from) continue;
       const folded = fold(condition);
-      const edit = replaceRange(tokens, condition, typeof folded === 'string' ? folded : ` 1 = ${Number(folded)} `);
+      // With no WHERE at all, SQLite counts a table without reading it. Before an upsert's ON, its grammar needs one.
+      const vanishes =
+        folded === true &&
+        tokens[at]?.key === 'WHERE' &&
+        tokens[condition.to]?.key !== 'ON' &&
+        tokens[at - 1]?.key !== '(';
+      const edit = vanishes
+        ? replaceRange(tokens, { ...condition, from: at }, ' ')
+        : replaceRange(tokens, condition, typeof folded === 'string' ? folded : ` 1 = ${Number(folded)} `);
       edits.push({ ...edit, start: edit.start - offset, end: edit.end - offset });
       at = condition.to - 1;
     }

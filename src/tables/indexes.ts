@@ -34,7 +34,7 @@ export function createIndex(sqlite: Database, table: string, keys: string, uniqu
 /** Makes an index on `keys`, unless one serves as well or the table has too many. */
 export function ensureIndex(sqlite: Database, table: string, keys: readonly string[]): void {
   const existing = indexesOf(sqlite, table);
-  const findsOneRow = existing.some((index) => index.unique && index.keys === keys[0]);
+  const findsOneRow = existing.some((index) => index.unique && index.keys === keys[0]?.replace(/ DESC$/, ''));
   const wanted = (existing.length < MOST_WITH_SEVERAL_KEYS ? keys : keys.slice(0, 1)).join(', ');
   if (findsOneRow || existing.some((index) => `${index.keys}, `.startsWith(`${wanted}, `))) return;
   sqlite.exec(`ANALYZE ${quoteName(createIndex(sqlite, table, wanted, false))}`);

@@ -139,9 +139,10 @@ describe('optional filters', () => {
   it.each([
     ["WHERE (?1 = '' OR a = ?1)", 'WHERE (a = ?1)'],
     ["WHERE ('' = '' OR a = '') AND b ORDER BY c", 'WHERE b ORDER BY c'],
-    ["WHERE '' = '' OR a = 1 AND b", 'WHERE 1 = 1'],
+    ["WHERE '' = '' OR a = 1 AND b LIMIT 1", 'LIMIT 1'],
+    ["JOIN u ON '' = '' OR a WHERE ?1 = ''", 'JOIN u ON 1 = 1 WHERE 1 = 0'],
     ["WHERE ?1 <> '' AND a BETWEEN 1 AND 2", 'WHERE a BETWEEN 1 AND 2'],
-    ['WHERE a IN (SELECT b FROM u WHERE NULL IS NULL OR b = NULL)', 'WHERE a IN (SELECT b FROM u WHERE 1 = 1 )'],
+    ['WHERE a IN (SELECT b FROM u WHERE NULL IS NULL OR b = NULL)', 'WHERE a IN (SELECT b FROM u )'],
     ["WHERE NOT ?1 = '' OR a", "WHERE NOT ?1 = '' OR a"],
     ["WHERE CASE WHEN a OR '' = '' THEN 0 END", "WHERE CASE WHEN a OR '' = '' THEN 0 END"],
     ["WHERE a BETWEEN 0 AND '' = ''", "WHERE a BETWEEN 0 AND '' = ''"],
