@@ -5,9 +5,9 @@ import { messageOf } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
 import { validate } from '../schema/validate.js';
 import { fileState, NO_FILE, staysUnchanged } from '../tables/file-state.js';
+import { CONFIGURATION_FILE, shownPath } from '../tables/places.js';
 import type { TableSettings } from '../tables/table.js';
 
-const FILE_NAME = 'WireMockCsv.json.conf';
 const QUIET_MS = 50;
 
 export interface Configuration {
@@ -23,16 +23,13 @@ export interface ConfigurationState {
   readonly problems: readonly Problem[];
 }
 
-export const shownPath = (rootDir: string, file: string): string =>
-  path.relative(rootDir, file).split(path.sep).join('/');
-
 /** Gives `last` itself if the file has not changed. */
 export async function readConfiguration(
   rootDir: string,
   dataDir: string,
   last: ConfigurationState | undefined,
 ): Promise<ConfigurationState> {
-  for (const file of [path.join(rootDir, FILE_NAME), path.join(dataDir, FILE_NAME)]) {
+  for (const file of [path.join(rootDir, CONFIGURATION_FILE), path.join(dataDir, CONFIGURATION_FILE)]) {
     const state = await fileState(file);
     if (state === NO_FILE) continue;
     if (state.signature === last?.signature) return last;

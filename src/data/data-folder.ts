@@ -1,15 +1,18 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { openHsqldbProject } from '../hsqldb/project.js';
 import { errorAt, MockError, messageOf } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
 import type { Dialect } from '../sql/dialect.js';
 import { csvSources } from '../tables/csv/sources.js';
 import { fileState, NO_FILE, staysUnchanged } from '../tables/file-state.js';
+import { dataDirOf, SCRIPT_FILE, shownPath } from '../tables/places.js';
 import type { TableSource } from '../tables/table.js';
-import { type ConfigurationState, readConfiguration, shownPath } from './configuration.js';
+import { type ConfigurationState, readConfiguration } from './configuration.js';
 
 const QUIET_MS = 100;
+const RETURN_MS = 200;
 
 /** A `Database.script` that loaded. */
 export interface Project {
@@ -37,14 +40,25 @@ export interface DataFolder {
   readonly fault: string | undefined;
 }
 
-async function isFolder(folder: string): Promise<boolean> {
-  return (await fs.stat(folder).catch(() => undefined))?.isDirectory() ?? false;
-}
-
 /** Parts that have not changed since `last` are the same objects as in it. */
 export async function readDataFolder(rootDir: string, last: DataFolder | undefined): Promise<DataFolder> {
-  const [db, csv] = [path.join(rootDir, 'db'), path.join(rootDir, 'csv')];
-  const dataDir = !(await isFolder(db)) && (await isFolder(csv)) ? csv : db;
+  const folder = await readOnce(rootDir, last);
+  if (!last || !lacksPartOf(folder, last)) return folder;
+  // Editors and git remove a file just before they write it again.
+  await sleep(RETURN_MS);
+  return readOnce(rootDir, last);
+}
+
+function lacksPartOf({ sources, script, configuration }: DataFolder, last: DataFolder): boolean {
+  const files = new Set(sources.map(({ file }) => file));
+  const lacksConfiguration = configuration.signature === NO_FILE.signature && configuration !== last.configuration;
+  return (
+    lacksConfiguration || (!script && last.script !== undefined) || last.sources.some(({ file }) => !files.has(file))
+  );
+}
+
+async function readOnce(rootDir: string, last: DataFolder | undefined): Promise<DataFolder> {
+  const dataDir = dataDirOf(rootDir);
   const configuration = await readConfiguration(rootDir, dataDir, last?.configuration);
   const script = await readScript(rootDir, dataDir, last?.script);
   const found = script
@@ -68,7 +82,7 @@ async function readScript(
   dataDir: string,
   last: ScriptState | undefined,
 ): Promise<ScriptState | undefined> {
-  const file = path.join(dataDir, 'Database.script');
+  const file = path.join(dataDir, SCRIPT_FILE);
   const state = await fileState(file);
   if (state === NO_FILE) return undefined;
   const { signature } = state;

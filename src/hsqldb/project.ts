@@ -2,6 +2,7 @@ import path from 'node:path';
 import { MockError } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
 import type { Dialect } from '../sql/dialect.js';
+import { SCRIPT_FILE, shownPath } from '../tables/places.js';
 import type { TableSource } from '../tables/table.js';
 import { hsqldbDialect, viewFaults } from './dialect.js';
 import { READER_URL, type ReadOptions } from './reading/read-table.js';
@@ -22,9 +23,6 @@ export interface HsqldbProject {
   readonly problems: Problem[];
 }
 
-const shown = (place: ProjectPlace, file: string): string =>
-  path.relative(place.rootDir, file).replaceAll(path.sep, '/');
-
 function textFile({ line, text }: ScriptLine, script: Script, place: ProjectPlace): TextFile {
   const warn = (message: string): void => void script.warnings.push(`${script.file} line ${line}: ${message}`);
   const source = parseSource(text, script.settings.sourceDefaults, warn);
@@ -33,7 +31,7 @@ function textFile({ line, text }: ScriptLine, script: Script, place: ProjectPlac
   if (!isInside(dataDir, file) || file.includes('\0')) {
     throw new MockError(`SOURCE "${source.file}" must be a file inside the data folder.`);
   }
-  return { file: shown(place, file), path: file, dataDir, source };
+  return { file: shownPath(place.rootDir, file), path: file, dataDir, source };
 }
 
 function tableSource(table: DeclaredTable, script: Script, place: ProjectPlace): TableSource {
@@ -53,7 +51,7 @@ function tableSource(table: DeclaredTable, script: Script, place: ProjectPlace):
 
 /** Throws a `MockError` for a script that cannot be used. A fault of one table or view is among the `problems`. */
 export function openHsqldbProject(bytes: Buffer, place: ProjectPlace): HsqldbProject {
-  const script = parseScript(bytes, shown(place, path.join(place.dataDir, 'Database.script')));
+  const script = parseScript(bytes, shownPath(place.rootDir, path.join(place.dataDir, SCRIPT_FILE)));
   const sources: TableSource[] = [];
   for (const table of script.declarations) {
     if (table.kind !== 'table' || table.fault) continue;

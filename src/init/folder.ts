@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { shownPath } from '../data/configuration.js';
 import { codeOf, errorAt, MockError } from '../problems/mock-error.js';
 import type { CsvOptions } from '../tables/csv/options.js';
 import { csvSources, isTableFile, tableNameOf } from '../tables/csv/sources.js';
+import { shownPath } from '../tables/places.js';
 import type { TableSettings } from '../tables/table.js';
 
 export interface Folder {

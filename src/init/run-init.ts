@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { readConfiguration, shownPath } from '../data/configuration.js';
+import { readConfiguration } from '../data/configuration.js';
 import { type JsonObject, stringifyJson } from '../formats/json.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
 import { NO_FILE } from '../tables/file-state.js';
+import { CONFIGURATION_FILE, dataDirOf, SCRIPT_FILE, shownPath } from '../tables/places.js';
 import { listExamples, tour } from './examples.js';
 import { createFile, type Folder, findTableFiles, type TableFile } from './folder.js';
 import { mappingsOf } from './mappings.js';
@@ -11,8 +12,6 @@ import { fitsInMapping, fitsInPlaceholder } from './names.js';
 import { linksOf, type Resource, toResources } from './resources.js';
 import { STARTER_TABLES } from './starter.js';
 import { type Survey, surveyTable } from './survey.js';
-
-const CONFIGURATION_FILE = 'WireMockCsv.json.conf';
 
 export interface InitOptions {
   readonly rootDir: string;
@@ -49,9 +48,8 @@ export async function runInit(options: InitOptions): Promise<string> {
 }
 
 async function openFolder(rootDir: string): Promise<{ folder: Folder; hasConfiguration: boolean }> {
-  const [db, csv] = [path.join(rootDir, 'db'), path.join(rootDir, 'csv')];
-  const dataDir = !fs.existsSync(db) && fs.existsSync(csv) ? csv : db;
-  const script = path.join(dataDir, 'Database.script');
+  const dataDir = dataDirOf(rootDir);
+  const script = path.join(dataDir, SCRIPT_FILE);
   if (fs.existsSync(script)) {
     const cause = 'init writes mappings for CSV files with headers, not for the tables of a script.';
     throw new MockError(`${shownPath(rootDir, script)}: ${cause} Run it in another folder.`);

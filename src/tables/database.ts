@@ -30,7 +30,8 @@ export class TableDatabase {
     this.sqlite = new Sqlite(image ?? ':memory:');
     for (const pragma of [
       'temp_store = MEMORY',
-      // Statistics from a sample are quick to take, and are enough to choose between indexes.
+      // Statistics from a sample are quick to take, and are enough to choose between indexes. Full ones would also
+      // make SQLite call a dialect's functions while preparing, with arguments converted to the column's type.
       'analysis_limit = 1000',
       // A row that REPLACE removes must fire the triggers that record writes.
       'recursive_triggers = ON',

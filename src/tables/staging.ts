@@ -111,13 +111,14 @@ export class StagedTable {
     } catch (error) {
       if (!(error instanceof Error) || !codeOf(error)?.startsWith('SQLITE_CONSTRAINT')) throw error;
       const failed = `${error.message}, `;
-      const named = this.schema.columns.flatMap(({ name }, at) =>
-        failed.includes(`${this.name}.${name}, `) ? [{ name, cell: cells[at] }] : [],
-      );
+      const named = this.schema.columns.filter(({ name }) => failed.includes(`${this.name}.${name}, `));
       const columns = named.map(({ name }) => `"${name}"`).join(', ');
+      // A dialect may store a decimal in a form that means nothing to the user.
+      const isReadable = named.every(({ type, declaration }) => type !== 'decimal' || declaration === undefined);
+      const key = isReadable ? ` ${named.map((column) => cells[this.schema.columns.indexOf(column)]).join(', ')}` : '';
       const cause =
         codeOf(error) === 'SQLITE_CONSTRAINT_UNIQUE'
-          ? `the key ${named.map(({ cell }) => cell).join(', ')} is repeated. Each row needs a key of its own.`
+          ? `the key${key} is repeated. Each row needs a key of its own.`
           : 'the cell is empty, but the column needs a value.';
       throw new MockError(`${this.file} line ${line}, column ${columns}: ${cause}`);
     }

@@ -81,6 +81,15 @@ describe('a reload', () => {
     expect(await get('SELECT n FROM a')).toEqual([{ n: 1 }]);
   });
 
+  it('does not drop a table whose file is removed and written again', async () => {
+    const { root, edit, logged, column } = await openEditable({ 'db/a.csv': 'n\n1' });
+    const reloaded = edit({ 'db/a.csv': null });
+    await sleep(30);
+    writeFiles(root, { 'db/a.csv': 'n\n2' });
+    await reloaded;
+    expect([logged, await column('SELECT n FROM a')]).toEqual([['db/a.csv: loaded 1 row'], [2]]);
+  });
+
   it('never serves a file that is still growing', async () => {
     const { root, data, value } = await openFolder({ 'db/a.csv': 'n\n0' });
     const file = path.join(root, 'db/a.csv');

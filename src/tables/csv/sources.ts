@@ -3,6 +3,7 @@ import path from 'node:path';
 import { codeOf } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
 import type { Problem } from '../../problems/problem.js';
+import { CONFIGURATION_FILE, shownPath } from '../places.js';
 import type { TableSettings, TableSource } from '../table.js';
 import type { CsvOptions } from './options.js';
 
@@ -27,8 +28,7 @@ export async function csvSources(
   dataDir: string,
   settings: Readonly<Record<string, TableSettings>>,
 ): Promise<{ sources: TableSource[]; problems: Problem[] }> {
-  const show = (fileName: string): string =>
-    path.relative(rootDir, path.join(dataDir, fileName)).replaceAll(path.sep, '/');
+  const show = (fileName: string): string => shownPath(rootDir, path.join(dataDir, fileName));
   const settingsByName = new Map(Object.entries(settings).map(([name, value]) => [name.toLowerCase(), value]));
   const fileNames = await listFiles(dataDir);
   const sources = new Map<string, TableSource>();
@@ -53,7 +53,7 @@ export async function csvSources(
   }
   const names = [...sources.values()].map((source) => source.name);
   for (const name of Object.keys(settings).filter((key) => !sources.has(key.toLowerCase()))) {
-    warnings.push(`WireMockCsv.json.conf: tables.${name}: there is no such table.${suggestion(name, names)}`);
+    warnings.push(`${CONFIGURATION_FILE}: tables.${name}: there is no such table.${suggestion(name, names)}`);
   }
   return { sources: [...sources.values()], problems: warnings.map((message) => ({ severity: 'warning', message })) };
 }
