@@ -1,0 +1,3 @@
+import nodeRequire = require('./node-require.cjs');
+
+export = nodeRequire('./fastify.js') as typeof import('./fastify.js');

@@ -1,0 +1,3 @@
+import nodeRequire = require('./node-require.cjs');
+
+export = nodeRequire('./index.js') as typeof import('./index.js');
