@@ -1,15 +1,10 @@
 import { MockError } from '../problems/mock-error.js';
 import type { JsonValue } from './json.js';
-import { parseJson, parseLenientJson } from './parse-json.js';
+import { parseJsonAs, parseLenientJson } from './parse-json.js';
 import { parseXml, type XmlDocument } from './xml.js';
 
 /** Gives undefined for text of another format, and throws over `maxDepth`. The result is shared: never change it. */
 export type DocumentReader<T> = (text: string, maxDepth: number) => T | undefined;
-
-const STRING_OR_COMMENT = /"[^"\\]*(?:\\.[^"\\]*)*"?|'([^'\\]*(?:\\.[^'\\]*)*)'?|\/\/[^\n]*|\/\*.*?(?:\*\/|$)/gs;
-
-/** The parsers that forgive or explain a fault take seconds for each megabyte, so longer text must be strict JSON. */
-const MAX_FORGIVEN = 64 * 1024;
 
 /** Many stubs look at one body in one turn of the event loop, so results are kept for just that long. */
 function remembering<T>(read: DocumentReader<T>): DocumentReader<T> {
@@ -37,37 +32,17 @@ function attempt<T>(parse: () => T): T | undefined {
   }
 }
 
-function isStrictJson(text: string): boolean {
-  return attempt(() => JSON.parse(text) as unknown) !== undefined;
-}
-
-function withoutExtensions(text: string): string {
-  return text.replace(STRING_OR_COMMENT, (written, singleQuoted: string | undefined) => {
-    if (singleQuoted === undefined) return written.startsWith('"') ? written : ' ';
-    return `"${singleQuoted.replace(/\\.|"/gs, (char) => (char === '"' ? '\\"' : char === "\\'" ? "'" : char))}"`;
-  });
-}
-
 /** JSON as WireMock reads it to compare or validate: comments and single quotes are allowed. */
-export const readJson: DocumentReader<JsonValue> = remembering((text, maxDepth) => {
-  if (!/^\s*(?:[[{"'/]|-?\d|true|false|null)/.test(text)) return undefined;
-  if (text.length > MAX_FORGIVEN && !isStrictJson(text)) {
-    // Only to report brackets that open without end.
-    attempt(() => parseJson(text.slice(0, MAX_FORGIVEN), maxDepth));
-    return undefined;
-  }
-  const strict = attempt(() => parseJson(text, maxDepth));
-  return strict !== undefined || !/['/]/.test(text)
-    ? strict
-    : attempt(() => parseJson(withoutExtensions(text), maxDepth));
-});
+export const readJson: DocumentReader<JsonValue> = remembering((text, maxDepth) =>
+  attempt(() => parseJsonAs('commented', text, maxDepth)),
+);
 
 /** JSON as WireMock reads it for JSONPath: bare keys and trailing commas are allowed too, and bare text is text. */
 export const readLooseJson: DocumentReader<JsonValue> = remembering((text, maxDepth) => {
   const value = readJson(text, maxDepth);
   if (value !== undefined || /^\s*</.test(text)) return value;
   if (!/^\s*[[{]/.test(text)) return text;
-  return text.length > MAX_FORGIVEN ? undefined : attempt(() => parseLenientJson(text, maxDepth));
+  return attempt(() => parseLenientJson(text, maxDepth));
 });
 
 export const readXml: DocumentReader<XmlDocument> = remembering((text, maxDepth) =>

@@ -43,3 +43,42 @@ test.each(['[1,]', '[1] // note', "['a']", '["a\nb"]'])('only the lenient parser
   expect(parseLenientJson(text)).toHaveLength(1);
   expect(() => parseJson(text)).toThrow(expect.objectContaining({ status: 400 }));
 });
+
+test('any text is strict JSON just when the built-in parser says so', () => {
+  const pieces = [
+    '{',
+    '}',
+    '[',
+    ']',
+    ',',
+    ':',
+    '"',
+    '"a"',
+    "'",
+    '\\',
+    'u00e9',
+    'n',
+    '0',
+    '1',
+    '-',
+    '.',
+    'e',
+    'true',
+    ' ',
+    '\n',
+    '/',
+  ];
+  const outcome = (parse) => {
+    try {
+      return { value: parse() };
+    } catch (error) {
+      return { refused: error instanceof SyntaxError || error.status === 400 };
+    }
+  };
+  const property = fc.property(fc.array(fc.constantFrom(...pieces), { maxLength: 7 }), (parts) => {
+    const text = parts.join('');
+    expect(outcome(() => plainJson(parseJson(text)))).toEqual(outcome(() => JSON.parse(text)));
+    expect(outcome(() => parseLenientJson(text))).not.toEqual({ refused: false });
+  });
+  fc.assert(property, { seed: 1, numRuns: 20_000 });
+});

@@ -1,4 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
+import { JsonReader } from '../../../src/formats/json-reader.js';
 import { DEFAULT_LIMITS } from '../../../src/problems/limits.js';
 import { MockError } from '../../../src/problems/mock-error.js';
 import { compileMultiValueMatcher, compileValueMatcher } from '../../../src/stubs/value-matchers/value-matcher.js';
@@ -86,16 +87,16 @@ test.each([
 test('a body is parsed once for all the stubs that look at it', () => {
   const matchers = [{ equalToJson: { a: 2 } }, { matchesJsonPath: '$.b' }, { equalToJson: [] }].map((p) => compile(p));
   const body = Buffer.from('{"once":1}');
-  const parse = vi.spyOn(JSON, 'parse');
+  const parse = vi.spyOn(JsonReader.prototype, 'document');
   for (const matcher of matchers) matcher.matches(body);
   expect(parse).toHaveBeenCalledTimes(1);
   parse.mockRestore();
 });
 
-test('a large body must be strict JSON, and is still held to the depth limit', () => {
+test('a large body is read like a small one, and is held to the depth limit', () => {
   const matcher = compile({ matchesJsonPath: '$[0]' });
   const items = '1,'.repeat(50_000);
-  expect([matcher.matches(`[${items}1]`), matcher.matches(`[${items}]`)]).toEqual([true, false]);
+  expect([matcher.matches(`[${items}1]`), matcher.matches(`[${items}]`)]).toEqual([true, true]);
   expect(() => matcher.matches('['.repeat(100_000))).toThrow('--max-depth');
 });
 
