@@ -1,27 +1,68 @@
 import { MockError, messageOf } from '../problems/mock-error.js';
+import { withTimeLimit } from '../problems/time-limit.js';
 import { HIDDEN_GROUP, RegexTranslation } from './java-regex-translation.js';
+import { safeLength } from './regex-risk.js';
 
 export interface JavaRegexOptions {
   /** The whole text must match, as for Java's `matches`. */
   readonly whole?: boolean;
   readonly global?: boolean;
   readonly dotAll?: boolean;
+  /** Matches say where each group is. */
+  readonly indices?: boolean;
 }
 
-/** Leaves out of each match the groups that the translation added, so that the author's keep their numbers. */
-class RenumberedRegExp extends RegExp {
-  private readonly hidden: readonly number[];
+const TIME_LIMIT_MS = 1_000;
+
+interface Translated {
+  readonly pattern: string;
+  /** The groups that the translation added. They are left out of each match, so the author's keep their numbers. */
+  readonly hidden: readonly number[];
+  /** On longer text the expression runs under a time limit. */
+  readonly safeLength: number;
+}
+
+class JavaRegExp extends RegExp {
+  private readonly translated: Translated | undefined;
 
   /** `split` and `matchAll` copy an expression by passing it as `source`. */
-  constructor(source: string | RenumberedRegExp, flags?: string, hidden: readonly number[] = []) {
+  constructor(source: string | JavaRegExp, flags?: string, translated?: Translated) {
     super(source, flags);
-    this.hidden = typeof source === 'string' ? hidden : source.hidden;
+    this.translated = typeof source === 'string' ? translated : source.translated;
   }
 
   override exec(text: string): RegExpExecArray | null {
-    const match = super.exec(text);
-    for (const number of this.hidden.toReversed()) match?.splice(number, 1);
+    const match = this.watched(text, () => super.exec(text));
+    for (const number of this.translated?.hidden.toReversed() ?? []) {
+      match?.splice(number, 1);
+      match?.indices?.splice(number, 1);
+    }
     return match;
+  }
+
+  /** Runs work that applies this expression to `text`, once or many times. */
+  private watched<T>(text: string, work: () => T): T {
+    if (!this.translated || text.length <= this.translated.safeLength) return work();
+    const { pattern } = this.translated;
+    return withTimeLimit(TIME_LIMIT_MS, work, () => {
+      const cause = `took over a second on ${text.length} characters`;
+      return new MockError(
+        `the regular expression ${JSON.stringify(pattern)} ${cause}. Look for a repeat inside a repeat.`,
+      );
+    });
+  }
+
+  // One limit for all the matches in a text, instead of a thread for each.
+  override [Symbol.matchAll](text: string): RegExpStringIterator<RegExpExecArray> {
+    return this.watched(text, () => [...super[Symbol.matchAll](text)]).values();
+  }
+
+  override [Symbol.replace](text: string, replacement: string | ((match: string) => string)): string {
+    return this.watched(text, () => super[Symbol.replace](text, replacement as string));
+  }
+
+  override [Symbol.split](text: string, limit?: number): string[] {
+    return this.watched(text, () => super[Symbol.split](text, limit));
   }
 }
 
@@ -40,8 +81,8 @@ export function compileJavaRegex(pattern: string, options: JavaRegexOptions = {}
       return actual === undefined ? '[]' : `(?:\\${actual})`;
     });
     const source = options.whole ? `^(?:${body})$` : body;
-    const flags = `u${options.global ? 'g' : ''}${translation.needsIgnoreCase ? 'i' : ''}`;
-    return hidden.length > 0 ? new RenumberedRegExp(source, flags, hidden) : new RegExp(source, flags);
+    const flags = `u${options.global ? 'g' : ''}${options.indices ? 'd' : ''}${translation.needsIgnoreCase ? 'i' : ''}`;
+    return new JavaRegExp(source, flags, { pattern, hidden, safeLength: safeLength(source) });
   } catch (error) {
     const cause = messageOf(error).replace(/^Invalid regular expression: .*: /s, '');
     throw new MockError(`${JSON.stringify(pattern)} is not a valid regular expression: ${cause}.`);

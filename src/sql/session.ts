@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
-import vm from 'node:vm';
-import { codeOf, MockError } from '../problems/mock-error.js';
+import { MockError } from '../problems/mock-error.js';
+import { withTimeLimit } from '../problems/time-limit.js';
 import type { Cell } from '../tables/table.js';
 import type { Statement } from './compile.js';
 import type { Datum } from './dialect.js';
@@ -13,9 +13,6 @@ export type Row = readonly Cell[];
 
 /** The rows of a query that has none of its own, and of a write without `RETURNING` that changed something. */
 export const ONE_EMPTY_ROW: readonly Row[] = [[]];
-
-const CALL_TASK = new vm.Script('task()');
-let taskContext: vm.Context | undefined;
 
 /** The SQL of one request: one transaction, one clock and one count of rows. */
 export class Session implements RunState {
@@ -98,22 +95,17 @@ export class Session implements RunState {
     return rows;
   }
 
-  /** A script's timeout is the one thing that interrupts a regular expression. It costs a thread, so others do without. */
+  /** A regular expression never asks the clock, so it is interrupted from outside. */
   private readWatched(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
-    // An interruption skips `finally` blocks, so the iterator is closed out here.
     const iterator = statement.prepared.iterate(...bound);
     const rows: Row[] = [];
-    taskContext ??= vm.createContext();
-    taskContext.task = (): void => {
+    const collect = (): void => {
       for (const row of iterator) if (rows.push(row as Row) > this.rowsLeft || firstOnly) break;
     };
     try {
-      CALL_TASK.runInContext(taskContext, { timeout: Math.max(1, Math.ceil(this.deadline - performance.now())) });
+      withTimeLimit(this.deadline - performance.now(), collect, () => this.timeIsUp());
       return rows;
-    } catch (error) {
-      throw codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT' ? this.timeIsUp() : error;
     } finally {
-      taskContext.task = undefined;
       iterator.return?.();
     }
   }

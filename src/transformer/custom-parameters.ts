@@ -36,7 +36,7 @@ const TRANSFORMS: Readonly<
     return (source) => source?.[0] && split(source[0], pattern);
   },
   replace({ regexp = '', replacement }): Transform {
-    const pattern = compileJavaRegex(regexp, { global: true });
+    const pattern = compileJavaRegex(regexp, { global: true, indices: true });
     const replace = compileReplacement(pattern, replacement ?? '');
     return (source) => source?.[0] && [replace(source[0])];
   },
@@ -74,13 +74,12 @@ function split(item: Item, pattern: RegExp): Parameter {
 }
 
 function compileReplacement(pattern: RegExp, replacement: string): (item: Item) => Item {
-  const withIndices = new RegExp(pattern.source, `${pattern.flags.replace('d', '')}d`);
   const parts = parseJavaReplacement(replacement);
   return (item) => {
     const text = textOfItem(item);
     const fragments: Fragment[] = [];
     let from = 0;
-    for (const match of text.matchAll(withIndices)) {
+    for (const match of text.matchAll(pattern)) {
       fragments.push(...sliceItem(item, from, match.index));
       for (const part of parts) {
         if (typeof part === 'string') fragments.push(part);

@@ -60,6 +60,7 @@ describe('custom parameters', () => {
       '[b<A$>n<a$>]',
     ],
     [{ action: 'replace', sourceParam: 'in', regexp: "'", replacement: "''" }, "in=it's", "[it's]"],
+    [{ action: 'replace', sourceParam: 'in', regexp: '(?>a+)(b)', replacement: '$1' }, 'in=aabc', '[bc]'],
     [{ action: 'escapeSql', sourceParam: 'in' }, "in=a'b&in=c", "[a'b|c]"],
     [{ action: 'concatenate', sourceParam: '@{$..id}', separator: '+' }, { body: [{ id: 1 }, { id: 2 }] }, '[1+2]'],
     [{ action: 'concatenate', sourceParam: '@{$.none}', prefix: 'a' }, { body: {} }, '[a]'],

@@ -27,7 +27,8 @@ export const matches: Operator = ({ operand }) => {
   const test = (text: string): boolean => {
     try {
       return expression.test(text);
-    } catch {
+    } catch (error) {
+      if (error instanceof MockError) throw error;
       // The engine ran out of room for backtracking, which takes millions of characters.
       throw new MockError(
         `${text.length} characters are too many to match against ${JSON.stringify(source)}. Use "contains".`,
