@@ -4,7 +4,7 @@ import { isJsonObject, type JsonObject } from '../formats/json.js';
 import { messageOf } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
 import { type StubMapping, TEMPLATE_TRANSFORMER, usesCsv } from '../stubs/mapping.js';
-import { readMapping, UUID, unmetNeeds } from '../stubs/read-mapping.js';
+import { isRefused, readMapping, UUID, unmetNeeds } from '../stubs/read-mapping.js';
 import { failedOutcome } from '../stubs/reply.js';
 import { compileRequestPattern, type RequestPattern } from '../stubs/request-pattern.js';
 import { templateRequest } from '../stubs/request-views.js';
@@ -101,7 +101,7 @@ export function compileStub(json: JsonObject, origin: string, context: StubConte
     ...csvProblems,
   ];
   const refusals = [
-    ...faults.map(({ message }) => message),
+    ...faults.filter(isRefused).map(({ message }) => message),
     ...csvProblems
       .filter(isError)
       .map(({ message }) => message.replace(`${origin}: `, 'response.transformerParameters: ')),

@@ -156,6 +156,8 @@ export class StubTraffic {
   #forJournal(reply: Reply): Reply {
     const limit = this.mock.settings.loggedResponseBodySizeLimit;
     if (reply.body.length <= limit) return reply;
+    if (reply.shared) return { ...reply, body: reply.body.slice(0, limit) };
+    // A slice would keep the whole body alive.
     const start = bodyBytes(reply.body.slice(0, limit)).subarray(0, limit);
     return { ...reply, body: unpooled([start], start.length), shared: false };
   }

@@ -23,6 +23,9 @@ export interface Condition<Subject = MockRequest> {
   actual(subject: Subject): string | undefined;
 }
 
+/** Each unmatched request's URL is compared with every stub's, at a cost of their lengths' product. */
+const COMPARED_URL = 300;
+
 type Values = readonly string[] | undefined;
 
 function condition<Subject, Value extends string | Buffer | Values>(
@@ -153,7 +156,8 @@ export function addressConditions(definition: RequestDefinition, url: UrlPattern
   if (method !== 'ANY') conditions.push(condition('method', isMethod, (request) => request.received.method, 3));
   if (!url.written) return conditions;
   const { form, text } = url.written;
-  const distance = (actual: string): number => (url.test(actual) ? 0 : textDistance(text, actual.slice(0, 300)) || 1);
+  const distance = (actual: string): number =>
+    url.test(actual) ? 0 : textDistance(text, actual.slice(0, COMPARED_URL)) || 1;
   return [...conditions, condition(form, { description: text, matches: url.test, distance }, url.subject, 10)];
 }
 

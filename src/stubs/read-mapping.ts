@@ -34,6 +34,13 @@ export function loosen(value: JsonValue, key = ''): JsonValue {
   return TEXTS.has(key) ? String(value) : value;
 }
 
+const IN_VALUE_PATTERN = /^(?:request\.)?(?:host|clientIp|headers|cookies|\w+Parameters|\w+Patterns)\b/;
+
+/** WireMock's admin API refuses an unknown key, except beside the operator of a value pattern. */
+export function isRefused({ severity, message }: Problem): boolean {
+  return severity === 'error' || !IN_VALUE_PATTERN.test(message);
+}
+
 export interface ReadMapping {
   /** Of the right shape only when no fault is an error. */
   readonly mapping: StubMapping;
@@ -41,8 +48,8 @@ export interface ReadMapping {
   readonly faults: readonly Problem[];
 }
 
-function withDefaults(value: JsonValue | undefined, defaults: JsonObject): JsonValue {
-  return value === undefined || isJsonObject(value) ? { ...defaults, ...value } : value;
+function withDefault(value: JsonValue | undefined, key: string, fallback: JsonValue): JsonValue {
+  return value === undefined || isJsonObject(value) ? { [key]: fallback, ...value } : value;
 }
 
 /** Fills in what WireMock does. `fallbackId` is for a mapping that has no id. */
@@ -50,8 +57,8 @@ export function readMapping(json: JsonObject, fallbackId: string = randomUUID())
   const { id: ownId, uuid, ...written } = loosen(json) as JsonObject;
   const given = ownId ?? uuid ?? fallbackId;
   const id = typeof given === 'string' ? given.toLowerCase() : given;
-  const request = withDefaults(written.request, { method: 'ANY' });
-  const response = withDefaults(written.response, { status: 200 });
+  const request = withDefault(written.request, 'method', 'ANY');
+  const response = withDefault(written.response, 'status', 200);
   const mapping: JsonObject = { id, ...written, request, response };
   if (isJsonObject(written.postServeActions)) {
     mapping.postServeActions = Object.entries(written.postServeActions).map(([name, parameters]) => ({
@@ -60,7 +67,8 @@ export function readMapping(json: JsonObject, fallbackId: string = randomUUID())
     }));
   }
   const faults = [...validate('mapping', withoutContent(mapping)), ...headerNameFaults(response)];
-  return { mapping: { ...mapping, uuid: id } as unknown as StubMapping, faults };
+  mapping.uuid = id;
+  return { mapping: mapping as unknown as StubMapping, faults };
 }
 
 /** The csv transformer checks its own parameters, and a body may be large. */
@@ -68,7 +76,7 @@ function withoutContent(mapping: JsonObject): JsonObject {
   if (!isJsonObject(mapping.response)) return mapping;
   const { jsonBody: _body, ...response } = mapping.response;
   if (isJsonObject(response.transformerParameters)) response.transformerParameters = {};
-  return { ...mapping, response };
+  return Object.assign({}, mapping, { response });
 }
 
 function headerNameFaults(response: JsonValue): Problem[] {

@@ -73,24 +73,29 @@ function regex(pattern: string): UrlTest {
 
 function templated(text: string): UrlTest {
   const template = compilePathTemplate(text);
-  if (!/\{|\*\*/.test(text)) return { ...fixed('path', text), template };
+  if (!/\{|\*\*/.test(text)) return { template, ...fixed('path', text) };
   const key = { kind: 'prefix', literals: template.literals } as const;
   return { key, template, test: (actual) => template.values(actual) !== undefined };
 }
 
-const FORMS: Readonly<Record<(typeof URL_KEYS)[number], (text: string) => Omit<UrlPattern, 'written'>>> = {
-  url: (text) => ({ ...fixed('url', text), subject: wholeUrl }),
-  urlPattern: (text) => ({ ...regex(text), subject: wholeUrl }),
-  urlPath: (text) => ({ ...fixed('path', text), subject: pathOnly }),
-  urlPathPattern: (text) => ({ ...regex(text), subject: pathOnly }),
-  urlPathTemplate: (text) => ({ ...templated(text), subject: pathOnly }),
+type UrlForm = readonly [compile: (text: string) => UrlTest, subject: UrlPattern['subject']];
+
+const FORMS: Readonly<Record<(typeof URL_KEYS)[number], UrlForm>> = {
+  url: [(text): UrlTest => fixed('url', text), wholeUrl],
+  urlPattern: [regex, wholeUrl],
+  urlPath: [(text): UrlTest => fixed('path', text), pathOnly],
+  urlPathPattern: [regex, pathOnly],
+  urlPathTemplate: [templated, pathOnly],
 };
 
 /** As in WireMock, the first of the URL keys counts and the others are ignored. */
 export function compileUrlPattern(definition: RequestDefinition): UrlPattern {
   for (const form of URL_KEYS) {
     const text = definition[form];
-    if (text !== undefined) return { ...at(form, () => FORMS[form](text)), written: { form, text } };
+    if (text === undefined) continue;
+    const [compile, subject] = FORMS[form];
+    const { key, template, test } = at(form, () => compile(text));
+    return { key, template, test, subject, written: { form, text } };
   }
   return ANY_URL;
 }

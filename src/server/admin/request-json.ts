@@ -7,7 +7,7 @@ import { MockError, messageOf } from '../../problems/mock-error.js';
 import { type Definition, validate } from '../../schema/validate.js';
 import type { RequestDefinition, StubMapping } from '../../stubs/mapping.js';
 import { type MockRequest, NO_BYTES } from '../../stubs/mock-request.js';
-import { loosen, UUID } from '../../stubs/read-mapping.js';
+import { isRefused, loosen, UUID } from '../../stubs/read-mapping.js';
 import { compileRequestPattern, type RequestPattern } from '../../stubs/request-pattern.js';
 import { compileValueMatcher } from '../../stubs/value-matchers/value-matcher.js';
 
@@ -42,7 +42,7 @@ function strictOrLenient(text: string, maxDepth: number): unknown {
 /** As in WireMock, an unknown key is refused like a wrong shape. */
 export function checked<Shape>(definition: Definition, json: JsonObject): Shape {
   const value = loosen(json);
-  const faults = validate(definition, value);
+  const faults = validate(definition, value).filter(isRefused);
   if (faults.length > 0) throw new MockError(faults.map(({ message }) => message).join('\n'), 422);
   return value as Shape;
 }

@@ -62,7 +62,7 @@ export function csvResponder(
 
   const rendered = (answer: BodyAnswer, request: MockRequest): Outcome => {
     const data = answer.data === undefined ? undefined : parseJson(answer.data, RESULT_DEPTH);
-    const model = { ...modelOf(request), data };
+    const model = { data, ...modelOf(request) };
     const headers = withRowHeaders(renderHeaders(model), answer);
     if (!renderBody || data === undefined)
       return outcome(answer, withContentType(headers, answer.contentType), answer.body);

@@ -24,7 +24,7 @@ export function plainResponder(
       : makeReply(status, headers(model), content, statusMessage);
 
   if (!templates.found && bodyFileName === undefined) {
-    const fixed = { reply: { ...replyWith({}, body?.({}) ?? ''), shared: true } };
+    const fixed = { reply: { shared: true, ...replyWith({}, body?.({}) ?? '') } };
     return (): Outcome => fixed;
   }
   let last: Reply | undefined;
@@ -33,7 +33,7 @@ export function plainResponder(
     const content = body?.(model) ?? '';
     if (!templates.found && last && last.body === content) return { reply: last };
     const reply = replyWith(model, content);
-    if (!templates.found) last = { ...reply, shared: true };
+    if (!templates.found) last = { shared: true, ...reply };
     return { reply };
   };
 }

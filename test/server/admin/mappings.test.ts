@@ -50,6 +50,13 @@ test.each([
   expect(await paths(server)).toEqual([]);
 });
 
+test('an unknown key beside an operator is only a warning', async () => {
+  const server = await serveFolder();
+  const request = { bodyPatterns: [{ equalToJson: '{}', jsonCompareMode: 'LENIENT' }] };
+  expect((await server.admin('POST', '/mappings', { request })).status).toBe(201);
+  expect(server.logged).toEqual([expect.stringMatching(/^warning: .*unknown key "jsonCompareMode"/)]);
+});
+
 test('an import is whole or nothing, and follows its options', async () => {
   const server = await serveStubs([stub('/file')]);
   const importing = (mappings, importOptions) => server.admin('POST', '/mappings/import', { mappings, importOptions });
