@@ -147,6 +147,15 @@ function pathParameters(patterns: NamedPatterns = {}, { template }: UrlPattern, 
   );
 }
 
+function urlDistance(url: UrlPattern, expected: string, actual: string): number {
+  try {
+    return url.test(actual) ? 0 : textDistance(expected, actual.slice(0, COMPARED_URL)) || 1;
+  } catch {
+    // Over a limit. Matching reports that; a search for near misses goes on.
+    return 1;
+  }
+}
+
 /** The conditions on method and URL, which cost the least to try. */
 export function addressConditions(definition: RequestDefinition, url: UrlPattern): Condition[] {
   const conditions: Condition[] = [];
@@ -156,8 +165,7 @@ export function addressConditions(definition: RequestDefinition, url: UrlPattern
   if (method !== 'ANY') conditions.push(condition('method', isMethod, (request) => request.received.method, 3));
   if (!url.written) return conditions;
   const { form, text } = url.written;
-  const distance = (actual: string): number =>
-    url.test(actual) ? 0 : textDistance(text, actual.slice(0, COMPARED_URL)) || 1;
+  const distance = (actual: string): number => urlDistance(url, text, actual);
   return [...conditions, condition(form, { description: text, matches: url.test, distance }, url.subject, 10)];
 }
 

@@ -1,3 +1,4 @@
+import { errorAt } from '../problems/mock-error.js';
 import type { MockRequest } from './mock-request.js';
 import { Scenarios } from './scenarios.js';
 import { byRank, type RankedStub, type Stub } from './stub.js';
@@ -32,11 +33,16 @@ export class StubStore {
     return [...this.#ranked.values()].sort(byRank).map(({ stub }) => stub);
   }
 
-  /** The best stub that matches, among those that rank below `after`. */
+  /** The best stub that matches, among those that rank below `after`. A request over a limit is a `MockError`. */
   match(request: MockRequest, after?: RankedStub): RankedStub | undefined {
     for (const ranked of this.#index.candidates(request.received.url, request.path)) {
       if (after && byRank(ranked, after) <= 0) continue;
-      if (this.scenarios.allows(ranked.stub.mapping) && ranked.stub.pattern.matches(request)) return ranked;
+      const { mapping, pattern, origin } = ranked.stub;
+      try {
+        if (this.scenarios.allows(mapping) && pattern.matches(request)) return ranked;
+      } catch (error) {
+        throw errorAt(`${origin}: request`, error);
+      }
     }
     return undefined;
   }

@@ -39,7 +39,7 @@ describe('a request body', () => {
     const body = `${'['.repeat(11)}${']'.repeat(11)}`;
     expect(await server.request('/json', { body })).toMatchObject({
       status: 400,
-      text: expect.stringContaining('--max-depth'),
+      text: expect.stringMatching(/stubs.json: ANY \/json: request: .*--max-depth/),
     });
     expect(await server.status('/any', { body })).toBe(200);
     expect((await server.admin('POST', '/requests/count', { bodyPatterns })).json.count).toBe(0);
