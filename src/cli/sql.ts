@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { type JsonValue, stringifyJson } from '../formats/json.js';
-import { printable, resolveSettings } from '../server/options.js';
+import { TERMINAL_LOG } from '../server/logs.js';
+import { resolveSettings } from '../server/options.js';
 import { terminalProgress } from './progress.js';
 import { textTable } from './text-table.js';
 
@@ -28,7 +29,7 @@ async function runSql(sql: string, { json, ...options }: Flags): Promise<void> {
   const progress = terminalProgress();
   const data = await openData({ ...resolveSettings(options), onProgress: progress.update }).finally(progress.done);
   try {
-    for (const { severity, message } of data.problems()) console.error(`${severity}: ${printable(message)}`);
+    for (const problem of data.problems()) TERMINAL_LOG.problem(problem);
     const result = parseJson(await data.query(sql)) as Result;
     console.log(json ? jsonRows(result) : textTable(result.columns, result.rows));
   } finally {

@@ -5,8 +5,6 @@ import { MockError } from '../problems/mock-error.js';
 import { type Log, SILENT_LOG } from '../problems/problem.js';
 import { printableLog, TERMINAL_LOG } from './logs.js';
 
-export { printable } from './logs.js';
-
 /** How a mock folder is served. Each option is the command line's flag of the same name. */
 export interface MockOptions extends Partial<Limits> {
   /** The mock folder. The default is the working directory. */
