@@ -134,7 +134,7 @@ export class StubTraffic {
       delayMs,
       processMs: Date.now() - received.time,
     };
-    journal.add(event);
+    journal.add(event, proxied || answering?.afterReply !== undefined);
     if (proxied) this.recorder.noteProxied(event);
     if (settings.verbose) logRequest(settings.log, event, stub?.origin);
     if (answering?.afterReply) this.#afterReply(exchange, answering.afterReply);

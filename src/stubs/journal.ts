@@ -1,9 +1,11 @@
+import { Slab, Tape, TapeReader } from '../formats/tape.js';
 import type { Trace } from '../transformer/exchange.js';
 import type { StubMapping } from './mapping.js';
 import type { ReceivedRequest } from './mock-request.js';
+import { packEvent, unpackEvent } from './packed-event.js';
 import type { Reply } from './reply.js';
 
-/** One request and what became of it. It holds references only: its JSON is made when someone asks. */
+/** One request and what became of it. Its JSON is made when someone asks. */
 export interface ServeEvent {
   readonly request: ReceivedRequest;
   /** Undefined when no stub matched. */
@@ -34,7 +36,10 @@ function costOf({ request, reply, trace }: ServeEvent): number {
 export class Journal {
   /** How many entries the bounds have pushed out since the journal was last cleared. */
   dropped = 0;
-  #events: (ServeEvent | undefined)[] = [];
+  /** An event is on the tape until it is first read. From then it is one object, so its request keeps one id. */
+  #events: (ServeEvent | Slab | undefined)[] = [];
+  #places: number[] = [];
+  #tape = new Tape();
   #costs: number[] = [];
   #oldest = 0;
   #count = 0;
@@ -46,23 +51,23 @@ export class Journal {
     return this.limits.entries > 0;
   }
 
-  add(event: ServeEvent): void {
+  /** `isInUse` keeps the event's own objects, for a request that may still be given an id elsewhere. */
+  add(event: ServeEvent, isInUse = false): void {
     const { entries, bytes } = this.limits;
     if (entries === 0) return;
     const cost = costOf(event);
     while (this.#count === entries || (this.#count > 0 && this.#bytes + cost > bytes)) this.#dropOldest();
     const slot = (this.#oldest + this.#count++) % entries;
-    this.#events[slot] = event;
+    this.#events[slot] = isInUse ? event : this.#tape.begin();
+    if (!isInUse) packEvent(event, this.#tape);
+    this.#places[slot] = isInUse ? 0 : this.#tape.end();
     this.#costs[slot] = cost;
     this.#bytes += cost;
   }
 
   /** Oldest first. */
   events(): ServeEvent[] {
-    return Array.from(
-      { length: this.#count },
-      (_, age) => this.#events[(this.#oldest + age) % this.limits.entries] as ServeEvent,
-    );
+    return Array.from({ length: this.#count }, (_, age) => this.#eventAt((this.#oldest + age) % this.limits.entries));
   }
 
   /** Keys to add to an answer that was worked out from the journal, when entries are missing from it. */
@@ -78,7 +83,7 @@ export class Journal {
     const events = this.events();
     const removed = new Set(events.filter(test));
     this.#empty();
-    for (const event of events) if (!removed.has(event)) this.add(event);
+    for (const event of events) if (!removed.has(event)) this.add(event, true);
     return [...removed];
   }
 
@@ -87,8 +92,24 @@ export class Journal {
     this.dropped = 0;
   }
 
+  #eventAt(slot: number): ServeEvent {
+    const held = this.#events[slot] as ServeEvent | Slab;
+    if (!(held instanceof Slab)) return held;
+    const event = unpackEvent(new TapeReader(held, this.#places[slot] as number));
+    this.#replace(slot, event);
+    return event;
+  }
+
+  #replace(slot: number, event: ServeEvent | undefined): void {
+    const held = this.#events[slot];
+    if (held instanceof Slab) this.#tape.erase(held, this.#places[slot] as number);
+    this.#events[slot] = event;
+  }
+
   #empty(): void {
     this.#events = [];
+    this.#places = [];
+    this.#tape = new Tape();
     this.#costs = [];
     this.#oldest = 0;
     this.#count = 0;
@@ -97,7 +118,7 @@ export class Journal {
 
   #dropOldest(): void {
     this.#bytes -= this.#costs[this.#oldest] as number;
-    this.#events[this.#oldest] = undefined;
+    this.#replace(this.#oldest, undefined);
     this.#oldest = (this.#oldest + 1) % this.limits.entries;
     this.#count--;
     this.dropped++;
