@@ -16,7 +16,7 @@ const SERVED_LIMIT_MS = 10_000;
 const MOST_GROWTH = 1.1;
 
 /** Sizes differ, and cross the one from which a thread reads the file. */
-const rowsOf = (version: number): number => 10_000 + (version % 7) * 5_000;
+const rowsOf = (version: number): number => 10_000 + (version % 7) * 10_000;
 
 const root = fs.mkdtempSync(path.join(os.tmpdir(), 'csvmock-soak-'));
 process.on('exit', () => fs.rmSync(root, { recursive: true, force: true }));

@@ -3,7 +3,6 @@ import { type JsonValue, stringifyJson } from '../formats/json.js';
 import { TERMINAL_LOG } from '../server/logs.js';
 import { resolveSettings } from '../server/options.js';
 import { terminalProgress } from './progress.js';
-import { textTable } from './text-table.js';
 
 interface Flags {
   readonly rootDir: string;
@@ -22,9 +21,10 @@ function jsonRows({ columns, rows }: Result): string {
 }
 
 async function runSql(sql: string, { json, ...options }: Flags): Promise<void> {
-  const [{ openData }, { parseJson }] = await Promise.all([
+  const [{ openData }, { parseJson }, { textTable }] = await Promise.all([
     import('../data/open-data.js'),
     import('../formats/parse-json.js'),
+    import('./text-table.js'),
   ]);
   const progress = terminalProgress();
   const data = await openData({ ...resolveSettings(options), onProgress: progress.update }).finally(progress.done);

@@ -1,5 +1,5 @@
-import fs from 'node:fs';
-import { Ajv, type ErrorObject, type SchemaObject } from 'ajv';
+import { createRequire } from 'node:module';
+import type { ErrorObject, ValidateFunction } from 'ajv';
 import { type JsonValue, plainJson } from '../formats/json.js';
 import { suggestion } from '../problems/nearest.js';
 import type { Problem } from '../problems/problem.js';
@@ -16,19 +16,15 @@ const TYPE_WORDS: Readonly<Record<string, string>> = {
   object: 'an object',
 };
 
-let ajv: Ajv | undefined;
-
-function loadSchema(): Ajv {
-  const text = fs.readFileSync(new URL('../../schema/csvmock.schema.json', import.meta.url), 'utf8');
-  const options = { allErrors: true, verbose: true, strict: false, validateSchema: false, ownProperties: true };
-  return new Ajv({ ...options, code: { optimize: false } }).addSchema(JSON.parse(text) as SchemaObject, 'csvmock');
-}
+/** The build compiles them from the schema. They are named from the package's root, for tests that run this source. */
+const VALIDATORS = createRequire(import.meta.url)('../../dist/schema/validators.cjs') as Record<
+  Definition,
+  ValidateFunction
+>;
 
 /** What is wrong with the value's shape. Each message starts with the path to the fault, such as `noLines.status`. */
 export function validate(definition: Definition, value: JsonValue): Problem[] {
-  ajv ??= loadSchema();
-  const check = ajv.getSchema(`csvmock#/definitions/${definition}`);
-  if (!check) throw new Error(`the schema has no definition "${definition}"`);
+  const check = VALIDATORS[definition];
   if (check(plainJson(value))) return [];
   return (check.errors ?? []).filter((error) => error.keyword !== 'if').map(describe);
 }

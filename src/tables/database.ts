@@ -29,6 +29,8 @@ export class TableDatabase {
   constructor(image?: Buffer, states: readonly TableState[] = []) {
     this.sqlite = new Sqlite(image ?? ':memory:');
     for (const pragma of [
+      // Fewer, larger pages make the trees shallower and loading quicker.
+      'page_size = 16384',
       'temp_store = MEMORY',
       // Statistics from a sample are quick to take, and are enough to choose between indexes. Full ones would also
       // make SQLite call a dialect's functions while preparing, with arguments converted to the column's type.

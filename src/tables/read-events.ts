@@ -2,11 +2,15 @@ import { on } from 'node:events';
 import os from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { MockError } from '../problems/mock-error.js';
+import { type PackedRows, unpackRows } from './packed-rows.js';
 import type { ReadEvent, TableReader, TableSource } from './table.js';
 
 /** Below this, starting a thread costs more than it saves. */
-const THREAD_FROM_BYTES = 512 * 1024;
-const MOST_THREADS = Math.min(4, Math.max(2, os.availableParallelism() - 1));
+const THREAD_FROM_BYTES = 1024 * 1024;
+/** One core is for inserting, which a few readers keep busy. */
+const MOST_THREADS = Math.min(3, Math.max(1, os.availableParallelism() - 1));
+/** With less, a batch of rows outlives the young generation and loading takes a quarter longer. */
+const YOUNG_MB = 24;
 /** Named from the package's root, so that tests which run the TypeScript source find the compiled file too. */
 const WORKER_URL = new URL('../../dist/tables/reader-thread.js', import.meta.url);
 
@@ -15,10 +19,12 @@ export interface ReaderJob {
   readonly options: unknown;
 }
 
-export type ReaderMessage = ReadEvent | { readonly kind: 'failed'; readonly message: string; readonly code?: string };
+export type ReaderMessage =
+  ReadEvent | PackedRows | { readonly kind: 'failed'; readonly message: string; readonly code?: string };
 
 let threads = 0;
-const waiting: (() => void)[] = [];
+/** Each is handed the thread that has just finished a file, whose code is warm, or else the right to start one. */
+const waiting: ((worker: Worker | undefined) => void)[] = [];
 
 export async function runReader({ reader, options }: ReaderJob): Promise<AsyncIterable<ReadEvent>> {
   const { readTable } = (await import(reader)) as { readTable: TableReader<unknown> };
@@ -31,36 +37,38 @@ export async function* readEvents(source: TableSource, size: number): AsyncItera
     yield* await runReader(source);
     return;
   }
-  if (threads < MOST_THREADS) threads++;
-  else await new Promise<void>((resolve) => waiting.push(resolve));
+  const worker = await takeThread();
+  let isFinished = false;
   try {
-    yield* readInThread(source);
+    for await (const event of readInThread(worker, source)) {
+      isFinished = event.kind === 'end';
+      yield event;
+    }
   } finally {
     const next = waiting.shift();
-    if (next) next();
+    if (next) next(isFinished ? worker : undefined);
     else threads--;
+    if (!next || !isFinished) await worker.terminate();
   }
 }
 
-async function* readInThread({ reader, options }: TableSource): AsyncIterable<ReadEvent> {
+async function takeThread(): Promise<Worker> {
+  const isFree = threads < MOST_THREADS;
+  if (isFree) threads++;
+  const warm = isFree ? undefined : await new Promise<Worker | undefined>((resolve) => waiting.push(resolve));
+  return warm ?? new Worker(WORKER_URL, { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: YOUNG_MB } });
+}
+
+async function* readInThread(worker: Worker, { reader, options }: TableSource): AsyncIterable<ReadEvent> {
   const compiledReader = reader.replace(new URL('../', import.meta.url).href, new URL('../', WORKER_URL).href);
-  const worker = new Worker(WORKER_URL, {
-    workerData: { reader: compiledReader.replace(/\.ts$/, '.js'), options } satisfies ReaderJob,
-    execArgv: [],
-    resourceLimits: { maxYoungGenerationSizeMb: 12 },
-  });
-  try {
-    for await (const [message] of on(worker, 'message') as AsyncIterable<[ReaderMessage]>) {
-      if (message.kind === 'failed') {
-        throw message.code
-          ? Object.assign(new Error(message.message), { code: message.code })
-          : new MockError(message.message);
-      }
-      worker.postMessage('taken');
-      yield message;
-      if (message.kind === 'end') return;
+  worker.postMessage({ reader: compiledReader.replace(/\.ts$/, '.js'), options } satisfies ReaderJob);
+  for await (const [message] of on(worker, 'message') as AsyncIterable<[ReaderMessage]>) {
+    if (message.kind === 'failed') {
+      const { code } = message;
+      throw code ? Object.assign(new Error(message.message), { code }) : new MockError(message.message);
     }
-  } finally {
-    await worker.terminate();
+    worker.postMessage('taken');
+    yield message.kind === 'packed' ? unpackRows(message) : message;
+    if (message.kind === 'end') return;
   }
 }

@@ -1,22 +1,26 @@
 import { on } from 'node:events';
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { type MessagePort, parentPort } from 'node:worker_threads';
 import { codeOf, messageOf } from '../problems/mock-error.js';
+import { packRows } from './packed-rows.js';
 import { type ReaderJob, type ReaderMessage, runReader } from './read-events.js';
 
 /** How far the reader may run ahead of the inserts. It bounds the memory that a load takes. */
-const BATCHES_AHEAD = 4;
+const BATCHES_AHEAD = 32;
 
-async function sendEvents(port: MessagePort, job: ReaderJob): Promise<void> {
-  const taken = on(port, 'message');
-  let sent = 0;
+/** The other thread sends a job, then one message for each event that it has taken, then perhaps another job. */
+async function serve(port: MessagePort): Promise<void> {
+  const messages = on(port, 'message');
   try {
-    for await (const event of await runReader(job)) {
-      port.postMessage(event);
-      if (++sent > BATCHES_AHEAD) await taken.next();
+    for await (const [job] of messages) {
+      let untaken = 0;
+      for await (const event of await runReader(job as ReaderJob)) {
+        port.postMessage(event.kind === 'rows' ? packRows(event) : event);
+        for (untaken++; untaken > (event.kind === 'end' ? 0 : BATCHES_AHEAD); untaken--) await messages.next();
+      }
     }
   } catch (error) {
     port.postMessage({ kind: 'failed', message: messageOf(error), code: codeOf(error) } satisfies ReaderMessage);
   }
 }
 
-if (parentPort) void sendEvents(parentPort, workerData as ReaderJob);
+if (parentPort) void serve(parentPort);

@@ -17,7 +17,7 @@ const STORAGE: Readonly<Record<ColumnType, string>> = {
   text: 'TEXT',
   json: 'TEXT',
 };
-const CELLS_PER_INSERT = 500;
+const CELLS_PER_INSERT = 200;
 const MOST_COLUMNS = 1990;
 
 export function temporaryName(): string {
@@ -48,6 +48,7 @@ export class StagedTable {
   private readonly rowsPerInsert: number;
   private readonly insertOne: Statement;
   private readonly insertMany: Statement;
+  private readonly insertAtOnce: (cells: readonly Cell[], lines: ArrayLike<number>) => void;
 
   constructor(
     private readonly sqlite: Database,
@@ -65,6 +66,7 @@ export class StagedTable {
     }
     const row = `(${columns.map(() => '?').join(',')})`;
     this.rowsPerInsert = Math.ceil(CELLS_PER_INSERT / columns.length);
+    this.insertAtOnce = sqlite.transaction(this.insertAll.bind(this));
     this.insertOne = sqlite.prepare(`INSERT INTO ${table} VALUES ${row}`);
     this.insertMany = sqlite.prepare(`INSERT INTO ${table} VALUES ${Array(this.rowsPerInsert).fill(row).join(',')}`);
   }
@@ -81,16 +83,18 @@ export class StagedTable {
     }
   }
 
-  insert(cells: readonly Cell[], lines: readonly number[]): void {
-    const width = this.schema.columns.length;
-    this.sqlite.transaction(() => {
-      let row = 0;
-      for (; row + this.rowsPerInsert <= lines.length; row += this.rowsPerInsert) {
-        if (!this.tryInsertMany(cells.slice(row * width, (row + this.rowsPerInsert) * width))) break;
-      }
-      for (; row < lines.length; row++) this.insertRow(cells.slice(row * width, (row + 1) * width), lines[row] ?? 0);
-    })();
+  insert(cells: readonly Cell[], lines: ArrayLike<number>): void {
+    this.insertAtOnce(cells, lines);
     this.rows += lines.length;
+  }
+
+  private insertAll(cells: readonly Cell[], lines: ArrayLike<number>): void {
+    const width = this.schema.columns.length;
+    let row = 0;
+    for (; row + this.rowsPerInsert <= lines.length; row += this.rowsPerInsert) {
+      if (!this.tryInsertMany(cells.slice(row * width, (row + this.rowsPerInsert) * width))) break;
+    }
+    for (; row < lines.length; row++) this.insertRow(cells.slice(row * width, (row + 1) * width), lines[row] ?? 0);
   }
 
   /** False if a row breaks a constraint: inserting one at a time then finds which. */
@@ -107,7 +111,7 @@ export class StagedTable {
 
   private insertRow(cells: readonly Cell[], line: number): void {
     try {
-      this.insertOne.run(cells);
+      this.insertOne.run(...cells);
     } catch (error) {
       if (!(error instanceof Error) || !codeOf(error)?.startsWith('SQLITE_CONSTRAINT')) throw error;
       const failed = `${error.message}, `;

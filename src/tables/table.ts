@@ -35,7 +35,7 @@ export type ReadEvent =
       /** Row after row, each with one cell for each column. A few thousand rows at most. */
       readonly cells: readonly Cell[];
       /** The file line on which each row starts. */
-      readonly lines: readonly number[];
+      readonly lines: ArrayLike<number>;
       readonly bytesRead: number;
     }
   | { readonly kind: 'end'; readonly warnings: readonly string[] };

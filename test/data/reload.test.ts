@@ -6,7 +6,8 @@ import { indexesOf } from '../../src/tables/indexes.js';
 import { openFolder } from '../support/data.js';
 import { writeFiles } from '../support/folder.js';
 
-const large = (version) => `id,version\n${Array.from({ length: 90_000 }, (_, at) => `${at},${version}`).join('\n')}\n`;
+const large = (version) =>
+  `id,version,note\n${Array.from({ length: 90_000 }, (_, at) => `${at},${version},padding`).join('\n')}\n`;
 
 async function openEditable(files) {
   const folder = await openFolder(files);
@@ -140,11 +141,22 @@ describe('a large table', () => {
 
   it('reports a fault with its line, and a late cell still decides the type', async () => {
     const { data, value } = await openFolder({
-      'db/bad.csv': `${large(1)}1,2,3\n`,
-      'db/late.csv': `${large(1)}007,1\n`,
+      'db/bad.csv': `${large(1)}1,2,3,4\n`,
+      'db/late.csv': `${large(1)}007,1,x\n`,
     });
     expect(data.tables()[0].error).toMatch(/^db\/bad.csv line 90002/);
     expect(await value("SELECT count(*) FROM late WHERE id IN ('007', '7')")).toBe(2);
+  });
+
+  it('crosses threads with every kind of cell intact, one file after another', async () => {
+    const odd = '9007199254740993,-1.5,"é\n😀"\n-7,,\n';
+    const files = Object.fromEntries(['a', 'b', 'c', 'd'].map((name) => [`db/${name}.csv`, large(1) + odd]));
+    const { answer } = await openFolder(files);
+    for (const name of 'abcd') {
+      expect((await answer(`SELECT * FROM ${name} LIMIT 9 OFFSET 90000`)).body).toBe(
+        '[{"id":9007199254740993,"version":-1.5,"note":"é\\n😀"},{"id":-7}]',
+      );
+    }
   });
 
   it('can be closed in the middle of a reload', async () => {
