@@ -8,6 +8,7 @@ export type { QueryTrace } from '../transformer/exchange.js';
 
 export interface Status {
   readonly revision: number;
+  readonly dataRevision: number;
   readonly problems: readonly Problem[];
 }
 

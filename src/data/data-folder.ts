@@ -6,13 +6,12 @@ import { errorAt, MockError, messageOf } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
 import type { Dialect } from '../sql/dialect.js';
 import { csvSources } from '../tables/csv/sources.js';
-import { fileState, NO_FILE, staysUnchanged } from '../tables/file-state.js';
+import { fileState, NO_FILE, RETURN_MS, staysUnchanged } from '../tables/file-state.js';
 import { dataDirOf, SCRIPT_FILE, shownPath } from '../tables/places.js';
 import type { TableSource } from '../tables/table.js';
 import { type ConfigurationState, readConfiguration } from './configuration.js';
 
 const QUIET_MS = 100;
-const RETURN_MS = 200;
 
 /** A `Database.script` that loaded. */
 export interface Project {
@@ -44,7 +43,6 @@ export interface DataFolder {
 export async function readDataFolder(rootDir: string, last: DataFolder | undefined): Promise<DataFolder> {
   const folder = await readOnce(rootDir, last);
   if (!last || !lacksPartOf(folder, last)) return folder;
-  // Editors and git remove a file just before they write it again.
   await sleep(RETURN_MS);
   return readOnce(rootDir, last);
 }

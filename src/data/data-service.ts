@@ -17,6 +17,8 @@ export interface CsvEndpoint {
 
 /** The tables and configuration of a mock folder, as the HTTP side sees them. */
 export interface DataService {
+  /** Grows whenever rows change: by a reload, a write or a reset. */
+  readonly revision: number;
   /** `origin` starts every message: `mappings/orders.json`. */
   endpoint(parameters: JsonObject, origin: string): CsvEndpoint;
   /** Reads the configuration and tables that changed. Resolves, once they are in service, to whether any did. */

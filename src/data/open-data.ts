@@ -56,6 +56,10 @@ class FolderData implements DataService, EndpointHost {
     });
   }
 
+  get revision(): number {
+    return this.engine.version;
+  }
+
   finishOpening(): void {
     this.isOpening = false;
   }

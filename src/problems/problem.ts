@@ -2,6 +2,8 @@
 export interface Problem {
   readonly severity: 'error' | 'warning';
   readonly message: string;
+  /** The stub in service that has it, if one does. */
+  readonly stubId?: string;
 }
 
 /** Where the server reports. The command line prints; the library is silent unless given one. */

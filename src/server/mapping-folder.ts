@@ -1,11 +1,13 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { readJsonFile } from '../formats/read-file.js';
 import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
 import { endpointOf } from '../stubs/mapping.js';
 import { slugOf } from '../stubs/snapshot.js';
 import type { Stub } from '../stubs/stub.js';
+import { RETURN_MS } from '../tables/file-state.js';
 import { compileStub, type StubContext } from './compile-stub.js';
 import { type ListedFile, listFiles } from './list-files.js';
 import {
@@ -106,8 +108,18 @@ export class MappingFolder {
     return turn;
   }
 
+  async #list(): Promise<ListedFile[]> {
+    const list = (): ListedFile[] =>
+      listFiles(this.#folder).filter(({ name }) => /\.json$/i.test(name) && !this.#dormant.has(name));
+    const listed = list();
+    const names = new Set(listed.map(({ name }) => name));
+    if ([...this.#files].every(([name, { inService }]) => names.has(name) || !inService?.entries.length)) return listed;
+    await sleep(RETURN_MS);
+    return list();
+  }
+
   async #read(): Promise<string[]> {
-    const listed = listFiles(this.#folder).filter(({ name }) => /\.json$/i.test(name) && !this.#dormant.has(name));
+    const listed = await this.#list();
     const before = this.#files;
     const files = new Map<string, FileState>();
     for (let from = 0; from < listed.length; from += READ_AT_ONCE) {

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { CsvEndpoint, DataService } from '../data/data-service.js';
 import type { JsonObject } from '../formats/json.js';
 import { MockError } from '../problems/mock-error.js';
@@ -23,6 +24,8 @@ export interface GlobalSettings {
 
 /** Below the default, so that any ordinary stub answers first. */
 const PROXY_ALL_PRIORITY = 10;
+/** After a reload, requests are answered between slices of preparing the queries again. */
+const PREPARING_SLICE_MS = 10;
 
 /** A loaded mock folder and all its state. It has no port and no watcher. */
 export class Mock implements StubContext {
@@ -114,9 +117,15 @@ export class Mock implements StubContext {
     if (this.#isClosed) return;
     if (changed || before !== JSON.stringify(this.data.problems())) this.#reloads++;
     if (!changed) return;
+    let pauseAt = Date.now() + PREPARING_SLICE_MS;
     // A stub that the admin API has hidden comes back with a reset.
-    for (const { csv } of new Set([...this.stubs.all(), ...this.folder.stubs]))
+    for (const { csv } of new Set([...this.stubs.all(), ...this.folder.stubs])) {
       if (csv) this.#queryProblems.set(csv, csv.prepare());
+      if (Date.now() < pauseAt) continue;
+      await nextTurn();
+      if (this.#isClosed) return;
+      pauseAt = Date.now() + PREPARING_SLICE_MS;
+    }
     this.#report();
   }
 
@@ -158,8 +167,11 @@ export class Mock implements StubContext {
     for (const { csv } of stubs) if (csv && !this.#queryProblems.has(csv)) this.#queryProblems.set(csv, csv.prepare());
   }
 
-  #problemsOf({ problems, csv }: Stub): Problem[] {
-    return [...problems, ...((csv && this.#queryProblems.get(csv)) ?? [])];
+  #problemsOf({ id, problems, csv }: Stub): Problem[] {
+    return [...problems, ...((csv && this.#queryProblems.get(csv)) ?? [])].map((problem) => ({
+      ...problem,
+      stubId: id,
+    }));
   }
 
   #stubProblems(): Problem[] {

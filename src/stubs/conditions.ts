@@ -147,9 +147,20 @@ function pathParameters(patterns: NamedPatterns = {}, { template }: UrlPattern, 
   );
 }
 
+/** The template with the path's own segments for its variables, which would otherwise count as differences. */
+function filledIn(template: string, path: string): string {
+  const segments = path.slice(0, COMPARED_URL).split('/');
+  return template
+    .split('/')
+    .map((segment, at) => (/^\{[^{}]*\}$/.test(segment) ? (segments[at] ?? segment) : segment))
+    .join('/');
+}
+
 function urlDistance(url: UrlPattern, expected: string, actual: string): number {
   try {
-    return url.test(actual) ? 0 : textDistance(expected, actual.slice(0, COMPARED_URL)) || 1;
+    return url.test(actual)
+      ? 0
+      : textDistance(url.template ? filledIn(expected, actual) : expected, actual.slice(0, COMPARED_URL)) || 1;
   } catch {
     // Over a limit. Matching reports that; a search for near misses goes on.
     return 1;

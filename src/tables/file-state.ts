@@ -9,6 +9,9 @@ export interface FileState {
   readonly modifiedMs: number;
 }
 
+/** How long a missing file may take to come back: editors and git remove one just before they write it again. */
+export const RETURN_MS = 200;
+
 export const NO_FILE: FileState = { signature: 'none', size: 0, modifiedMs: 0 };
 
 export async function fileState(path: string | undefined): Promise<FileState> {

@@ -48,6 +48,16 @@ describe('tables', () => {
     expect(await page.locator('main img, main b').count()).toBe(0);
   });
 
+  test('follow a write', async () => {
+    const { page, mock } = await openConsole(
+      'tables',
+      withStubs(csvStub('/rename', { query: "UPDATE people SET name = 'x'" })),
+    );
+    await rowsOf(page).toContainEqual(['1', 'Ada']);
+    await fetch(`${mock.url}/rename`);
+    await rowsOf(page).toContainEqual(['1', 'x']);
+  });
+
   test('follow their files, and show faults with their lines', async () => {
     const { page, mock } = await openConsole('tables', {}, { watch: true });
     await textOf(page.locator('main')).toContain('No tables yet');
@@ -60,6 +70,14 @@ describe('tables', () => {
     await textOf(page.getByRole('alert')).toMatch(/db\/days.csv line 3.*last good version/);
     await rowsOf(page).toEqual([['soon']]);
   });
+});
+
+test('a stub that is alone in its file shows its problem', async () => {
+  const { page } = await openConsole('stubs', {
+    ...shop,
+    'mappings/one.json': csvStub('/a', { query: 'SELECT nmae FROM people' }),
+  });
+  await textOf(page.locator('.pane .notice')).toContain('no column "nmae"');
 });
 
 describe('SQL', () => {

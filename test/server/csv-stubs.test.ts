@@ -122,7 +122,11 @@ test('the status follows reloads, and a query is checked again when its table ch
   const after = await status();
   expect(after.revision).toBeGreaterThan(before.revision);
   expect(after.problems).toEqual([
-    { severity: 'error', message: expect.stringMatching(/^mappings\/stubs.json: query: .*"name"/) },
+    {
+      severity: 'error',
+      stubId: expect.any(String),
+      message: expect.stringMatching(/^mappings\/stubs.json: query: .*"name"/),
+    },
   ]);
   expect(server.logged).toContain(`error: ${after.problems[0].message}`);
 });
@@ -139,4 +143,9 @@ test('checkFolder reports queries, mappings and body files', async () => {
     expect.stringMatching(/^error mappings\/a.json: ANY \/a: query: .*nmae/),
     'warning mappings/a.json: ANY /b: response.bodyFileName: there is no file "x" in __files.',
   ]);
+});
+
+test('a misspelt path is closest to the template that it would have matched', async () => {
+  const server = await serveStubs([csvStub('/products/{productId}', {}), csvStub('/products', {})]);
+  expect(await server.text('/product/3')).toContain('stub:    /products/{productId}');
 });

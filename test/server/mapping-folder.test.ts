@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { csvStub, serveFolder, serveStubs, stub } from '../support/server.js';
 
@@ -9,6 +10,16 @@ const problems = async (server) =>
 const read = (server, name) => JSON.parse(fs.readFileSync(path.join(server.root, 'mappings', name), 'utf8'));
 const listed = (server) => fs.readdirSync(path.join(server.root, 'mappings'));
 const idOf = async (server, url) => (await server.request(url)).headers['matched-stub-id'];
+
+test('a file that is removed and written again keeps its stubs in service meanwhile', async () => {
+  const server = await serveFolder({ 'mappings/a.json': stub('/a', 'first') });
+  server.write({ 'mappings/a.json': null });
+  const reloaded = server.reload();
+  await sleep(30);
+  server.write({ 'mappings/a.json': '{"request": ' });
+  await reloaded;
+  expect(await server.text('/a')).toBe('first');
+});
 
 describe('loading', () => {
   test('reads sub-folders and skips other and hidden files', async () => {

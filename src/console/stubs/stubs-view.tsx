@@ -20,9 +20,8 @@ async function loadStubs(signal: AbortSignal): Promise<Stub[]> {
   return mappings.sort((a, b) => urlOf(a).localeCompare(urlOf(b)));
 }
 
-/** A problem names its stub by method and URL, unless the stub has a file to itself. */
 function problemsOf(stub: Stub, problems: readonly Problem[]): Problem[] {
-  return problems.filter(({ message }) => message.includes(` ${stub.request?.method ?? 'ANY'} ${urlOf(stub)}: `));
+  return problems.filter(({ stubId }) => stubId === stub.id);
 }
 
 export function StubsView({ route: [id, tab = 'try'], folder: { revision, problems } }: ViewProps): VNode {

@@ -41,12 +41,12 @@ export function TableRows({ table, revision }: { table: TableReport; revision: n
   const count = useRemote(
     async (signal) =>
       where ? Number((await runSql(selectSql(table, where, undefined, 'count(*)'), signal)).rows[0]?.[0]) : undefined,
-    [where, revision, table.rows],
+    [where, revision],
   );
   const total = count.value ?? table.rows;
   const offset = Math.min(wantedOffset, lastPageOffset(total));
   const sql = pageSql(table, where, sort, PAGE_SIZE, offset);
-  const page = useRemote(async (signal) => ({ offset, ...(await runSql(sql, signal)) }), [sql, revision, table.rows]);
+  const page = useRemote(async (signal) => ({ offset, ...(await runSql(sql, signal)) }), [sql, revision]);
   const head = table.columns.map(({ name, type }) => (
     <th
       key={name}

@@ -22,7 +22,7 @@ function NeverLoaded({ table }: { table: TableReport }): VNode {
   );
 }
 
-export function TablesView({ route: [name], folder: { tables, revision } }: ViewProps): VNode {
+export function TablesView({ route: [name], folder: { tables, dataRevision } }: ViewProps): VNode {
   const [search, setSearch] = useState('');
   if (tables.length === 0) {
     return (
@@ -56,7 +56,7 @@ export function TablesView({ route: [name], folder: { tables, revision } }: View
       <div class="pane">
         {!chosen && <Empty title={`There is no table "${name}"`}>Its file may have been renamed or deleted.</Empty>}
         {chosen?.columns.length === 0 && <NeverLoaded table={chosen} />}
-        {chosen && chosen.columns.length > 0 && <TableRows key={chosen.name} table={chosen} revision={revision} />}
+        {chosen && chosen.columns.length > 0 && <TableRows key={chosen.name} table={chosen} revision={dataRevision} />}
       </div>
     </>
   );

@@ -6,7 +6,7 @@ import { jsonOf } from './request-json.js';
 
 export function csvRoutes(app: FastifyInstance, mock: Mock): void {
   const { data, settings } = mock;
-  const status = (): object => ({ revision: mock.revision, problems: mock.problems() });
+  const status = (): object => ({ revision: mock.revision, dataRevision: data.revision, problems: mock.problems() });
   app.get('/csv/tables', async () => ({ tables: data.tables() }));
   app.get('/csv/status', async () => status());
   app.get('/csv/inputs/:id', async (request) => ({ inputs: stubWithId(mock, request).csv?.inputs() ?? [] }));
