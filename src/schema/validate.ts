@@ -57,7 +57,7 @@ function cause({ keyword, params, parentSchema, data, message }: ErrorObject): s
       return `must be ${words.join(' or ')}, but is ${found}.`;
     }
     case 'pattern':
-      return `must be a UUID, but is ${found}.`;
+      return `${parentSchema?.patternErrorMessage}, but is ${found}.`;
     case 'required':
       return `"${params.missingProperty}" is missing.`;
     default:

@@ -28,8 +28,9 @@ export interface Filling {
   readonly slots: (string | NameRequest | Hole)[];
 }
 
-const MOST_VALUES = 30_000;
-const LIST_ITEM = /\s*(?:'((?:[^']|'')*)'\s*(?=,|$)|([^,]*)),?/gy;
+/** SQLite binds 32,766 at the most. */
+export const MOST_VALUES = 30_000;
+const LIST_ITEM = /\s*(?:'([^']*(?:''[^']*)*)'\s*(?=,|$)|([^,]*)),?/gy;
 const DIRECTION = /^(?:ASC|DESC)$/i;
 const NO_HOLE: Hole = { name: '', values: [] };
 
@@ -44,6 +45,13 @@ function refusal(hole: Hole, text: string, needs: string, hint = ''): MockError 
   return new MockError(`parameter "${hole.name}" must be ${needs}, but ${found}.${hint && ` ${hint}`}`, 400);
 }
 
+export function tooManyValues(): MockError {
+  return new MockError(
+    `the request gives more than ${MOST_VALUES.toLocaleString('en')} values, which is all that a query takes.`,
+    400,
+  );
+}
+
 export function fill({ slots }: Layout, holes: readonly Hole[]): Filling {
   const filling: Filling = { key: '', values: [], slots: [] };
   for (const slot of slots) {
@@ -51,12 +59,6 @@ export function fill({ slots }: Layout, holes: readonly Hole[]): Filling {
     filling.slots.push(filled);
     if (typeof filled === 'string') filling.key += `${filled};`;
     else filling.key += 'text' in filled ? `${JSON.stringify(filled.text)};` : ';';
-  }
-  if (filling.values.length > MOST_VALUES) {
-    throw new MockError(
-      `the request gives ${filling.values.length} values, but a query takes ${MOST_VALUES} at most.`,
-      400,
-    );
   }
   return filling;
 }
@@ -108,6 +110,7 @@ function firstValue({ values: [first], isDefault }: Hole): Datum | undefined {
 function bind(filling: Filling, datum: Datum): string {
   const { type, text } = datum;
   if (datum.json === undefined && text === '') return type === 'null' ? 'NULL' : "''";
+  if (filling.values.length === MOST_VALUES) throw tooManyValues();
   filling.key += type === 'decimal' ? shapeOf(datum).scale : isBlank(text) ? `blank ${type}` : type;
   return `?${filling.values.push(datum)}`;
 }
@@ -126,6 +129,7 @@ function bindList(filling: Filling, hole: Hole): string | Hole {
 }
 
 function splitList(text: string): Datum[] {
+  if (text.split(',', MOST_VALUES + 1).length > MOST_VALUES) throw tooManyValues();
   return [...text.matchAll(LIST_ITEM)].flatMap(([, literal, bare = '']) => {
     if (literal !== undefined) return [textDatum(literal.replaceAll("''", "'"))];
     return bare.trim() === '' ? [] : [spelledDatum(bare.trim())];

@@ -12,6 +12,8 @@ export interface Token {
   readonly end: number;
   /** For `(`, the index of its `)`; otherwise the token's own index. */
   close: number;
+  /** The index of the `(` that the token is inside, or that it closes; -1 if there is none. */
+  readonly open: number;
 }
 
 /** Token indexes, `to` excluded. */
@@ -44,16 +46,16 @@ export function findClosingQuote(text: string, quote: string, from: number): num
 /** Cuts SQL of either dialect into tokens, without spaces and comments. It leaves judging the syntax to the dialect. */
 export function tokenize(sql: string): Token[] {
   const tokens: Token[] = [];
-  const open: Token[] = [];
+  const open: number[] = [];
   for (let start = 0; start < sql.length; ) {
     const { kind, text, end } = readToken(sql, start);
     if (kind) {
       const key = kind === 'word' ? text.toUpperCase() : kind === 'symbol' ? text : '';
-      const token = { kind, key, text, start, end, close: tokens.length };
-      if (key === '(' && open.push(token) > MOST_BRACKETS) {
+      const token = { kind, key, text, start, end, close: tokens.length, open: open.at(-1) ?? -1 };
+      if (key === '(' && open.push(tokens.length) > MOST_BRACKETS) {
         throw new MockError(`the SQL's brackets are nested more than ${MOST_BRACKETS} deep.`);
       }
-      const opener = key === ')' ? open.pop() : undefined;
+      const opener = key === ')' ? tokens[open.pop() ?? -1] : undefined;
       if (opener) opener.close = tokens.length;
       tokens.push(token);
     }

@@ -1,6 +1,7 @@
 import { compileJavaRegex, parseJavaReplacement } from '../formats/java-regex.js';
 import { errorAt, MockError } from '../problems/mock-error.js';
 import { NULL_DATUM, textDatum } from '../sql/datum.js';
+import { MOST_VALUES, tooManyValues } from '../sql/fill.js';
 import { isNothing } from './body-paths.js';
 import type { CustomParameterKeys } from './keys.js';
 import {
@@ -11,7 +12,7 @@ import {
   isRun,
   itemOf,
   type Parameter,
-  sliceItem,
+  slicerOf,
   textOfItem,
 } from './parameter.js';
 import type { Query } from './query.js';
@@ -57,18 +58,25 @@ function withNullSpelt(item: Item): Item {
   return !isRun(item) && item.type === 'null' ? ['null'] : item;
 }
 
+/** Counts first, so that a huge body is refused before it is cut into millions of pieces. */
+function matchesOf(text: string, pattern: RegExp): Iterable<RegExpExecArray> {
+  if (text.length > MOST_VALUES && text.split(pattern, MOST_VALUES + 1).length > MOST_VALUES) throw tooManyValues();
+  return text.matchAll(pattern);
+}
+
 /** As Java's `String.split`. */
 function split(item: Item, pattern: RegExp): Parameter {
   const text = textOfItem(item);
+  const slice = slicerOf(item);
   const parts: Fragment[][] = [];
   let from = 0;
-  for (const { 0: match, index } of text.matchAll(pattern)) {
+  for (const { 0: match, index } of matchesOf(text, pattern)) {
     if (index + match.length === 0) continue;
-    parts.push(sliceItem(item, from, index));
+    parts.push(slice(from, index));
     from = index + match.length;
   }
   if (parts.length === 0) return [item];
-  parts.push(sliceItem(item, from, text.length));
+  parts.push(slice(from, text.length));
   while (parts.at(-1)?.length === 0) parts.pop();
   return parts.map((part) => (part.length > 0 ? itemOf(part) : textDatum('')));
 }
@@ -77,17 +85,18 @@ function compileReplacement(pattern: RegExp, replacement: string): (item: Item) 
   const parts = parseJavaReplacement(replacement);
   return (item) => {
     const text = textOfItem(item);
-    const fragments: Fragment[] = [];
+    const slice = slicerOf(item);
+    const fragments: Fragment[][] = [];
     let from = 0;
-    for (const match of text.matchAll(pattern)) {
-      fragments.push(...sliceItem(item, from, match.index));
+    for (const match of matchesOf(text, pattern)) {
+      fragments.push(slice(from, match.index));
       for (const part of parts) {
-        if (typeof part === 'string') fragments.push(part);
-        else fragments.push(...sliceItem(item, ...groupSpan(match, part.group)));
+        if (typeof part === 'string') fragments.push([part]);
+        else fragments.push(slice(...groupSpan(match, part.group)));
       }
       from = match.index + match[0].length;
     }
-    return itemOf([...fragments, ...sliceItem(item, from, text.length)]);
+    return itemOf([...fragments.flat(), ...slice(from, text.length)]);
   };
 }
 
@@ -129,6 +138,7 @@ export function compileCustomParameter(
     const transform = TRANSFORMS[keys.action](keys);
     const compute: Lookup = (scope, run) => {
       const source = lookup(scope, run);
+      if (source && source.length > MOST_VALUES) throw tooManyValues();
       return transform(isNothing(source?.[0]) ? undefined : source);
     };
     return { name, place, source: sourceParam, compute };

@@ -37,7 +37,7 @@ export interface CustomParameterKeys {
 }
 
 export interface NoLinesKeys {
-  readonly status?: number | null;
+  readonly status?: number | string | null;
   readonly statusMessage?: string | null;
   readonly response?: JsonValue;
   readonly fallThrough?: boolean;

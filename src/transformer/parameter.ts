@@ -19,32 +19,41 @@ export const textOfItem = (item: Item): string => fragmentsOf(item).map(textOfFr
 
 /** Joins neighbours of one kind. Data alone becomes a single value, and nothing at all an empty run. */
 export function itemOf(fragments: readonly Fragment[]): Item {
-  const joined: Fragment[] = [];
+  const groups: Fragment[][] = [];
   for (const fragment of fragments.filter((one) => one !== '')) {
-    const last = joined.at(-1);
-    if (last === undefined || typeof last !== typeof fragment) joined.push(fragment);
-    else {
-      const text = textOfFragment(last) + textOfFragment(fragment);
-      joined[joined.length - 1] = typeof last === 'string' ? text : spelledDatum(text);
-    }
+    const last = groups.at(-1);
+    if (last && typeof last[0] === typeof fragment) last.push(fragment);
+    else groups.push([fragment]);
   }
+  const joined = groups.map((group): Fragment => {
+    const [first = ''] = group;
+    if (group.length === 1) return first;
+    return typeof first === 'string' ? textOfItem(group) : spelledDatum(textOfItem(group));
+  });
   const [only] = joined;
   return joined.length === 1 && typeof only === 'object' ? only : joined;
 }
 
-/** The fragments between two places in the item's text. Each piece stays what it was: SQL or data. */
-export function sliceItem(item: Item, from: number, to: number): Fragment[] {
-  const pieces: Fragment[] = [];
-  let start = 0;
-  for (const fragment of fragmentsOf(item)) {
-    const text = textOfFragment(fragment);
-    const piece = text.slice(Math.max(0, from - start), Math.max(0, to - start));
-    if (piece !== '')
+/** Gives the fragments between two places in the item's text. Each piece stays what it was: SQL or data. */
+export function slicerOf(item: Item): (from: number, to: number) => Fragment[] {
+  const fragments = fragmentsOf(item);
+  const starts = [0];
+  for (const fragment of fragments) starts.push((starts.at(-1) ?? 0) + textOfFragment(fragment).length);
+  // Slices come nearly in order, so each search starts where the last one ended.
+  let first = 0;
+  return (from, to) => {
+    while (first > 0 && (starts[first] ?? 0) > from) first--;
+    while ((starts[first + 1] ?? Number.POSITIVE_INFINITY) <= from) first++;
+    const pieces: Fragment[] = [];
+    for (let at = first; at < fragments.length && (starts[at] ?? to) < to; at++) {
+      const [fragment = '', start = 0] = [fragments[at], starts[at]];
+      const text = textOfFragment(fragment);
+      const piece = text.slice(Math.max(0, from - start), to - start);
+      if (piece === '') continue;
       pieces.push(piece === text ? fragment : typeof fragment === 'string' ? piece : spelledDatum(piece));
-    start += text.length;
-    if (start >= to) break;
-  }
-  return pieces;
+    }
+    return pieces;
+  };
 }
 
 /** Makes the author's quotes data, which is what doubling them did in the original. Data needs no escaping. */

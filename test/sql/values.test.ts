@@ -35,7 +35,7 @@ describe('a bare value', () => {
     ['99999999999999999999', '99999999999999999999'],
   ])('%s is a number or boolean only if it spells one exactly', async (text, expected) => {
     const { value } = await openFolder();
-    expect(await value('SELECT ${v}', { query: { v: text } })).toBe(expected);
+    for (const sql of ['SELECT ${v}', 'VALUES (${v})']) expect(await value(sql, { query: { v: text } })).toBe(expected);
   });
 
   it('divides as an integer, while a whole decimal of a parent row does not', async () => {
@@ -84,6 +84,31 @@ describe('a bare value', () => {
     expect(await value("SELECT ${n:-'a b'}")).toBe('a b');
     expect(await value('SELECT ${n:-NULL} IS NULL')).toBe(1);
     expect(await value("SELECT '${n:-it's}'")).toBe("it's");
+  });
+});
+
+describe('a value takes the type of the expression that it is compared with', () => {
+  it.each([
+    ["coalesce(active, 0) = '${v}'", 'true', [1, 3]],
+    ["CASE active WHEN '${v}' THEN 1 END", 'false', [2]],
+    ["active = lower('${v}')", 'False', [2]],
+    ["${v} = 'true' AND id < 3", 'true', [1, 2]],
+    ["'${v}' = TRUE AND id < 3", 'true', [1, 2]],
+    ["strftime('%Y', joined) = ${v}", '2024', [1, 3]],
+    ['${v} = substr(p.zip, 1, 2)', '75', [2]],
+    ["substr(zip, 1, 2) = '${v}'", '1', []],
+    ['id || id IN (${v})', '22,33', [2, 3]],
+    ["(p.balance * 2) > '${v}'", '2', [1]],
+    ["length(name) NOT BETWEEN '${v}' AND '${v}'", '3', [2]],
+    ["(SELECT count(*) FROM pets WHERE ownerId = p.id) >= '${v}'", '2', [1]],
+  ])('%s with %s', async (condition, v, expected) => {
+    const { column } = await openFolder();
+    expect(await column(`SELECT id FROM people p WHERE ${condition}`, { query: { v } })).toEqual(expected);
+  });
+
+  it('also by its label', async () => {
+    const { column } = await openFolder();
+    expect(await column("SELECT ownerId, count(*) AS n FROM pets GROUP BY 1 HAVING n >= '${v}'", 'v=2')).toEqual([1]);
   });
 });
 
@@ -155,7 +180,9 @@ describe('a list', () => {
   it('is refused when it has more items than SQLite takes', async () => {
     const { column } = await openFolder();
     const ids = Array.from({ length: 40_000 }, (_, at) => at);
-    expect(await column('SELECT id FROM people WHERE id IN (@{$})', { body: ids })).toMatch(/^400 .*40000 values/);
+    expect(await column('SELECT id FROM people WHERE id IN (@{$})', { body: ids })).toMatch(
+      /^400 .*more than 30,000 values/,
+    );
   });
 });
 

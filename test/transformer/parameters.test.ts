@@ -88,6 +88,14 @@ describe('custom parameters', () => {
     expect(await run(p, 'in=a')).toContain(message);
   });
 
+  it('refuse more pieces than a query could take', async () => {
+    const body = { list: Array(30_001).fill(1), text: '1,'.repeat(30_001) };
+    expect(await run({ action: 'split', sourceParam: '@{$.text}', regexp: ',' }, { body })).toMatch(
+      /^400 .*30,000 values/,
+    );
+    expect(await run({ action: 'escapeSql', sourceParam: '@{$.list}' }, { body })).toMatch(/^400 .*30,000 values/);
+  });
+
   it('make the author’s text SQL and leave the request’s as data', async () => {
     const { endpoint, get } = await openFolder();
     const filter = { action: 'replace', sourceParam: 'name', regexp: '^(.+)$', replacement: "AND name = '$1'" };

@@ -189,7 +189,10 @@ describe('structure and noLines', () => {
     const { get, answer } = await openFolder({ 'csv/people.csv': PEOPLE, 'csv/WireMockCsv.json.conf': defaults });
     expect(await get('SELECT name FROM people')).toEqual({ d: 'Ada' });
     expect(await get({ query: 'SELECT name FROM people', structure: null })).toBe('Ada');
-    expect(await answer({ query: NONE, noLines: { status: 410 } })).toMatchObject({ status: 410, body: '{"d":null}' });
+    expect(await answer({ query: NONE, noLines: { status: '410' } })).toMatchObject({
+      status: 410,
+      body: '{"d":null}',
+    });
   });
 });
 

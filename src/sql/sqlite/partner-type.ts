@@ -2,52 +2,44 @@ import { nameKey } from '../../tables/database.js';
 import type { ColumnType, Table } from '../../tables/table.js';
 import type { Catalog } from '../dialect.js';
 import type { Resolver } from '../outline/resolver.js';
+import { selectedBy } from '../outline/select-items.js';
 import { isIdentifier, type Range, splitAt, type Token } from '../tokens.js';
+import { ARITHMETIC, expressionType, KEEPS_TYPE } from './expression-type.js';
 
-const COMPARES = new Set([
-  '=',
-  '==',
-  '<>',
-  '!=',
-  '<',
-  '<=',
-  '>',
-  '>=',
-  'IS',
-  'IN',
-  'BETWEEN',
-  'LIKE',
-  'GLOB',
-  'REGEXP',
-]);
-const COMPUTES = new Set(['+', '-', '*', '/', '%', '||', '&', '|', '<<', '>>', '->', '->>']);
-/** Brackets whose value is one of their items. */
-const PASSES_THROUGH = new Set(['COALESCE', 'IFNULL', 'NULLIF']);
+const COMPARES = new Set('= == <> != < <= > >= IS IN BETWEEN LIKE GLOB REGEXP'.split(' '));
+const JOINS_OPERANDS = new Set([...ARITHMETIC, '||', '->', '->>', '.']);
+/** Brackets whose value is, or stands for, one of their items. */
+const PASSES_THROUGH = new Set([...KEEPS_TYPE, 'LOWER', 'UPPER', 'TRIM']);
 
-/** The type of the column that the value at `at` is compared with or stored in. */
+/**
+ * The type of what the value at `at` is compared with or stored in. SQLite converts a value for a stored column only:
+ * left alone, `count(*) > '2'` and `substr(zip, 1, 2) = 75` would be false for every row.
+ */
 export function partnerType(resolver: Resolver, catalog: Catalog, at: number): ColumnType | undefined {
   const { tokens, target } = resolver.outline;
   const table = target === undefined ? undefined : catalog.find(tokens[target]?.text ?? '');
-  const typeOf = (range: Range): ColumnType | undefined => {
-    const core = resolver.coreAt(at);
-    const use = core && resolver.column(core, range);
-    return use ? use.origin?.column.type : columnType(table, tokens[range.to - 1]);
+  const typeOfName = (name: Range, mayBeLabel = true): ColumnType | undefined => {
+    const core = resolver.coreAt(name.from);
+    const use = core && resolver.column(core, name);
+    const item = !use && core && mayBeLabel ? selectedBy(tokens, core, name) : undefined;
+    if (item) return expressionType(tokens, item, (inner) => typeOfName(inner, false));
+    return use ? use.origin?.column.type : columnType(table, tokens[name.to - 1]);
   };
+  const typeOf = (range: Range): ColumnType | undefined => expressionType(tokens, range, typeOfName);
   let value = { from: at, to: at + 1 };
   for (;;) {
     const [before, after] = [tokens[value.from - 1]?.key ?? '', tokens[value.to]?.key ?? ''];
-    if (COMPUTES.has(before) || COMPUTES.has(after)) return undefined;
+    if (JOINS_OPERANDS.has(before) || JOINS_OPERANDS.has(after)) return undefined;
     const operator = operatorBefore(tokens, value.from);
     if (operator !== undefined)
-      return typeOf(nameEndingAt(tokens, operator - (tokens[operator - 1]?.key === 'NOT' ? 2 : 1)));
-    if (COMPARES.has(after)) return typeOf(nameStartingAt(tokens, value.to + 1));
-    const open = tokens.findLastIndex(
-      (token, index) => index < value.from && token.key === '(' && token.close >= value.to,
-    );
+      return typeOf(operandBefore(tokens, tokens[operator - 1]?.key === 'NOT' ? operator - 1 : operator));
+    if (COMPARES.has(after)) return typeOf(operandFrom(tokens, value.to + 1));
+    if (before === 'WHEN' && after === 'THEN') return typeOf(caseSubject(tokens, value.from));
+    const open = tokens[value.from]?.open ?? -1;
     const close = tokens[open]?.close;
     if (close === undefined || !['(', ','].includes(before) || ![')', ','].includes(after)) return undefined;
     const lead = tokens[open - 1]?.key ?? '';
-    if (table && target !== undefined && isValuesRow(tokens, open)) {
+    if (table && target !== undefined && lead !== 'IN' && isValuesRow(tokens, open)) {
       const position = splitAt(tokens, { from: open + 1, to: close }, ',').findIndex(({ from }) => from === value.from);
       return insertedType(tokens, target, table, position);
     }
@@ -63,16 +55,40 @@ function operatorBefore(tokens: readonly Token[], from: number): number | undefi
   return COMPARES.has(key) ? from - 1 : undefined;
 }
 
-/** The name that ends at `last`; an empty range if it is part of a larger expression. */
-function nameEndingAt(tokens: readonly Token[], last: number): Range {
-  const from = tokens[last - 1]?.key === '.' ? last - 2 : last;
-  return COMPUTES.has(tokens[from - 1]?.key ?? '') ? { from: 0, to: 0 } : { from, to: last + 1 };
+/** Words that a bracket may follow without being their arguments. */
+const NOT_FUNCTIONS = new Set('AND OR NOT WHERE HAVING ON WHEN THEN ELSE SELECT DISTINCT BY SET'.split(' '));
+
+/** The names, calls and brackets, with the operators between them, that end before `to`. */
+function operandBefore(tokens: readonly Token[], to: number): Range {
+  let from = to + 1;
+  do {
+    const last = from - 2;
+    const open = tokens[last]?.key === ')' ? tokens[last].open : -1;
+    const isCall = open > 0 && tokens[open - 1]?.kind === 'word' && !NOT_FUNCTIONS.has(tokens[open - 1]?.key ?? '');
+    from = open < 0 ? last : isCall ? open - 1 : open;
+  } while (JOINS_OPERANDS.has(tokens[from - 1]?.key ?? ''));
+  return { from, to };
 }
 
-function nameStartingAt(tokens: readonly Token[], from: number): Range {
-  const to = tokens[from + 1]?.key === '.' ? from + 3 : from + 1;
-  const after = tokens[to]?.key ?? '';
-  return COMPUTES.has(after) || after === '(' ? { from: 0, to: 0 } : { from, to };
+function operandFrom(tokens: readonly Token[], from: number): Range {
+  let to = from - 1;
+  do {
+    const first = to + 1;
+    to =
+      (tokens[tokens[first]?.kind === 'word' && tokens[first + 1]?.key === '(' ? first + 1 : first]?.close ?? first) +
+      1;
+  } while (JOINS_OPERANDS.has(tokens[to]?.key ?? ''));
+  return { from, to };
+}
+
+/** The `x` of the `CASE x WHEN` that the token belongs to; empty for `CASE WHEN`. */
+function caseSubject(tokens: readonly Token[], at: number): Range {
+  let start = at;
+  for (let depth = 1; depth > 0 && start > 0; ) {
+    const key = tokens[--start]?.key;
+    depth += key === 'END' ? 1 : key === 'CASE' ? -1 : 0;
+  }
+  return tokens[start + 1]?.key === 'WHEN' ? { from: 0, to: 0 } : operandFrom(tokens, start + 1);
 }
 
 function columnType(table: Table | undefined, name: Token | undefined): ColumnType | undefined {

@@ -55,7 +55,8 @@ export function resultColumns(
   const { tokens, cores, target } = resolver.outline;
   const core = target === undefined ? cores.find(({ usedBy }) => usedBy === undefined) : undefined;
   const direct = core?.sources.map((source) => resolver.tableOf(core, source));
-  const written = core?.clauses.items ? splitAt(tokens, core.clauses.items, ',') : [];
+  const list = tokens[0]?.key === 'VALUES' ? { from: 2, to: tokens[1]?.close ?? 0 } : core?.clauses.items;
+  const written = list ? splitAt(tokens, list, ',') : [];
   const items = written.map(({ from, to }) => tokens.slice(from, to));
   const stars = items.flatMap((item, at) => (item.at(-1)?.key === '*' ? [at] : []));
   // A star stands for any number of columns, so only the items before the first and after the last can be placed.

@@ -1,11 +1,12 @@
 import type { Database } from 'better-sqlite3';
 import { compileJavaRegex } from '../../formats/java-regex.js';
 import type { Cell, ColumnType } from '../../tables/table.js';
+import { spelledDatum } from '../datum.js';
 import type { Binding, Catalog, Dialect, ParameterShape, ShapedSql, Translation } from '../dialect.js';
 import { outlineOf } from '../outline/outline.js';
 import { Resolver } from '../outline/resolver.js';
 import { applyEdits, type Edit, markerIndex } from '../tokens.js';
-import { partnerType } from './partner-column.js';
+import { partnerType } from './partner-type.js';
 import { resultColumns } from './result-columns.js';
 
 const MOST_PATTERNS = 200;
@@ -14,7 +15,7 @@ const BOOLEAN_WORDS: ReadonlyMap<string, bigint> = new Map([
   ['false', 0n],
 ]);
 
-/** The dialect of a folder with no `Database.script`: SQLite's own, with values fitted to the columns that they meet. */
+/** The dialect of a folder with no `Database.script`: SQLite's own, with values fitted to what they meet. */
 export function sqliteDialect(sqlite: Database): Dialect {
   return {
     install: installFunctions,
@@ -72,5 +73,10 @@ function converterFor(type: ParameterShape['type'], partner: ColumnType | undefi
   if (type === 'integer') return BigInt;
   if (type === 'decimal' || type === 'double') return Number;
   if (type === 'boolean' || partner === 'boolean') return (text) => BOOLEAN_WORDS.get(text.toLowerCase()) ?? text;
-  return String;
+  return partner === 'decimal' || partner === 'integer' ? numberIfSpelt : String;
+}
+
+function numberIfSpelt(text: string): Cell {
+  const { type } = spelledDatum(text);
+  return type === 'integer' ? BigInt(text) : type === 'decimal' ? Number(text) : text;
 }

@@ -1,10 +1,10 @@
-import { nameKey } from '../../tables/database.js';
 import { quoteName, type Table } from '../../tables/table.js';
 import { type Comparison, comparisonsIn } from '../outline/comparisons.js';
 import type { FromItem } from '../outline/from-items.js';
 import type { Core } from '../outline/outline.js';
 import type { Resolver } from '../outline/resolver.js';
-import { type Range, splitAt, type Token } from '../tokens.js';
+import { selectedBy } from '../outline/select-items.js';
+import { type Range, splitAt } from '../tokens.js';
 
 export interface WantedIndex {
   readonly table: Table;
@@ -133,17 +133,4 @@ function orderKeys(resolver: Resolver, core: Core): Key[] {
     return key && direction === 'DESC' ? { ...key, sql: `${key.sql} DESC` } : key;
   });
   return keys.every((key) => key !== undefined) ? keys : [];
-}
-
-/** The expression of the select item that a term of `ORDER BY` gives by its position or its label. */
-function selectedBy(tokens: readonly Token[], { clauses }: Core, { from, to }: Range): Range | undefined {
-  const term = tokens[from];
-  if (!term || to !== from + 1 || !clauses.items) return undefined;
-  const items = splitAt(tokens, clauses.items, ',');
-  const hasLabel = (item: Range): boolean => tokens[item.to - 2]?.key === 'AS';
-  const item =
-    term.kind === 'number'
-      ? items[Number(term.text) - 1]
-      : items.find((one) => hasLabel(one) && nameKey(tokens[one.to - 1]?.text ?? '') === nameKey(term.text));
-  return item && hasLabel(item) ? { from: item.from, to: item.to - 2 } : item;
 }
