@@ -14,11 +14,15 @@ import {
   times,
   whole,
 } from './rounds.js';
-import { csvmock, handWritten, jsonServer, type Server, using, wireMock } from './servers.js';
+import { bareSocket, csvmock, handWritten, jsonServer, type Server, using, wireMock } from './servers.js';
 import { CITIES, customerCount, otherStubs, STATIC_STUB, writeJsonDatabase, writeMappings, writeShop } from './shop.js';
 
 const OTHER_STUBS = 5_000;
 const JVM_WARM_UP_SECONDS = 30;
+const WIREMOCK_JOURNALS = {
+  'journal off': '--no-request-journal',
+  'journal of 10,000, as ours': '--max-request-journal-entries 10000',
+};
 
 /** csvmock beside hand-written routes; and beside itself, with many stubs and in WireMockCsv's layout. */
 export async function rates(settings: Settings, shop: string): Promise<void> {
@@ -70,10 +74,15 @@ export async function others(settings: Settings, shop: string): Promise<void> {
   };
   const staticOnly = path.join(folder, 'wiremock');
   writeMappings(staticOnly, 'static.json', [STATIC_STUB]);
-  await using({ ours: csvmock(shop), server: wireMock(staticOnly) }, async ({ ours, server }) => {
-    await rateOf({ server, nextUrl: urls['/static'] }, JVM_WARM_UP_SECONDS);
-    await compare('WireMock 3.13.2', '/static', ours, { server, nextUrl: urls['/static'] });
-  });
+  for (const [name, journal] of Object.entries(WIREMOCK_JOURNALS)) {
+    await using({ ours: csvmock(shop), server: wireMock(staticOnly, journal) }, async ({ ours, server }) => {
+      await rateOf({ server, nextUrl: urls['/static'] }, JVM_WARM_UP_SECONDS);
+      await compare(`WireMock 3.13.2, ${name}`, '/static', ours, { server, nextUrl: urls['/static'] });
+    });
+  }
+  await using({ ours: csvmock(shop), server: bareSocket }, ({ ours, server }) =>
+    compare('a socket that parses nothing', '/static', ours, { server, nextUrl: urls['/static'] }),
+  );
   const database = writeJsonDatabase(path.join(folder, 'db.json'), rows);
   await using({ ours: csvmock(shop), server: jsonServer(database) }, async ({ ours, server }) => {
     assert.deepStrictEqual(await server.get('/customers/5'), await ours.get('/lookup?id=5'));

@@ -37,18 +37,22 @@ export const handWritten = (root: string): Launch => ({
   probe: '/nested?id=5',
 });
 
-/** With its journal off, which is its fastest: by default it keeps every request. */
-export const wireMock = (root: string): Launch => ({
+/** `journal` must bound the journal or switch it off: by default WireMock keeps every request, gigabytes of them. */
+export const wireMock = (root: string, journal: string): Launch => ({
   command: (port) => [
     'java',
     '-jar',
     local('../node_modules/wiremock/build/wiremock-standalone-3.13.2.jar'),
     ...flags(root, port),
-    '--no-request-journal',
-    '--disable-request-logging',
+    ...journal.split(' '),
   ],
   probe: '/static',
 });
+
+export const bareSocket: Launch = {
+  command: (port) => [process.execPath, local('bare-socket.js'), port],
+  probe: '/static',
+};
 
 export const jsonServer = (file: string): Launch => ({
   command: (port) => [
