@@ -4,6 +4,7 @@ import https from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
 import type { Certificate } from './certificate.js';
+import { handleUnparsedRequests } from './unparsed-requests.js';
 
 export interface Listener {
   readonly port: number;
@@ -31,6 +32,7 @@ async function listenOn(
   const server = certificate
     ? https.createServer({ ...HTTP_OPTIONS, ...certificate }, handler)
     : http.createServer(HTTP_OPTIONS, handler);
+  handleUnparsedRequests(server);
   // Node's own list leaves out a connection that is still in its TLS handshake.
   const sockets = new Set<Socket>();
   server.on('connection', (socket: Socket) => {
