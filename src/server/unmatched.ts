@@ -40,7 +40,7 @@ const LISTED_ERRORS = 5;
 function staticFile(files: BodyFiles, request: MockRequest): Reply | undefined {
   if (request.received.method !== 'GET') return undefined;
   for (const index of INDEX_FILES) {
-    const name = percentDecode(request.path) + index;
+    const name = percentDecode(request.path).replace(/^\/__files(?=\/)/, '') + index;
     const content = files.find(name);
     const type = CONTENT_TYPES.get(path.extname(name).toLowerCase()) ?? 'application/octet-stream';
     if (content) return makeReply(200, ['Content-Type', type], content);

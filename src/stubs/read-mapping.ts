@@ -19,13 +19,15 @@ const NUMBERS = new Set(
 );
 const TEXTS = new Set('body name username password scenarioName requiredScenarioState newScenarioState'.split(' '));
 
+const OLDER_SPELLINGS = new Map([['basicAuth', 'basicAuthCredentials']]);
+
 /** Reads as leniently as WireMock does: a null is no value, `"200"` is a number and a body of `12` is text. */
 export function loosen(value: JsonValue, key = ''): JsonValue {
   if (VERBATIM.has(key)) return value;
   if (Array.isArray(value)) return value.map((item) => loosen(item));
   if (isJsonObject(value)) {
     const entries = Object.entries(value).filter(([, item]) => item !== null);
-    return Object.fromEntries(entries.map(([name, item]) => [name, loosen(item, name)]));
+    return Object.fromEntries(entries.map(([name, item]) => [OLDER_SPELLINGS.get(name) ?? name, loosen(item, name)]));
   }
   // Clients in Go and Java send a number that was never set as 0.
   if (key === 'status' && value === 0) return 200;

@@ -9,8 +9,6 @@ export type Program = (scope: Scope) => string;
 
 /** What lasts for one rendering of a template. */
 export class Rendering {
-  /** Set by `assign` and the helpers that take a variable's name. */
-  readonly variables = new Map<string, Value>();
   readonly partials = new Map<string, Program>();
   private spent = 0;
 
@@ -19,6 +17,8 @@ export class Rendering {
     /** There are rows to show, so WireMock's habits give way where they would garble them. */
     readonly hasData: boolean,
     readonly maxDepth: number,
+    /** Set by `assign` and the helpers that take a variable's name. */
+    readonly variables: Map<string, Value>,
   ) {}
 
   /** Call it before the work, with the characters that the work will make. */

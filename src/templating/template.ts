@@ -6,6 +6,7 @@ import { ESCAPES, type Escaping } from './escaping.js';
 import { requestModel, type TemplateRequest } from './request-model.js';
 import { Rendering } from './scope.js';
 import { parseTemplate } from './syntax.js';
+import type { Value } from './values.js';
 
 export { type Escaping, escapingFor } from './escaping.js';
 export type { NamedValues, TemplatePart, TemplateRequest } from './request-model.js';
@@ -20,6 +21,8 @@ export interface TemplateModel {
   readonly data?: JsonValue | undefined;
   /** `--max-depth`, for the JSON and XML that helpers parse. */
   readonly maxDepth?: number | undefined;
+  /** For templates that are parts of one text, so that each sees what the earlier ones assigned. */
+  readonly variables?: Map<string, Value> | undefined;
 }
 
 export interface Template {
@@ -42,7 +45,7 @@ export function compileTemplate(source: string): Template {
       parameters,
       data,
     };
-    const rendering = new Rendering(ESCAPES[escaping], data !== undefined, maxDepth);
+    const rendering = new Rendering(ESCAPES[escaping], data !== undefined, maxDepth, model.variables ?? new Map());
     return withinMemory(() => program({ self, parent: undefined, local: undefined, rendering }));
   };
   return Object.assign(render, { unknownHelpers: [...unknown] });

@@ -82,7 +82,7 @@ describe('body files', () => {
   test('answer a GET that no stub takes', async () => {
     const server = await serveFolder({ '__files/a b.json': '{}', '__files/guide/index.html': '<p>' });
     expect((await server.request('/a%20b.json')).headers['content-type']).toBe('application/json');
-    expect(await server.text('/guide/')).toBe('<p>');
+    expect([await server.text('/guide/'), await server.text('/__files/guide/')]).toEqual(['<p>', '<p>']);
     expect(await server.status('/guide/', { body: 'x' })).toBe(404);
   });
 });
@@ -99,6 +99,11 @@ describe('templates', () => {
       jsonBody: { '{{request.method}}': ['{{request.body}}', 1], a: '{{jsonPath request.body "$.a"}}' },
     });
     expect((await server.request('/', { body: '{"a":"\\""}' })).json).toEqual({ POST: ['{"a":"\\""}', 1], a: '"' });
+  });
+
+  test('keep a variable from one string of jsonBody to the next, for one request', async () => {
+    const server = await templated({ jsonBody: ['{{v}}', "{{#assign 'v'}}{{request.query.q}}{{/assign}}", '{{v}}'] });
+    for (const q of ['1', '2']) expect((await server.request(`/?q=${q}`)).json).toEqual(['', '', q]);
   });
 
   test('may open a block in one string of jsonBody and close it in another', async () => {

@@ -74,6 +74,11 @@ const CASES = {
     ],
     [['/', basic('u:p')], '/'],
   ],
+  'basic authentication under its older key': [
+    { basicAuth: { username: 'u', password: 'p' } },
+    [['/', basic('u:p')]],
+    [['/', basic('u:q')], '/'],
+  ],
   'host, port and scheme': [
     { host: { equalTo: 'shop.test' }, port: 81, scheme: 'http' },
     [['/', { headers: { Host: 'shop.test:81' } }]],

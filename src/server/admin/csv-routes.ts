@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { MockError, messageOf } from '../../problems/mock-error.js';
 import type { Mock } from '../mock.js';
-import { stubWithId } from './mapping-routes.js';
+import { stubInPath } from './mapping-routes.js';
 import { jsonOf } from './request-json.js';
 
 export function csvRoutes(app: FastifyInstance, mock: Mock): void {
@@ -9,7 +9,7 @@ export function csvRoutes(app: FastifyInstance, mock: Mock): void {
   const status = (): object => ({ revision: mock.revision, dataRevision: data.revision, problems: mock.problems() });
   app.get('/csv/tables', async () => ({ tables: data.tables() }));
   app.get('/csv/status', async () => status());
-  app.get('/csv/inputs/:id', async (request) => ({ inputs: stubWithId(mock, request).csv?.inputs() ?? [] }));
+  app.get('/csv/inputs/:id', async (request) => ({ inputs: stubInPath(mock, request).csv?.inputs() ?? [] }));
   app.post('/csv/query', async (request, reply) => {
     try {
       const { sql } = jsonOf(request, settings.limits);

@@ -21,16 +21,18 @@ type EventTest = (event: ServeEvent) => boolean;
 
 const isUnmatched: EventTest = ({ mapping }) => mapping === undefined;
 
-function queryTest(request: FastifyRequest): EventTest {
-  const [since, stubId, unmatched] = ['since', 'matchingStub', 'unmatched'].map((name) => queryValue(request, name));
+function sinceTest(request: FastifyRequest): EventTest {
+  const since = queryValue(request, 'since');
   // An offset's unencoded plus sign arrives as a space.
   const after = since === undefined ? Number.NEGATIVE_INFINITY : Date.parse(since.replace(' ', '+'));
   if (Number.isNaN(after)) throw new MockError(`since: "${since}" is not an ISO 8601 date.`, 400);
+  return (event) => event.request.time > after;
+}
+
+function stubTest(request: FastifyRequest): EventTest {
+  const [stubId, unmatched] = ['matchingStub', 'unmatched'].map((name) => queryValue(request, name));
   const id = stubId === undefined ? undefined : uuidOf(stubId);
-  return (event) =>
-    event.request.time > after &&
-    (id === undefined || event.mapping?.id === id) &&
-    (unmatched !== 'true' || isUnmatched(event));
+  return (event) => (id === undefined || event.mapping?.id === id) && (unmatched !== 'true' || isUnmatched(event));
 }
 
 /** The request that a "logged request" describes. */
@@ -106,15 +108,16 @@ export function journalRoutes(app: FastifyInstance, mock: Mock): void {
         .filter(test)
         .map((event) => requestJson(event.request)),
     });
-  const remove = (test: EventTest): object => ({ serveEvents: journal.removeWhere(test).map(eventJson) });
+  const remove = (test: EventTest): object => ({ serveEvents: journal.removeWhere(test).reverse().map(eventJson) });
   const clear = async (): Promise<object> => {
     journal.clear();
     return {};
   };
 
   app.get('/requests', async (request) => {
-    const events = journal.events();
-    const requests = pageOf(request, events.filter(queryTest(request)).reverse()).map(eventJson);
+    // WireMock's total counts what `since` leaves out.
+    const events = journal.events().filter(stubTest(request));
+    const requests = pageOf(request, events.filter(sinceTest(request)).reverse()).map(eventJson);
     return answer({ requests, meta: { total: events.length } });
   });
   app.delete('/requests', clear);

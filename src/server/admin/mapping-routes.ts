@@ -8,8 +8,11 @@ import type { Mock } from '../mock.js';
 import type { Recorder } from '../recorder.js';
 import { jsonOf, metadataTest, pageOf, pathValue, uuidOf } from './request-json.js';
 
-export function stubWithId({ stubs }: Mock, request: FastifyRequest): Stub {
-  const id = uuidOf(pathValue(request, 'id'));
+export function stubInPath(mock: Mock, request: FastifyRequest): Stub {
+  return stubWithId(mock, uuidOf(pathValue(request, 'id')));
+}
+
+function stubWithId({ stubs }: Mock, id: string): Stub {
   const stub = stubs.get(id);
   if (!stub) throw new MockError(`There is no stub with the id ${id}.`, 404);
   return stub;
@@ -77,14 +80,20 @@ export function mappingRoutes(app: FastifyInstance, mock: Mock, recorder: Record
     });
   }
   app.delete('/mappings', () => done(mock.remove(stubs.all())));
-  app.get('/mappings/:id', async (request) => stubWithId(mock, request).mapping);
+  app.get('/mappings/:id', async (request) => stubInPath(mock, request).mapping);
   app.put('/mappings/:id', async (request) => {
-    const { id } = stubWithId(mock, request);
+    const { id } = stubInPath(mock, request);
     const stub = mock.compile({ ...body(request), id });
     await mock.put([stub]);
     return stub.mapping;
   });
-  app.delete('/mappings/:id', async (request) => done(mock.remove([stubWithId(mock, request)])));
+  app.post('/mappings/edit', async (request, reply) => {
+    const stub = mock.compile(body(request));
+    stubWithId(mock, stub.id);
+    await mock.put([stub]);
+    return reply.code(204).send();
+  });
+  app.delete('/mappings/:id', async (request) => done(mock.remove([stubInPath(mock, request)])));
   app.post('/mappings/remove', async (request) => {
     const { mapping } = readMapping(body(request));
     const stub =

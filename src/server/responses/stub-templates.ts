@@ -36,7 +36,8 @@ export class StubTemplates {
     const whole = stringifyJson(value);
     if (!this.enabled || !whole.includes('{{')) return (): string => whole;
     try {
-      return this.#jsonParts(place, value);
+      const render = this.#jsonParts(place, value);
+      return (model): string => render({ ...model, variables: new Map() });
     } catch {
       // A block may open in one string and close in another.
       return this.text(place, whole);

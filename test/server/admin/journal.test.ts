@@ -43,6 +43,7 @@ test('entries are filtered, counted, found and removed', async () => {
   expect(await urls(server, '?limit=2')).toEqual(['/a?n=2', '/c']);
   expect(await urls(server, `?matchingStub=${stubId}`)).toEqual(['/b']);
   expect(await urls(server, '?unmatched=true')).toEqual(['/c']);
+  expect((await server.admin('GET', '/requests?unmatched=true')).json.meta.total).toBe(1);
   expect(await urls(server, '?since=2999-01-01T00:00:00+01:00')).toEqual([]);
   expect(await count(server, { queryParameters: { n: { equalTo: '2' } } })).toEqual({
     count: 1,
@@ -54,7 +55,8 @@ test('entries are filtered, counted, found and removed', async () => {
   ]);
   expect((await server.admin('POST', '/requests/count', { urlpath: '/a' })).status).toBe(422);
   await server.admin('POST', '/requests/remove', { url: '/b' });
-  await server.admin('POST', '/requests/remove-by-metadata', { matchesJsonPath: '$.tag' });
+  const removed = await server.admin('POST', '/requests/remove-by-metadata', { matchesJsonPath: '$.tag' });
+  expect(removed.json.serveEvents.map(({ request }) => request.url)).toEqual(['/a?n=2', '/a?n=1']);
   expect(await urls(server)).toEqual(['/c']);
 });
 

@@ -28,6 +28,14 @@ test('a stub is created, read, replaced in its place and deleted', async () => {
   expect(statuses).toEqual([200, 404, 400]);
 });
 
+test('a stub is replaced through the route of older clients', async () => {
+  const server = await serveFolder();
+  const edit = async () => (await server.admin('POST', '/mappings/edit', stub('/a', 'two', { id: id(1) }))).status;
+  expect(await edit()).toBe(404);
+  await server.admin('POST', '/mappings', stub('/a', 'one', { id: id(1) }));
+  expect([await edit(), await server.text('/a')]).toEqual([204, 'two']);
+});
+
 test.each([
   ['{"request": {', 'not valid JSON'],
   ['[]', 'must be a JSON object'],
