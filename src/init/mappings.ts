@@ -19,7 +19,25 @@ export function mappingsOf(resource: Resource, links: readonly Link[], hasPrimar
     mapping(`Patch one of ${name}`, 'PATCH', item, 200, oneRow(resource, patchQuery(resource))),
     mapping(`Delete one of ${name}`, 'DELETE', item, 204, { query: `DELETE ${from}`, noLines: notFound(resource) }),
     ...links.map((link) => childList(resource, link)),
+    bodyGuard(resource),
   ];
+}
+
+/** To the queries, a list or a plain value is a body whose fields are all missing, and they would store nulls. */
+function bodyGuard({ path, table }: Resource): JsonObject {
+  return {
+    name: `Refuse a body for ${table.name} that is not a JSON object`,
+    priority: 4,
+    request: {
+      urlPathPattern: `${path.replace(/[^\w/%-]/g, '\\$&')}(/[^/]+)?`,
+      bodyPatterns: [{ matches: '(?s)\\s*[^{\\s\\uFEFF].*' }],
+    },
+    response: {
+      status: 400,
+      headers: { 'Content-Type': 'application/json' },
+      jsonBody: { error: `The body must be one JSON object, with the fields of one row of ${table.name}.` },
+    },
+  };
 }
 
 function childList(child: Resource, { parent, column }: Link): JsonObject {

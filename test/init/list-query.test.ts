@@ -14,7 +14,8 @@ async function shop() {
   await folder.data.reload();
   const endpoints = ['customers', 'orders'].flatMap((table) => {
     const { mappings } = JSON.parse(fs.readFileSync(path.join(folder.root, 'mappings', `${table}.json`), 'utf8'));
-    return mappings.map(({ name, response }) => [name, folder.endpoint(response.transformerParameters)]);
+    const queries = mappings.filter(({ response }) => response.transformers);
+    return queries.map(({ name, response }) => [name, folder.endpoint(response.transformerParameters)]);
   });
   return { ...folder, endpoints: new Map(endpoints) };
 }

@@ -69,6 +69,21 @@ describe('two CSV files in a folder', () => {
     expect((await send('GET', '/customers/9/orders'))[0]).toBe(404);
   });
 
+  test('refuse a body that is not one object, and store nothing', async () => {
+    const { send, get } = await initAndServe(SHOP);
+    const before = await get('/customers');
+    for (const [method, url] of [
+      ['POST', '/customers'],
+      ['PUT', '/customers/1'],
+      ['PATCH', '/customers/1'],
+    ]) {
+      for (const body of [[{ name: 'Bo' }], 'Bo', 7]) {
+        expect(await send(method, url, body)).toEqual([400, { error: expect.stringContaining('one JSON object') }]);
+      }
+    }
+    expect(await get('/customers')).toEqual(before);
+  });
+
   test('take writes, which leave every file as it was', async () => {
     const { rootDir, send, get, ids } = await initAndServe(SHOP);
     const before = contents(rootDir);
