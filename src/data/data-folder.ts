@@ -1,10 +1,9 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openHsqldbProject } from '../hsqldb/project.js';
+import { type HsqldbProject, openHsqldbProject, type ProjectPlace } from '../hsqldb/project.js';
 import { errorAt, MockError, messageOf } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
-import type { Dialect } from '../sql/dialect.js';
 import { csvSources } from '../tables/csv/sources.js';
 import { fileState, NO_FILE, RETURN_MS, staysUnchanged } from '../tables/file-state.js';
 import { dataDirOf, SCRIPT_FILE, shownPath } from '../tables/places.js';
@@ -14,12 +13,9 @@ import { type ConfigurationState, readConfiguration } from './configuration.js';
 const QUIET_MS = 100;
 
 /** A `Database.script` that loaded. */
-export interface Project {
+export interface Project extends HsqldbProject {
   readonly script: Buffer;
-  readonly place: { readonly rootDir: string; readonly dataDir: string };
-  readonly sources: readonly TableSource[];
-  readonly dialect: Dialect;
-  readonly problems: readonly Problem[];
+  readonly place: ProjectPlace;
 }
 
 interface ScriptState {

@@ -6,7 +6,7 @@ import { type Log, type Problem, SILENT_LOG } from '../problems/problem.js';
 import { SqlEngine } from '../sql/engine.js';
 import { Session } from '../sql/session.js';
 import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
-import { TableDatabase } from '../tables/database.js';
+import { nameKey, TableDatabase } from '../tables/database.js';
 import type { TableReport } from '../tables/table.js';
 import { type ProgressListener, type StagedChange, TableLoader } from '../tables/table-loader.js';
 import { undoWrites } from '../tables/writes.js';
@@ -88,7 +88,8 @@ class FolderData implements DataService, EndpointHost {
   }
 
   tables(): readonly TableReport[] {
-    return this.loader.reports();
+    const reports = [...this.loader.reports(), ...(this.inService?.folder.script?.project?.unusable ?? [])];
+    return reports.sort((a, b) => (nameKey(a.name) < nameKey(b.name) ? -1 : 1));
   }
 
   problems(): readonly Problem[] {

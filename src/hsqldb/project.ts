@@ -3,7 +3,7 @@ import { MockError } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
 import type { Dialect } from '../sql/dialect.js';
 import { SCRIPT_FILE, shownPath } from '../tables/places.js';
-import type { TableSource } from '../tables/table.js';
+import type { TableReport, TableSource } from '../tables/table.js';
 import { hsqldbDialect, viewFaults } from './dialect.js';
 import { READER_URL, type ReadOptions } from './reading/read-table.js';
 import { parseSource } from './reading/source-options.js';
@@ -21,6 +21,8 @@ export interface HsqldbProject {
   readonly sources: TableSource[];
   readonly dialect: Dialect;
   readonly problems: Problem[];
+  /** The tables that have no source, because their declaration is faulty. */
+  readonly unusable: TableReport[];
 }
 
 function textFile({ line, text }: ScriptLine, script: Script, place: ProjectPlace): TextFile {
@@ -72,5 +74,10 @@ export function openHsqldbProject(bytes: Buffer, place: ProjectPlace): HsqldbPro
     ...[...faults].map((message): Problem => ({ severity: 'error', message })),
     ...script.warnings.map((message): Problem => ({ severity: 'warning', message })),
   ];
-  return { sources, dialect: hsqldbDialect(script), problems };
+  const unusable = script.declarations.flatMap(({ kind, name, fault: error }) =>
+    kind === 'table' && error
+      ? [{ name, file: script.file, rows: 0, columns: [], primaryKey: [], warnings: [], error }]
+      : [],
+  );
+  return { sources, dialect: hsqldbDialect(script), problems, unusable };
 }

@@ -56,7 +56,7 @@ export class TableLoader {
   }
 
   reports(): TableReport[] {
-    const reports = this.database.allStates().map(({ name }): TableReport => {
+    return this.database.allStates().map(({ name }): TableReport => {
       const table = this.database.peek(name);
       const { file = '', rows = 0, warnings = [], error } = this.outcomes.get(nameKey(name)) ?? {};
       return {
@@ -69,7 +69,6 @@ export class TableLoader {
         ...(error === undefined ? {} : { error }),
       };
     });
-    return reports.sort((a, b) => (nameKey(a.name) < nameKey(b.name) ? -1 : 1));
   }
 
   problems(): Problem[] {

@@ -36,6 +36,14 @@ test('tables whose names differ only in case or schema stay apart', async () => 
   for (const [index, name] of names.entries()) expect(await value(`SELECT n FROM ${name}`)).toBe(index);
 });
 
+test('a table with a faulty declaration is listed with the cause', async () => {
+  const { data } = await openProject([...GOOD, 'CREATE MEMORY TABLE BAD(N BLOB)']);
+  expect(data.tables().map(({ name, error }) => [name, error])).toEqual([
+    ['BAD', expect.stringContaining('the type BLOB is not supported')],
+    ['GOOD', undefined],
+  ]);
+});
+
 test.each([
   ['CREATE MEMORY TABLE BAD(N BLOB)', 'line 3: BAD: the type BLOB is not supported'],
   ['CREATE MEMORY TABLE BAD(N INT', 'line 3: BAD: syntax error at the end'],
