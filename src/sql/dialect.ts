@@ -10,7 +10,7 @@ export type ValueType = 'null' | 'text' | 'integer' | 'decimal' | 'double' | 'bo
 export interface Datum {
   readonly type: ValueType;
   readonly text: string;
-  /** The JSON that the value was taken from, for storing in a `json` column. */
+  /** The JSON that the value was taken from, for a `json` column or a JSON function. */
   readonly json?: string;
   /** An item of a JSON array: `IN (…)` does not split it at commas. */
   readonly whole?: boolean;

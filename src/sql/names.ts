@@ -26,7 +26,8 @@ export function resolveName(request: NameRequest, layout: Layout, dialect: Diale
   if (request.hole.isDefault && request.text === request.hole.values[0]?.text) {
     return request.quoted ? quoteName(request.text) : request.text;
   }
-  const close = nearest(request.text, stored);
+  // Terms such as `name DESC` and `a,b` are SQL, however near they come to a name.
+  const close = /[,()]|\s(?:asc|desc)$/i.test(request.text) ? undefined : nearest(request.text, stored);
   const hint = close === undefined ? rawHint(request.hole.name) : `Did you mean "${close}"?`;
   throw new MockError(`${unknownName(request)} ${hint}`, 400);
 }

@@ -125,6 +125,8 @@ describe('a name', () => {
   it.each([
     ['sort=nmae', /^400 .*"sort" must name a column.*Did you mean "name"\?/],
     ['sort=ownerId', /^400 .*"sort" must name a column or table of this query/],
+    ['sort=name DESC', /^400 .*"sort".*rawParameters/],
+    ['sort=name,id', /^400 .*"sort".*rawParameters/],
     ['sort=id;DROP TABLE people', /^400 .*"sort".*rawParameters/],
     ['sort=id&dir=sideways', /^400 .*"dir" must be ASC or DESC/],
     ['', /^400 .*"sort".*missing/],
@@ -218,5 +220,20 @@ describe('SQL from a request', () => {
     const keys = { query: 'SELECT id FROM people WHERE ${f}', rawParameters: ['f'] };
     expect(await get(keys, 'f=id > 2')).toEqual([{ id: 3 }]);
     expect(await get(keys, { query: { f: '1; DELETE FROM people' } })).toMatch(/one statement/);
+  });
+});
+
+describe('a body’s array', () => {
+  it.each([
+    ['SELECT value FROM json_each(@{$.tags})', ['a', 'b']],
+    ["SELECT value ->> 'n' FROM json_each(@{$.rows})", [1, 2]],
+    ['SELECT value FROM json_each(@{$.none})', []],
+    ['SELECT value FROM json_each(@{$.missing})', []],
+    ['SELECT json_array_length(@{$.tags})', [2]],
+    ['SELECT @{$.tags} ->> 1', ['b']],
+    ['SELECT json_array(@{$.tags})', ['["a"]']],
+  ])('is whole where JSON is read: %s', async (sql, expected) => {
+    const { column } = await openFolder();
+    expect(await column(sql, { body: { tags: ['a', 'b'], rows: [{ n: 1 }, { n: 2 }], none: [] } })).toEqual(expected);
   });
 });

@@ -10,6 +10,8 @@ const COMPARES = new Set('= == <> != < <= > >= IS IN BETWEEN LIKE GLOB REGEXP'.s
 const JOINS_OPERANDS = new Set([...ARITHMETIC, '||', '->', '->>', '.']);
 /** Brackets whose value is, or stands for, one of their items. */
 const PASSES_THROUGH = new Set([...KEEPS_TYPE, 'LOWER', 'UPPER', 'TRIM']);
+/** Functions whose first argument is a JSON document. */
+const READS_JSON = /^JSONB?(?:_(?:EACH|TREE|EXTRACT|ARRAY_LENGTH|TYPE|VALID|PATCH|SET|INSERT|REPLACE|REMOVE))?$/;
 
 /**
  * The type of what the value at `at` is compared with or stored in. SQLite converts a value for a stored column only:
@@ -29,6 +31,9 @@ export function partnerType(resolver: Resolver, catalog: Catalog, at: number): C
   let value = { from: at, to: at + 1 };
   for (;;) {
     const [before, after] = [tokens[value.from - 1]?.key ?? '', tokens[value.to]?.key ?? ''];
+    const isFirstArgument = before === '(' && (after === ')' || after === ',');
+    if (isFirstArgument && READS_JSON.test(tokens[value.from - 2]?.key ?? '')) return 'json';
+    if ((after === '->' || after === '->>') && !JOINS_OPERANDS.has(before)) return 'json';
     if (JOINS_OPERANDS.has(before) || JOINS_OPERANDS.has(after)) return undefined;
     const operator = operatorBefore(tokens, value.from);
     if (operator !== undefined)

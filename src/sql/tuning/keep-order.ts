@@ -2,6 +2,7 @@ import { rowidName } from '../../tables/database.js';
 import { quoteName } from '../../tables/table.js';
 import type { Core } from '../outline/outline.js';
 import type { Resolver } from '../outline/resolver.js';
+import { selectedBy } from '../outline/select-items.js';
 import { type Edit, insertAfter, type Range, splitAt, startsQuery, type Token, topLevel } from '../tokens.js';
 import { conditionsOf } from './choose-indexes.js';
 
@@ -31,7 +32,9 @@ export function keepOrder(resolver: Resolver, aggregates: ReadonlySet<string>): 
     const grouping = calls.filter((at) => isAggregate(tokens, at, aggregates));
     const inCalls = grouping.flatMap((at) => orderCall(tokens, at, rowids));
     const inWindows = calls.flatMap((at) => orderWindow(tokens, at, group || grouping.length > 0 ? [] : rowids));
-    if (group || grouping.length > 0) return [...inCalls, ...orderGroups(tokens, core)];
+    if (group || grouping.length > 0) {
+      return [...inCalls, ...orderGroups(tokens, core, firstOfGroup(resolver, core, grouping, rowids))];
+    }
     return [...inWindows, ...orderRows(resolver, core, rowids, inWindows.length > 0)];
   });
 }
@@ -69,7 +72,7 @@ function orderCall(tokens: readonly Token[], call: number, rowids: readonly stri
 /** Numbers tied rows in the files' order. Other window functions treat ties as peers, which a further term would end. */
 function orderWindow(tokens: readonly Token[], call: number, rowids: readonly string[]): Edit[] {
   const over = argumentsOf(tokens, call).to + 1;
-  const countsRows = ['ROW_NUMBER', 'LAG', 'LEAD', 'NTILE'].includes(tokens[call]?.key ?? '');
+  const countsRows = ['ROW_NUMBER', 'LAG', 'LEAD', 'NTILE', 'FIRST_VALUE'].includes(tokens[call]?.key ?? '');
   if (!countsRows || rowids.length === 0 || tokens[over]?.key !== 'OVER' || tokens[over + 1]?.key !== '(') return [];
   const range = argumentsOf(tokens, over);
   if (['ROWS', 'RANGE', 'GROUPS'].some((frame) => splitAt(tokens, range, frame).length > 1)) return [];
@@ -78,13 +81,40 @@ function orderWindow(tokens: readonly Token[], call: number, rowids: readonly st
 }
 
 /** Without an index groups come in the order of their keys; with a descending one they would not. */
-function orderGroups(tokens: readonly Token[], core: Core): Edit[] {
+function orderGroups(tokens: readonly Token[], core: Core, lastTerm: string): Edit[] {
   const { group, order, limit } = core.clauses;
   if (!group || core.compounds.length > 0) return [];
   const terms = tokens.slice(group.from, group.to);
   if (terms.some(({ kind }) => kind === 'string')) return [];
   const keys = terms.map(({ kind, text }) => (kind === 'name' ? quoteName(text) : text)).join(' ');
-  return [insertAfter(tokens, (limit ? limit.from - 1 : core.end) - 1, `${order ? ',' : ' ORDER BY'} ${keys}`)];
+  return [
+    insertAfter(tokens, (limit ? limit.from - 1 : core.end) - 1, `${order ? ',' : ' ORDER BY'} ${keys}${lastTerm}`),
+  ];
+}
+
+/**
+ * A column that is neither grouped nor aggregated comes from the first row that SQLite meets, or else from the row of
+ * the query's one `min` or `max`. This further sort term makes that the group's first row in the file.
+ */
+function firstOfGroup(
+  resolver: Resolver,
+  core: Core,
+  aggregates: readonly number[],
+  rowids: readonly string[],
+): string {
+  const { tokens } = resolver.outline;
+  const { items, group } = core.clauses;
+  if (!items || !group || aggregates.some((at) => /^(?:MIN|MAX)$/.test(tokens[at]?.key ?? ''))) return '';
+  const nameAt = (at: number): string | undefined => resolver.column(core, { from: at, to: at + 1 })?.name;
+  const positions = ({ from, to }: Range): number[] => Array.from({ length: to - from }, (_, step) => from + step);
+  const terms = splitAt(tokens, group, ',').map((term) => selectedBy(tokens, core, term) ?? term);
+  const grouped = new Set(terms.map((term) => resolver.column(core, term)?.name));
+  const aggregated = new Set(aggregates.flatMap((at) => positions(argumentsOf(tokens, at))));
+  const isLoose = (at: number): boolean => {
+    const name = nameAt(at);
+    return !aggregated.has(at) && (name === undefined ? tokens[at]?.key === '*' : !grouped.has(name));
+  };
+  return positions(items).some(isLoose) ? `, min(${rowids[0]})` : '';
 }
 
 function orderRows(resolver: Resolver, core: Core, rowids: readonly string[], hasWindow: boolean): Edit[] {
