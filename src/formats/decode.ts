@@ -35,6 +35,9 @@ export function markedEncoding(head: Buffer): string | undefined {
   }
   // Even Chinese text has separators and line ends, each with a zero byte on the same side.
   if (Math.max(even, odd) * 40 < length) return undefined;
+  // Stray zero bytes in other text would make it one line of nonsense, which passes for a header with no rows.
+  const hasWideLineEnd = head.includes('\n\0') || head.includes('\0\n');
+  if (head.includes('\n') && !hasWideLineEnd && Math.max(even, odd) * 4 < length) return undefined;
   if (odd > even * 2) return 'utf-16le';
   return even > odd * 2 ? 'utf-16be' : undefined;
 }

@@ -35,3 +35,7 @@ test.each(['utf-8', 'utf-16le', 'gb18030'])('%s may be cut inside a character', 
 test('a decoder tells where the bytes are not of its encoding', () => {
   expect(createDecoder('utf-8')(Buffer.from([97, 98, 0xe9, 99]), true).invalidAt).toBe(2);
 });
+
+test('a stray zero byte does not make text UTF-16', () => {
+  for (const text of ['a,b\n1,x\0y', 'a,b\n1,xy\0z\n']) expect(decodeText(Buffer.from(text))).toBe(text);
+});

@@ -2,7 +2,7 @@ import { MockError } from '../../problems/mock-error.js';
 import { looksLikeValue } from './candidates.js';
 import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
 import { type CsvDialect, isBlank, NO_SEPARATOR, QuoteError, RecordSplitter, type Records } from './records.js';
-import { findHeader, type HeaderGuess } from './titles.js';
+import { findHeader, type HeaderGuess, looksLikeData } from './titles.js';
 
 /** In a tie the earlier wins: text holds commas more often than tabs or semicolons. */
 const SEPARATORS = ['\t', ';', ',', '|'];
@@ -131,7 +131,7 @@ function doubts(options: CsvOptions, best: Trial, second: Trial | undefined): st
     warn(lines[0], `taken for a title, and line ${line} for the header. ${fix}`);
   }
   if (options.settings.header === undefined) {
-    const value = header.find((cell) => looksLikeValue(cell) && !/^\s*(?:19|20)\d\d\s*$/.test(cell));
+    const value = header.find(looksLikeData);
     const fix = `If the file has no header, set ${headerSetting} to false and name its columns; else set it to true.`;
     if (value) warn(line, `taken for the header, but ${showCell(value)} looks like data. ${fix}`);
     if (index === 0 && rows.length > 2 && lines[1] !== line + 1 && isTitleLike(header, rows[1] ?? [], lines)) {

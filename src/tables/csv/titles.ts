@@ -50,6 +50,7 @@ function judge({ above, row, below, followsGap }: Setting): 'yes' | 'perhaps' | 
   if (above.every((title) => extent(title) === 1)) {
     const isPadded = above.every((title) => title.length >= width);
     if (namesValues(row, below)) return 'yes';
+    if (isPadded && above.length === 1 && !followsGap && row.some(looksLikeData)) return 'no';
     // The cells of a single column may hold the separator, as in `Berg, Ada`.
     const isProse = row.slice(1).some((cell) => cell.startsWith(' ')) || fitting < Math.max(1, below.length * 0.75);
     if (followsGap && (isPadded || !isProse)) return 'yes';
@@ -65,6 +66,9 @@ function judge({ above, row, below, followsGap }: Setting): 'yes' | 'perhaps' | 
 function extent(row: Row): number {
   return row.findLastIndex((cell) => cell.trim() !== '') + 1;
 }
+
+/** A value that is unlikely as a column's name. A year is a likely one. */
+export const looksLikeData = (cell: string): boolean => looksLikeValue(cell) && !/^\s*(?:19|20)\d\d\s*$/.test(cell);
 
 const isComment = (row: Row): boolean => /^#[ #]/.test(row[0] ?? '');
 

@@ -57,6 +57,7 @@ describe('the header is not taken for a title', () => {
         [2, 'b'],
       ],
     ],
+    ['when it names one column of two', 'name,\nAda,1\n', ['name', 'column2'], [['Ada', 1]]],
     ['when it is alone', 'id,name', ['id', 'name'], []],
     ['when it holds years', 'city,2023,2024\nOslo,1,2\n', ['city', '2023', '2024'], [['Oslo', 1, 2]]],
     [
