@@ -67,7 +67,7 @@ export class Endpoint implements CsvEndpoint {
     const patience = slowLane.patienceFor(this);
     const session = new Session(engine, patience);
     const result = answer(compiled.plan, new Run(request, session, engine.limits.maxDepth), this.origin);
-    if (!session.timedOut || session.hasWritten || patience >= engine.limits.queryTimeout) return result;
+    if (!session.timedOut || patience >= engine.limits.queryTimeout) return result;
     const runHere = (): CsvAnswer => {
       const run = new Run(request, new Session(engine, engine.limits.queryTimeout), engine.limits.maxDepth);
       return answer(compiled.plan, run, this.origin);

@@ -18,19 +18,20 @@ export const ONE_EMPTY_ROW: readonly Row[] = [[]];
 export class Session implements RunState {
   /** The clock stopped it. */
   timedOut = false;
-  /** It has run, or tried to run, a write. */
-  hasWritten = false;
+  /** It has ended, and kept a write. */
+  hasCommitted = false;
   /** When the last statement ended. */
   now = performance.now();
+  private hasWritten = false;
   private deadline: number;
   private rowsLeft: number;
   private lastKey = 0n;
   private preparedInTransaction = false;
 
-  /** A request that only reads is stopped after `patienceMs`. One that writes always has the whole time limit. */
+  /** Its SQL is stopped after `patienceMs`. */
   constructor(
     private readonly engine: SqlEngine,
-    private readonly patienceMs: number,
+    patienceMs: number,
   ) {
     this.deadline = this.now + patienceMs;
     this.rowsLeft = engine.limits.maxRows;
@@ -53,9 +54,7 @@ export class Session implements RunState {
     let rows: readonly Row[];
     try {
       const bound = statement.bindings.map((binding) => binding(values));
-      if (statement.writes) rows = this.write(statement, bound);
-      else if (statement.matchesPatterns) rows = this.readWatched(statement, bound, firstOnly);
-      else rows = this.read(statement, bound, firstOnly);
+      rows = statement.writes ? this.write(statement, bound) : this.read(statement, bound, firstOnly);
     } catch (error) {
       this.now = performance.now();
       throw explainRunError(error);
@@ -79,12 +78,15 @@ export class Session implements RunState {
     if (!this.hasWritten) return;
     const { sqlite } = this.engine.database;
     if (sqlite.inTransaction) sqlite.exec(keep ? 'COMMIT' : 'ROLLBACK');
+    this.hasCommitted = keep;
     if (keep) this.engine.version++;
     // The rollback took those statements' indexes and triggers with it.
     else if (this.preparedInTransaction) this.engine.forgetStatements();
   }
 
-  private read({ prepared, isBounded }: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
+  private read(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
+    const { prepared, isBounded, matchesPatterns } = statement;
+    if (matchesPatterns) return this.readWatched(statement, bound, firstOnly);
     if (firstOnly) {
       const row = prepared.get(...bound) as Row | undefined;
       return row ? [row] : [];
@@ -96,6 +98,10 @@ export class Session implements RunState {
   }
 
   /** A regular expression never asks the clock, so it is interrupted from outside. */
+  private watched<T>(work: () => T): T {
+    return withTimeLimit(this.deadline - performance.now(), work, () => this.timeIsUp());
+  }
+
   private readWatched(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
     const iterator = statement.prepared.iterate(...bound);
     const rows: Row[] = [];
@@ -103,7 +109,7 @@ export class Session implements RunState {
       for (const row of iterator) if (rows.push(row as Row) > this.rowsLeft || firstOnly) break;
     };
     try {
-      withTimeLimit(this.deadline - performance.now(), collect, () => this.timeIsUp());
+      this.watched(collect);
       return rows;
     } finally {
       iterator.return?.();
@@ -114,12 +120,12 @@ export class Session implements RunState {
     const { prepared, highestKey } = statement;
     if (!this.hasWritten) {
       this.hasWritten = true;
-      this.deadline += this.engine.limits.queryTimeout - this.patienceMs;
       this.engine.database.sqlite.exec('BEGIN');
     }
     if (highestKey) this.lastKey = highestKey.get() as bigint;
     if (prepared.reader) return this.read(statement, bound, false);
-    const { changes } = prepared.run(...bound);
+    const run = (): number => prepared.run(...bound).changes;
+    const changes = statement.matchesPatterns ? this.watched(run) : run();
     this.count(Math.max(0, changes - 1));
     return changes > 0 ? ONE_EMPTY_ROW : [];
   }

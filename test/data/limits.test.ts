@@ -15,6 +15,9 @@ describe('--query-timeout', () => {
     'SELECT sum((SELECT sum((SELECT count(*) FROM numbers c WHERE c.n + b.n > a.n)) FROM numbers b)) FROM numbers a',
     'WITH j(t) AS (SELECT json_group_array(n) FROM numbers) SELECT count(*) FROM j, json_each(t) a, json_each(t) b, json_each(t) c',
     `UPDATE numbers SET n = (${CROSS})`,
+    "WITH RECURSIVE r(s) AS (SELECT 'x' UNION ALL SELECT s || s FROM r) SELECT max(length(s)) FROM r",
+    `DELETE FROM numbers WHERE n = 1 OR '${'a'.repeat(60)}' || n REGEXP '^(a+)+$'`,
+    `DELETE FROM numbers WHERE '${'a'.repeat(60)}' || n REGEXP '^(a+)+$' RETURNING n`,
     `SELECT '${'a'.repeat(60)}!' REGEXP '^(a+)+$'`,
   ])('stops %s', async (sql) => {
     const { value } = await openFolder(NUMBERS, { queryTimeout: 60 });
@@ -60,11 +63,31 @@ describe('a slow request', () => {
     expect(await data.query('SELECT max(n) AS m FROM numbers')).toBe('{"columns":["m"],"rows":[[5000]]}');
   });
 
+  it('that writes leaves the server free too, and changes nothing', async () => {
+    const { get, value } = await openFolder(NUMBERS, { queryTimeout: 700 });
+    const order = [];
+    const slow = get({ query: 'DELETE FROM numbers WHERE n = 1', subqueries: { all: { query: CROSS } } });
+    const ended = slow.then((message) => order.push(message));
+    await new Promise((resolve) => setImmediate(resolve));
+    order.push(await value('SELECT min(n) FROM numbers'));
+    await ended;
+    expect(order).toEqual([1, expect.stringContaining('--query-timeout')]);
+  });
+
+  it('that writes and ends in time is applied once', async () => {
+    const { data, value, column } = await openFolder(NUMBERS);
+    data.slowLane.patienceFor = () => -1;
+    expect(await column('UPDATE numbers SET n = n + 5000 WHERE n % 5000 = 1 RETURNING n')).toEqual([5001]);
+    expect(await value('SELECT max(n) FROM numbers')).toBe(5001);
+    data.reset();
+    expect(await value('SELECT max(n) FROM numbers')).toBe(2000);
+  });
+
   it('is ended by closing', async () => {
     const { data, value } = await openFolder(NUMBERS, { queryTimeout: 600_000 });
     const slow = value(CROSS);
     await data.close();
-    expect(await slow).toMatch(/^500 /);
+    expect(await slow).toMatch(/^500 .*the server is stopping/);
   });
 });
 

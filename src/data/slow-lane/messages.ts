@@ -27,7 +27,7 @@ export type Reply =
   | { readonly kind: 'ready' }
   | { readonly kind: 'rows'; readonly json: string }
   | { readonly kind: 'answer'; readonly answer: Untraced<CsvAnswer>; readonly report: TraceReport }
-  /** The request writes, which only the server's own database may do. */
+  /** The request wrote and ended in time, so it can be run on the server's own database. */
   | { readonly kind: 'writes' }
   | { readonly kind: 'failed'; readonly message: string };
 

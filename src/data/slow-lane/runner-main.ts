@@ -29,7 +29,7 @@ function runJob(job: Job, engine: SqlEngine): Reply {
     if (job.kind === 'query') return { kind: 'rows', json: runAdHocQuery(job.sql, engine, session) };
     const plan = compilePlan(parseJson(job.keys, Number.POSITIVE_INFINITY) as RootKeys, maxDepth);
     const { trace, ...rest } = answer(plan, new Run(requestFromCopy(job.request), session, maxDepth), job.origin);
-    if (session.hasWritten && !session.timedOut) return { kind: 'writes' };
+    if (session.hasCommitted) return { kind: 'writes' };
     return { kind: 'answer', answer: rest, report: trace.report() };
   } catch (error) {
     return { kind: 'failed', message: messageOf(error) };

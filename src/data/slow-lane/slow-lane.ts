@@ -16,6 +16,7 @@ const SLOW_FOR_MS = 30_000;
 const MOST_RUNNERS = 2;
 const MOST_WAITING = 200;
 const IDLE_MS = 30_000;
+const STOPPING: Reply = { kind: 'failed', message: 'the server is stopping.' };
 
 export interface SlowRequest {
   readonly plan: Plan;
@@ -31,7 +32,7 @@ interface Waiting {
 }
 
 /**
- * SQLite runs on the thread that serves every request. A read that outlasts its patience there starts again in
+ * SQLite runs on the thread that serves every request. SQL that outlasts its patience there starts again in
  * another process, on a copy of the database, so that it costs nobody else their time.
  */
 export class SlowLane {
@@ -54,7 +55,7 @@ export class SlowLane {
     return Math.min(this.engine.limits.queryTimeout, isSlow ? PATIENCE_WHEN_SLOW_MS : PATIENCE_MS);
   }
 
-  /** `runHere` is for a request that turns out to write, and for a database too large to copy. */
+  /** `runHere` is for a write that has ended in time on the copy, and for a database too large to copy. */
   async answer(
     owner: object,
     { plan, keys, origin, request }: SlowRequest,
@@ -79,13 +80,14 @@ export class SlowLane {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    for (const { resolve } of this.waiting.splice(0)) resolve({ kind: 'failed', message: 'the server is closing.' });
+    for (const { resolve } of this.waiting.splice(0)) resolve(STOPPING);
     await Promise.all([this.stopIdle(), ...[...this.busy.values()].map((runner) => runner.stop())]);
   }
 
   private submit(owner: object, job: Job): Promise<Reply | undefined> {
     this.slowUntil.set(owner, performance.now() + SLOW_FOR_MS);
-    if (this.isClosed || this.waiting.filter((one) => one.owner === owner).length >= MOST_WAITING) {
+    if (this.isClosed) return Promise.resolve(STOPPING);
+    if (this.waiting.filter((one) => one.owner === owner).length >= MOST_WAITING) {
       return Promise.resolve({
         kind: 'failed',
         message: `its SQL is slow, and ${MOST_WAITING} requests are already waiting for it.`,
@@ -110,10 +112,14 @@ export class SlowLane {
     this.busy.set(next.owner, runner);
     void runner.run(next.job).then((reply) => {
       this.busy.delete(next.owner);
-      // Its copy holds a write that the server's database may never make.
-      if (reply.kind === 'writes') void runner.stop();
+      if (reply.kind === 'writes') {
+        // Its copy holds a write that the server's database may never make.
+        void runner.stop();
+        // Each further trial would need a new copy, which costs more than full patience does.
+        this.slowUntil.delete(next.owner);
+      }
       this.release(runner);
-      next.resolve(reply);
+      next.resolve(this.isClosed ? STOPPING : reply);
       this.startNext();
     });
   }

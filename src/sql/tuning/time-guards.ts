@@ -38,7 +38,10 @@ function guardTerm(resolver: Resolver, core: Core, source: FromItem): string {
   const isShared =
     !qualifier && core.sources.some((other) => other !== source && resolver.named(core, other, first ?? ''));
   if (!column || isAmbiguous || isShared) return `${CLOCK_FUNCTION}()`;
-  return `CASE WHEN random() & 255 THEN 1 ELSE ${CLOCK_FUNCTION}(${qualifier ? `${quoteName(qualifier)}.` : ''}${column}) END`;
+  const ask = `${CLOCK_FUNCTION}(${qualifier ? `${quoteName(qualifier)}.` : ''}${column})`;
+  // A recursion can double its work with each row, so no row of a common table may pass unasked.
+  if (!table && source.kind === 'table') return ask;
+  return `CASE WHEN random() & 255 THEN 1 ELSE ${ask} END`;
 }
 
 /** The guard goes first, or a term that rejects every row would keep it from running. */
