@@ -68,6 +68,10 @@ export class Recorder {
 
   /** Puts the stubs in service and returns them, newest first. */
   async snapshot(journal: Journal, spec: RecordSpec): Promise<object> {
+    for (const name of spec.transformers ?? []) {
+      const message = `the recording's transformer "${name}" is a Java extension, so it is skipped.`;
+      this.mock.settings.log.problem({ severity: 'warning', message });
+    }
     const recorded = this.#stubsFor(this.#select(journal.events(), spec), spec);
     const stubs = await this.#compile(recorded);
     await this.mock.put(stubs);

@@ -26,8 +26,8 @@ export interface RecordSpec {
   readonly outputFormat?: string;
   readonly persist?: boolean;
   readonly repeatsAsScenarios?: boolean;
+  /** Java extensions that would edit each recorded stub. They are not response transformers. */
   readonly transformers?: string[];
-  readonly transformerParameters?: JsonObject;
 }
 
 export interface RecordedStub {
@@ -118,8 +118,6 @@ function recordedResponse(
   const { headers, content } = decompressed(reply, maxBytes);
   const response: JsonObject = { status: reply.status };
   if (headers.length > 0) response.headers = oneOrMany(groupHeaders(headers));
-  if (spec.transformers) response.transformers = spec.transformers;
-  if (spec.transformerParameters) response.transformerParameters = spec.transformerParameters;
   if (content.length === 0) return { response };
   const type = headerValue(headers, 'content-type') ?? 'text';
   const isText = TEXT_TYPE.test(type) && isUtf8(content);

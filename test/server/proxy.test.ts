@@ -50,6 +50,12 @@ describe('a proxy', () => {
     });
   });
 
+  test("sends the stub's Content-Type in place of the target's", async () => {
+    const origin = await serveStubs([{ request: {}, response: { headers: { 'Content-Type': 'a/b', 'X-A': '1' } } }]);
+    const server = await proxyTo(origin.url, { headers: { 'content-type': 'c/d', 'X-A': '2' } });
+    expect((await server.request('/')).headers).toMatchObject({ 'content-type': 'c/d', 'x-a': '1, 2' });
+  });
+
   test('keeps what is left after a prefix in the path', async () => {
     const server = await proxyTo((await serveOrigin()).url, { proxyUrlPrefixToRemove: '/cut' });
     expect(await server.text('/cutlery')).toContain('GET /lery ');
@@ -179,4 +185,12 @@ describe('a webhook', () => {
       .poll(() => server.logged)
       .toEqual([expect.stringMatching(/^warning: mappings\/stubs.json: webhook: the request to .* failed/)]);
   });
+});
+
+test("a recording's transformers are named in a warning, and recorded text stays text", async () => {
+  const server = await proxyTo((await serveStubs([stub('/a', '{{request.method}}')])).url);
+  await server.text('/a');
+  await server.admin('POST', '/recordings/snapshot', { persist: false, transformers: ['response-template'] });
+  expect(await server.text('/a')).toBe('{{request.method}}');
+  expect(server.logged).toContainEqual(expect.stringContaining('transformer "response-template" is a Java extension'));
 });

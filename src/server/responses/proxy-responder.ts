@@ -26,6 +26,10 @@ export function proxyResponder(
     response.additionalProxyRequestHeaders,
   );
   const addedToAnswer = templates.headers('response.headers', response.headers);
+  // The stub's headers join the target's, but an answer has one type.
+  const replaced = Object.keys(response.headers ?? {})
+    .map((name) => name.toLowerCase())
+    .filter((name) => name === 'content-type');
   const removed = [
     ...removeProxyRequestHeaders.map((name) => name.toLowerCase()),
     ...(settings.preserveHostHeader ? [] : ['host']),
@@ -42,7 +46,10 @@ export function proxyResponder(
     const headers = replaceHeaders(kept, addedToRequest(model));
     const call = { method, server, path: path.startsWith('/') ? path : `/${path}`, headers, body, cause };
     const answer = await client.send(call).catch((error: unknown) => Promise.reject(errorAt(PLACE, error)));
-    const passed = withoutHeaders([...answer.headers, ...addedToAnswer(model)], CONNECTION_HEADERS);
+    const passed = withoutHeaders(
+      [...withoutHeaders(answer.headers, replaced), ...addedToAnswer(model)],
+      CONNECTION_HEADERS,
+    );
     const message = safeStatusMessage(answer.statusMessage);
     const reply =
       method === 'HEAD'
