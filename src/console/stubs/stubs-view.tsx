@@ -45,13 +45,7 @@ export function StubsView({ route: [id, tab = 'try'], folder: { revision, proble
         label="Stubs"
         tools={
           <>
-            <TextInput
-              search
-              label="Search stubs"
-              placeholder="Search URLs, names and SQL"
-              value={search}
-              onChange={setSearch}
-            />
+            <TextInput search label="Search stubs" placeholder="Search stubs" value={search} onChange={setSearch} />
             <a class="button" href={link('stubs', 'new')}>
               New stub
             </a>
