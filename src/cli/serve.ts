@@ -1,3 +1,4 @@
+import v8 from 'node:v8';
 import { Command } from 'commander';
 import { TERMINAL_LOG } from '../server/logs.js';
 import type { Mock } from '../server/mock.js';
@@ -12,6 +13,11 @@ type Flags = ServerOptions & { readonly disableBanner?: boolean };
 const LISTED = 40;
 /** After a signal, how long closing may take before the process ends anyway. */
 const CLOSING_MS = 2000;
+/**
+ * Journal entries live just long enough to become old garbage, and by default V8 lets the heap grow to several times
+ * its live size before it collects that. The setting holds for the whole process, so the library does not make it.
+ */
+const HEAP_GROWTH_FLAG = '--heap-growing-percent=40';
 
 function section(title: string, rows: readonly (readonly [string, string])[], whenEmpty: string): string[] {
   if (rows.length === 0) return [whenEmpty];
@@ -47,6 +53,7 @@ async function serve(flags: Flags): Promise<void> {
   const { startMockServer } = await import('../server/mock-server.js');
   const progress = terminalProgress();
   server = await startMockServer({ ...flags, log: TERMINAL_LOG }, progress.update).finally(progress.done);
+  v8.setFlagsFromString(HEAP_GROWTH_FLAG);
   const { mock, url, httpsUrl } = server;
   if (!flags.disableBanner) for (const line of banner(mock)) TERMINAL_LOG.info(line);
   for (const problem of mock.problems()) TERMINAL_LOG.problem(problem);
