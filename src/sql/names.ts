@@ -1,6 +1,7 @@
 import { MockError } from '../problems/mock-error.js';
 import { nearest } from '../problems/nearest.js';
-import { quoteName } from '../tables/table.js';
+import { nameKey } from '../tables/database.js';
+import { quoteName, type Table } from '../tables/table.js';
 import type { Catalog, Dialect } from './dialect.js';
 import { type NameRequest, quoted, rawHint } from './fill.js';
 import type { Layout } from './layout.js';
@@ -27,9 +28,21 @@ export function resolveName(request: NameRequest, layout: Layout, dialect: Diale
     return request.quoted ? quoteName(request.text) : request.text;
   }
   // Terms such as `name DESC` and `a,b` are SQL, however near they come to a name.
-  const close = /[,()]|\s(?:asc|desc)$/i.test(request.text) ? undefined : nearest(request.text, stored);
+  const isSql = /[,()]|\s(?:asc|desc)$/i.test(request.text);
+  const close = isSql ? undefined : nearest(request.text, withinReach(stored, written, catalog));
   const hint = close === undefined ? rawHint(request.hole.name) : `Did you mean "${close}"?`;
   throw new MockError(`${unknownName(request)} ${hint}`, 400);
+}
+
+/** `names` without the columns that only other tables have. A query that names no table may read any. */
+function withinReach(names: readonly string[], written: readonly string[], catalog: Catalog): readonly string[] {
+  const words = new Set(written.map(nameKey));
+  const named = catalog.all().filter(({ name }) => words.has(nameKey(name)));
+  if (named.length === 0) return names;
+  const columnsOf = (tables: readonly Table[]): Set<string> =>
+    new Set(tables.flatMap(({ columns }) => columns.map(({ name }) => nameKey(name))));
+  const [own, all] = [columnsOf(named), columnsOf(catalog.all())];
+  return names.filter((name) => own.has(nameKey(name)) || !all.has(nameKey(name)));
 }
 
 export function unknownName({ hole, text }: NameRequest): string {

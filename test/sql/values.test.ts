@@ -135,6 +135,19 @@ describe('a name', () => {
     expect(await column('SELECT id FROM people ORDER BY ${sort} ${dir}', query)).toMatch(message);
   });
 
+  it.each([
+    ['SELECT id FROM people ORDER BY ${n}', 'ownerIt', undefined],
+    ['SELECT id FROM PEOPLE ORDER BY "${n}"', 'ownerIt', undefined],
+    ['SELECT 1 FROM people, "pets" ORDER BY ${n}', 'ownerIt', 'ownerId'],
+    ['SELECT id FROM ${t:-pets} ORDER BY ${n}', 'ownerIt', 'ownerId'],
+    ['SELECT 1 FROM people JOIN ${n}', 'pest', 'pets'],
+  ])('is suggested only if the query could use it: %s', async (sql, n, suggested) => {
+    const { column } = await openFolder();
+    const message = await column(sql, { query: { n } });
+    expect(message).toMatch(/^400 .*"n" must name a column/);
+    expect(/Did you mean "(.*)"/.exec(message)?.[1]).toBe(suggested);
+  });
+
   it('names a table of the folder only', async () => {
     const { value } = await openFolder();
     expect(await value('SELECT count(*) FROM ${t}', 't=pets')).toBe(3);
