@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { isLoopback } from './server/admin/guard.js';
-import { type MockOptions, resolveSettings } from './server/options.js';
+import { isLoopback } from './admin/guard.js';
 import { openService } from './server/service.js';
+import { type MockOptions, resolveSettings } from './settings/options.js';
 
 /** Mounts a mock folder: `app.register(csvmock, { prefix: '/mock', rootDir: 'mocks' })`. */
 export default async function csvmock(app: FastifyInstance, options: MockOptions): Promise<void> {

@@ -1,5 +1,5 @@
 import { startMockServer } from './server/mock-server.js';
-import type { ServerOptions } from './server/options.js';
+import type { ServerOptions } from './settings/options.js';
 
 export type { ServerOptions };
 

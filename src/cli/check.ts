@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { printable } from '../server/logs.js';
+import { printable } from '../problems/logs.js';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { DEFAULTS } from '../server/options.js';
-import { byteCount } from '../stubs/byte-count.js';
+import { byteCount } from '../formats/text/byte-count.js';
+import { DEFAULTS } from '../settings/options.js';
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text): number => {

@@ -1,9 +1,9 @@
 import v8 from 'node:v8';
 import { Command } from 'commander';
-import { TERMINAL_LOG } from '../server/logs.js';
+import { TERMINAL_LOG } from '../problems/logs.js';
 import type { Mock } from '../server/mock.js';
 import type { RunningServer } from '../server/mock-server.js';
-import type { ServerOptions } from '../server/options.js';
+import type { ServerOptions } from '../settings/options.js';
 import { endpointOf } from '../stubs/mapping.js';
 import { terminalProgress } from './progress.js';
 import { ignoredFlags, serveFlags } from './serve-flags.js';

@@ -1,4 +1,4 @@
-import { ExactNumber, type JsonValue, stringifyJson } from '../formats/json.js';
+import { ExactNumber, type JsonValue, stringifyJson } from '../formats/json/json.js';
 
 const WIDEST_CELL = 80;
 const graphemes = new Intl.Segmenter();

@@ -1,4 +1,4 @@
-import type { ExactNumber, JsonObject, JsonValue } from '../formats/json.js';
+import type { ExactNumber, JsonObject, JsonValue } from '../formats/json/json.js';
 import type { Problem } from '../problems/problem.js';
 import type { TraceReport } from '../transformer/exchange.js';
 

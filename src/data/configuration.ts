@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { isJsonObject, type JsonObject } from '../formats/json.js';
-import { readJsonFile } from '../formats/read-file.js';
+import { isJsonObject, type JsonObject } from '../formats/json/json.js';
+import { readJsonFile } from '../formats/text/read-file.js';
 import { messageOf } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
 import { validate } from '../schema/validate.js';

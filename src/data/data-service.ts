@@ -1,4 +1,4 @@
-import type { JsonObject } from '../formats/json.js';
+import type { JsonObject } from '../formats/json/json.js';
 import type { Problem } from '../problems/problem.js';
 import type { TableReport } from '../tables/table.js';
 import type { CsvAnswer, RequestValues } from '../transformer/exchange.js';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../formats/json.js';
+import type { JsonObject } from '../formats/json/json.js';
 import { errorAt } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
 import { validate } from '../schema/validate.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { JsonObject } from '../formats/json.js';
+import type { JsonObject } from '../formats/json/json.js';
 import type { Limits } from '../problems/limits.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
 import { type Log, type Problem, SILENT_LOG } from '../problems/problem.js';

@@ -1,7 +1,7 @@
 import { MockError } from '../problems/mock-error.js';
-import type { JsonValue } from './json.js';
-import { parseJsonAs, parseLenientJson } from './parse-json.js';
-import { parseXml, type XmlDocument } from './xml.js';
+import type { JsonValue } from './json/json.js';
+import { parseJsonAs, parseLenientJson } from './json/parse-json.js';
+import { parseXml, type XmlDocument } from './xml/xml.js';
 
 /** Gives undefined for text of another format, and throws over `maxDepth`. The result is shared: never change it. */
 export type DocumentReader<T> = (text: string, maxDepth: number) => T | undefined;

@@ -20,46 +20,46 @@ const HEAD_CELLS = 3;
  * collection copy them, which costs a sixth of the server's speed. Here their text is copied into reused buffers.
  */
 export class Tape {
-  #slab: Slab | undefined;
-  #spare: Slab | undefined;
-  #start = 0;
-  #text = '';
+  private slab: Slab | undefined;
+  private spare: Slab | undefined;
+  private start = 0;
+  private text = '';
 
   /** Starts a record, which is found again by this slab and the place that `end` gives. */
   begin(): Slab {
-    let slab = this.#slab;
+    let slab = this.slab;
     // Text takes three bytes a character at the most.
     if (!slab || slab.usedBytes + 3 * LONGEST_COPIED > SLAB_BYTES || slab.usedCells > SLAB_CELLS) {
-      slab = this.#spare ?? new Slab();
-      [this.#slab, this.#spare] = [slab, undefined];
+      slab = this.spare ?? new Slab();
+      [this.slab, this.spare] = [slab, undefined];
     }
-    this.#start = slab.usedCells;
+    this.start = slab.usedCells;
     slab.usedCells += HEAD_CELLS;
-    slab.cells[this.#start + 1] = slab.usedBytes;
+    slab.cells[this.start + 1] = slab.usedBytes;
     return slab;
   }
 
   /** For small whole numbers and long-lived objects, which cost nothing to keep. */
   keep(value: unknown): void {
-    const slab = this.#slab as Slab;
+    const slab = this.slab as Slab;
     slab.cells[slab.usedCells++] = value;
   }
 
   /** For text that was made for this record. */
   copy(text: string): void {
-    const fits = this.#text.length + text.length <= LONGEST_COPIED;
+    const fits = this.text.length + text.length <= LONGEST_COPIED;
     this.keep(fits ? text.length : text);
-    if (fits) this.#text += text;
+    if (fits) this.text += text;
   }
 
   end(): number {
-    const slab = this.#slab as Slab;
-    slab.usedBytes += slab.bytes.write(this.#text, slab.usedBytes);
-    slab.cells[this.#start] = slab.usedCells;
-    slab.cells[this.#start + 2] = slab.usedBytes;
+    const slab = this.slab as Slab;
+    slab.usedBytes += slab.bytes.write(this.text, slab.usedBytes);
+    slab.cells[this.start] = slab.usedCells;
+    slab.cells[this.start + 2] = slab.usedBytes;
     slab.records++;
-    this.#text = '';
-    return this.#start;
+    this.text = '';
+    return this.start;
   }
 
   erase(slab: Slab, place: number): void {
@@ -67,32 +67,32 @@ export class Tape {
     if (--slab.records > 0) return;
     slab.usedBytes = 0;
     slab.usedCells = 0;
-    if (slab !== this.#slab) this.#spare = slab;
+    if (slab !== this.slab) this.spare = slab;
   }
 }
 
 /** Gives a record's values back in the order in which they were written. */
 export class TapeReader {
-  readonly #text: string;
-  #cell: number;
-  #textAt = 0;
+  private readonly text: string;
+  private cell: number;
+  private textAt = 0;
 
   constructor(
     private readonly slab: Slab,
     place: number,
   ) {
-    this.#text = slab.bytes.toString('utf8', slab.cells[place + 1] as number, slab.cells[place + 2] as number);
-    this.#cell = place + HEAD_CELLS;
+    this.text = slab.bytes.toString('utf8', slab.cells[place + 1] as number, slab.cells[place + 2] as number);
+    this.cell = place + HEAD_CELLS;
   }
 
   kept<T>(): T {
-    return this.slab.cells[this.#cell++] as T;
+    return this.slab.cells[this.cell++] as T;
   }
 
   copied(): string {
     const length = this.kept<number | string>();
     if (typeof length === 'string') return length;
-    this.#textAt += length;
-    return this.#text.slice(this.#textAt - length, this.#textAt);
+    this.textAt += length;
+    return this.text.slice(this.textAt - length, this.textAt);
   }
 }

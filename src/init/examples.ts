@@ -6,8 +6,8 @@ import {
   ownValue,
   setOwn,
   stringifyJson,
-} from '../formats/json.js';
-import { parseJson } from '../formats/parse-json.js';
+} from '../formats/json/json.js';
+import { parseJson } from '../formats/json/parse-json.js';
 import type { Cell, Column } from '../tables/table.js';
 import { filterColumns, listParameters } from './list-query.js';
 import { fieldPath } from './names.js';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../formats/json.js';
+import type { JsonObject } from '../formats/json/json.js';
 import { type Column, quoteName } from '../tables/table.js';
 import { fitsInPlaceholder, freeName } from './names.js';
 import type { Resource } from './resources.js';

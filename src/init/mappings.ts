@@ -1,4 +1,4 @@
-import type { JsonObject } from '../formats/json.js';
+import type { JsonObject } from '../formats/json/json.js';
 import { quoteName } from '../tables/table.js';
 import { listSubqueries, selectList } from './list-query.js';
 import type { Link, Resource } from './resources.js';

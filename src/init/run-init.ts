@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { readConfiguration } from '../data/configuration.js';
-import { type JsonObject, stringifyJson } from '../formats/json.js';
+import { type JsonObject, stringifyJson } from '../formats/json/json.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
 import { NO_FILE } from '../tables/file-state.js';
 import { CONFIGURATION_FILE, dataDirOf, SCRIPT_FILE, shownPath } from '../tables/places.js';

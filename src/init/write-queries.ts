@@ -1,4 +1,4 @@
-import type { JsonObject } from '../formats/json.js';
+import type { JsonObject } from '../formats/json/json.js';
 import { type Column, quoteName } from '../tables/table.js';
 import { selectList } from './list-query.js';
 import { fieldPath } from './names.js';

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type { ErrorObject, ValidateFunction } from 'ajv';
-import { type JsonValue, plainJson } from '../formats/json.js';
+import { type JsonValue, plainJson } from '../formats/json/json.js';
 import { suggestion } from '../problems/nearest.js';
 import type { Problem } from '../problems/problem.js';
 

@@ -1,9 +1,9 @@
+import type { BodyFiles } from '../folder/body-files.js';
 import { messageOf } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
+import { resolveSettings } from '../settings/options.js';
 import type { Stub } from '../stubs/stub.js';
-import type { BodyFiles } from './body-files.js';
 import { openMock } from './open-mock.js';
-import { resolveSettings } from './options.js';
 
 export interface FolderCheck {
   readonly problems: Problem[];

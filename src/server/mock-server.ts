@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { isLoopback } from '../admin/guard.js';
+import { loadCertificate } from '../http/certificate.js';
+import { type Listener, listen } from '../http/listen.js';
 import { MockError } from '../problems/mock-error.js';
-import { isLoopback } from './admin/guard.js';
-import { loadCertificate } from './certificate.js';
-import { type Listener, listen } from './listen.js';
+import { resolveSettings, type ServerOptions } from '../settings/options.js';
 import type { Mock } from './mock.js';
 import type { ProgressListener } from './open-mock.js';
-import { resolveSettings, type ServerOptions } from './options.js';
 import { openService, type Service, urlHost } from './service.js';
 
 export interface RunningServer {

@@ -1,19 +1,19 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { compileStub, type StubContext } from '../answering/compile-stub.js';
 import type { CsvEndpoint, DataService } from '../data/data-service.js';
-import type { JsonObject } from '../formats/json.js';
+import { BodyFiles } from '../folder/body-files.js';
+import { roughEndpoint } from '../folder/mapping-file.js';
+import { MappingFolder } from '../folder/mapping-folder.js';
+import type { JsonObject } from '../formats/json/json.js';
+import { HttpClient, httpUrl } from '../outgoing/http-client.js';
 import { MockError } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
-import { Journal } from '../stubs/journal.js';
+import { Journal } from '../sandbox/journal.js';
+import { StubStore } from '../sandbox/stub-store.js';
+import type { Settings } from '../settings/options.js';
 import type { DelayDistribution } from '../stubs/mapping.js';
 import type { Stub } from '../stubs/stub.js';
-import { StubStore } from '../stubs/stub-store.js';
 import { at } from '../stubs/value-matchers/operator.js';
-import { BodyFiles } from './body-files.js';
-import { compileStub, type StubContext } from './compile-stub.js';
-import { HttpClient, httpUrl } from './http-client.js';
-import { roughEndpoint } from './mapping-file.js';
-import { MappingFolder } from './mapping-folder.js';
-import type { Settings } from './options.js';
 
 /** What `/__admin/settings` holds. */
 export interface GlobalSettings {
@@ -37,11 +37,11 @@ export class Mock implements StubContext {
   globalSettings: GlobalSettings = {};
   /** Made by flags. They outlast a reset, and are never saved. */
   readonly builtIn: readonly Stub[];
-  readonly #queryProblems = new WeakMap<CsvEndpoint, readonly Problem[]>();
+  private readonly queryProblems = new WeakMap<CsvEndpoint, readonly Problem[]>();
   /** The problems that the log has been told of. Undefined until the folder is loaded. */
-  #reported: Set<string> | undefined;
-  #reloads = 0;
-  #isClosed = false;
+  private reported: Set<string> | undefined;
+  private reloads = 0;
+  private isClosed = false;
 
   constructor(
     readonly settings: Settings,
@@ -51,27 +51,27 @@ export class Mock implements StubContext {
     this.journal = new Journal({ entries, bytes: settings.maxRequestJournalBytes });
     this.files = new BodyFiles(settings.rootDir);
     this.client = new HttpClient(settings);
-    this.builtIn = settings.proxyAll === undefined ? [] : [this.#proxyAll(settings.proxyAll)];
+    this.builtIn = settings.proxyAll === undefined ? [] : [this.proxyAll(settings.proxyAll)];
     this.stubs.setFileStubs(this.builtIn);
     this.folder = new MappingFolder(this, (stubs) => {
-      this.#prepare(stubs);
+      this.prepare(stubs);
       this.stubs.setFileStubs([...this.builtIn, ...stubs]);
     });
   }
 
   /** Grows with each reload, reset and change of a stub. */
   get revision(): number {
-    return this.#reloads + this.stubs.revision;
+    return this.reloads + this.stubs.revision;
   }
 
   /** Reads the mappings for the first time, and logs nothing. */
   async load(): Promise<void> {
     await this.folder.reload();
-    this.#reported = new Set(this.#stubProblems().map(({ message }) => message));
+    this.reported = new Set(this.stubProblems().map(({ message }) => message));
   }
 
   problems(): Problem[] {
-    return [...this.data.problems(), ...this.#stubProblems()];
+    return [...this.data.problems(), ...this.stubProblems()];
   }
 
   /** Compiles a mapping that does not come from a file, or throws a 422 with a line for each fault. */
@@ -86,11 +86,11 @@ export class Mock implements StubContext {
     const known = new Set(stubs.filter(({ id }) => this.stubs.get(id)));
     const persistent = stubs.filter(({ mapping }) => mapping.persistent);
     if (persistent.length > 0) await this.folder.save(persistent);
-    this.#prepare(stubs);
+    this.prepare(stubs);
     for (const stub of stubs) {
       if (known.has(stub)) this.stubs.replace(stub);
       else this.stubs.add(stub);
-      for (const problem of this.#problemsOf(stub)) this.#logOnce(problem);
+      for (const problem of this.problemsOf(stub)) this.logOnce(problem);
     }
   }
 
@@ -102,31 +102,31 @@ export class Mock implements StubContext {
   }
 
   async reloadMappings(): Promise<void> {
-    if (this.#isClosed) return;
+    if (this.isClosed) return;
     const changed = await this.folder.reload();
     if (changed.length > 0)
       this.settings.log.info(
         `${changed.length > 3 ? `${changed.length} mapping files` : changed.join(', ')}: reloaded`,
       );
-    if (this.#report()) this.#reloads++;
+    if (this.report()) this.reloads++;
   }
 
   async reloadData(): Promise<void> {
     const before = JSON.stringify(this.data.problems());
     const changed = await this.data.reload();
-    if (this.#isClosed) return;
-    if (changed || before !== JSON.stringify(this.data.problems())) this.#reloads++;
+    if (this.isClosed) return;
+    if (changed || before !== JSON.stringify(this.data.problems())) this.reloads++;
     if (!changed) return;
     let pauseAt = Date.now() + PREPARING_SLICE_MS;
     // A stub that the admin API has hidden comes back with a reset.
     for (const { csv } of new Set([...this.stubs.all(), ...this.folder.stubs])) {
-      if (csv) this.#queryProblems.set(csv, csv.prepare());
+      if (csv) this.queryProblems.set(csv, csv.prepare());
       if (Date.now() < pauseAt) continue;
       await nextTurn();
-      if (this.#isClosed) return;
+      if (this.isClosed) return;
       pauseAt = Date.now() + PREPARING_SLICE_MS;
     }
-    this.#report();
+    this.report();
   }
 
   async reload(): Promise<void> {
@@ -135,7 +135,7 @@ export class Mock implements StubContext {
 
   resetData(): void {
     this.data.reset();
-    this.#reloads++;
+    this.reloads++;
   }
 
   async resetMappings(): Promise<void> {
@@ -152,52 +152,52 @@ export class Mock implements StubContext {
   }
 
   async close(): Promise<void> {
-    this.#isClosed = true;
+    this.isClosed = true;
     this.client.close();
     await this.folder.idle();
     await this.data.close();
   }
 
-  #proxyAll(proxyBaseUrl: string): Stub {
+  private proxyAll(proxyBaseUrl: string): Stub {
     at('--proxy-all', () => httpUrl(proxyBaseUrl));
     return this.compile({ priority: PROXY_ALL_PRIORITY, response: { proxyBaseUrl } }, '--proxy-all');
   }
 
-  #prepare(stubs: readonly Stub[]): void {
-    for (const { csv } of stubs) if (csv && !this.#queryProblems.has(csv)) this.#queryProblems.set(csv, csv.prepare());
+  private prepare(stubs: readonly Stub[]): void {
+    for (const { csv } of stubs) if (csv && !this.queryProblems.has(csv)) this.queryProblems.set(csv, csv.prepare());
   }
 
-  #problemsOf({ id, problems, csv }: Stub): Problem[] {
-    return [...problems, ...((csv && this.#queryProblems.get(csv)) ?? [])].map((problem) => ({
+  private problemsOf({ id, problems, csv }: Stub): Problem[] {
+    return [...problems, ...((csv && this.queryProblems.get(csv)) ?? [])].map((problem) => ({
       ...problem,
       stubId: id,
     }));
   }
 
-  #stubProblems(): Problem[] {
+  private stubProblems(): Problem[] {
     const all = [
       ...this.folder.problems(),
       ...this.stubs
         .all()
         .reverse()
-        .flatMap((stub) => this.#problemsOf(stub)),
+        .flatMap((stub) => this.problemsOf(stub)),
     ];
     return [...new Map(all.map((problem) => [problem.message, problem])).values()];
   }
 
-  #logOnce(problem: Problem): void {
-    if (this.#reported?.has(problem.message) !== false) return;
-    this.#reported.add(problem.message);
+  private logOnce(problem: Problem): void {
+    if (this.reported?.has(problem.message) !== false) return;
+    this.reported.add(problem.message);
     this.settings.log.problem(problem);
   }
 
   /** Logs the new problems, and says whether any came or went. */
-  #report(): boolean {
-    const problems = this.#stubProblems();
+  private report(): boolean {
+    const problems = this.stubProblems();
     const changed =
-      problems.length !== this.#reported?.size || problems.some(({ message }) => !this.#reported?.has(message));
-    for (const problem of problems) this.#logOnce(problem);
-    this.#reported = new Set(problems.map(({ message }) => message));
+      problems.length !== this.reported?.size || problems.some(({ message }) => !this.reported?.has(message));
+    for (const problem of problems) this.logOnce(problem);
+    this.reported = new Set(problems.map(({ message }) => message));
     return changed;
   }
 }

@@ -1,6 +1,6 @@
 import { type DataOptions, openData } from '../data/open-data.js';
+import type { Settings } from '../settings/options.js';
 import { Mock } from './mock.js';
-import type { Settings } from './options.js';
 
 export type ProgressListener = DataOptions['onProgress'];
 

@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import type { AdminHost } from '../admin/admin-api.js';
+import { StubTraffic } from '../answering/stub-traffic.js';
+import { Recorder } from '../outgoing/recorder.js';
+import type { Settings } from '../settings/options.js';
 import type { Connection } from '../stubs/mock-request.js';
-import type { AdminHost } from './admin/admin-api.js';
 import type { Mock } from './mock.js';
 import { openMock, type ProgressListener } from './open-mock.js';
-import type { Settings } from './options.js';
-import { Recorder } from './recorder.js';
-import { StubTraffic } from './stub-traffic.js';
 
 /** A mock folder that answers requests, whoever owns the port. */
 export interface Service {
@@ -45,8 +45,8 @@ export async function openService(
   // Fastify and chokidar load while other threads read the tables.
   const [mock, { openAdminApi }, watching] = await Promise.all([
     openMock(settings, onProgress),
-    import('./admin/admin-api.js'),
-    settings.watch === false ? undefined : import('./watcher.js'),
+    import('../admin/admin-api.js'),
+    settings.watch === false ? undefined : import('../folder/watcher.js'),
   ]);
   const recorder = new Recorder(mock);
   const traffic = new StubTraffic(mock, recorder);

@@ -1,8 +1,8 @@
-import { type JsonObject, stringifyJson } from '../formats/json.js';
+import { type JsonObject, stringifyJson } from '../formats/json/json.js';
+import { headerValues } from '../http/header-list.js';
 import type { Limits } from '../problems/limits.js';
 import { MockError } from '../problems/mock-error.js';
 import { suggestion } from '../problems/nearest.js';
-import { headerValues } from './header-list.js';
 import type { MultipartDefinition, NamedPatterns, RequestDefinition } from './mapping.js';
 import { decodeBody, type MockRequest } from './mock-request.js';
 import type { Part } from './multipart.js';

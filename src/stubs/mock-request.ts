@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { TextDecoder } from 'node:util';
-import { type HeaderList, headerValue, headerValues } from './header-list.js';
+import { type HeaderList, headerValue, headerValues } from '../http/header-list.js';
 import { headerParameter, type Part, parseMultipart } from './multipart.js';
 import { type Fields, NO_FIELDS, parseCookies, parseFields } from './url-encoding.js';
 
@@ -49,11 +49,11 @@ export function decodeBody(body: Buffer, headers: HeaderList): string {
 export class MockRequest {
   /** Still percent-encoded. */
   readonly path: string;
-  #query: Fields | undefined;
-  #cookies: Fields | undefined;
-  #form: Fields | undefined;
-  #text: string | undefined;
-  #parts: readonly Part[] | undefined;
+  private parsedQuery: Fields | undefined;
+  private parsedCookies: Fields | undefined;
+  private parsedForm: Fields | undefined;
+  private parsedText: string | undefined;
+  private parsedParts: readonly Part[] | undefined;
 
   constructor(readonly received: ReceivedRequest) {
     const mark = received.url.indexOf('?');
@@ -65,31 +65,31 @@ export class MockRequest {
   }
 
   get query(): Fields {
-    this.#query ??= parseFields(this.received.url.slice(this.path.length + 1));
-    return this.#query;
+    this.parsedQuery ??= parseFields(this.received.url.slice(this.path.length + 1));
+    return this.parsedQuery;
   }
 
   get cookies(): Fields {
-    this.#cookies ??= parseCookies(this.header('cookie') ?? []);
-    return this.#cookies;
+    this.parsedCookies ??= parseCookies(this.header('cookie') ?? []);
+    return this.parsedCookies;
   }
 
   get form(): Fields {
     if (this.received.body.length === 0) return NO_FIELDS;
-    this.#form ??= /^\s*application\/x-www-form-urlencoded/i.test(this.header('content-type')?.[0] ?? '')
+    this.parsedForm ??= /^\s*application\/x-www-form-urlencoded/i.test(this.header('content-type')?.[0] ?? '')
       ? parseFields(this.text)
       : NO_FIELDS;
-    return this.#form;
+    return this.parsedForm;
   }
 
   get text(): string {
-    this.#text ??= decodeBody(this.received.body, this.received.headers);
-    return this.#text;
+    this.parsedText ??= decodeBody(this.received.body, this.received.headers);
+    return this.parsedText;
   }
 
   get parts(): readonly Part[] {
-    this.#parts ??= parseMultipart(this.header('content-type')?.[0], this.received.body) ?? [];
-    return this.#parts;
+    this.parsedParts ??= parseMultipart(this.header('content-type')?.[0], this.received.body) ?? [];
+    return this.parsedParts;
   }
 
   get authority(): string {

@@ -1,4 +1,4 @@
-import { type HeaderList, headerValue } from './header-list.js';
+import { type HeaderList, headerValue } from '../http/header-list.js';
 
 export interface Part {
   readonly name: string | undefined;

@@ -1,8 +1,8 @@
+import type { Scenarios } from '../sandbox/scenarios.js';
 import type { Condition } from './conditions.js';
 import { endpointOf } from './mapping.js';
 import type { MockRequest } from './mock-request.js';
 import type { RequestPattern } from './request-pattern.js';
-import type { Scenarios } from './scenarios.js';
 import type { Stub } from './stub.js';
 
 export interface NearMiss<Item> {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { ExactNumber, isJsonObject, type JsonObject, type JsonValue } from '../formats/json.js';
+import { ExactNumber, isJsonObject, type JsonObject, type JsonValue } from '../formats/json/json.js';
 import type { Problem } from '../problems/problem.js';
 import { validate } from '../schema/validate.js';
 import { CSV_TRANSFORMERS, type StubMapping, TEMPLATE_TRANSFORMER, URL_KEYS } from './mapping.js';

@@ -1,6 +1,6 @@
+import { headerPairs } from '../http/header-list.js';
 import type { TemplateRequest } from '../templating/template.js';
 import type { RequestValues } from '../transformer/exchange.js';
-import { headerPairs } from './header-list.js';
 import { type MockRequest, requestId } from './mock-request.js';
 import type { PathTemplate } from './path-template.js';
 import { percentDecode } from './url-encoding.js';

@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import zlib from 'node:zlib';
-import type { JsonObject } from '../formats/json.js';
-import { byteCount } from './byte-count.js';
-import { groupHeaders, headerValue, oneOrMany, withoutHeaders } from './header-list.js';
-import type { ServeEvent } from './journal.js';
+import type { JsonObject } from '../formats/json/json.js';
+import { byteCount } from '../formats/text/byte-count.js';
+import { groupHeaders, headerValue, oneOrMany, withoutHeaders } from '../http/header-list.js';
+import { bodyBytes, type Reply } from '../http/reply.js';
+import type { ServeEvent } from '../sandbox/journal.js';
 import { MockRequest } from './mock-request.js';
-import { bodyBytes, type Reply } from './reply.js';
 
 /** How requests become stubs: WireMock's "record spec". */
 export interface RecordSpec {

@@ -36,33 +36,33 @@ function collect(start: PrefixNode, path: string, from: number): Candidates {
 
 /** Finds the few stubs whose URL could match, at a cost that does not depend on the others. */
 export class StubIndex {
-  readonly #fixed = { url: new Map<string, RankedStub[]>(), path: new Map<string, RankedStub[]>() };
-  readonly #prefixes = newNode();
+  private readonly fixed = { url: new Map<string, RankedStub[]>(), path: new Map<string, RankedStub[]>() };
+  private readonly prefixes = newNode();
 
   add(ranked: RankedStub): void {
-    const bucket = this.#bucket(ranked.stub.pattern.url.key);
+    const bucket = this.bucket(ranked.stub.pattern.url.key);
     const after = bucket.findIndex((other) => byRank(ranked, other) < 0);
     bucket.splice(after < 0 ? bucket.length : after, 0, ranked);
   }
 
   remove(ranked: RankedStub): void {
-    const bucket = this.#bucket(ranked.stub.pattern.url.key);
+    const bucket = this.bucket(ranked.stub.pattern.url.key);
     bucket.splice(bucket.indexOf(ranked), 1);
   }
 
   /** Best first. The list is the index's own, and changes with it. */
   candidates(url: string, path: string): Candidates {
-    const fixed = merge(this.#fixed.path.get(path) ?? NONE, this.#fixed.url.size > 0 ? this.#fixed.url.get(url) : NONE);
-    return merge(fixed, collect(this.#prefixes, path, 0));
+    const fixed = merge(this.fixed.path.get(path) ?? NONE, this.fixed.url.size > 0 ? this.fixed.url.get(url) : NONE);
+    return merge(fixed, collect(this.prefixes, path, 0));
   }
 
-  #bucket(key: UrlKey): RankedStub[] {
+  private bucket(key: UrlKey): RankedStub[] {
     if (key.kind !== 'prefix') {
-      const bucket = this.#fixed[key.kind].get(key.text) ?? [];
-      this.#fixed[key.kind].set(key.text, bucket);
+      const bucket = this.fixed[key.kind].get(key.text) ?? [];
+      this.fixed[key.kind].set(key.text, bucket);
       return bucket;
     }
-    let node = this.#prefixes;
+    let node = this.prefixes;
     for (const [position, literal] of key.literals.entries()) {
       if (position > 0) {
         node.variable ??= newNode();

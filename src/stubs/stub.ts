@@ -2,7 +2,7 @@ import type { CsvEndpoint } from '../data/data-service.js';
 import type { Problem } from '../problems/problem.js';
 import type { StubMapping } from './mapping.js';
 import type { MockRequest } from './mock-request.js';
-import type { Outcome } from './reply.js';
+import type { Outcome } from './outcome.js';
 import type { RequestPattern } from './request-pattern.js';
 
 /** It may throw or reject. It returns a promise only when it has to wait for something. */

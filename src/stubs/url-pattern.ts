@@ -1,4 +1,4 @@
-import { compileJavaRegex } from '../formats/java-regex.js';
+import { compileJavaRegex } from '../formats/regex/java-regex.js';
 import { type RequestDefinition, URL_KEYS } from './mapping.js';
 import type { MockRequest } from './mock-request.js';
 import { compilePathTemplate, type PathTemplate } from './path-template.js';

@@ -1,5 +1,5 @@
-import { javaDouble } from '../formats/decimal.js';
-import { jsonNumber, stringifyJson } from '../formats/json.js';
+import { javaDouble } from '../formats/decimal/decimal.js';
+import { jsonNumber, stringifyJson } from '../formats/json/json.js';
 import { errorAt, MockError } from '../problems/mock-error.js';
 import { suggestion } from '../problems/nearest.js';
 import { section } from './builtins/blocks.js';

@@ -1,4 +1,4 @@
-import type { JsonObject, JsonValue } from '../formats/json.js';
+import type { JsonObject, JsonValue } from '../formats/json/json.js';
 import { DEFAULT_LIMITS } from '../problems/limits.js';
 import { MockError } from '../problems/mock-error.js';
 import { compileProgram } from './compile.js';

@@ -1,6 +1,6 @@
-import { isNumber } from '../formats/decimal.js';
-import { javaText } from '../formats/java-text.js';
-import { ExactNumber, type JsonValue, stringifyJson } from '../formats/json.js';
+import { isNumber } from '../formats/decimal/decimal.js';
+import { ExactNumber, type JsonValue, stringifyJson } from '../formats/json/json.js';
+import { javaText } from '../formats/text/java-text.js';
 
 export type Value = undefined | null | boolean | number | ExactNumber | string | Shaped | Value[] | Fields;
 

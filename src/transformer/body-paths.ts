@@ -1,8 +1,8 @@
-import { ExactNumber, type JsonValue, stringifyJson } from '../formats/json.js';
-import { compileJsonPath } from '../formats/json-path.js';
-import { parseJson } from '../formats/parse-json.js';
-import { parseXml, type XmlDocument } from '../formats/xml.js';
-import { compileXPath } from '../formats/xpath.js';
+import { ExactNumber, type JsonValue, stringifyJson } from '../formats/json/json.js';
+import { compileJsonPath } from '../formats/json/json-path.js';
+import { parseJson } from '../formats/json/parse-json.js';
+import { parseXml, type XmlDocument } from '../formats/xml/xml.js';
+import { compileXPath } from '../formats/xml/xpath.js';
 import { errorAt } from '../problems/mock-error.js';
 import { NULL_DATUM, numberDatum, spelledDatum } from '../sql/datum.js';
 import type { Datum } from '../sql/dialect.js';

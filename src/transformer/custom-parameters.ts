@@ -1,4 +1,4 @@
-import { compileJavaRegex, parseJavaReplacement } from '../formats/java-regex.js';
+import { compileJavaRegex, parseJavaReplacement } from '../formats/regex/java-regex.js';
 import { errorAt, MockError } from '../problems/mock-error.js';
 import { NULL_DATUM, textDatum } from '../sql/datum.js';
 import { MOST_VALUES, tooManyValues } from '../sql/fill.js';

@@ -1,5 +1,5 @@
-import { type JsonValue, stringifyJson } from '../formats/json.js';
-import { parseJson } from '../formats/parse-json.js';
+import { type JsonValue, stringifyJson } from '../formats/json/json.js';
+import { parseJson } from '../formats/json/parse-json.js';
 import { errorAt } from '../problems/mock-error.js';
 import type { NoLinesKeys } from './keys.js';
 

@@ -1,4 +1,4 @@
-import type { JsonValue } from '../formats/json.js';
+import type { JsonValue } from '../formats/json/json.js';
 
 /** The keys of `transformerParameters`, once the schema has passed them. A null is as good as no key. */
 export interface NodeKeys {

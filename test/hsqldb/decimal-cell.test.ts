@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { rescale } from '../../src/formats/decimal.js';
+import { rescale } from '../../src/formats/decimal/decimal.js';
 import { cellOfDecimal, decimalOfCell } from '../../src/hsqldb/values/decimal-cell.js';
 
 const decimal = fc.record({

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
-import { parseJson } from '../../src/formats/parse-json.js';
+import { parseJson } from '../../src/formats/json/parse-json.js';
 import { MockError } from '../../src/problems/mock-error.js';
 import { HELPERS } from '../../src/templating/builtins/builtins.js';
 import { compileTemplate, escapingFor } from '../../src/templating/template.js';

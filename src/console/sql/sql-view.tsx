@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { isNumber } from '../../formats/decimal.js';
+import { isNumber } from '../../formats/decimal/decimal.js';
 import { quoteName } from '../../tables/table.js';
 import { runSql } from '../admin-api.js';
 import type { QueryResult, TableReport } from '../admin-types.js';

@@ -1,5 +1,5 @@
 import { on } from 'node:events';
-import { parseJson } from '../../formats/parse-json.js';
+import { parseJson } from '../../formats/json/parse-json.js';
 import { openHsqldbProject } from '../../hsqldb/project.js';
 import { messageOf } from '../../problems/mock-error.js';
 import { SqlEngine } from '../../sql/engine.js';

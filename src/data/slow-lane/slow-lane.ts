@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { type JsonObject, stringifyJson } from '../../formats/json.js';
+import { type JsonObject, stringifyJson } from '../../formats/json/json.js';
 import { MockError, messageOf } from '../../problems/mock-error.js';
 import type { SqlEngine } from '../../sql/engine.js';
 import type { CsvAnswer, RequestValues } from '../../transformer/exchange.js';

@@ -1,4 +1,4 @@
-import type { Rounding } from '../../formats/decimal.js';
+import type { Rounding } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import { divisor, negative } from '../translate/arithmetic.js';
 import { convert, expectType } from '../translate/convert.js';

@@ -1,4 +1,4 @@
-import { compileJavaRegex, parseJavaReplacement } from '../../formats/java-regex.js';
+import { compileJavaRegex, parseJavaReplacement } from '../../formats/regex/java-regex.js';
 import { MockError } from '../../problems/mock-error.js';
 import { memo } from '../runtime/memo.js';
 import { BOOLEAN, INTEGER, TEXT } from '../values/types.js';

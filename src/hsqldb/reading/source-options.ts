@@ -1,4 +1,4 @@
-import { createDecoder } from '../../formats/decode.js';
+import { createDecoder } from '../../formats/text/decode.js';
 import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
 

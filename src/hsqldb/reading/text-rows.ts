@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { decodeFile, type TextPiece } from '../../formats/decode-file.js';
+import { decodeFile, type TextPiece } from '../../formats/text/decode-file.js';
 import { codeOf, MockError, messageOf } from '../../problems/mock-error.js';
 import type { Cell, ReadEvent } from '../../tables/table.js';
 import { cellReader, type ReadColumn } from './cell-reader.js';

@@ -1,4 +1,4 @@
-import type { Decimal } from '../../formats/decimal.js';
+import type { Decimal } from '../../formats/decimal/decimal.js';
 import type { Cell } from '../../tables/table.js';
 import { exactNumber } from '../values/conversion.js';
 import { add, divide } from '../values/decimal.js';

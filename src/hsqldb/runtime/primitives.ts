@@ -1,4 +1,4 @@
-import { decimalText, type Rounding } from '../../formats/decimal.js';
+import { decimalText, type Rounding } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import type { Cell } from '../../tables/table.js';
 import { comparedNumber, comparedText, foldCase, globPattern } from '../values/comparing.js';

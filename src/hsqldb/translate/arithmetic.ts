@@ -1,4 +1,4 @@
-import { parseDecimal } from '../../formats/decimal.js';
+import { parseDecimal } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import type { Operator } from '../syntax/tree.js';
 import { cellOfDecimal } from '../values/decimal-cell.js';

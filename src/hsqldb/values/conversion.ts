@@ -1,4 +1,4 @@
-import { type Decimal, parseDecimal } from '../../formats/decimal.js';
+import { type Decimal, parseDecimal } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import { fitsDigits, toScale, wholePart } from './decimal.js';
 import { cellOfDecimal, decimalOfCell, shortestText } from './decimal-cell.js';

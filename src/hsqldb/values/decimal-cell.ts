@@ -1,4 +1,4 @@
-import { type Decimal, decimalText } from '../../formats/decimal.js';
+import { type Decimal, decimalText } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import { MAX_DIGITS } from './decimal.js';
 

@@ -1,4 +1,4 @@
-import { type Decimal, type Rounding, rescale } from '../../formats/decimal.js';
+import { type Decimal, type Rounding, rescale } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 
 /** Far beyond real use, and keeps a value from a request from exhausting memory. */

@@ -1,4 +1,4 @@
-import { parseDecimal } from '../../formats/decimal.js';
+import { parseDecimal } from '../../formats/decimal/decimal.js';
 import { wholePart } from './decimal.js';
 import { cellOfDecimal, cellOfPlainText } from './decimal-cell.js';
 import { cutFraction, parseDate, parseTime, parseTimestamp } from './moment.js';

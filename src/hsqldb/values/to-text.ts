@@ -1,4 +1,4 @@
-import { javaDouble } from '../../formats/decimal.js';
+import { javaDouble } from '../../formats/decimal/decimal.js';
 import type { ResultColumn } from '../../sql/dialect.js';
 import { shortestText, writtenText } from './decimal-cell.js';
 import { fractionOf, localMilliseconds, wholeSeconds } from './moment.js';

@@ -1,4 +1,4 @@
-import { jsonString } from '../../formats/json-string.js';
+import { jsonString } from '../../formats/json/json-string.js';
 import type { Cell } from '../../tables/table.js';
 import { numberDatum, textDatum } from '../datum.js';
 import type { Catalog, Datum, ParameterShape, ResultColumn, SqliteColumn } from '../dialect.js';

@@ -1,5 +1,5 @@
 import type { Database } from 'better-sqlite3';
-import { compileJavaRegex } from '../../formats/java-regex.js';
+import { compileJavaRegex } from '../../formats/regex/java-regex.js';
 import type { Cell, ColumnType } from '../../tables/table.js';
 import { spelledDatum } from '../datum.js';
 import type { Binding, Catalog, Dialect, ParameterShape, ShapedSql, Translation } from '../dialect.js';

@@ -2,7 +2,7 @@ import { instantOf, type Moment, momentAt } from '../../formats/dates/moment.js'
 import { compileDateParser, parseUsualDate } from '../../formats/dates/parse-date.js';
 import { parseShift, parseTruncation, type Shift } from '../../formats/dates/shift.js';
 import { MACHINE_ZONE } from '../../formats/dates/time-zone.js';
-import type { JsonObject } from '../../formats/json.js';
+import type { JsonObject } from '../../formats/json/json.js';
 import { asText, type Check, flag, type Operator, ofText, option, wrongShape } from './operator.js';
 
 const TWO_YEARS = 2 * 365 * 24 * 3_600_000;

@@ -1,8 +1,8 @@
-import { compareNumbers, isNumber } from '../../formats/decimal.js';
+import { compareNumbers, isNumber } from '../../formats/decimal/decimal.js';
 import { readJson } from '../../formats/documents.js';
-import { compileJavaRegex } from '../../formats/java-regex.js';
-import { isJsonObject, type JsonObject, type JsonValue, ownValue } from '../../formats/json.js';
-import { parseLenientJson } from '../../formats/parse-json.js';
+import { isJsonObject, type JsonObject, type JsonValue, ownValue } from '../../formats/json/json.js';
+import { parseLenientJson } from '../../formats/json/parse-json.js';
+import { compileJavaRegex } from '../../formats/regex/java-regex.js';
 import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
 import { flag, type Operator, ofText } from './operator.js';

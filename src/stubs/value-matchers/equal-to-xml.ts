@@ -1,8 +1,8 @@
 import { compileDateParser, parseUsualDate } from '../../formats/dates/parse-date.js';
 import { readXml } from '../../formats/documents.js';
-import { compileJavaRegex } from '../../formats/java-regex.js';
-import type { JsonObject } from '../../formats/json.js';
-import { parseXml, type XmlNode } from '../../formats/xml.js';
+import type { JsonObject } from '../../formats/json/json.js';
+import { compileJavaRegex } from '../../formats/regex/java-regex.js';
+import { parseXml, type XmlNode } from '../../formats/xml/xml.js';
 import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
 import { asList, asText, flag, type Operator, ofText, option } from './operator.js';

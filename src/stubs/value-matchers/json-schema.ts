@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import type { Ajv, AnySchema, Options, ValidateFunction } from 'ajv';
 import { readJson } from '../../formats/documents.js';
-import { compileJavaRegex } from '../../formats/java-regex.js';
-import { isJsonObject, type JsonObject, type JsonValue, plainJson } from '../../formats/json.js';
-import { parseLenientJson } from '../../formats/parse-json.js';
+import { isJsonObject, type JsonObject, type JsonValue, plainJson } from '../../formats/json/json.js';
+import { parseLenientJson } from '../../formats/json/parse-json.js';
+import { compileJavaRegex } from '../../formats/regex/java-regex.js';
 import { MockError, messageOf } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
 import { asText, type Operator, ofText, option } from './operator.js';

@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
-import { isNumber } from '../../formats/decimal.js';
-import { isJsonObject, type JsonObject, type JsonValue, ownValue, stringifyJson } from '../../formats/json.js';
+import { isNumber } from '../../formats/decimal/decimal.js';
+import { isJsonObject, type JsonObject, type JsonValue, ownValue, stringifyJson } from '../../formats/json/json.js';
 import type { Limits } from '../../problems/limits.js';
 import { errorAt, MockError } from '../../problems/mock-error.js';
 

@@ -1,11 +1,11 @@
 import { readLooseJson, readXml } from '../../formats/documents.js';
-import { javaText, prettyJson, withDoubles, withoutNulls } from '../../formats/java-text.js';
-import { isJsonObject, type JsonObject, type JsonValue, ownValue } from '../../formats/json.js';
-import { compileJsonPath } from '../../formats/json-path.js';
-import { matchText } from '../../formats/print-xml.js';
-import { parseXml } from '../../formats/xml.js';
-import { compileXPath } from '../../formats/xpath.js';
-import { asBoolean, asString, isNodes } from '../../formats/xpath-values.js';
+import { isJsonObject, type JsonObject, type JsonValue, ownValue } from '../../formats/json/json.js';
+import { compileJsonPath } from '../../formats/json/json-path.js';
+import { javaText, prettyJson, withDoubles, withoutNulls } from '../../formats/text/java-text.js';
+import { matchText } from '../../formats/xml/print-xml.js';
+import { parseXml } from '../../formats/xml/xml.js';
+import { compileXPath } from '../../formats/xml/xpath.js';
+import { asBoolean, asString, isNodes } from '../../formats/xml/xpath-values.js';
 import { MockError } from '../../problems/mock-error.js';
 import {
   asObject,

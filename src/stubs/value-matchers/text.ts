@@ -1,4 +1,4 @@
-import { compileJavaRegex } from '../../formats/java-regex.js';
+import { compileJavaRegex } from '../../formats/regex/java-regex.js';
 import { MockError } from '../../problems/mock-error.js';
 import { asText, type Check, flag, type Operator, ofText, textDistance, wrongShape } from './operator.js';
 

@@ -1,4 +1,4 @@
-import { type JsonObject, type JsonValue, stringifyJson } from '../../formats/json.js';
+import { type JsonObject, type JsonValue, stringifyJson } from '../../formats/json/json.js';
 import type { Limits } from '../../problems/limits.js';
 import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';

@@ -1,5 +1,5 @@
-import { stringifyJson } from '../../formats/json.js';
-import { parseJson } from '../../formats/parse-json.js';
+import { stringifyJson } from '../../formats/json/json.js';
+import { parseJson } from '../../formats/json/parse-json.js';
 import { errorAt } from '../../problems/mock-error.js';
 import type { ColumnType } from '../table.js';
 import { CLEAR_DATES, compileDateFormat, DAY_FIRST, dateReading, MONTH_FIRST, SHORT_YEAR_DATES } from './dates.js';

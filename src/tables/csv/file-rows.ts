@@ -1,5 +1,5 @@
-import { isMostlyValid } from '../../formats/decode.js';
-import { decodeFile, type TextPiece } from '../../formats/decode-file.js';
+import { isMostlyValid } from '../../formats/text/decode.js';
+import { decodeFile, type TextPiece } from '../../formats/text/decode-file.js';
 import { errorAt, MockError } from '../../problems/mock-error.js';
 import { type Header, readHeader } from './header.js';
 import { findLayout, type Layout } from './layout.js';

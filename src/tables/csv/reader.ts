@@ -1,4 +1,4 @@
-import { FALLBACK_ENCODING } from '../../formats/decode.js';
+import { FALLBACK_ENCODING } from '../../formats/text/decode.js';
 import { MockError } from '../../problems/mock-error.js';
 import type { Cell, ReadEvent } from '../table.js';
 import { candidates } from './candidates.js';

@@ -1,6 +1,6 @@
-import { compareNumbers, isNumber, parseDecimal } from '../../formats/decimal.js';
-import { compileJavaRegex } from '../../formats/java-regex.js';
-import { ExactNumber, stringifyJson } from '../../formats/json.js';
+import { compareNumbers, isNumber, parseDecimal } from '../../formats/decimal/decimal.js';
+import { ExactNumber, stringifyJson } from '../../formats/json/json.js';
+import { compileJavaRegex } from '../../formats/regex/java-regex.js';
 import { MockError } from '../../problems/mock-error.js';
 import { contentOf, isMissing, isTruthy, itemsOf, jsonOf, TemplateDate, textOf, type Value } from '../values.js';
 import { branch, cached, type Helper, type HelperTable, shown, softly } from './call.js';

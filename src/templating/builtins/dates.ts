@@ -3,7 +3,7 @@ import { instantOf, type Moment, momentAt } from '../../formats/dates/moment.js'
 import { compileDateParser, parseUsualDate } from '../../formats/dates/parse-date.js';
 import { parseShift, parseTruncation } from '../../formats/dates/shift.js';
 import { MACHINE_ZONE, offsetText, type TimeZone, timeZone } from '../../formats/dates/time-zone.js';
-import { isNumber } from '../../formats/decimal.js';
+import { isNumber } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import { isMissing, TemplateDate, textOf, type Value } from '../values.js';
 import { type Call, cached, type Helper, type HelperTable, shown, textOption } from './call.js';

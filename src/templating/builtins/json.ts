@@ -1,7 +1,14 @@
 import { readJson, readLooseJson } from '../../formats/documents.js';
-import { prettyJson, withDoubles, withoutNulls } from '../../formats/java-text.js';
-import { isJsonObject, type JsonObject, type JsonValue, ownValue, setOwn, stringifyJson } from '../../formats/json.js';
-import { compileJsonPath, type JsonPath } from '../../formats/json-path.js';
+import {
+  isJsonObject,
+  type JsonObject,
+  type JsonValue,
+  ownValue,
+  setOwn,
+  stringifyJson,
+} from '../../formats/json/json.js';
+import { compileJsonPath, type JsonPath } from '../../formats/json/json-path.js';
+import { prettyJson, withDoubles, withoutNulls } from '../../formats/text/java-text.js';
 import {
   contentOf,
   fromJsonPath,

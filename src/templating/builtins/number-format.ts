@@ -1,4 +1,11 @@
-import { type Decimal, decimalText, isNumber, parseDecimal, type Rounding, rescale } from '../../formats/decimal.js';
+import {
+  type Decimal,
+  decimalText,
+  isNumber,
+  parseDecimal,
+  type Rounding,
+  rescale,
+} from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
 import { textOf } from '../values.js';

@@ -6,8 +6,8 @@ import {
   parseDecimal,
   rescale,
   roundedQuotient,
-} from '../../formats/decimal.js';
-import { jsonNumber } from '../../formats/json.js';
+} from '../../formats/decimal/decimal.js';
+import { jsonNumber } from '../../formats/json/json.js';
 import { MockError } from '../../problems/mock-error.js';
 import { isMissing, TemplateDate, textOf, type Value } from '../values.js';
 import { type Helper, type HelperTable, SoftError } from './call.js';

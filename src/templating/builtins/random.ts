@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { javaDouble } from '../../formats/decimal.js';
+import { javaDouble } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
 import { itemsOf, type Value } from '../values.js';

@@ -1,4 +1,4 @@
-import { type Decimal, decimalText, parseDecimal, rescale } from '../../formats/decimal.js';
+import { type Decimal, decimalText, parseDecimal, rescale } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import { isMissing, textOf, type Value } from '../values.js';
 import { type Call, shown } from './call.js';

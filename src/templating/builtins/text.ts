@@ -1,4 +1,4 @@
-import { compileJavaRegex } from '../../formats/java-regex.js';
+import { compileJavaRegex } from '../../formats/regex/java-regex.js';
 import { MockError } from '../../problems/mock-error.js';
 import { isMissing, isTruthy, OneOrMore, Rendered, textOf, type Value } from '../values.js';
 import {

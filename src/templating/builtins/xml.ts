@@ -1,8 +1,8 @@
 import { readXml } from '../../formats/documents.js';
-import { matchText, printXml } from '../../formats/print-xml.js';
-import { type XmlDocument, type XmlNode, textOf as xmlText } from '../../formats/xml.js';
-import { compileXPath } from '../../formats/xpath.js';
-import { isNodes } from '../../formats/xpath-values.js';
+import { matchText, printXml } from '../../formats/xml/print-xml.js';
+import { type XmlDocument, type XmlNode, textOf as xmlText } from '../../formats/xml/xml.js';
+import { compileXPath } from '../../formats/xml/xpath.js';
+import { isNodes } from '../../formats/xml/xpath-values.js';
 import { isMissing, OneOrMore, Shaped, textOf, type Value } from '../values.js';
 import { type Call, cached, type Helper, type HelperTable, SoftError, shown, softly, subject } from './call.js';
 import { isPretty } from './json.js';

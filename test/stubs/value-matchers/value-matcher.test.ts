@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { JsonReader } from '../../../src/formats/json-reader.js';
+import { JsonReader } from '../../../src/formats/json/json-reader.js';
 import { DEFAULT_LIMITS } from '../../../src/problems/limits.js';
 import { MockError } from '../../../src/problems/mock-error.js';
 import { compileMultiValueMatcher, compileValueMatcher } from '../../../src/stubs/value-matchers/value-matcher.js';

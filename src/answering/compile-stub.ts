@@ -1,0 +1,131 @@
+import { randomUUID } from 'node:crypto';
+import type { DataService } from '../data/data-service.js';
+import type { BodyFiles } from '../folder/body-files.js';
+import { isJsonObject, type JsonObject } from '../formats/json/json.js';
+import type { HttpClient } from '../outgoing/http-client.js';
+import { messageOf } from '../problems/mock-error.js';
+import type { Problem } from '../problems/problem.js';
+import type { Settings } from '../settings/options.js';
+import { type StubMapping, TEMPLATE_TRANSFORMER, usesCsv } from '../stubs/mapping.js';
+import { failedOutcome } from '../stubs/outcome.js';
+import { isRefused, readMapping, UUID, unmetNeeds } from '../stubs/read-mapping.js';
+import { compileRequestPattern, type RequestPattern } from '../stubs/request-pattern.js';
+import { templateRequest } from '../stubs/request-views.js';
+import type { Responder, Stub } from '../stubs/stub.js';
+import { at } from '../stubs/value-matchers/operator.js';
+import { csvResponder } from './responses/csv-responder.js';
+import { plainResponder } from './responses/plain-responder.js';
+import { proxyResponder } from './responses/proxy-responder.js';
+import type { ModelMaker } from './responses/response-parts.js';
+import { StubTemplates } from './responses/stub-templates.js';
+import { compileWebhooks } from './responses/webhooks.js';
+
+export interface StubContext {
+  readonly settings: Settings;
+  readonly data: DataService;
+  readonly files: BodyFiles;
+  readonly client: HttpClient;
+}
+
+export interface CompiledStub {
+  /** With an error among the problems it answers 500. Undefined when not even its `request` can be used. */
+  readonly stub: Stub | undefined;
+  /** Each starts with the stub's origin. */
+  readonly problems: readonly Problem[];
+  /** Those of the problems that WireMock's admin API refuses a mapping for. They start with their path. */
+  readonly refusals: readonly string[];
+}
+
+type Behaviour = Pick<Stub, 'respond' | 'afterReply' | 'csv'> & { readonly warnings: readonly string[] };
+
+export const isError = ({ severity }: Problem): boolean => severity === 'error';
+
+function compileBehaviour(
+  mapping: StubMapping,
+  origin: string,
+  pattern: RequestPattern,
+  context: StubContext,
+): Behaviour {
+  const { settings, data, files } = context;
+  const { response } = mapping;
+  const { transformerParameters: parameters, transformers } = response;
+  const wantsTemplates = settings.globalResponseTemplating || transformers?.includes(TEMPLATE_TRANSFORMER) || false;
+  const templates = new StubTemplates(wantsTemplates && !settings.disableResponseTemplating);
+  const pathTemplate = pattern.url.template;
+  const modelOf: ModelMaker = (request) => ({
+    request: templateRequest(request, pathTemplate),
+    parameters,
+    maxDepth: settings.maxDepth,
+  });
+  const csv = usesCsv(response) ? data.endpoint(parameters ?? {}, origin) : undefined;
+  let respond: Responder;
+  if (csv) respond = csvResponder({ mapping, origin, endpoint: csv, pathTemplate }, templates, modelOf, files);
+  else if (response.proxyBaseUrl !== undefined) respond = proxyResponder(response, templates, modelOf, context);
+  else respond = plainResponder(mapping, templates, modelOf, files);
+  const webhookTemplates = new StubTemplates(true);
+  const afterReply = at('webhook', () => compileWebhooks(mapping, origin, webhookTemplates, modelOf, context));
+  const warnings = [
+    ...unmetNeeds(mapping),
+    ...templates.warnings,
+    ...webhookTemplates.warnings.map((text) => `webhook: ${text}`),
+  ];
+  return { respond, afterReply, csv, warnings };
+}
+
+/** The parts of a broken mapping that decide when it is chosen, where they are sound. */
+function standIn(mapping: StubMapping, faults: readonly Problem[]): StubMapping {
+  const broken = faults.filter(isError).map(({ message }) => /^\w+/.exec(message)?.[0]);
+  const sound = Object.fromEntries(Object.entries(mapping).filter(([key]) => !broken.includes(key)));
+  const id = UUID.test(String(mapping.id)) ? mapping.id : randomUUID();
+  return { ...sound, id, uuid: id, request: mapping.request, response: { status: 500 } };
+}
+
+/** Never throws: what is wrong is in the result. */
+export function compileStub(json: JsonObject, origin: string, context: StubContext, fallbackId?: string): CompiledStub {
+  const { mapping, faults: shapeFaults } = readMapping(json, fallbackId);
+  const faults = [...shapeFaults];
+  let pattern: RequestPattern | undefined;
+  let behaviour: Behaviour | undefined;
+  try {
+    const hasRequest =
+      isJsonObject(mapping.request) && !faults.some((fault) => isError(fault) && fault.message.startsWith('request'));
+    if (hasRequest) pattern = compileRequestPattern(mapping.request, context.settings.limits);
+    if (pattern && !faults.some(isError)) behaviour = compileBehaviour(mapping, origin, pattern, context);
+  } catch (error) {
+    faults.push({ severity: 'error', message: `${pattern ? '' : 'request.'}${messageOf(error)}` });
+  }
+  const warnings = (behaviour?.warnings ?? []).map((message): Problem => ({ severity: 'warning', message }));
+  const csvProblems = behaviour?.csv?.problems ?? [];
+  const problems = [
+    ...[...faults, ...warnings].map((one) => ({ ...one, message: `${origin}: ${one.message}` })),
+    ...csvProblems,
+  ];
+  const refusals = [
+    ...faults.filter(isRefused).map(({ message }) => message),
+    ...csvProblems
+      .filter(isError)
+      .map(({ message }) => message.replace(`${origin}: `, 'response.transformerParameters: ')),
+  ];
+  if (!pattern) return { stub: undefined, problems, refusals };
+  if (behaviour) {
+    const { respond, afterReply, csv } = behaviour;
+    return {
+      stub: { id: mapping.id, mapping, origin, pattern, respond, afterReply, csv, problems },
+      problems,
+      refusals,
+    };
+  }
+  const failure = failedOutcome(500, problems.find(isError)?.message ?? origin);
+  const usable = standIn(mapping, faults);
+  const stub: Stub = {
+    id: usable.id,
+    mapping: usable,
+    origin,
+    pattern,
+    respond: () => failure,
+    afterReply: undefined,
+    csv: undefined,
+    problems,
+  };
+  return { stub, problems, refusals };
+}

@@ -1,0 +1,93 @@
+import type { CsvEndpoint } from '../../data/data-service.js';
+import type { BodyFiles } from '../../folder/body-files.js';
+import { parseJson } from '../../formats/json/parse-json.js';
+import { type HeaderList, headerValue, replaceHeaders, withoutHeaders } from '../../http/header-list.js';
+import { makeReply } from '../../http/reply.js';
+import { errorAt } from '../../problems/mock-error.js';
+import { type StubMapping, TEMPLATE_TRANSFORMER } from '../../stubs/mapping.js';
+import type { MockRequest } from '../../stubs/mock-request.js';
+import { failedOutcome, type Outcome } from '../../stubs/outcome.js';
+import type { PathTemplate } from '../../stubs/path-template.js';
+import { CsvRequest } from '../../stubs/request-views.js';
+import type { Responder } from '../../stubs/stub.js';
+import { escapingFor } from '../../templating/template.js';
+import type { CsvAnswer } from '../../transformer/exchange.js';
+import { type ModelMaker, responseBody, responseHeaders, safeStatusMessage } from './response-parts.js';
+import type { StubTemplates } from './stub-templates.js';
+
+type BodyAnswer = Extract<CsvAnswer, { kind: 'body' }>;
+
+export interface CsvStub {
+  readonly mapping: StubMapping;
+  readonly origin: string;
+  readonly endpoint: CsvEndpoint;
+  readonly pathTemplate: PathTemplate | undefined;
+}
+
+/** A result is as deep as its subqueries and `__` labels make it, which the transformer has already bounded. */
+const RESULT_DEPTH = 2000;
+
+function withContentType(headers: HeaderList, contentType: string): HeaderList {
+  return headerValue(headers, 'content-type') === undefined ? [...headers, 'Content-Type', contentType] : headers;
+}
+
+function withRowHeaders(headers: HeaderList, answer: BodyAnswer): HeaderList {
+  if (!answer.headers) return headers;
+  return replaceHeaders(headers, withoutHeaders(answer.headers.flat(), ['content-length', 'transfer-encoding']));
+}
+
+/** For a stub that answers from SQL. */
+export function csvResponder(
+  stub: CsvStub,
+  templates: StubTemplates,
+  modelOf: ModelMaker,
+  files: BodyFiles,
+): Responder {
+  const { mapping, origin, endpoint, pathTemplate } = stub;
+  const { response } = mapping;
+  const renderHeaders = responseHeaders(mapping, templates);
+  // The result replaces the stub's body, unless the stub itself asks for a template.
+  const isTemplate = templates.enabled && response.transformers?.includes(TEMPLATE_TRANSFORMER);
+  const renderBody = isTemplate ? responseBody(mapping, templates, files) : undefined;
+  const fixedHeaders = templates.found || renderBody ? undefined : renderHeaders({});
+  const jsonHeaders = fixedHeaders && withContentType(fixedHeaders, 'application/json');
+
+  const outcome = (answer: BodyAnswer, headers: HeaderList, body: string | Buffer): Outcome => {
+    // The stub's reason phrase belongs to the stub's status.
+    const message =
+      answer.statusMessage ??
+      ((answer.status ?? response.status) === response.status ? response.statusMessage : undefined);
+    const reply = makeReply(answer.status ?? response.status, headers, body, safeStatusMessage(message));
+    return { reply, trace: answer.trace, delayMs: answer.delayMs };
+  };
+
+  const rendered = (answer: BodyAnswer, request: MockRequest): Outcome => {
+    const data = answer.data === undefined ? undefined : parseJson(answer.data, RESULT_DEPTH);
+    const model = { data, ...modelOf(request) };
+    const headers = withRowHeaders(renderHeaders(model), answer);
+    if (!renderBody || data === undefined)
+      return outcome(answer, withContentType(headers, answer.contentType), answer.body);
+    const typed = response.jsonBody === undefined ? headers : withContentType(headers, 'application/json');
+    return outcome(answer, typed, renderBody(model, escapingFor(headerValue(typed, 'content-type'))));
+  };
+
+  const finish = (answer: CsvAnswer, request: MockRequest): Outcome => {
+    if (answer.kind === 'fallThrough') return { reply: undefined, trace: answer.trace };
+    if (answer.kind === 'error') return failedOutcome(answer.status, answer.message, answer.trace);
+    if (jsonHeaders && !answer.headers && answer.contentType === 'application/json')
+      return outcome(answer, jsonHeaders, answer.body);
+    if (fixedHeaders)
+      return outcome(answer, withContentType(withRowHeaders(fixedHeaders, answer), answer.contentType), answer.body);
+    try {
+      return rendered(answer, request);
+    } catch (error) {
+      const { status, message } = errorAt(origin, error);
+      return failedOutcome(status, message, answer.trace);
+    }
+  };
+
+  return (request): Outcome | Promise<Outcome> => {
+    const answer = endpoint.answer(new CsvRequest(request, pathTemplate));
+    return answer instanceof Promise ? answer.then((late) => finish(late, request)) : finish(answer, request);
+  };
+}

@@ -1,0 +1,60 @@
+import path from 'node:path';
+import type { BodyFiles } from '../folder/body-files.js';
+import { makeReply, type Reply } from '../http/reply.js';
+import type { Mock } from '../server/mock.js';
+import type { MockRequest } from '../stubs/mock-request.js';
+import { mismatchReport } from '../stubs/near-misses.js';
+import { percentDecode } from '../stubs/url-encoding.js';
+import { isError } from './compile-stub.js';
+
+const CONTENT_TYPES = new Map(
+  Object.entries({
+    '.html': 'text/html;charset=utf-8',
+    '.htm': 'text/html;charset=utf-8',
+    '.txt': 'text/plain',
+    '.csv': 'text/csv',
+    '.css': 'text/css',
+    '.js': 'text/javascript',
+    '.mjs': 'text/javascript',
+    '.json': 'application/json',
+    '.xml': 'application/xml',
+    '.yaml': 'application/yaml',
+    '.pdf': 'application/pdf',
+    '.zip': 'application/zip',
+    '.wasm': 'application/wasm',
+    '.png': 'image/png',
+    '.jpg': 'image/jpeg',
+    '.jpeg': 'image/jpeg',
+    '.gif': 'image/gif',
+    '.svg': 'image/svg+xml',
+    '.webp': 'image/webp',
+    '.ico': 'image/x-icon',
+    '.woff2': 'font/woff2',
+    '.mp3': 'audio/mpeg',
+    '.mp4': 'video/mp4',
+  }),
+);
+const INDEX_FILES = ['', '/index.json', '/index.html', '/index.xml', '/index.txt'];
+const LISTED_ERRORS = 5;
+
+function staticFile(files: BodyFiles, request: MockRequest): Reply | undefined {
+  if (request.received.method !== 'GET') return undefined;
+  for (const index of INDEX_FILES) {
+    const name = percentDecode(request.path).replace(/^\/__files(?=\/)/, '') + index;
+    const content = files.find(name);
+    const type = CONTENT_TYPES.get(path.extname(name).toLowerCase()) ?? 'application/octet-stream';
+    if (content) return makeReply(200, ['Content-Type', type], content);
+  }
+  return undefined;
+}
+
+/** For a request that no stub took: the file of that name in `__files`, or else a 404 that says what came closest. */
+export function unmatchedReply({ files, stubs, folder }: Mock, request: MockRequest): Reply {
+  const file = staticFile(files, request);
+  if (file) return file;
+  const lines = mismatchReport(stubs.all(), stubs.scenarios, request);
+  const errors = folder.problems().filter(isError).slice(0, LISTED_ERRORS);
+  if (errors.length > 0) lines.push('', 'Mappings with errors:', ...errors.map(({ message }) => `  ${message}`));
+  const headers = ['Content-Type', 'text/plain;charset=UTF-8', 'X-Content-Type-Options', 'nosniff'];
+  return makeReply(404, headers, `${lines.join('\n')}\n`);
+}

@@ -1,0 +1,109 @@
+import type { Stats } from 'node:fs';
+import path from 'node:path';
+import { type FSWatcher, watch } from 'chokidar';
+import { codeOf, messageOf } from '../problems/mock-error.js';
+import type { Mock } from '../server/mock.js';
+import { statOrNothing } from './list-files.js';
+
+type Area = 'data' | 'mappings';
+
+/** All that is watched of the root. The rest may be a whole project, with its node_modules. */
+const AREAS = new Map<string, Area>([
+  ['db', 'data'],
+  ['csv', 'data'],
+  ['wiremockcsv.json.conf', 'data'],
+  ['mappings', 'mappings'],
+]);
+
+const QUIET_MS = 20;
+/** A stream of events puts a reload off for no longer than this. */
+const LONGEST_WAIT_MS = 200;
+const POLL_MS = 150;
+
+const identityOf = (stats: Stats | undefined): string => `${stats?.ino} ${stats?.birthtimeMs}`;
+
+/** Reloads a mock when its files change. The two areas reload apart, so a large table never holds up a mapping. */
+export class Watcher {
+  private watcher: FSWatcher;
+  /** Each watched folder as it was when the watch began. */
+  private folders = new Map<string, string>();
+  private readonly pending = new Map<Area, { readonly timer: NodeJS.Timeout; readonly since: number }>();
+  private restarting: Promise<void> | undefined;
+  private lastError: string | undefined;
+  private isClosed = false;
+
+  constructor(private readonly mock: Mock) {
+    this.watcher = this.start();
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    for (const { timer } of this.pending.values()) clearTimeout(timer);
+    await this.restarting;
+    await this.watcher.close();
+  }
+
+  private start(): FSWatcher {
+    const { rootDir, watchPoll = false } = this.mock.settings;
+    this.folders = new Map();
+    const ignored = (file: string, stats?: Stats): boolean => {
+      if (path.relative(rootDir, file) === '') return false;
+      if (this.areaOf(file) === undefined || path.basename(file) === '.git') return true;
+      if (stats && !stats.isFile() && !this.folders.has(file)) this.folders.set(file, identityOf(statOrNothing(file)));
+      return false;
+    };
+    const polling = { usePolling: watchPoll, interval: POLL_MS, binaryInterval: POLL_MS };
+    return (
+      watch(rootDir, { ignored, ignoreInitial: true, atomic: false, ...polling })
+        .on('all', (_event, file) => this.schedule(this.areaOf(file)))
+        // Chokidar says nothing of a file or folder that is replaced by one with the same times.
+        .on('raw', (_event, name, details) => {
+          const { watchedPath } = details as { watchedPath?: string };
+          this.schedule(this.areaOf(path.resolve(watchedPath ?? rootDir, name ?? '')));
+        })
+        // Files may have changed before their watch began.
+        .on('ready', () => {
+          this.schedule('data');
+          this.schedule('mappings');
+        })
+        .on('error', (error) => this.warn(error))
+    );
+  }
+
+  private areaOf(file: string): Area | undefined {
+    const [first = ''] = path.relative(this.mock.settings.rootDir, file).split(path.sep);
+    return AREAS.get(first.toLowerCase());
+  }
+
+  private schedule(area: Area | undefined): void {
+    if (area === undefined || this.isClosed) return;
+    const pending = this.pending.get(area);
+    if (!pending) this.pending.set(area, { timer: setTimeout(() => this.reload(area), QUIET_MS), since: Date.now() });
+    else if (Date.now() - pending.since < LONGEST_WAIT_MS) pending.timer.refresh();
+  }
+
+  private reload(area: Area): void {
+    this.pending.delete(area);
+    // A watch stays with its folder, so one that was replaced under the same name would be heard of no more.
+    if ([...this.folders].some(([folder, identity]) => identityOf(statOrNothing(folder)) !== identity)) this.restart();
+    const reloading = area === 'data' ? this.mock.reloadData() : this.mock.reloadMappings();
+    reloading.catch((error: unknown) => {
+      this.mock.settings.log.problem({ severity: 'error', message: `The reload failed: ${messageOf(error)}` });
+    });
+  }
+
+  private restart(): void {
+    this.restarting ??= this.watcher.close().then(() => {
+      this.restarting = undefined;
+      if (!this.isClosed) this.watcher = this.start();
+    });
+  }
+
+  private warn(error: unknown): void {
+    const cause = codeOf(error) ?? messageOf(error);
+    if (cause === this.lastError) return;
+    this.lastError = cause;
+    const message = `Some edits may go unnoticed: ${messageOf(error)}. Try --watch-poll, or --no-watch.`;
+    this.mock.settings.log.problem({ severity: 'warning', message });
+  }
+}

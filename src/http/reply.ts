@@ -1,0 +1,31 @@
+import type { HeaderList } from './header-list.js';
+
+/** A response, ready to send. */
+export interface Reply {
+  readonly status: number;
+  readonly statusMessage: string | undefined;
+  /** Safe to send, and with the Content-Length. */
+  readonly headers: HeaderList;
+  readonly body: string | Buffer;
+  /** Many requests get this very object, so keeping it costs nothing and work on it is worth caching. */
+  readonly shared?: boolean;
+}
+
+export function bodyBytes(body: string | Buffer): Buffer {
+  return typeof body === 'string' ? Buffer.from(body) : body;
+}
+
+const isBeyondAscii = (text: string): boolean => /[\x80-\xff]/.test(text);
+
+/** `headers` must be safe to send, and hold no Content-Length. */
+export function makeReply(status: number, headers: HeaderList, body: string | Buffer, statusMessage?: string): Reply {
+  if (status === 204 || status === 304) return { status, statusMessage, headers, body: '' };
+  // Node writes the head in the encoding of a body that is text, and headers are Latin-1.
+  const content = headers.some(isBeyondAscii) || isBeyondAscii(statusMessage ?? '') ? bodyBytes(body) : body;
+  const length = String(Buffer.byteLength(content));
+  return { status, statusMessage, headers: [...headers, 'Content-Length', length], body: content };
+}
+
+export function jsonReply(status: number, json: unknown): Reply {
+  return makeReply(status, ['Content-Type', 'application/json'], JSON.stringify(json));
+}

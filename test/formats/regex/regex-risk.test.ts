@@ -1,0 +1,23 @@
+import { expect, test } from 'vitest';
+import { compileJavaRegex } from '../../../src/formats/regex/java-regex.js';
+import { safeLength } from '../../../src/formats/regex/regex-risk.js';
+
+test.each([
+  ['^/orders/[0-9]+$', Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY],
+  ['^\\(a+\\)[(]$', Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY],
+  ['^.*a.*$', 1000, 10_000],
+  ['^.*a.*b.*c.*$', 30, 100],
+  ['^(a+)+$', 1, 20],
+  ['^(?:(?:a|aa)b?)*$', 1, 20],
+])('%s needs no time limit on %d to %d characters', (source, least, most) => {
+  expect(safeLength(source)).toBeGreaterThanOrEqual(least);
+  expect(safeLength(source)).toBeLessThanOrEqual(most);
+});
+
+test('an expression that would never end is stopped, and works again afterwards', () => {
+  const expression = compileJavaRegex('(a+)+b', { global: true });
+  expect(() => `${'a'.repeat(80)}!`.replace(expression, '')).toThrow(
+    'the regular expression "(a+)+b" took over a second',
+  );
+  expect(`${'a'.repeat(80)}b!ab`.replace(expression, '-')).toBe('-!-');
+});
