@@ -1,7 +1,18 @@
 import type { JsonObject } from '../formats/json/json.js';
 import type { Problem } from '../problems/problem.js';
+import type { Rows, RowsListener } from '../tables/changes/rows.js';
 import type { TableReport } from '../tables/table.js';
 import type { CsvAnswer, RequestValues } from '../transformer/exchange.js';
+
+/** A request whose SQL is too slow for the thread that serves every request. Nothing has been changed or started. */
+export interface SlowAnswer {
+  readonly kind: 'slow';
+  /**
+   * Runs the SQL elsewhere, and never rejects. The step that it gives is synchronous, and may be taken more than once.
+   * It keeps the request's writes; or, if the rows that they came from have changed meanwhile, it answers slow again.
+   */
+  run(): Promise<() => CsvAnswer | SlowAnswer>;
+}
 
 /** One stub's `transformerParameters`, ready to run. It follows reloads of the tables and the configuration. */
 export interface CsvEndpoint {
@@ -9,26 +20,31 @@ export interface CsvEndpoint {
   readonly problems: readonly Problem[];
   /** Prepares every query against today's tables, which also makes their indexes, and returns what is wrong. */
   prepare(): readonly Problem[];
-  /** Never throws or rejects. It is a promise only for a slow query, which runs outside this thread. */
-  answer(request: RequestValues): CsvAnswer | Promise<CsvAnswer>;
+  /** Never throws. It reads and writes the tables as `rows` has them. */
+  answer(request: RequestValues, rows: Rows): CsvAnswer | SlowAnswer;
   /** The placeholders that a request can fill, as written: `id`, `request.headers.X-City`, `@{$.name}`. */
   inputs(): readonly string[];
 }
 
 /** The tables and configuration of a mock folder, as the HTTP side sees them. */
 export interface DataService {
-  /** Grows whenever rows change: by a reload, a write or a reset. */
-  readonly revision: number;
+  /** The configuration in service, as written. */
+  readonly configuration: JsonObject;
   /** `origin` starts every message: `mappings/orders.json`. */
   endpoint(parameters: JsonObject, origin: string): CsvEndpoint;
   /** Reads the configuration and tables that changed. Resolves, once they are in service, to whether any did. */
   reload(): Promise<boolean>;
-  /** Undoes writes. */
-  reset(): void;
-  tables(): readonly TableReport[];
+  /** A new sandbox's rows: those of the files. */
+  openRows(listener: RowsListener): Rows;
+  /** Told after a reload has replaced or removed these tables, and dropped their changes from every `Rows`. */
+  onTablesReplaced(listener: (tables: readonly string[]) => void): void;
+  /** Names the content of a table in service. Changes to its rows belong to one version. */
+  versionOf(table: string): string | undefined;
+  /** With `rows`, the counts are that sandbox's; without, the files'. */
+  tables(rows?: Rows): readonly TableReport[];
   /** Today's faults of the configuration, the data folder and the tables. */
   problems(): readonly Problem[];
-  /** One read-only statement. Resolves to `{columns, rows}` as JSON text, or rejects with a `MockError`. */
-  query(sql: string): Promise<string>;
+  /** One read-only statement, on `rows` or else the files. Resolves to `{columns, rows}` as JSON text, or rejects with a `MockError`. */
+  query(sql: string, rows?: Rows): Promise<string>;
   close(): Promise<void>;
 }

@@ -11,7 +11,7 @@ import type { RootKeys } from '../transformer/keys.js';
 import { compilePlan, type Plan } from '../transformer/plan.js';
 import { Run } from '../transformer/run.js';
 import { NO_TRACE } from '../transformer/trace.js';
-import type { CsvEndpoint } from './data-service.js';
+import type { CsvEndpoint, SlowAnswer } from './data-service.js';
 import type { SlowLane } from './slow-lane/slow-lane.js';
 
 /** What endpoints share. A reload replaces `defaults` and `fault`. */
@@ -59,7 +59,7 @@ export class Endpoint implements CsvEndpoint {
     return this.inspect()?.inputs ?? [];
   }
 
-  answer(request: RequestValues): CsvAnswer | Promise<CsvAnswer> {
+  answer(request: RequestValues): CsvAnswer | SlowAnswer {
     const { engine, slowLane, fault } = this.host;
     const compiled = this.current();
     if (fault !== undefined) return { kind: 'error', status: 500, message: fault, trace: NO_TRACE };
@@ -72,7 +72,8 @@ export class Endpoint implements CsvEndpoint {
       const run = new Run(request, new Session(engine, engine.limits.queryTimeout), engine.limits.maxDepth);
       return answer(compiled.plan, run, this.origin);
     };
-    return slowLane.answer(this, { plan: compiled.plan, keys: compiled.keys, origin: this.origin, request }, runHere);
+    const slow = { plan: compiled.plan, keys: compiled.keys, origin: this.origin, request };
+    return { kind: 'slow', run: () => slowLane.answer(this, slow, runHere).then((done) => () => done) };
   }
 
   private inspect(): Inspection | undefined {

@@ -6,6 +6,7 @@ import { type Log, type Problem, SILENT_LOG } from '../problems/problem.js';
 import { SqlEngine } from '../sql/engine.js';
 import { Session } from '../sql/session.js';
 import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
+import type { Rows } from '../tables/changes/rows.js';
 import { nameKey, TableDatabase } from '../tables/database.js';
 import type { TableReport } from '../tables/table.js';
 import { type ProgressListener, type StagedChange, TableLoader } from '../tables/table-loader.js';
@@ -56,8 +57,8 @@ class FolderData implements DataService, EndpointHost {
     });
   }
 
-  get revision(): number {
-    return this.engine.version;
+  get configuration(): JsonObject {
+    return this.defaults;
   }
 
   finishOpening(): void {
@@ -83,8 +84,35 @@ class FolderData implements DataService, EndpointHost {
     }
   }
 
+  openRows(): Rows {
+    const { engine, database } = this;
+    const undo = (): void => {
+      for (const table of database.all()) if (undoWrites(database.sqlite, table)) engine.version++;
+    };
+    const missing = (): never => {
+      throw new MockError('sandboxes share their rows so far.', 501);
+    };
+    return {
+      changedRows: 0,
+      get revision(): number {
+        return engine.version;
+      },
+      entries: () => [],
+      apply: undo,
+      add: missing,
+      changesJson: missing,
+      close: (): void => {},
+    };
+  }
+
   reset(): void {
-    for (const table of this.database.all()) if (undoWrites(this.database.sqlite, table)) this.engine.version++;
+    this.openRows().apply([]);
+  }
+
+  onTablesReplaced(): void {}
+
+  versionOf(): string | undefined {
+    return undefined;
   }
 
   tables(): readonly TableReport[] {

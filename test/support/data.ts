@@ -37,16 +37,26 @@ export async function openFolder(files = { 'db/people.csv': PEOPLE, 'db/pets.csv
   const data = await openData({ rootDir: root, limits: { ...DEFAULT_LIMITS, ...limits }, log });
   onTestFinished(() => data.close());
   const endpoint = (keys) => data.endpoint(typeof keys === 'string' ? { query: keys } : keys, 'mappings/m.json');
-  const answer = async (keys, request) =>
-    (keys.answer ? keys : endpoint(keys)).answer(
-      requestValues(typeof request === 'string' ? { query: request } : request),
-    );
-  /** The body as JSON, or the status and message of an error. */
-  const get = async (keys, request) => {
-    const result = await answer(keys, request);
-    return result.kind === 'body' ? JSON.parse(result.body) : `${result.status} ${result.message}`;
+  /** A sandbox's rows, and ways to query them. `heard` is what its listener was told. */
+  const sandbox = () => {
+    const heard = [];
+    const rows = data.openRows((changes) => heard.push(changes));
+    const answer = async (keys, request) => {
+      const values = requestValues(typeof request === 'string' ? { query: request } : request);
+      let result = (keys.answer ? keys : endpoint(keys)).answer(values, rows);
+      while (result.kind === 'slow') result = (await result.run())();
+      return result;
+    };
+    /** The body as JSON, or the status and message of an error. */
+    const get = async (keys, request) => {
+      const result = await answer(keys, request);
+      return result.kind === 'body' ? JSON.parse(result.body) : `${result.status} ${result.message}`;
+    };
+    const column = (query, request) => get({ query, resultType: 'array' }, request);
+    const value = (query, request) => get({ query, resultType: 'value' }, request);
+    const query = (sql) => data.query(sql, rows);
+    const reset = () => rows.apply(rows.entries().map((change) => ({ ...change, after: undefined })));
+    return { rows, heard, answer, get, column, value, query, reset };
   };
-  const column = (query, request) => get({ query, resultType: 'array' }, request);
-  const value = (query, request) => get({ query, resultType: 'value' }, request);
-  return { root, data, logged, endpoint, answer, get, column, value };
+  return { root, data, logged, endpoint, sandbox, ...sandbox() };
 }
