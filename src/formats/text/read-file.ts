@@ -11,12 +11,17 @@ const LOCKED_CODES: readonly (string | undefined)[] = ['EBUSY', 'EPERM'];
 const RETRY_DELAYS_MS = [20, 50, 100, 200, 400];
 
 /** A mapping or configuration file. Errors start with `shownAs`, and keep a system error's `code`. */
-export async function readJsonFile(path: string, shownAs: string): Promise<JsonValue> {
+export async function readTextFile(path: string, shownAs: string): Promise<string> {
   const bytes = await readWhenUnlocked(path).catch((error: unknown) => {
     throw Object.assign(errorAt(`${shownAs}: cannot be read`, error), { code: codeOf(error) });
   });
   const text = decodeText(bytes);
   if (!markedEncoding(bytes) && !isUtf8(bytes)) rejectGarbled(bytes, text, shownAs);
+  return text;
+}
+
+export async function readJsonFile(path: string, shownAs: string): Promise<JsonValue> {
+  const text = await readTextFile(path, shownAs);
   if (text.trim() === '') throw new MockError(`${shownAs}: the file is empty, but should hold JSON.`);
   try {
     return parseLenientJson(text);
