@@ -1,6 +1,6 @@
 import Sqlite, { type Database } from 'better-sqlite3';
 import { MockError } from '../problems/mock-error.js';
-import { quoteName, type Table, type TableSchema } from './table.js';
+import { type PassedOver, quoteName, type Table, type TableSchema } from './table.js';
 
 /** Starts the name of every table, index and trigger of our own. No file's name holds a colon on Windows. */
 export const INTERNAL_PREFIX = 'csvmock:';
@@ -23,6 +23,7 @@ export function rowidName(schema: TableSchema): string {
 /** The in-memory database and the tables in service in it. */
 export class TableDatabase {
   readonly sqlite: Database;
+  passedOver: readonly PassedOver[] = [];
   private readonly states = new Map<string, TableState>();
 
   /** With no arguments it is empty; otherwise it is a copy of another. */
@@ -62,6 +63,16 @@ export class TableDatabase {
     const state = this.states.get(nameKey(name));
     if (state && 'error' in state) throw new MockError(state.error);
     return state?.table;
+  }
+
+  /** Sentences on the files that might have been this missing table, each after a space. */
+  whyMissing(name: string): string {
+    const named = this.passedOver.filter((file) => file.name?.toLowerCase() === name.toLowerCase());
+    const files = named.length > 0 ? named : this.passedOver.filter((file) => file.name === undefined);
+    return files
+      .slice(0, 3)
+      .map(({ reason }) => ` ${reason}`)
+      .join('');
   }
 
   all(): Table[] {

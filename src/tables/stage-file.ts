@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
-import type { TableDatabase } from './database.js';
+import { INTERNAL_PREFIX, type TableDatabase } from './database.js';
+import { digestOf } from './digest.js';
 import { type FileState, fileState, NO_FILE, staysUnchanged } from './file-state.js';
 import { readEvents } from './read-events.js';
 import { dropGradually, StagedTable } from './staging.js';
@@ -11,9 +12,18 @@ const QUIET_MS = 150;
 const QUIET_AFTER_GROWTH_MS = 600;
 const STILL_CHANGING_LIMIT_MS = 60_000;
 const LOCKED_LIMIT_MS = 3_000;
+/** SQLite keeps the first for its own tables. */
+const RESERVED_NAME = new RegExp(`^(?:sqlite_|${INTERNAL_PREFIX})`, 'i');
 const LOCKED_CODES = new Set(['EBUSY', 'EPERM', 'EACCES', 'EAGAIN', 'EMFILE']);
 
-export type Staged = { readonly table: StagedTable; readonly warnings: readonly string[] } | { readonly error: string };
+/** A whole version of a table, in the database under a name that no query uses. */
+export interface StagedVersion {
+  readonly table: Pick<StagedTable, 'name' | 'schema' | 'rows'>;
+  readonly digest: string;
+  readonly warnings: readonly string[];
+}
+
+export type Staged = StagedVersion | { readonly error: string };
 
 export interface StagingJob {
   readonly source: TableSource;
@@ -27,6 +37,10 @@ export interface StagingJob {
 /** Reads one whole, settled version of the file into a staging table. */
 export async function stageFile(database: TableDatabase, job: StagingJob): Promise<Staged> {
   const { path, file } = job.source;
+  if (RESERVED_NAME.test(job.source.name)) {
+    const start = RESERVED_NAME.exec(job.source.name)?.[0];
+    return { error: `${file}: a table's name cannot start with "${start}", as "${job.source.name}" does. Rename it.` };
+  }
   const started = Date.now();
   for (let quiet = QUIET_MS; !job.cancelled; quiet = QUIET_AFTER_GROWTH_MS) {
     const state = await fileState(path);
@@ -68,7 +82,7 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
   }
   let table: StagedTable | undefined;
   try {
-    for await (const event of readEvents(source, size)) {
+    for await (const event of readEvents(source, size * (source.effort ?? 1))) {
       if (job.cancelled) break;
       if (event.kind === 'start') {
         const guessed = table;
@@ -79,7 +93,7 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
         table?.insert(event.cells, event.lines);
         job.onProgress(size > 0 ? event.bytesRead / size : 1);
         await nextTurn();
-      } else if (table) return { table, warnings: event.warnings };
+      } else if (table) return { table, digest: await digestOf(source, state), warnings: event.warnings };
     }
     throw new MockError(`${source.file}: reading stopped before the end of the file.`);
   } catch (error) {

@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { messageOf } from '../problems/mock-error.js';
 import type { Log, Problem } from '../problems/problem.js';
 import { nameKey, type TableDatabase } from './database.js';
 import { fileState } from './file-state.js';
-import { discard, type Staged, type StagingJob, stageFile } from './stage-file.js';
+import { indexesOf } from './indexes.js';
+import { discard, type Staged, type StagedVersion, type StagingJob, stageFile } from './stage-file.js';
 import { dropGradually, temporaryName } from './staging.js';
-import { quoteName, type Table, type TableReport, type TableSource } from './table.js';
+import { type PassedOver, quoteName, type Table, type TableReport, type TableSource } from './table.js';
 import { forgetWrites, hasWrites } from './writes.js';
 
 export type ProgressListener = (file: string, fraction: number) => void;
@@ -14,6 +16,8 @@ interface Outcome {
   readonly rows: number;
   readonly warnings: readonly string[];
   readonly error?: string;
+  /** Of `error`. */
+  readonly severity?: Problem['severity'];
 }
 
 /** Tables that changed together, read and waiting to enter service together. */
@@ -35,10 +39,14 @@ export class TableLoader {
   ) {}
 
   /** Starts reading each source that changed. Calls must not overlap, but the reading that they start may. */
-  async start(sources: readonly TableSource[]): Promise<{ readonly staged: Promise<StagedChange> }> {
+  async start(
+    sources: readonly TableSource[],
+    passedOver: readonly PassedOver[] = [],
+  ): Promise<{ readonly staged: Promise<StagedChange> }> {
+    this.database.passedOver = passedOver;
     const states = await Promise.all(sources.map((source) => fileState(source.path)));
     const wanted = new Set(sources.map((source) => nameKey(source.name)));
-    const removed = [...this.jobs.keys()].filter((key) => !wanted.has(key));
+    const removed = [...new Set([...this.jobs.keys(), ...this.outcomes.keys()])].filter((key) => !wanted.has(key));
     for (const key of removed) this.cancel(key);
     const jobs = sources.flatMap((source, at) => {
       const key = nameKey(source.name);
@@ -90,52 +98,78 @@ export class TableLoader {
     this.jobs.delete(key);
   }
 
+  /** A table that cannot enter or leave service keeps its last version, and does not stop the others. */
   private commit(done: readonly { job: StagingJob; staged: Staged }[], removed: readonly string[], log: Log): boolean {
-    for (const key of removed.filter((one) => !this.jobs.has(one))) {
-      const outcome = this.outcomes.get(key);
-      if (outcome) log.info(`${outcome.file}: removed`);
-      this.retire(key);
-      this.database.delete(key);
-      this.outcomes.delete(key);
-    }
+    const gone = removed.filter((key) => !this.jobs.has(key) && this.outcomes.has(key));
+    for (const key of gone) this.remove(key, log);
     for (const { job, staged } of done) {
       if (job.cancelled) this.inBackground(discard(this.database, staged));
-      else this.apply(job.source, staged, log);
+      else if ('error' in staged) this.fail(job.source, staged.error, log);
+      else this.apply(job, staged, log);
     }
-    return removed.length > 0 || done.some(({ job }) => !job.cancelled);
+    return gone.length > 0 || done.some(({ job }) => !job.cancelled);
   }
 
-  private apply({ name, file }: TableSource, staged: Staged, log: Log): void {
-    const key = nameKey(name);
-    const previous = this.database.peek(name);
-    if ('error' in staged) {
-      const error = previous ? `${staged.error} The last good version stays in service.` : staged.error;
-      this.outcomes.set(key, { rows: 0, warnings: [], ...this.outcomes.get(key), file, error });
-      if (!previous) this.database.set({ name, error });
-      log.problem({ severity: 'error', message: error });
+  private remove(key: string, log: Log): void {
+    const file = this.outcomes.get(key)?.file ?? key;
+    try {
+      this.swap(key, undefined);
+    } catch (error) {
+      this.fail({ name: key, file }, `${file}: its table could not be removed: ${messageOf(error)}.`, log);
       return;
     }
-    const table: Table = { name, ...staged.table.schema };
+    this.database.delete(key);
+    this.outcomes.delete(key);
+    log.info(`${file}: removed`);
+  }
+
+  private apply(job: StagingJob, staged: StagedVersion, log: Log): void {
+    const { name, file } = job.source;
+    const previous = this.database.peek(name);
+    try {
+      this.swap(name, staged.table.name);
+    } catch (error) {
+      // The cause may pass, so the next reload reads the file again.
+      job.signature = undefined;
+      this.inBackground(discard(this.database, staged));
+      this.fail(job.source, `${file}: the table could not be put in service: ${messageOf(error)}.`, log);
+      return;
+    }
+    const table: Table = { name, file, digest: staged.digest, ...staged.table.schema };
     const warnings = [...staged.warnings, ...(previous ? typeChanges(previous, table, file) : [])];
     const outcome = { file, rows: staged.table.rows, warnings };
-    this.retire(name);
-    this.rename(staged.table.name, name);
-    if (this.database.sqlite.prepare('SELECT 1 FROM pragma_index_list(?)').get(name)) {
-      this.database.sqlite.exec(`ANALYZE main.${quoteName(name)}`);
-    }
     this.database.set({ name, table });
-    this.outcomes.set(key, outcome);
+    this.outcomes.set(nameKey(name), outcome);
     log.info(`${file}: loaded ${outcome.rows.toLocaleString('en')} ${outcome.rows === 1 ? 'row' : 'rows'}`);
     for (const problem of problemsOf(outcome)) log.problem(problem);
   }
 
-  private retire(name: string): void {
-    const table = this.database.peek(name);
-    if (!table) return;
+  private fail(source: Pick<TableSource, 'name' | 'file' | 'isIncidental'>, cause: string, log: Log): void {
+    const { name, file, isIncidental } = source;
+    const key = nameKey(name);
+    const previous = this.database.peek(name);
+    const error = previous ? `${cause} The last good version stays in service.` : cause;
+    const severity = isIncidental && !previous ? 'warning' : 'error';
+    this.outcomes.set(key, { rows: 0, warnings: [], ...this.outcomes.get(key), file, error, severity });
+    if (!previous) this.database.set({ name, error });
+    log.problem({ severity, message: error });
+  }
+
+  /** Takes the version in service out and puts the staged one in, both or neither. */
+  private swap(name: string, staged: string | undefined): void {
+    const { sqlite } = this.database;
+    const previous = this.database.peek(name);
     const retired = temporaryName();
-    forgetWrites(this.database.sqlite, table.name);
-    this.rename(table.name, retired);
-    this.inBackground(dropGradually(this.database.sqlite, retired));
+    sqlite.transaction(() => {
+      if (previous) {
+        forgetWrites(sqlite, previous.name);
+        this.rename(previous.name, retired);
+      }
+      if (staged === undefined) return;
+      this.rename(staged, name);
+      if (indexesOf(sqlite, name).length > 0) sqlite.exec(`ANALYZE main.${quoteName(name)}`);
+    })();
+    if (previous) this.inBackground(dropGradually(sqlite, retired));
   }
 
   private rename(from: string, to: string): void {
@@ -143,14 +177,16 @@ export class TableLoader {
   }
 
   private inBackground(drop: Promise<void>): void {
-    this.drops.add(drop);
-    void drop.then(() => this.drops.delete(drop));
+    // A table that cannot be dropped only takes up memory.
+    const ended = drop.catch(() => {});
+    this.drops.add(ended);
+    void ended.then(() => this.drops.delete(ended));
   }
 }
 
-function problemsOf({ warnings, error }: Outcome): Problem[] {
+function problemsOf({ warnings, error, severity = 'error' }: Outcome): Problem[] {
   const problems = warnings.map((message): Problem => ({ severity: 'warning', message }));
-  return error === undefined ? problems : [{ severity: 'error', message: error }, ...problems];
+  return error === undefined ? problems : [{ severity, message: error }, ...problems];
 }
 
 function typeChanges(before: Table, after: Table, file: string): string[] {

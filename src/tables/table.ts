@@ -15,6 +15,12 @@ export interface Column {
   readonly hidden?: boolean;
   /** Why a guessed column is not of a narrower type: the first cell that ruled one out. */
   readonly widenedBy?: { readonly line: number; readonly cell: string };
+  /** For a text column: the type that would read every cell, were it declared. `$9.50` is a decimal, `t` a boolean. */
+  readonly declarableAs?: 'decimal' | 'boolean';
+  /** For a date or timestamp column whose cells show whether `01/02/2024` starts with the day or the month. */
+  readonly dateOrder?: 'dayFirst' | 'monthFirst';
+  /** For a date or timestamp column of a table with that setting. It stands in place of `dateOrder`. */
+  readonly dateFormat?: string;
 }
 
 export interface TableSchema {
@@ -56,11 +62,27 @@ export interface TableSource {
   readonly options: unknown;
   /** A file of no bytes is an empty table. Otherwise it is taken for a save in progress. */
   readonly mayBeEmpty?: boolean;
+  /** The file may lie in the folder for another purpose, so its fault is an error only of the stubs that use it. */
+  readonly isIncidental?: boolean;
+  /** How many times longer a byte of the file takes to read than a byte of CSV. */
+  readonly effort?: number;
+}
+
+/** A file in the data folder that gives no table, though someone may expect it to. */
+export interface PassedOver {
+  /** The table that it would be. Undefined if it could hold any. */
+  readonly name: string | undefined;
+  /** A sentence that starts with the file. */
+  readonly reason: string;
 }
 
 /** A table in service. */
 export interface Table extends TableSchema {
   readonly name: string;
+  /** As in its source. */
+  readonly file: string;
+  /** The table's version: a hash of its file's bytes and its settings, which is the same on any machine. */
+  readonly digest: string;
 }
 
 /** One entry of `GET /__admin/csv/tables`. */
@@ -78,6 +100,8 @@ export interface TableReport {
 export interface TableSettings {
   readonly delimiter?: string;
   readonly encoding?: string;
+  readonly escape?: string;
+  readonly nullValues?: readonly string[];
   readonly header?: boolean;
   readonly columns?: Readonly<Record<string, (typeof COLUMN_TYPES)[number]>>;
   readonly dateFormat?: string;
