@@ -50,6 +50,7 @@ function declaredNames(script: Script): string[] {
 export function hsqldbDialect(script: Script): Dialect {
   let names: readonly string[] | undefined;
   return {
+    name: 'hsqldb',
     install: installFunctions,
     translate({ sql, parameters }, catalog): Translation {
       const requireTable = (name: string): void => {

@@ -5,7 +5,7 @@ import { ensureIndex } from '../tables/indexes.js';
 import { quoteName, type Table } from '../tables/table.js';
 import { numberedKey, trackWrites } from '../tables/writes.js';
 import { shapeOf } from './datum.js';
-import type { Binding, Datum, Dialect, ResultColumn } from './dialect.js';
+import type { Binding, Datum, Dialect, JsonValues, ResultColumn } from './dialect.js';
 import { explainPrepareError } from './explain-error.js';
 import { foldOptionalFilters } from './optional-filters.js';
 import { type Outline, outlineOf } from './outline/outline.js';
@@ -31,6 +31,11 @@ export interface Statement {
   readonly isBounded: boolean;
   /** It calls a regular expression, which can take for ever without the clock being asked. */
   readonly matchesPatterns: boolean;
+  /** Each of its loops asks the clock, so it can be stopped on the thread that serves requests. */
+  readonly isGuarded: boolean;
+  /** What runs, but is unlikely to mean what its author thinks. */
+  readonly warnings: readonly string[];
+  readonly jsonValues: JsonValues | undefined;
 }
 
 export interface CompileContext {
@@ -40,12 +45,15 @@ export interface CompileContext {
   readonly aggregates: ReadonlySet<string>;
   /** Refuse writes, and make no index for a statement that may never run again. */
   readonly adHoc: boolean;
+  readonly computedBooleans?: boolean;
+  /** `keys` are the terms of a `CREATE INDEX`. The index may come later, or never. */
+  ensureIndex?(table: Table, keys: readonly string[]): void;
 }
 
 export function compile(shown: string, values: readonly Datum[], context: CompileContext): Statement {
-  const { database, dialect } = context;
+  const { database, dialect, computedBooleans } = context;
   const folded = foldOptionalFilters(oneStatement(shown), values);
-  const translation = dialect.translate({ sql: folded, parameters: values.map(shapeOf) }, database);
+  const translation = dialect.translate({ sql: folded, parameters: values.map(shapeOf), computedBooleans }, database);
   const outline = outlineOf(translation.sql);
   refuseReservedTables(outline, (name) => database.peek(name) !== undefined);
   // The author's own text gives the errors and the labels.
@@ -54,8 +62,10 @@ export function compile(shown: string, values: readonly Datum[], context: Compil
   const target = written.readonly ? undefined : database.find(outline.tokens[outline.target ?? -1]?.text ?? '');
   if (target) trackWrites(database.sqlite, target);
   const resolver = new Resolver(outline, database.sqlite, database);
-  if (!context.adHoc)
-    for (const { table, keys } of chooseIndexes(resolver)) ensureIndex(database.sqlite, table.name, keys);
+  for (const { table, keys } of context.adHoc ? [] : chooseIndexes(resolver)) {
+    if (context.ensureIndex) context.ensureIndex(table, keys);
+    else ensureIndex(database.sqlite, table.name, keys);
+  }
   const bound = rowBound(outline, context.maxRows);
   const { prepared, markers } = prepareTuned(resolver, bound ?? [], context);
   return {
@@ -67,6 +77,9 @@ export function compile(shown: string, values: readonly Datum[], context: Compil
     highestKey: target && highestKeyOf(target, database),
     isBounded: bound !== undefined,
     matchesPatterns: outline.tokens.some(({ key }) => key.includes('REGEXP')),
+    isGuarded: true,
+    warnings: translation.warnings ?? [],
+    jsonValues: translation.jsonValues,
   };
 }
 

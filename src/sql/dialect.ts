@@ -29,6 +29,8 @@ export interface ParameterShape {
 export interface ShapedSql {
   readonly sql: string;
   readonly parameters: readonly ParameterShape[];
+  /** A computed truth is `true` or `false` in JSON, not 1 or 0. */
+  readonly computedBooleans?: boolean;
 }
 
 /** Turns a request's values into one bound value. Bind integers as `bigint`: a number binds as REAL. */
@@ -54,10 +56,19 @@ export interface SqliteColumn {
   readonly column: string | null;
 }
 
+export interface JsonValues {
+  readonly documents: readonly number[];
+  readonly paths: readonly number[];
+}
+
 export interface Translation {
   /** SQLite's SQL, in which `?n` is `bindings[n - 1]`. A marker may repeat, or not occur. */
   readonly sql: string;
   readonly bindings: readonly Binding[];
+  /** What runs, but is unlikely to mean what its author thinks. */
+  readonly warnings?: readonly string[];
+  /** Which of the statement's values SQLite reads as JSON documents, and which as paths into one. */
+  readonly jsonValues?: JsonValues;
   columns(prepared: readonly SqliteColumn[]): readonly ResultColumn[];
 }
 
@@ -66,10 +77,13 @@ export interface Catalog {
   /** Finds a table in any letter case. Throws the cause if its file never loaded. */
   find(name: string): Table | undefined;
   all(): readonly Table[];
+  /** Why files that might have been this table are not read: sentences, each after a space, or nothing. */
+  whyMissing(name: string): string;
 }
 
 /** The seam between mappings' SQL and SQLite. `translate` runs once for each statement shape. */
 export interface Dialect {
+  readonly name: 'sqlite' | 'hsqldb';
   /** Registers the functions that translations call. */
   install(database: Database): void;
   /** Throws a `MockError` that names the cause. A syntax error's message starts with `syntax error`. */

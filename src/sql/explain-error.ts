@@ -1,7 +1,8 @@
 import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
 import { nearest, suggestion } from '../problems/nearest.js';
 import { nameKey } from '../tables/database.js';
-import type { Catalog } from './dialect.js';
+import { blameValue } from './blame-value.js';
+import type { Catalog, Datum, JsonValues } from './dialect.js';
 import type { Outline } from './outline/outline.js';
 
 /** Rewords SQLite's refusal to prepare a statement, with the likely fix. */
@@ -12,7 +13,8 @@ export function explainPrepareError(error: unknown, outline: Outline, catalog: C
     // Throws the load error if there is such a file.
     catalog.find(table);
     const names = catalog.all().map(({ name }) => name);
-    return new MockError(`no table "${table}".${suggestion(table, names) || ' Put its CSV file in db/.'}`);
+    const hints = catalog.whyMissing(table) + suggestion(table, names);
+    return new MockError(`no table "${table}".${hints || ' Put its CSV file in db/.'}`);
   }
   const [, quotedColumn, column = quotedColumn] =
     /^(?:no such column: "(.*)" - should this be.*|(?:no such column:|table .* has no column named) (.*))$/s.exec(
@@ -53,9 +55,15 @@ function keywordHint(word: string, outline: Outline, catalog: Catalog): string {
 }
 
 /** Rewords an error of a running statement. A write that a table refuses is the request's fault. */
-export function explainRunError(error: unknown): MockError {
-  if (error instanceof MockError) return error;
+export function explainRunError(
+  error: unknown,
+  statement?: { readonly jsonValues: JsonValues | undefined },
+  values: readonly Datum[] = [],
+): MockError {
   const message = messageOf(error);
+  const refused = blameValue(message, values, statement?.jsonValues);
+  if (refused) return refused;
+  if (error instanceof MockError) return error;
   const columns = message.slice(message.indexOf(': ') + 2);
   switch (codeOf(error)) {
     case 'SQLITE_CONSTRAINT_UNIQUE':

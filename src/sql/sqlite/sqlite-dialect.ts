@@ -18,6 +18,7 @@ const BOOLEAN_WORDS: ReadonlyMap<string, bigint> = new Map([
 /** The dialect of a folder with no `Database.script`: SQLite's own, with values fitted to what they meet. */
 export function sqliteDialect(sqlite: Database): Dialect {
   return {
+    name: 'sqlite',
     install: installFunctions,
     translate: (statement, catalog): Translation => translate(statement, sqlite, catalog),
     names: (catalog): string[] =>

@@ -1,0 +1,27 @@
+import { fractionText, isDay } from './calendar.js';
+import { HOUR, MINUTE, startOfDay } from './moment.js';
+
+const ISO =
+  /^(\d{4})-(\d\d)-(\d\d)(?:[T ]([01]\d|2[0-4])(?::([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)?)?(?:Z| UTC|(?: ?([-+])| )(\d\d)(?::?(\d\d))?)?)?$/i;
+
+/**
+ * The one spelling of an ISO date's or timestamp's instant, whose order as text is the order in time: UTC with no zone
+ * and no trailing zeros, and the date alone for a midnight. So a date is its own key. Undefined for any other text.
+ * A space before an offset's digits is the `+` that a query string turned into one.
+ */
+export function instantKey(text: string): string | undefined {
+  const found = ISO.exec(text);
+  if (!found) return undefined;
+  const [, year, month, day, hour, minute = '00', second = '00', fraction = '', sign, zoneHour, zoneMinute] = found;
+  if (!isDay(Number(year), Number(month), Number(day))) return undefined;
+  if (hour === undefined) return text;
+  const rest = `:${second}${fractionText(fraction)}`;
+  const offset = (Number(zoneHour ?? 0) * HOUR + Number(zoneMinute ?? 0) * MINUTE) * (sign === '-' ? -1 : 1);
+  if (hour === '24' && `${minute}${rest}` !== '00:00') return undefined;
+  let start = `${year}-${month}-${day}T${hour}:${minute}`;
+  if (offset !== 0 || hour === '24') {
+    const clock = startOfDay(Number(year), Number(month) - 1, Number(day)) + Number(hour) * HOUR;
+    start = new Date(clock + Number(minute) * MINUTE - offset).toISOString().slice(0, -8);
+  }
+  return rest === ':00' && start.endsWith('T00:00') ? start.slice(0, -6) : start + rest;
+}
