@@ -1,12 +1,28 @@
 import fs from 'node:fs/promises';
 import tls from 'node:tls';
-import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
-import type { ServerOptions } from '../settings/options.js';
+import { codeOf, errorAt, MockError, messageOf } from '../problems/mock-error.js';
+import { type Certificate, type KeyStore, readKeyStore } from './key-store.js';
 
-/** Both are PEM. */
-export interface Certificate {
-  readonly key: string;
-  readonly cert: string;
+export interface TruststoreOptions {
+  /** PKCS#12 or PEM: whose client certificates and proxy targets to trust, and a key to show those targets. */
+  readonly httpsTruststore?: string;
+  readonly truststorePassword?: string;
+}
+
+export interface TlsOptions extends TruststoreOptions {
+  /** PEM files. With no key store either, a self-signed certificate is made at the start. */
+  readonly httpsKey?: string;
+  readonly httpsCert?: string;
+  /** A PKCS#12 file with the server's key and certificate. */
+  readonly httpsKeystore?: string;
+  readonly keystorePassword?: string;
+  readonly keyManagerPassword?: string;
+  readonly httpsRequireClientCert?: boolean;
+  readonly disableHttp2Tls?: boolean;
+}
+
+export interface ServerTls extends Certificate, Pick<tls.TlsOptions, 'ca' | 'requestCert' | 'allowPartialTrustChain'> {
+  readonly http2: boolean;
 }
 
 const DNS_NAME = 2;
@@ -34,8 +50,7 @@ function readPem(flag: string, file: string | undefined): Promise<string> {
   });
 }
 
-export async function loadCertificate({ httpsKey, httpsCert }: ServerOptions): Promise<Certificate> {
-  if (httpsKey === undefined && httpsCert === undefined) return selfSigned();
+async function pemCertificate({ httpsKey, httpsCert }: TlsOptions): Promise<Certificate> {
   const certificate = { key: await readPem('--https-key', httpsKey), cert: await readPem('--https-cert', httpsCert) };
   try {
     tls.createSecureContext(certificate);
@@ -43,4 +58,37 @@ export async function loadCertificate({ httpsKey, httpsCert }: ServerOptions): P
     throw new MockError(`--https-key and --https-cert must be a PEM key and its certificate: ${messageOf(error)}`);
   }
   return certificate;
+}
+
+export function keystoreCertificate(file: string, { keystorePassword, keyManagerPassword }: TlsOptions): Certificate {
+  try {
+    const { identity } = readKeyStore(file, [keystorePassword, keyManagerPassword]);
+    if (!identity) throw new MockError(`${file} holds no private key with its certificate.`);
+    tls.createSecureContext(identity);
+    return identity;
+  } catch (error) {
+    throw errorAt('--https-keystore', error);
+  }
+}
+
+export function readTruststore({ httpsTruststore, truststorePassword }: TruststoreOptions): KeyStore | undefined {
+  try {
+    return httpsTruststore === undefined ? undefined : readKeyStore(httpsTruststore, [truststorePassword]);
+  } catch (error) {
+    throw errorAt('--https-truststore', error);
+  }
+}
+
+async function ownCertificate(options: TlsOptions): Promise<Certificate> {
+  if (options.httpsKey !== undefined || options.httpsCert !== undefined) return pemCertificate(options);
+  return options.httpsKeystore === undefined ? selfSigned() : keystoreCertificate(options.httpsKeystore, options);
+}
+
+/** All that the HTTPS port needs. */
+export async function loadCertificate(options: TlsOptions): Promise<ServerTls> {
+  const own = { ...(await ownCertificate(options)), http2: !options.disableHttp2Tls };
+  if (!options.httpsRequireClientCert) return own;
+  // As in Java: the server's own certificates stand in for a trust store, and a trusted one need not be a root.
+  const ca = [...(readTruststore(options)?.certificates ?? [own.cert])];
+  return { ...own, ca, requestCert: true, allowPartialTrustChain: true };
 }

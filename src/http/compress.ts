@@ -39,7 +39,7 @@ export function gzipReply(reply: Reply): Reply | Promise<Reply> {
       statusMessage,
     );
     if (reply.shared) packed.set(reply, result);
-    return result;
+    return reply.trailers ? { ...result, trailers: reply.trailers } : result;
   };
   return body.length > INLINE_BYTES ? gzip(body, OPTIONS).then(finish) : finish(zlib.gzipSync(body, OPTIONS));
 }

@@ -1,10 +1,23 @@
-import { setOwn } from '../formats/json/json.js';
-import type { HeaderDefinitions } from '../stubs/mapping.js';
+import { type JsonValue, setOwn } from '../formats/json/json.js';
 
 /** Names and values by turns, as Node reads and writes them. It keeps letter case, order and repeats. */
 export type HeaderList = readonly string[];
 
 export type HeaderPair = readonly [name: string, value: string];
+
+/** Of a request or an answer. Tokens make for long headers. */
+export const MAX_HEADER_BYTES = 64 * 1024;
+
+/** They describe one connection (RFC 9110, section 7.6.1), so a proxy does not pass them on and HTTP/2 forbids them. */
+export const CONNECTION_HEADERS: readonly string[] = [
+  'connection',
+  'http2-settings',
+  'keep-alive',
+  'proxy-connection',
+  'te',
+  'transfer-encoding',
+  'upgrade',
+];
 
 export function headerValues(headers: HeaderList, lowerName: string): string[] | undefined {
   let values: string[] | undefined;
@@ -19,6 +32,12 @@ export function headerValues(headers: HeaderList, lowerName: string): string[] |
 
 export function headerValue(headers: HeaderList, lowerName: string): string | undefined {
   return headerValues(headers, lowerName)?.[0];
+}
+
+/** The items of a header that is a list, in lower case. */
+export function headerTokens(headers: HeaderList, lowerName: string): string[] {
+  const items = headerValues(headers, lowerName)?.flatMap((value) => value.toLowerCase().split(',')) ?? [];
+  return items.map((item) => item.trim()).filter((item) => item !== '');
 }
 
 export function headerPairs(headers: HeaderList): HeaderPair[] {
@@ -39,7 +58,7 @@ export function replaceHeaders(headers: HeaderList, replacements: HeaderList): s
   return [...withoutHeaders(headers, names), ...replacements];
 }
 
-export function definedHeaders(definitions: HeaderDefinitions = {}): HeaderPair[] {
+export function definedHeaders(definitions: Readonly<Record<string, JsonValue>> = {}): HeaderPair[] {
   return Object.entries(definitions).flatMap(([name, values]) =>
     [values].flat().flatMap((value): HeaderPair[] => (value === null ? [] : [[name, String(value)]])),
   );

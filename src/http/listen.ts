@@ -1,10 +1,11 @@
 import { once } from 'node:events';
 import http from 'node:http';
-import https from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
-import type { Certificate } from './certificate.js';
+import type { ServerTls } from './certificate.js';
+import { MAX_HEADER_BYTES } from './header-list.js';
 import { handleUnparsedRequests } from './unparsed-requests.js';
+import { serveUpgrades, UpgradableRequest } from './upgrade.js';
 
 export interface Listener {
   readonly port: number;
@@ -16,22 +17,45 @@ export interface Listener {
 export interface ListenOptions {
   readonly port: number;
   readonly bindAddress: string;
-  readonly certificate?: Certificate;
+  readonly certificate?: ServerTls | undefined;
 }
 
-/** A client that keeps idle connections for a minute must not find them closed. Tokens make for long headers. */
-const HTTP_OPTIONS = { keepAliveTimeout: 72_000, maxHeaderSize: 64 * 1024, requireHostHeader: false };
+/** A client that keeps idle connections for a minute must not find them closed. */
+const HTTP_OPTIONS = {
+  keepAliveTimeout: 72_000,
+  maxHeaderSize: MAX_HEADER_BYTES,
+  requireHostHeader: false,
+  IncomingMessage: UpgradableRequest,
+};
+/** A client that has closed its side may be waiting or gone, and only writing to it tells which. */
+const HALF_CLOSED_WAIT_MS = 60_000;
 const FREE_PORT_ATTEMPTS = 5;
+
+function answerHalfClosed(server: http.Server, event: 'connection' | 'secureConnection'): void {
+  Object.assign(server, { httpAllowHalfOpen: true });
+  server.on(event, (socket: Socket) => {
+    if ('alpnProtocol' in socket && socket.alpnProtocol === 'h2') return;
+    socket.allowHalfOpen = true;
+    socket.once('end', () => socket.writable && socket.setTimeout(HALF_CLOSED_WAIT_MS, () => socket.destroy()));
+  });
+}
+
+async function secureServer({ http2, ...tls }: ServerTls, handler: http.RequestListener): Promise<http.Server> {
+  const ALPNProtocols = http2 ? ['h2', 'http/1.1'] : ['http/1.1'];
+  const server = (await import('node:https')).createServer({ ...HTTP_OPTIONS, ...tls, ALPNProtocols }, handler);
+  if (http2) (await import('./http2.js')).serveHttp2(server, handler);
+  return server;
+}
 
 async function listenOn(
   host: string,
   port: number,
-  certificate: Certificate | undefined,
+  certificate: ServerTls | undefined,
   handler: http.RequestListener,
 ): Promise<Listener> {
-  const server = certificate
-    ? https.createServer({ ...HTTP_OPTIONS, ...certificate }, handler)
-    : http.createServer(HTTP_OPTIONS, handler);
+  const server = certificate ? await secureServer(certificate, handler) : http.createServer(HTTP_OPTIONS, handler);
+  answerHalfClosed(server, certificate ? 'secureConnection' : 'connection');
+  serveUpgrades(server, handler);
   handleUnparsedRequests(server);
   // Node's own list leaves out a connection that is still in its TLS handshake.
   const sockets = new Set<Socket>();

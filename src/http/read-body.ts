@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Http2Stream } from 'node:http2';
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
@@ -8,11 +9,15 @@ const gunzip = promisify(zlib.gunzip);
 const LONGEST_DRAIN_MS = 5000;
 const DRAIN_PAUSE_MS = 300;
 
+const gzipped = new WeakMap<Buffer, Buffer>();
+
 function tooLarge(what: string, maxBytes: number): MockError {
   return new MockError(`${what} is larger than ${maxBytes} bytes. Raise --max-body-size to allow it.`, 413);
 }
 
-export function hasBody({ headers }: IncomingMessage): boolean {
+/** HTTP/2 needs no header to announce a body. */
+export function hasBody({ headers, stream }: IncomingMessage & { readonly stream?: Http2Stream }): boolean {
+  if (stream) return !stream.endAfterHeaders;
   return headers['transfer-encoding'] !== undefined || (headers['content-length'] ?? '0') !== '0';
 }
 
@@ -30,7 +35,9 @@ export function readBytes(message: IncomingMessage, what: string, maxBytes: numb
       }
     });
     message.on('end', () => {
-      if (size <= maxBytes) resolve(unpooled(chunks, size));
+      // A request that HTTP/2 has cancelled ends like a whole one.
+      if (message.aborted) reject(new MockError(`${what} broke off.`, 400));
+      else if (size <= maxBytes) resolve(unpooled(chunks, size));
     });
   });
 }
@@ -64,9 +71,16 @@ export async function readBody(message: IncomingMessage, maxBytes: number): Prom
   if (bytes.length === 0 || !/^(?:x-)?gzip$/i.test(message.headers['content-encoding'] ?? '')) return bytes;
   try {
     const content = await gunzip(bytes, { maxOutputLength: maxBytes });
-    return unpooled([content], content.length);
+    const body = unpooled([content], content.length);
+    gzipped.set(body, bytes);
+    return body;
   } catch (error) {
     if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge('The request body, once gunzipped,', maxBytes);
     throw new MockError(`The request body is not the gzip that its Content-Encoding says: ${messageOf(error)}.`, 400);
   }
+}
+
+/** The bytes that the client sent, for a body that `readBody` gave. */
+export function bodyAsSent(body: Buffer): Buffer {
+  return gzipped.get(body) ?? body;
 }

@@ -1,14 +1,22 @@
+import type { Readable } from 'node:stream';
 import type { HeaderList } from './header-list.js';
+import type { Upgrade } from './upgrade.js';
 
 /** A response, ready to send. */
 export interface Reply {
   readonly status: number;
   readonly statusMessage: string | undefined;
-  /** Safe to send, and with the Content-Length. */
+  /** Safe to send, and with the Content-Length unless there is a `stream`. */
   readonly headers: HeaderList;
   readonly body: string | Buffer;
   /** Many requests get this very object, so keeping it costs nothing and work on it is worth caching. */
   readonly shared?: boolean;
+  /** The body as it comes, in place of `body`. It is destroyed when the client goes, and by whoever drops the reply. */
+  readonly stream?: Readable | undefined;
+  /** Asked for when the body has ended. */
+  readonly trailers?: (() => HeaderList) | undefined;
+  /** Gets the connection of a WebSocket request, and writes the 101 itself. */
+  readonly takeOver?: ((upgrade: Upgrade) => void) | undefined;
 }
 
 export function bodyBytes(body: string | Buffer): Buffer {
@@ -28,4 +36,13 @@ export function makeReply(status: number, headers: HeaderList, body: string | Bu
 
 export function jsonReply(status: number, json: unknown): Reply {
   return makeReply(status, ['Content-Type', 'application/json'], JSON.stringify(json));
+}
+
+export function streamReply(status: number, headers: HeaderList, stream: Readable, statusMessage?: string): Reply {
+  return { status, statusMessage, headers, body: '', stream };
+}
+
+/** Accepts a WebSocket. `headers` are for the journal. */
+export function upgradeReply(takeOver: (upgrade: Upgrade) => void, headers: HeaderList = []): Reply {
+  return { status: 101, statusMessage: undefined, headers, body: '', takeOver };
 }

@@ -1,64 +1,92 @@
-import { randomBytes } from 'node:crypto';
-import type { ServerResponse } from 'node:http';
-import type { Socket } from 'node:net';
-import { LONGEST_DELAY_MS } from '../stubs/delays.js';
-import type { Dribble, Fault } from '../stubs/mapping.js';
-import { groupHeaders, type HeaderList, oneOrMany, withoutHeaders } from './header-list.js';
-import { bodyBytes, type Reply } from './reply.js';
+import { ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
+import { groupHeaders, type HeaderList, headerValue, oneOrMany, withoutHeaders } from './header-list.js';
+import { bodyBytes, jsonReply, type Reply } from './reply.js';
+import { whileConnected } from './timers.js';
+import { takeUpgrade } from './upgrade.js';
 
-const FAULTS: Readonly<Record<Fault, (socket: Socket) => void>> = {
-  EMPTY_RESPONSE: (socket) => socket.end(),
-  MALFORMED_RESPONSE_CHUNK: (socket) => socket.end(`HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n?${noise()}`),
-  RANDOM_DATA_THEN_CLOSE: (socket) => socket.end(`?${noise()}`),
-  // Node can reset a plain TCP socket only.
-  CONNECTION_RESET_BY_PEER: (socket) => ('encrypted' in socket ? socket.destroy() : socket.resetAndDestroy()),
-};
+export { sendFault } from './faults.js';
+export { whileConnected } from './timers.js';
 
-function noise(): string {
-  return randomBytes(24).toString('base64');
+export interface Dribble {
+  readonly numberOfChunks: number;
+  readonly totalDuration: number;
 }
 
-export function sendFault(response: ServerResponse, fault: Fault): void {
-  if (response.socket) FAULTS[fault](response.socket);
-  else response.destroy();
+const NO_UPGRADE = 'This request cannot become a WebSocket: that needs HTTP/1.1, on a port that csvmock itself opened.';
+
+/** Node refuses a `Trailer` header unless the body is sent in chunks. */
+function withRoomForTrailers({ req }: ServerResponse, status: number, headers: HeaderList): HeaderList {
+  const hasChunks =
+    req.httpVersion !== '1.0' && req.method !== 'HEAD' && status >= 200 && status !== 204 && status !== 304;
+  return withoutHeaders(headers, [hasChunks ? 'content-length' : 'trailer']);
 }
 
-function writeHead(response: ServerResponse, { status, statusMessage }: Reply, headers: HeaderList): void {
-  // Once a host app has set a header, Node keeps only the last of a repeated name in a list.
-  const isFresh = response.getHeaderNames().length === 0;
-  response.writeHead(status, statusMessage, isFresh ? (headers as string[]) : oneOrMany(groupHeaders(headers)));
+function writeHead(response: ServerResponse, { status, statusMessage }: Reply, given: HeaderList): void {
+  const headers = headerValue(given, 'trailer') === undefined ? given : withRoomForTrailers(response, status, given);
+  // Once a header has been set, by a host app or by `app.inject()`, Node keeps only the last of a repeated name in a list.
+  if (response.constructor === ServerResponse && response.getHeaderNames().length === 0) {
+    response.writeHead(status, statusMessage, headers as string[]);
+    return;
+  }
+  const cookies = [response.getHeader('set-cookie') ?? []].flat().flatMap((cookie) => ['Set-Cookie', String(cookie)]);
+  response.writeHead(status, statusMessage, oneOrMany(groupHeaders([...cookies, ...headers])));
+}
+
+function end(response: ServerResponse, { trailers }: Reply, last: string | Buffer): void {
+  if (trailers) response.addTrailers(oneOrMany(groupHeaders(trailers())));
+  response.end(last);
+}
+
+function sendStream(response: ServerResponse, reply: Reply, stream: Readable): void {
+  // Ending the answer in good order would pass a part off as the whole.
+  const cut = (): unknown => response.destroy(new Error('The stream broke off.'));
+  stream.on('error', cut);
+  if (response.destroyed) return void stream.destroy();
+  response.once('close', () => stream.destroy());
+  writeHead(response, reply, reply.headers);
+  if (response.req.method === 'HEAD') return void response.end();
+  if (stream.destroyed) return void cut();
+  response.flushHeaders();
+  // Up to here a client that has closed its side may still be waiting. From here, it has heard enough.
+  if (response.req.httpVersionMajor === 1) {
+    const { socket } = response.req;
+    socket.once('end', cut);
+    response.once('close', () => socket.off('end', cut));
+  }
+  stream.once('end', () => end(response, reply, '')).once('close', () => stream.readableEnded || cut());
+  stream.pipe(response, { end: false });
+}
+
+function handOver(response: ServerResponse, { stream }: Reply, takeOver: NonNullable<Reply['takeOver']>): void {
+  const upgrade = response.destroyed ? undefined : takeUpgrade(response);
+  if (upgrade) return void takeOver(upgrade);
+  stream?.destroy();
+  sendReply(response, jsonReply(501, { error: NO_UPGRADE }));
 }
 
 export function sendReply(response: ServerResponse, reply: Reply): void {
-  writeHead(response, reply, reply.headers);
-  response.end(reply.body);
+  if (reply.takeOver) handOver(response, reply, reply.takeOver);
+  else if (reply.stream) sendStream(response, reply, reply.stream);
+  else {
+    writeHead(response, reply, reply.headers);
+    end(response, reply, reply.body);
+  }
 }
 
-/** Runs `work` after a wait, unless the client has gone by then. */
-export function whileConnected(response: ServerResponse, delayMs: number, work: () => void): void {
-  if (response.destroyed) return;
-  const cancel = (): void => clearTimeout(timer);
-  const timer = setTimeout(
-    () => {
-      response.off('close', cancel);
-      work();
-    },
-    Math.min(delayMs, LONGEST_DELAY_MS),
-  );
-  response.once('close', cancel);
-}
-
-/** Sends the body in equal pieces, with an equal wait before each. */
+/** Sends the body in equal pieces, with an equal wait before each. A stream keeps its own pace. */
 export function dribbleReply(response: ServerResponse, reply: Reply, { numberOfChunks, totalDuration }: Dribble): void {
+  if (reply.stream || reply.takeOver) return void sendReply(response, reply);
   const bytes = bodyBytes(reply.body);
   const count = Math.max(1, Math.min(numberOfChunks, bytes.length));
   const size = Math.floor(bytes.length / count);
   const started = performance.now();
-  writeHead(response, reply, withoutHeaders(reply.headers, ['content-length']));
+  const headers = withoutHeaders(reply.headers, ['content-length']);
   const sendFrom = (sent: number): void => {
     const due = started + ((sent + 1) * totalDuration) / count;
     whileConnected(response, Math.max(0, Math.ceil(due - performance.now())), () => {
-      if (sent + 1 === count) return void response.end(bytes.subarray(sent * size));
+      if (sent === 0) writeHead(response, reply, headers);
+      if (sent + 1 === count) return end(response, reply, bytes.subarray(sent * size));
       response.write(bytes.subarray(sent * size, (sent + 1) * size));
       sendFrom(sent + 1);
     });
