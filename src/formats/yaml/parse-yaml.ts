@@ -1,4 +1,14 @@
-import { Document, isScalar, LineCounter, parseAllDocuments, type YAMLError } from 'yaml';
+import {
+  type Alias,
+  Document,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseAllDocuments,
+  type YAMLError,
+} from 'yaml';
 import { DEFAULT_LIMITS } from '../../problems/limits.js';
 import { MockError } from '../../problems/mock-error.js';
 import type { JsonValue } from '../json/json.js';
@@ -11,7 +21,17 @@ export interface ParsedYaml {
   readonly warnings: readonly string[];
   /** The syntax tree, in which every scalar is text. */
   readonly document: Document;
+  /** What each alias of `document` stands for. */
+  readonly aliases: ReadonlyMap<Alias, JsonValue>;
   lineAt(offset: number): number;
+  /** The line of the key or item at a path, or of as much of the path as the text spells out. */
+  lineOf(path: readonly (string | number)[]): number;
+}
+
+export interface YamlReading {
+  readonly maxDepth?: number;
+  /** Numbers and booleans stay text as written, for a file of settings in which `0123` may be a password. */
+  readonly asText?: boolean;
 }
 
 /** Scalars are left as text, for `YamlValues` to read. The library's check of keys takes quadratic time. */
@@ -35,11 +55,19 @@ function isBlank({ contents, errors }: Document): boolean {
   return errors.length === 0 && (contents === null || isBare);
 }
 
+function offsetOf(parent: unknown, [step, ...rest]: readonly (string | number)[]): number | undefined {
+  const pair = isMap(parent) ? parent.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+  const item = isSeq(parent) ? parent.items[Number(step)] : undefined;
+  const start = pair?.key ?? item;
+  return isNode(start) ? (offsetOf(pair?.value ?? item, rest) ?? start.range?.[0]) : undefined;
+}
+
 /**
  * One document of YAML 1.2 as JSON, with exact numbers. Bad input is a 400 that gives the line and column.
  * This module loads the `yaml` package, so import it only when there is YAML to read.
  */
-export function parseYaml(text: string, maxDepth: number = DEFAULT_LIMITS.maxDepth): ParsedYaml {
+export function parseYaml(text: string, reading: YamlReading = {}): ParsedYaml {
+  const { maxDepth = DEFAULT_LIMITS.maxDepth, asText = false } = reading;
   const lineCounter = new LineCounter();
   const warnings: string[] = [];
   const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
@@ -55,6 +83,14 @@ export function parseYaml(text: string, maxDepth: number = DEFAULT_LIMITS.maxDep
   const [fault] = document.errors;
   if (fault) throw error(fault.pos[0], causeOf(fault));
   if (second) throw error(second.range[0], 'A second document starts here, but a file may hold only one.');
-  const value = new YamlValues({ error, warn }, maxDepth).of(document.contents);
-  return { value, warnings, document, lineAt };
+  const values = new YamlValues({ error, warn }, maxDepth, asText);
+  const value = values.of(document.contents);
+  return {
+    value,
+    warnings,
+    document,
+    aliases: values.aliases,
+    lineAt,
+    lineOf: (path) => lineAt(offsetOf(document.contents, path) ?? 0),
+  };
 }

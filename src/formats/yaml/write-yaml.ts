@@ -35,8 +35,8 @@ export function yamlNode(value: JsonValue): Node {
 }
 
 /** No line is folded, since a fold would move SQL into a `--` comment as soon as someone edits it. */
-export function documentText(document: Document): string {
-  return document.toString({ lineWidth: 0, flowCollectionPadding: false, doubleQuotedAsJSON: true });
+export function documentText(document: Document, layout: { indent?: number; indentSeq?: boolean } = {}): string {
+  return document.toString({ ...layout, lineWidth: 0, flowCollectionPadding: false, doubleQuotedAsJSON: true });
 }
 
 /** YAML that `parseYaml` reads back as `value`. Text with line breaks becomes a `|` block. */

@@ -2,7 +2,7 @@ import { type Alias, isAlias, isMap, isScalar, isSeq, type Node, type Scalar, ty
 import { isJsonObject, type JsonObject, type JsonValue, setOwn } from '../json/json.js';
 import { losesDigits, plainValue } from './scalars.js';
 
-/** Where the reading reports. `offset` counts characters of the text. */
+/** Where the reading reports. `offset` counts characters of the text. No error repeats a value: it may be a secret. */
 export interface YamlFaults {
   error(offset: number, cause: string): Error;
   warn(offset: number, cause: string): void;
@@ -34,6 +34,7 @@ export function isMergeKey(key: unknown): boolean {
 
 /** Turns the nodes of one document into JSON. The library's own `toJS` rounds numbers, and searches for each alias. */
 export class YamlValues {
+  readonly aliases = new Map<Alias, JsonValue>();
   private readonly anchors = new Map<string, Anchored | 'open'>();
   private size = 0;
   private repeated = 0;
@@ -42,6 +43,7 @@ export class YamlValues {
   constructor(
     private readonly faults: YamlFaults,
     private readonly maxDepth: number,
+    private readonly asText: boolean,
   ) {}
 
   of(node: unknown, depth = 0): JsonValue {
@@ -73,6 +75,7 @@ export class YamlValues {
     if (node.tag === undefined ? node.type !== 'PLAIN' : TEXT_TAGS.includes(node.tag)) return text;
     if (node.tag !== undefined && !TYPED_TAGS.includes(node.tag)) throw this.unknownTag(node);
     const value = plainValue(text);
+    if (this.asText) return value === null ? null : text;
     if (value === undefined) throw this.fault(node, `JSON has no number ${text}. ${QUOTE_IT}`);
     if (losesDigits(text))
       this.faults.warn(node.range?.[0] ?? 0, `${text} is read as the number ${value}. ${QUOTE_IT}`);
@@ -120,12 +123,13 @@ export class YamlValues {
 
   private repeat(alias: Alias, depth: number): JsonValue {
     const anchored = this.anchors.get(alias.source);
-    if (!anchored) throw this.fault(alias, `No anchor &${alias.source} comes before *${alias.source}. ${QUOTE_IT}`);
-    if (anchored === 'open') throw this.fault(alias, `*${alias.source} stands inside its own anchor.`);
+    if (!anchored) throw this.fault(alias, `No anchor (&) comes before this alias (*). ${QUOTE_IT}`);
+    if (anchored === 'open') throw this.fault(alias, 'This alias stands inside its own anchor.');
     this.size += anchored.size;
     this.repeated += anchored.size;
     if (this.repeated > MOST_REPEATED) throw this.fault(alias, 'The aliases up to here repeat more than 10 MB.');
     this.reach(alias, depth + anchored.height);
+    this.aliases.set(alias, anchored.value);
     return copyOf(anchored.value);
   }
 
@@ -135,7 +139,7 @@ export class YamlValues {
   }
 
   private unknownTag(node: Node): Error {
-    return this.fault(node, `The tag ${node.tag?.replace(CORE_TAG, '!!')} is not known. ${QUOTE_IT}`);
+    return this.fault(node, `The tag (!) of this value is not known. ${QUOTE_IT}`);
   }
 
   private fault(node: Node, cause: string): Error {

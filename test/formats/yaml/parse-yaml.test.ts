@@ -29,7 +29,7 @@ test.each([
   ['a: 1\nbody: {{request.path}}', /^line 2 .*quotes around text that starts with \{/],
   ['a:\n\u00a0\u00a0b: 1', /^line 2 .*no-break/],
   ['accept: */*', /^line 1 .*No anchor/],
-  ['a: !important', /tag !important is not known/],
+  ['a: !important', /tag .* is not known/],
   ['a: .inf', /JSON has no number/],
   ['a: &x [*x]', /inside its own anchor/],
   ['a: 1\n---\nb: 2', /^line 2 .*second document/],
