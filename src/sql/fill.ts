@@ -24,6 +24,8 @@ export interface NameRequest {
 export interface Filling {
   key: string;
   readonly values: Datum[];
+  /** The parameter that gave each value. */
+  readonly names: string[];
   /** For each slot: its SQL, a name to look up, or the missing parameter that leaves a gap. */
   readonly slots: (string | NameRequest | Hole)[];
 }
@@ -53,7 +55,7 @@ export function tooManyValues(): MockError {
 }
 
 export function fill({ slots }: Layout, holes: readonly Hole[]): Filling {
-  const filling: Filling = { key: '', values: [], slots: [] };
+  const filling: Filling = { key: '', values: [], names: [], slots: [] };
   for (const slot of slots) {
     const filled = fillSlot(filling, slot, holes);
     filling.slots.push(filled);
@@ -77,7 +79,7 @@ function fillSlot(filling: Filling, { position, parts }: Slot, holes: readonly H
   const isAlone = parts.length === 1;
   switch (position) {
     case 'string':
-      return bind(filling, textDatum(text));
+      return bind(filling, textDatum(text), hole);
     case 'name':
     case 'quotedName':
       return text === '' ? hole : { text, quoted: position === 'quotedName', hole };
@@ -86,7 +88,7 @@ function fillSlot(filling: Filling, { position, parts }: Slot, holes: readonly H
       if (DIRECTION.test(text)) return text.toUpperCase();
       throw refusal(hole, text, 'ASC or DESC', rawHint(hole.name));
     case 'count':
-      if (/^\d{1,18}$/.test(text)) return bind(filling, { type: 'integer', text: String(BigInt(text)) });
+      if (/^\d{1,18}$/.test(text)) return bind(filling, { type: 'integer', text: String(BigInt(text)) }, hole);
       throw refusal(hole, text, 'a whole number');
     case 'clause':
       if (text === '') return hole;
@@ -98,7 +100,7 @@ function fillSlot(filling: Filling, { position, parts }: Slot, holes: readonly H
   if (position === 'condition' && datum?.type === 'text') {
     throw refusal(hole, text, 'true or false, since it is a whole condition', rawHint(hole.name));
   }
-  return datum ? bind(filling, datum) : hole;
+  return datum ? bind(filling, datum, hole) : hole;
 }
 
 function firstValue({ values: [first], isDefault }: Hole): Datum | undefined {
@@ -107,11 +109,12 @@ function firstValue({ values: [first], isDefault }: Hole): Datum | undefined {
   return /^'.*'$/s.test(first.text) ? textDatum(first.text.slice(1, -1).replaceAll("''", "'")) : first;
 }
 
-function bind(filling: Filling, datum: Datum): string {
+function bind(filling: Filling, datum: Datum, hole: Hole): string {
   const { type, text } = datum;
   if (datum.json === undefined && text === '') return type === 'null' ? 'NULL' : "''";
   if (filling.values.length === MOST_VALUES) throw tooManyValues();
   filling.key += type === 'decimal' ? shapeOf(datum).scale : isBlank(text) ? `blank ${type}` : type;
+  filling.names.push(hole.name);
   return `?${filling.values.push(datum)}`;
 }
 
@@ -125,7 +128,7 @@ function bindList(filling: Filling, hole: Hole): string | Hole {
     if (datum.type === 'null' && datum.json === '[]') return [];
     return datum.type === 'text' && !datum.whole ? splitList(datum.text) : [datum];
   });
-  return items.length > 0 ? items.map((item) => bind(filling, item)).join(', ') : hole;
+  return items.length > 0 ? items.map((item) => bind(filling, item, hole)).join(', ') : hole;
 }
 
 function splitList(text: string): Datum[] {

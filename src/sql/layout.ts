@@ -17,6 +17,8 @@ export interface Layout {
   readonly slots: readonly Slot[];
   /** The names that the author wrote, labels among them. */
   readonly identifiers: readonly Token[];
+  /** A computed boolean is `true` or `false` in the answer, not 1 or 0. */
+  readonly computedBooleans: boolean;
 }
 
 interface FoundSlot {
@@ -36,7 +38,7 @@ function matchAt(pattern: RegExp, text: string, at: number): string | undefined 
 }
 
 /** `pieces` is the author's SQL, with one hole between each two. */
-export function layOut(pieces: readonly string[]): Layout {
+export function layOut(pieces: readonly string[], computedBooleans = false): Layout {
   if (pieces.some((piece) => piece.includes(HOLE))) throw new MockError('the SQL holds a NUL character.');
   const { texts, found } = findSlots(pieces.join(HOLE));
   refuseBindMarkers(texts);
@@ -49,7 +51,7 @@ export function layOut(pieces: readonly string[]): Layout {
     const startsAsName = typeof parts[0] === 'string' && /^\D/.test(parts[0]);
     return { position: startsAsName ? 'name' : position, parts };
   });
-  return { texts, slots, identifiers: tokens.filter(isIdentifier) };
+  return { texts, slots, identifiers: tokens.filter(isIdentifier), computedBooleans };
 }
 
 function findSlots(sql: string): { texts: string[]; found: FoundSlot[] } {

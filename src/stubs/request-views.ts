@@ -1,15 +1,40 @@
+import { stringifyJson } from '../formats/json/json.js';
 import { headerPairs } from '../http/header-list.js';
 import type { TemplateRequest } from '../templating/template.js';
-import type { RequestValues } from '../transformer/exchange.js';
+import type { QueryField, RequestValues } from '../transformer/exchange.js';
+import type { StubMapping } from './mapping.js';
 import { type MockRequest, requestId } from './mock-request.js';
 import type { PathTemplate } from './path-template.js';
 import { percentDecode } from './url-encoding.js';
+
+const IN_URL = /([\w%][\w.%-]*)=/g;
+/** `request.query.a`, `request.query.[a b]` and `lookup request.query 'a'`. */
+const IN_TEMPLATE = /request\.query(?:\.\[([^\]]+)\]|\.([\p{L}\p{N}_$-]+)|\s+(?:'|\\")([^'\\]+))/gu;
+
+const known = new WeakMap<StubMapping, ReadonlySet<string>>();
+
+/** The query parameters that a mapping's matchers and templates name. */
+function expectedParameters(mapping: StubMapping): ReadonlySet<string> {
+  let names = known.get(mapping);
+  if (!names) {
+    const { url, urlPattern, queryParameters = {} } = mapping.request;
+    const inUrl = (url ?? urlPattern ?? '').matchAll(IN_URL);
+    names = new Set([
+      ...Object.keys(queryParameters),
+      ...[...inUrl].map(([, name = '']) => percentDecode(name)),
+      ...[...stringifyJson(mapping).matchAll(IN_TEMPLATE)].map(([, ...spellings]) => spellings.join('')),
+    ]);
+    known.set(mapping, names);
+  }
+  return names;
+}
 
 /** A request as the csv transformer sees it. */
 export class CsvRequest implements RequestValues {
   constructor(
     private readonly request: MockRequest,
     private readonly template: PathTemplate | undefined,
+    private readonly mapping?: StubMapping,
   ) {}
 
   path(name: string): string | undefined {
@@ -40,6 +65,15 @@ export class CsvRequest implements RequestValues {
 
   bodyText(): string {
     return this.request.text;
+  }
+
+  queryFields(): readonly QueryField[] {
+    const expected = this.mapping && expectedParameters(this.mapping);
+    return [...this.request.query].map(([name, values]) => ({
+      name,
+      values,
+      isExpected: expected?.has(name) ?? false,
+    }));
   }
 }
 

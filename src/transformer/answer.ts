@@ -1,13 +1,16 @@
 import { errorAt } from '../problems/mock-error.js';
-import type { Statement } from '../sql/compile.js';
 import { ONE_EMPTY_ROW, type Row } from '../sql/session.js';
 import { withCustomParameters } from './custom-parameters.js';
-import type { CsvAnswer } from './exchange.js';
+import type { Structure } from './envelope.js';
+import type { CsvAnswer, StreamedRows } from './exchange.js';
 import { readFromRow, requireLabels } from './from-row.js';
+import { requestInputs } from './inspect.js';
+import type { StreamKeys } from './keys.js';
 import type { ConditionNode, Node, Plan, RowsNode, Step, Subquery } from './plan.js';
-import { type Json, type RowShape, shapeRows } from './row-shape.js';
+import { type Json, type RowShape, shapeOf } from './row-shape.js';
 import type { Run } from './run.js';
 import type { Scope } from './scope.js';
+import { readStreamFields, requireStreamLabels } from './stream-rows.js';
 
 interface Selection {
   readonly node: RowsNode;
@@ -21,6 +24,7 @@ const NO_RESULTS: readonly Json[] = [];
 /** Runs the plan as one transaction. It never throws: a fault is an answer that names `origin`. */
 export function answer(plan: Plan, run: Run, origin: string): CsvAnswer {
   try {
+    if (plan.filters.length > 0) run.inputs = requestInputs(plan, run.session);
     const result = evaluate(plan, run);
     run.session.end(result.kind === 'body');
     return result;
@@ -31,15 +35,16 @@ export function answer(plan: Plan, run: Run, origin: string): CsvAnswer {
   }
 }
 
-function evaluate({ root, structure, noLines, fromRow }: Plan, run: Run): CsvAnswer {
+function evaluate({ root, structure, noLines, fromRow, stream }: Plan, run: Run): CsvAnswer {
   const selection = select(root, undefined, run);
   const { shape, rows } = selection;
   const [first] = rows;
   if (fromRow && root.node.kind === 'rows') requireLabels(fromRow, [...shape.labels.keys()]);
+  if (stream && root.node.kind === 'rows') requireStreamLabels(stream, [...shape.labels.keys()]);
   if (!first && noLines.fallThrough) return { kind: 'fallThrough', trace: run.log };
   const replacement = first ? undefined : noLines.response;
   const fromFirst = first && fromRow && readFromRow(fromRow, shape.labels, first);
-  const data = replacement ? undefined : (write(selection, run) ?? 'null');
+  const data = replacement || stream ? undefined : (write(selection, run) ?? 'null');
   return {
     kind: 'body',
     status: first ? fromFirst?.status : noLines.status,
@@ -49,8 +54,27 @@ function evaluate({ root, structure, noLines, fromRow }: Plan, run: Run): CsvAns
     body: replacement ? replacement.body : structure(data ?? 'null'),
     contentType: replacement?.isJson === false ? 'text/plain; charset=utf-8' : 'application/json',
     data,
+    hasRows: first !== undefined,
+    stream: stream && !replacement ? writeEach(stream, structure, selection, run) : undefined,
     trace: run.log,
   };
+}
+
+function writeEach(keys: StreamKeys, structure: Structure, selection: Selection, run: Run): StreamedRows {
+  const { node, shape } = selection;
+  const isCell = node.resultType === 'array' || node.resultType === 'value';
+  const isPlain = isCell && structure('null') === 'null';
+  const hasNoFields = selection.rows === ONE_EMPTY_ROW && node.subqueries.length === 0;
+  const rows = (hasNoFields ? [] : selection.rows).map((row) => {
+    const data = isCell ? (shape.firstCell(row) ?? 'null') : `{${membersOf(selection, row, run)}}`;
+    return { data, body: isPlain ? plainText(data) : structure(data), ...readStreamFields(keys, shape.labels, row) };
+  });
+  return { format: keys.format ?? 'sse', isPlain, rows };
+}
+
+function plainText(json: string): string {
+  if (json === 'null') return '';
+  return json.startsWith('"') ? (JSON.parse(json) as string) : json;
 }
 
 function select({ customParameters, node: start }: Step, outer: Scope, run: Run): Selection {
@@ -66,22 +90,13 @@ function select({ customParameters, node: start }: Step, outer: Scope, run: Run)
   return { node, scope, rows, shape: shapeOf(node, statement) };
 }
 
-export function shapeOf(node: RowsNode, statement: Statement | undefined): RowShape {
-  let shape = node.shapes.get(statement ?? node);
-  if (!shape) {
-    shape = shapeRows(node, statement?.columns ?? []);
-    node.shapes.set(statement ?? node, shape);
-  }
-  return shape;
-}
-
 function chooseBranch({ query, branches, otherwise }: ConditionNode, scope: Scope, run: Run): Node {
   const { statement, rows } = run.execute(query, scope, true);
   const [column] = statement.columns;
   const cell = rows[0]?.[0] ?? null;
   const key = rows.length === 0 ? 'undefined' : cell === null || !column ? 'null' : column.datum(cell).text;
-  const truth = column?.untyped && (cell === 1n || cell === 0n) ? String(cell === 1n) : key;
-  return branches.get(key) ?? branches.get(truth) ?? otherwise;
+  if (!column?.untyped || (cell !== 1n && cell !== 0n)) return branches.get(key) ?? otherwise;
+  return branches.get(key) ?? branches.get(String(cell === 1n)) ?? branches.get(String(cell)) ?? otherwise;
 }
 
 function write(selection: Selection, run: Run): Json {

@@ -66,17 +66,22 @@ function jsonPathReader(path: string): (body: RequestBody) => Datum[] {
     const matches = jsonPath.find(body.json());
     if (!jsonPath.definite) return matches.length > 0 ? matches.flatMap(itemsOf) : [EMPTY_ARRAY];
     const [value] = matches;
-    if (!Array.isArray(value)) return value === undefined ? [] : [datumOf(value, false)];
-    const [first = EMPTY_ARRAY, ...rest] = itemsOf(value);
-    return [first === EMPTY_ARRAY ? first : { ...first, json: stringifyJson(value) }, ...rest];
+    return dataOf(value);
   };
+}
+
+/** A field as a parameter: an array is its items. */
+export function dataOf(value: JsonValue | undefined): Datum[] {
+  if (!Array.isArray(value)) return [value === undefined ? ABSENT : datumOf(value, false)];
+  const [first = EMPTY_ARRAY, ...rest] = itemsOf(value);
+  return [first === EMPTY_ARRAY ? first : { ...first, json: stringifyJson(value) }, ...rest];
 }
 
 function itemsOf(value: JsonValue): Datum[] {
   return (Array.isArray(value) ? value : [value]).map((item) => datumOf(item, true));
 }
 
-function datumOf(value: JsonValue, whole: boolean): Datum {
+export function datumOf(value: JsonValue, whole: boolean): Datum {
   if (value === null) return NULL_DATUM;
   if (typeof value === 'boolean') return { type: 'boolean', text: String(value) };
   if (typeof value === 'number' || value instanceof ExactNumber) return numberDatum(String(value));

@@ -1,3 +1,13 @@
+import type { JsonObject } from '../formats/json/json.js';
+
+/** One parameter of a query string. */
+export interface QueryField {
+  readonly name: string;
+  readonly values: readonly string[];
+  /** The stub's matchers or templates name it. */
+  readonly isExpected: boolean;
+}
+
 /** What the transformer reads of a request. Values are decoded; a missing one is `undefined`. */
 export interface RequestValues {
   /** A variable of the stub's `urlPathTemplate`, or a path segment by its number from 0. */
@@ -9,6 +19,10 @@ export interface RequestValues {
   form(name: string): readonly string[] | undefined;
   /** Empty when there is no body. */
   bodyText(): string;
+  /** The whole query string, for the action `filter`. */
+  queryFields?(): readonly QueryField[];
+  /** The claims of a valid bearer token. */
+  token?(): JsonObject | undefined;
 }
 
 /** One query of a mapping, as it ran for one request. A subquery has an entry for each parent row. */
@@ -37,6 +51,25 @@ export interface Trace {
   report(): TraceReport;
 }
 
+/** One row of a result that `stream` sends row by row. */
+export interface StreamRow {
+  /** The row before `structure`, as JSON text. */
+  readonly data: string;
+  /** What is sent for it. */
+  readonly body: string;
+  /** The wait before it. */
+  readonly delayMs: number;
+  readonly event: string | undefined;
+  readonly id: string | undefined;
+}
+
+export interface StreamedRows {
+  readonly format: 'sse' | 'ndjson';
+  /** Each body is a cell's text, not JSON. */
+  readonly isPlain: boolean;
+  readonly rows: readonly StreamRow[];
+}
+
 export type CsvAnswer =
   | { readonly kind: 'fallThrough'; readonly trace: Trace }
   | { readonly kind: 'error'; readonly status: number; readonly message: string; readonly trace: Trace }
@@ -52,5 +85,8 @@ export type CsvAnswer =
       readonly contentType: 'application/json' | 'text/plain; charset=utf-8';
       /** The result before `structure`, as JSON text. Undefined when `noLines.response` is the body: send it as it is. */
       readonly data: string | undefined;
+      readonly hasRows: boolean;
+      /** With `stream`, these stand in place of `body` and `data`, unless `noLines.response` is the body. */
+      readonly stream: StreamedRows | undefined;
       readonly trace: Trace;
     };

@@ -11,7 +11,7 @@ export interface RowResponse {
 }
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
-const LONGEST_DELAY_MS = 2 ** 31 - 1;
+export const LONGEST_DELAY_MS = 2 ** 31 - 1;
 
 export function fromRowLabels({ status, delay, headers = {} }: FromRowKeys): string[] {
   return [status, delay, ...Object.values(headers)].filter((label) => label !== undefined);
@@ -30,22 +30,32 @@ export function requireLabels(keys: FromRowKeys, labels: readonly string[]): voi
 }
 
 /** A column that the row lacks is as a null, since one branch of a condition may have it and another not. */
+export function cellText(labels: Labels, row: Row, label: string | undefined): string | undefined {
+  const found = label === undefined ? undefined : labels.get(label);
+  const cell = found ? (row[found.at] ?? null) : null;
+  return cell === null ? undefined : found?.column.datum(cell).text;
+}
+
+/** `place` is the key that names the column. */
+export function cellNumber(
+  place: string,
+  label: string | undefined,
+  cell: string | undefined,
+  least: number,
+  most: number,
+): number | undefined {
+  const text = cell?.trim();
+  if (!text) return undefined;
+  if (/^\d+(?:\.\d+)?$/.test(text) && Number(text) >= least && Number(text) <= most) return Math.round(Number(text));
+  const found = `column "${label}" holds ${JSON.stringify(text.slice(0, 60))}`;
+  throw new MockError(`${place}: ${found}, but it must be a number from ${least} to ${most}.`);
+}
+
 export function readFromRow({ status, delay, headers = {} }: FromRowKeys, labels: Labels, row: Row): RowResponse {
-  const textOf = (label: string | undefined): string | undefined => {
-    const found = label === undefined ? undefined : labels.get(label);
-    const cell = found ? (row[found.at] ?? null) : null;
-    return cell === null ? undefined : found?.column.datum(cell).text;
-  };
-  const numberOf = (key: string, label: string | undefined, least: number, most: number): number | undefined => {
-    const text = textOf(label)?.trim();
-    if (!text) return undefined;
-    if (/^\d+(?:\.\d+)?$/.test(text) && Number(text) >= least && Number(text) <= most) return Math.round(Number(text));
-    const found = `column "${label}" holds ${JSON.stringify(text.slice(0, 60))}`;
-    throw new MockError(`fromRow.${key}: ${found}, but it must be a number from ${least} to ${most}.`);
-  };
+  const textOf = (label: string | undefined): string | undefined => cellText(labels, row, label);
   return {
-    status: numberOf('status', status, 200, 999),
-    delayMs: numberOf('delay', delay, 0, LONGEST_DELAY_MS),
+    status: cellNumber('fromRow.status', status, textOf(status), 200, 999),
+    delayMs: cellNumber('fromRow.delay', delay, textOf(delay), 0, LONGEST_DELAY_MS),
     headers: Object.entries(headers).flatMap(([name, label]) => {
       const text = textOf(label);
       return text === undefined ? [] : [[name, headerValue(text)] as const];

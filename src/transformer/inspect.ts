@@ -1,32 +1,69 @@
 import { MockError, messageOf } from '../problems/mock-error.js';
 import type { Statement } from '../sql/compile.js';
 import { NULL_DATUM, spelledDatum } from '../sql/datum.js';
-import type { Datum } from '../sql/dialect.js';
+import type { Catalog, Datum } from '../sql/dialect.js';
 import type { SqlEngine } from '../sql/engine.js';
-import { fill } from '../sql/fill.js';
-import { shapeOf } from './answer.js';
+import { type Filling, fill } from '../sql/fill.js';
+import type { Layout } from '../sql/layout.js';
+import type { Session } from '../sql/session.js';
+import type { Table } from '../tables/table.js';
 import { requireLabels } from './from-row.js';
+import type { Parameter } from './parameter.js';
 import type { Node, Plan, RowsNode, Step } from './plan.js';
 import { type LaidOut, Query } from './query.js';
+import { shapeOf } from './row-shape.js';
+import { requireStreamLabels } from './stream-rows.js';
 
 /** Values to try. SQL that is right prepares with one of them, whatever types its real parameters have. */
 const SAMPLES: readonly Datum[] = [spelledDatum('1'), spelledDatum('a'), NULL_DATUM];
 
 export interface Inspection {
+  readonly plan: Plan;
+  /** Each query as prepared with sample values. One whose form depends on the request is missing. */
+  readonly statements: ReadonlyMap<Query, Statement>;
   /** Each starts with its place in the mapping. */
   readonly errors: readonly string[];
+  readonly warnings: readonly string[];
   /** The placeholders that no custom parameter or parent row fills. */
   readonly inputs: readonly string[];
 }
 
 /** The names that a query sees before it looks at the request. */
 interface Visible {
-  readonly custom: ReadonlySet<string>;
+  /** With a sample of the parameter's SQL, where its action has one. */
+  readonly custom: ReadonlyMap<string, Parameter | undefined>;
   readonly labels: ReadonlySet<string>;
 }
 
+interface Preparer {
+  readonly catalog: Catalog;
+  statement(layout: Layout, filling: Filling): Statement;
+}
+
+const knownInputs = new WeakMap<Plan, { readonly tables: readonly Table[]; readonly inputs: ReadonlySet<string> }>();
+
 /** Prepares every query of every branch without running any. That finds their faults and makes their indexes. */
 export function inspectPlan(plan: Plan, engine: SqlEngine): Inspection {
+  return inspect(plan, {
+    catalog: engine.database,
+    statement: (layout, filling) => engine.cached(layout, filling) ?? engine.prepare(layout, filling),
+  });
+}
+
+/** The plan's `inputs`, kept until the tables change: their columns decide which names a parent row fills. */
+export function requestInputs(plan: Plan, session: Session): ReadonlySet<string> {
+  const catalog = session['engine'].database;
+  const tables = catalog.all();
+  const known = knownInputs.get(plan);
+  if (known?.tables.length === tables.length && known.tables.every((table, at) => table === tables[at]))
+    return known.inputs;
+  const inputs = new Set(inspect(plan, { catalog, statement: session.statement.bind(session) }).inputs);
+  knownInputs.set(plan, { tables, inputs });
+  return inputs;
+}
+
+function inspect(plan: Plan, preparer: Preparer): Inspection {
+  const statements = new Map<Query, Statement>();
   const errors = new Set<string>();
   const inputs = new Set<string>();
   const rootLabels: string[][] = [];
@@ -38,7 +75,9 @@ export function inspectPlan(plan: Plan, engine: SqlEngine): Inspection {
   const visitQuery = (query: Query, visible: Visible): Statement | undefined => {
     for (const { name } of query.inputs) noteInput(name, visible);
     try {
-      return prepareSample(query, visible.custom, engine);
+      const statement = prepareSample(query, visible.custom, preparer);
+      if (statement) statements.set(query, statement);
+      return statement;
     } catch (error) {
       errors.add(`${query.place}: ${messageOf(error)}`);
       return undefined;
@@ -62,33 +101,42 @@ export function inspectPlan(plan: Plan, engine: SqlEngine): Inspection {
   };
 
   const visitStep = ({ customParameters, node }: Step, outer: Visible, isRoot: boolean): void => {
-    const visible = { ...outer, custom: new Set(outer.custom) };
-    for (const { name, source } of customParameters) {
+    const visible = { ...outer, custom: new Map(outer.custom) };
+    for (const { name, place, source, sample } of customParameters) {
       if (source instanceof Query) visitQuery(source, visible);
-      else noteInput(source, visible);
-      visible.custom.add(name);
+      else if (source !== undefined) noteInput(source, visible);
+      try {
+        visible.custom.set(name, sample?.(preparer.catalog));
+      } catch (error) {
+        visible.custom.set(name, undefined);
+        errors.add(`${place}: ${messageOf(error)}`);
+      }
     }
     visitNode(node, visible, isRoot);
   };
 
-  visitStep(plan.root, { custom: new Set(), labels: new Set() }, true);
+  visitStep(plan.root, { custom: new Map(), labels: new Set() }, true);
   try {
     if (plan.fromRow) requireLabels(plan.fromRow, rootLabels.flat());
+    if (plan.stream) requireStreamLabels(plan.stream, rootLabels.flat());
   } catch (error) {
     errors.add(messageOf(error));
   }
-  return { errors: [...errors], inputs: [...inputs] };
+  const warnings = [...statements].flatMap(([{ place }, statement]) =>
+    statement.warnings.map((one) => `${place}: ${one}`),
+  );
+  return { plan, statements, errors: [...errors], warnings, inputs: [...inputs] };
 }
 
 /** Undefined if the statement's form depends on values that cannot be guessed. Throws a fault that no value mends. */
-function prepareSample(query: Query, custom: ReadonlySet<string>, engine: SqlEngine): Statement | undefined {
-  const splicesSql = query.inputs.some(({ name, isRaw }) => isRaw || custom.has(name));
+function prepareSample(query: Query, custom: Visible['custom'], preparer: Preparer): Statement | undefined {
+  const splicesSql = query.inputs.some(({ name, isRaw }) => isRaw || (custom.has(name) && !custom.get(name)));
+  const laidOut = query.layOut(query.inputs.map(({ name }) => custom.get(name)));
   const errors: unknown[] = [];
   for (const [attempt, sample] of SAMPLES.entries()) {
     try {
-      const { layout, holes } = sampleHoles(query, sample, attempt, engine);
-      const filling = fill(layout, holes);
-      return engine.cached(layout, filling) ?? engine.prepare(layout, filling);
+      const { layout, holes } = sampleHoles(laidOut, sample, attempt, preparer.catalog);
+      return preparer.statement(layout, fill(layout, holes));
     } catch (error) {
       errors.push(error);
     }
@@ -97,20 +145,19 @@ function prepareSample(query: Query, custom: ReadonlySet<string>, engine: SqlEng
   const dependsOnValues = (error: unknown): boolean =>
     (error instanceof MockError && error.status === 400) ||
     (splicesSql && /^syntax error|is not allowed: a query/.test(messageOf(error)));
-  const hasOpenName = query.inputs.length > 0 && new Set(errors.map(messageOf)).size > 1 && namesFromRequest(query);
+  const hasOpenName = query.inputs.length > 0 && new Set(errors.map(messageOf)).size > 1 && namesFromRequest(laidOut);
   if (errors.some(dependsOnValues) || hasOpenName) return undefined;
   throw errors[0];
 }
 
-function namesFromRequest(query: Query): boolean {
-  return query.layOut([]).layout.slots.some(({ position }) => position === 'name' || position === 'quotedName');
+function namesFromRequest({ layout }: LaidOut): boolean {
+  return layout.slots.some(({ position }) => position === 'name' || position === 'quotedName');
 }
 
 /** Each placeholder gets its default, or a value that suits where it stands. */
-function sampleHoles(query: Query, sample: Datum, attempt: number, engine: SqlEngine): LaidOut {
-  const { layout, holes } = query.layOut([]);
+function sampleHoles({ layout, holes }: LaidOut, sample: Datum, attempt: number, catalog: Catalog): LaidOut {
   const mentioned = new Set(layout.identifiers.map(({ text }) => text.toLowerCase()));
-  const tables = engine.database.all();
+  const tables = catalog.all();
   const columns = tables.filter(({ name }) => mentioned.has(name.toLowerCase())).flatMap((table) => table.columns);
   const name = (columns[attempt] ?? columns[0] ?? tables[attempt] ?? tables[0])?.name ?? '';
   const filled = holes.map((hole, at) => {

@@ -11,6 +11,7 @@ export interface NodeKeys {
   readonly subqueries?: Readonly<Record<string, NodeKeys | NodeKeys[]>> | null;
   readonly customParameters?: Readonly<Record<string, CustomParameterKeys>> | null;
   readonly includeNulls?: boolean | null;
+  readonly computedBooleans?: boolean | null;
   readonly rawParameters?: readonly string[] | null;
 }
 
@@ -18,6 +19,7 @@ export interface RootKeys extends NodeKeys {
   readonly structure?: JsonValue;
   readonly noLines?: NoLinesKeys | null;
   readonly fromRow?: FromRowKeys | null;
+  readonly stream?: StreamKeys | null;
 }
 
 export interface AliasKeys {
@@ -25,7 +27,9 @@ export interface AliasKeys {
   readonly columns?: Readonly<Record<string, string>> | null;
 }
 
-export interface CustomParameterKeys {
+export type CustomParameterKeys = TextActionKeys | FilterKeys | BodyRowKeys;
+
+export interface TextActionKeys {
   readonly action: 'split' | 'replace' | 'concatenate' | 'escapeSql' | 'fromQuery';
   readonly sourceParam?: string;
   readonly regexp?: string;
@@ -34,6 +38,21 @@ export interface CustomParameterKeys {
   readonly separator?: string | null;
   readonly suffix?: string | null;
   readonly query?: string | readonly string[];
+}
+
+export interface FilterKeys {
+  readonly action: 'filter';
+  readonly table: string;
+  readonly as?: string | null;
+}
+
+export interface BodyRowKeys {
+  readonly action: 'values' | 'set';
+  readonly table: string;
+  readonly except?: readonly string[] | null;
+  /** Column to SQL. */
+  readonly defaults?: Readonly<Record<string, string>> | null;
+  readonly clearMissing?: boolean | null;
 }
 
 export interface NoLinesKeys {
@@ -47,4 +66,12 @@ export interface FromRowKeys {
   readonly status?: string;
   readonly delay?: string;
   readonly headers?: Readonly<Record<string, string>>;
+}
+
+export interface StreamKeys {
+  readonly format?: 'sse' | 'ndjson';
+  /** Milliseconds, or the column that holds them. */
+  readonly delay?: number | string;
+  readonly event?: string;
+  readonly id?: string;
 }

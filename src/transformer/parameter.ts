@@ -65,3 +65,8 @@ export function escapeFragments(fragments: readonly Fragment[]): Fragment[] {
       : [fragment],
   );
 }
+
+/** The runs one after another, with the author's `separator` between each two. */
+export function joinRuns(runs: readonly (readonly Fragment[])[], separator: string): Fragment[] {
+  return runs.flatMap((run, at) => (at > 0 ? [separator, ...run] : run));
+}

@@ -1,28 +1,23 @@
 import { errorAt, MockError } from '../problems/mock-error.js';
 import { type CustomParameter, compileCustomParameter } from './custom-parameters.js';
 import { compileNoLines, compileStructure, type NoLines, type Structure } from './envelope.js';
+import type { Filter } from './filter/filter.js';
 import { checkFromRow, fromRowLabels } from './from-row.js';
-import type { AliasKeys, FromRowKeys, NodeKeys, RootKeys } from './keys.js';
+import type { FromRowKeys, NodeKeys, RootKeys, StreamKeys } from './keys.js';
 import { Query } from './query.js';
-import type { RowShape } from './row-shape.js';
+import type { RowFormat } from './row-shape.js';
+import { streamLabels } from './stream-rows.js';
 
 export type ResultType = 'list' | 'object' | 'array' | 'value';
 
 /** A node that gives rows. A branch is one too, with what it inherits from its condition already in it. */
-export interface RowsNode {
+export interface RowsNode extends RowFormat {
   readonly kind: 'rows';
   readonly place: string;
   /** With no query there is one row of no columns. */
   readonly query: Query | undefined;
   readonly resultType: ResultType;
-  readonly mask: readonly string[];
-  /** Columns that `fromRow` takes. Unlike masked ones they are out of every result type. */
-  readonly taken: readonly string[];
-  readonly aliases: Readonly<Record<string, AliasKeys>>;
-  readonly includeNulls: boolean;
   readonly subqueries: readonly Subquery[];
-  /** By prepared statement, or by the node itself if it has no query. */
-  readonly shapes: WeakMap<object, RowShape>;
 }
 
 export interface ConditionNode {
@@ -52,8 +47,10 @@ export interface Plan {
   readonly structure: Structure;
   readonly noLines: NoLines;
   readonly fromRow: FromRowKeys | undefined;
+  readonly stream: StreamKeys | undefined;
   /** Every parameter name that any part of it looks up. */
   readonly references: ReadonlySet<string>;
+  readonly filters: readonly Filter[];
 }
 
 /** What a node passes to all that is inside it. */
@@ -63,8 +60,12 @@ interface Context {
   readonly depth: number;
   readonly maxDepth: number;
   readonly includeNulls: boolean;
+  readonly computedBooleans: boolean;
   readonly rawParameters: readonly string[];
   readonly references: Set<string>;
+  /** These two grow as the plan is compiled. */
+  readonly queries: Query[];
+  readonly filters: Filter[];
 }
 
 /** What a condition passes to its branches alone. */
@@ -75,38 +76,56 @@ interface Inherited {
 }
 
 export function compilePlan(keys: RootKeys, maxDepth: number): Plan {
-  const context = {
+  const context: Context = {
     place: '',
     depth: 0,
     maxDepth,
     includeNulls: false,
+    computedBooleans: false,
     rawParameters: [],
-    references: new Set<string>(),
+    references: new Set(),
+    queries: [],
+    filters: [],
   };
   const fromRow = keys.fromRow ?? undefined;
   if (fromRow) checkFromRow(fromRow);
+  const stream = keys.stream ?? undefined;
   return {
-    root: compileStep(keys, context, fromRow ? fromRowLabels(fromRow) : []),
+    root: compileStep(keys, context, [...fromRowLabels(fromRow ?? {}), ...streamLabels(stream ?? {})]),
     structure: compileStructure(keys.structure),
     noLines: compileNoLines(keys.noLines ?? {}),
     fromRow,
+    stream,
     references: context.references,
+    filters: context.filters,
   };
 }
 
 function within(keys: NodeKeys, outer: Context): Context {
   const rawParameters = [...outer.rawParameters, ...(keys.rawParameters ?? [])];
-  return { ...outer, includeNulls: keys.includeNulls ?? outer.includeNulls, rawParameters };
+  return {
+    ...outer,
+    includeNulls: keys.includeNulls ?? outer.includeNulls,
+    computedBooleans: keys.computedBooleans ?? outer.computedBooleans,
+    rawParameters,
+  };
 }
 
 function compileQuery(
   sql: string | readonly string[],
   place: string,
-  { depth, rawParameters, references }: Context,
+  { depth, rawParameters, computedBooleans, references, queries }: Context,
 ): Query {
   try {
-    const query = new Query(typeof sql === 'string' ? sql : sql.join(' '), place, depth, rawParameters);
+    const query = new Query(
+      typeof sql === 'string' ? sql : sql.join(' '),
+      place,
+      depth,
+      rawParameters,
+      computedBooleans,
+    );
     for (const { name } of query.inputs) references.add(name);
+    queries.push(query);
     return query;
   } catch (error) {
     throw errorAt(place, error);
@@ -119,9 +138,10 @@ function compileStep(keys: NodeKeys, outer: Context, taken: readonly string[]): 
   }
   const context = within(keys, outer);
   const customParameters = Object.entries(keys.customParameters ?? {}).map(([name, parameter]) =>
-    compileCustomParameter(name, parameter, `${context.place}customParameters.${name}`, (sql, place) =>
-      compileQuery(sql, place, context),
-    ),
+    compileCustomParameter(name, parameter, `${context.place}customParameters.${name}`, {
+      ...context,
+      compileQuery: (sql, place) => compileQuery(sql, place, context),
+    }),
   );
   for (const { source } of customParameters) if (typeof source === 'string') context.references.add(source);
   return { customParameters, node: compileNode(keys, context, { resultType: undefined, subqueries: [], taken }) };

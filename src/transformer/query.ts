@@ -5,8 +5,7 @@ import { type Layout, layOut } from '../sql/layout.js';
 import { ABSENT } from './body-paths.js';
 import { escapeFragments, type Fragment, type Item, isRun, type Parameter, textOfItem } from './parameter.js';
 import { type Placeholder, parseTemplate } from './placeholders.js';
-import type { Run } from './run.js';
-import { compileLookup, type Lookup, type Scope } from './scope.js';
+import { compileLookup, type Incoming, type Lookup, type Scope } from './scope.js';
 
 /** Custom parameters can give a query many forms, a list one for each length. */
 const MOST_LAYOUTS = 100;
@@ -26,7 +25,8 @@ export interface LaidOut {
 /** One SQL statement of a mapping, with its placeholders. */
 export class Query {
   readonly inputs: readonly Input[];
-  private readonly texts: readonly string[];
+  /** Input n stands between `texts` n and n + 1. */
+  readonly texts: readonly string[];
   private plainLayout: Layout | undefined;
   private readonly splicedLayouts = new Map<string, Layout>();
 
@@ -35,6 +35,7 @@ export class Query {
     readonly place: string,
     readonly depth: number,
     rawParameters: readonly string[],
+    private readonly computedBooleans = false,
   ) {
     const { texts, placeholders } = parseTemplate(source);
     this.texts = texts;
@@ -45,15 +46,15 @@ export class Query {
     });
   }
 
-  resolve(scope: Scope, run: Run): LaidOut {
-    return this.layOut(this.inputs.map((input) => input.lookup(scope, run)));
+  resolve(scope: Scope, incoming: Incoming): LaidOut {
+    return this.layOut(this.inputs.map((input) => input.lookup(scope, incoming)));
   }
 
   /** `parameters` has one entry for each input. */
   layOut(parameters: readonly (Parameter | undefined)[]): LaidOut {
     const parts = this.inputs.map((input, at) => partOf(input, parameters[at]));
     if (parts.every(isHole)) {
-      this.plainLayout ??= layOut(this.texts);
+      this.plainLayout ??= layOut(this.texts, this.computedBooleans);
       return { layout: this.plainLayout, holes: parts };
     }
     return this.splice(parts);
@@ -77,7 +78,7 @@ export class Query {
     }
     pieces.push(piece);
     const key = JSON.stringify(pieces);
-    const layout = this.splicedLayouts.get(key) ?? layOut(pieces);
+    const layout = this.splicedLayouts.get(key) ?? layOut(pieces, this.computedBooleans);
     if (this.splicedLayouts.size >= MOST_LAYOUTS) this.splicedLayouts.clear();
     if (key.length < 20_000) this.splicedLayouts.set(key, layout);
     return { layout, holes };

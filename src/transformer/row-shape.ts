@@ -1,8 +1,9 @@
 import { MockError } from '../problems/mock-error.js';
+import type { Statement } from '../sql/compile.js';
 import type { ResultColumn } from '../sql/dialect.js';
 import type { Row } from '../sql/session.js';
+import { fieldPath } from './field-path.js';
 import type { AliasKeys } from './keys.js';
-import type { RowsNode } from './plan.js';
 import type { Labels } from './scope.js';
 
 /** JSON text, or undefined for a null. */
@@ -20,13 +21,25 @@ export interface RowShape {
   members(row: Row, results: readonly Json[]): string;
 }
 
+/** What a node says about the JSON of its rows. */
+export interface RowFormat {
+  readonly mask: readonly string[];
+  /** Columns that `fromRow` and `stream` take. Unlike masked ones they are out of every result type. */
+  readonly taken: readonly string[];
+  readonly aliases: Readonly<Record<string, AliasKeys>>;
+  readonly includeNulls: boolean;
+  readonly subqueries: readonly { readonly field: string }[];
+  /** By prepared statement, or by the node itself if it has no query. */
+  readonly shapes: WeakMap<object, RowShape>;
+}
+
 interface Field {
   readonly label: string;
   readonly readers: Reader[];
   readonly children: Map<string, Field>;
 }
 
-function labelOf({ label, table }: ResultColumn, aliases: Readonly<Record<string, AliasKeys>>): string {
+export function labelOf({ label, table }: ResultColumn, aliases: Readonly<Record<string, AliasKeys>>): string {
   const [, alias] = Object.entries(aliases).find(([name]) => name.toLowerCase() === table?.toLowerCase()) ?? [];
   const renamed = alias?.columns && Object.hasOwn(alias.columns, label) ? (alias.columns[label] ?? label) : label;
   return alias?.prefix ? `${alias.prefix}__${renamed}` : renamed;
@@ -39,7 +52,16 @@ function cellReader({ json }: ResultColumn, at: number): (row: Row) => Json {
   };
 }
 
-export function shapeRows(node: RowsNode, resultColumns: readonly ResultColumn[]): RowShape {
+export function shapeOf(node: RowFormat, statement: Statement | undefined): RowShape {
+  let shape = node.shapes.get(statement ?? node);
+  if (!shape) {
+    shape = shapeRows(node, statement?.columns ?? []);
+    node.shapes.set(statement ?? node, shape);
+  }
+  return shape;
+}
+
+function shapeRows(node: RowFormat, resultColumns: readonly ResultColumn[]): RowShape {
   const columns = resultColumns.map((column, at) => ({ column, at, label: labelOf(column, node.aliases) }));
   const kept = columns.filter(({ label }) => !node.taken.includes(label));
   const root = new Map<string, Field>();
@@ -54,8 +76,7 @@ export function shapeRows(node: RowsNode, resultColumns: readonly ResultColumn[]
 }
 
 function addField(root: Map<string, Field>, label: string, reader: Reader): void {
-  const path = label.split('__');
-  while (path.length > 1 && path.at(-1) === '') path.pop();
+  const path = fieldPath(label);
   let fields = root;
   for (const [depth, key] of path.entries()) {
     const field: Field = fields.get(key) ?? {

@@ -1,11 +1,12 @@
 import { errorAt } from '../problems/mock-error.js';
 import type { Statement } from '../sql/compile.js';
 import { fill } from '../sql/fill.js';
+import { RefusedValue } from '../sql/refused-value.js';
 import type { Row, Session } from '../sql/session.js';
 import { RequestBody } from './body-paths.js';
 import type { RequestValues } from './exchange.js';
 import type { Query } from './query.js';
-import type { Scope } from './scope.js';
+import type { Incoming, Scope } from './scope.js';
 import { QueryLog } from './trace.js';
 
 export interface QueryResult {
@@ -13,9 +14,13 @@ export interface QueryResult {
   readonly rows: readonly Row[];
 }
 
+const NO_INPUTS: ReadonlySet<string> = new Set();
+
 /** The state of one request on its way through a plan. */
-export class Run {
+export class Run implements Incoming {
   readonly log = new QueryLog();
+  /** The placeholders that the plan fills from the request. Only a plan with a filter works them out. */
+  inputs = NO_INPUTS;
   private parsedBody: RequestBody | undefined;
   private placedError: unknown;
 
@@ -41,6 +46,8 @@ export class Run {
       try {
         rows = session.run(statement, filling.values, firstOnly);
         return { statement, rows };
+      } catch (error) {
+        throw error instanceof RefusedValue ? error.named(filling.names[error.index] ?? '') : error;
       } finally {
         this.log.add(query, statement.shown, filling.values, rows?.length ?? 0, session.now - started);
       }

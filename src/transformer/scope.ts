@@ -1,13 +1,14 @@
+import { isJsonObject, type JsonValue, ownValue } from '../formats/json/json.js';
 import { MockError } from '../problems/mock-error.js';
 import { suggestion } from '../problems/nearest.js';
 import { NULL_DATUM, spelledDatum } from '../sql/datum.js';
 import type { ResultColumn } from '../sql/dialect.js';
 import type { Row } from '../sql/session.js';
-import { compileBodyPath } from './body-paths.js';
+import { compileBodyPath, dataOf, type RequestBody } from './body-paths.js';
 import type { RequestValues } from './exchange.js';
+import { fieldPath } from './field-path.js';
 import type { Parameter } from './parameter.js';
 import type { Placeholder } from './placeholders.js';
-import type { Run } from './run.js';
 
 /** The columns of a parent row by their labels, after `aliases`. */
 export type Labels = ReadonlyMap<string, { readonly at: number; readonly column: ResultColumn }>;
@@ -18,8 +19,14 @@ export type Scope =
   | { readonly outer: Scope; readonly custom: ReadonlyMap<string, Parameter>; readonly row?: undefined }
   | { readonly outer: Scope; readonly labels: Labels; readonly row: Row };
 
+/** A request with its parsed body. */
+export interface Incoming {
+  readonly request: RequestValues;
+  body(): RequestBody;
+}
+
 /** Gives a parameter's items, or undefined if it is missing. */
-export type Lookup = (scope: Scope, run: Run) => Parameter | undefined;
+export type Lookup = (scope: Scope, incoming: Incoming) => Parameter | undefined;
 
 type RequestSource = (request: RequestValues, name: string) => readonly string[] | undefined;
 
@@ -39,19 +46,32 @@ const REQUEST_SOURCES: Readonly<Record<string, RequestSource>> = {
 export function compileLookup({ kind, reference }: Pick<Placeholder, 'kind' | 'reference'>): Lookup {
   if (kind === 'body') {
     const read = compileBodyPath(reference);
-    return (_, run) => read(run.body());
+    return (_, incoming) => read(incoming.body());
   }
   const [, sourceName = '', name = ''] = /^request\.(\w+)\.(.+)$/s.exec(reference) ?? [];
   const source = Object.hasOwn(REQUEST_SOURCES, sourceName) ? REQUEST_SOURCES[sourceName] : undefined;
   if (source) return (_, { request }) => source(request, name)?.map(spelledDatum);
+  if (sourceName === 'token') return claimLookup(name);
   if (sourceName !== '') {
     throw new MockError(
-      `\${${reference}}: a request has no "${sourceName}".${suggestion(sourceName, Object.keys(REQUEST_SOURCES))}`,
+      `\${${reference}}: a request has no "${sourceName}".${suggestion(sourceName, [...Object.keys(REQUEST_SOURCES), 'token'])}`,
     );
   }
   return (scope, { request }) =>
     findInScope(scope, reference) ??
     (fromPath(request, reference) ?? request.query(reference) ?? request.form(reference))?.map(spelledDatum);
+}
+
+/** A claim's own name may hold dots, as `https://example.com/roles` does. One that the token lacks is NULL. */
+function claimLookup(name: string): Lookup {
+  const path = name.split('.').flatMap(fieldPath);
+  return (_, { request }) => {
+    const claims = request.token?.();
+    if (!claims) throw new MockError(`\${request.token.${name}} needs "signIn" in the configuration.`);
+    const step = (value: JsonValue | undefined, key: string): JsonValue | undefined =>
+      isJsonObject(value) ? ownValue(value, key) : undefined;
+    return dataOf(ownValue(claims, name) ?? path.reduce(step, claims));
+  };
 }
 
 function findInScope(innermost: Scope, name: string): Parameter | undefined {
