@@ -33,7 +33,7 @@ export class SqlEngine {
 
   constructor(
     readonly database: TableDatabase,
-    private dialect: Dialect,
+    public dialect: Dialect,
     readonly limits: Limits,
   ) {
     database.sqlite.function(CLOCK_FUNCTION, { varargs: true }, () => {

@@ -30,7 +30,7 @@ export class Session implements RunState {
 
   /** Its SQL is stopped after `patienceMs`. */
   constructor(
-    private readonly engine: SqlEngine,
+    readonly engine: SqlEngine,
     patienceMs: number,
   ) {
     this.deadline = this.now + patienceMs;

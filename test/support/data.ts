@@ -25,6 +25,12 @@ export function requestValues({ query = '', path = {}, headers = {}, cookies = {
     header: (name) => one(headers, name),
     cookie: (name) => one(cookies, name),
     form: (name) => all(form, name),
+    queryFields: () =>
+      [...new Set(new URLSearchParams(query).keys())].map((name) => ({
+        name,
+        values: all(query, name),
+        isExpected: false,
+      })),
     bodyText: () => (typeof body === 'string' ? body : JSON.stringify(body)),
   };
 }
