@@ -3,7 +3,17 @@ import { Ajv } from 'ajv';
 import standaloneCode from 'ajv/dist/standalone/index.js';
 
 // Compiling the schema takes a fifth of a second, which every start would otherwise pay.
-const DEFINITIONS = ['mapping', 'request', 'globalSettings', 'recordSpec', 'configuration', 'transformerParameters'];
+const DEFINITIONS = [
+  'mapping',
+  'request',
+  'globalSettings',
+  'recordSpec',
+  'configuration',
+  'transformerParameters',
+  'messageMapping',
+  'messagePattern',
+  'channelSend',
+];
 
 const schema = JSON.parse(fs.readFileSync(new URL('../schema/csvmock.schema.json', import.meta.url), 'utf8'));
 const ajv = new Ajv({ allErrors: true, verbose: true, strict: false, ownProperties: true, code: { source: true } });

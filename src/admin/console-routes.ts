@@ -1,6 +1,7 @@
 import fs from 'node:fs/promises';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { MockError } from '../problems/mock-error.js';
+import { needs } from './access/roles.js';
 import { pathValue } from './request-json.js';
 
 /** The same place from src/ and from dist/. */
@@ -35,8 +36,8 @@ async function send(reply: FastifyReply, name: string): Promise<Buffer> {
 
 export function consoleRoutes(app: FastifyInstance): void {
   // The page's links are relative to /ui, so that it works under any prefix.
-  app.get('/ui', (request, reply) =>
+  app.get('/ui', needs('anyone'), (request, reply) =>
     request.url.startsWith('/ui/') ? reply.redirect('../ui') : send(reply, 'index.html'),
   );
-  app.get('/ui/:name', (request, reply) => send(reply, pathValue(request, 'name')));
+  app.get('/ui/:name', needs('anyone'), (request, reply) => send(reply, pathValue(request, 'name')));
 }

@@ -1,30 +1,43 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { MockError, messageOf } from '../problems/mock-error.js';
-import type { Mock } from '../server/mock.js';
+import { distinctProblems } from '../problems/problem.js';
+import { needs } from './access/roles.js';
+import { type AdminContext, sandboxOf } from './admin-context.js';
 import { stubInPath } from './mapping-routes.js';
-import { jsonOf } from './request-json.js';
+import { jsonOf, sendJsonText } from './request-json.js';
 
-export function csvRoutes(app: FastifyInstance, mock: Mock): void {
-  const { data, settings } = mock;
-  const status = (): object => ({ revision: mock.revision, dataRevision: data.revision, problems: mock.problems() });
-  app.get('/csv/tables', async () => ({ tables: data.tables() }));
-  app.get('/csv/status', async () => status());
-  app.get('/csv/inputs/:id', async (request) => ({ inputs: stubInPath(mock, request).csv?.inputs() ?? [] }));
-  app.post('/csv/query', async (request, reply) => {
+export function csvRoutes(app: FastifyInstance, { folder, settings, capabilities }: AdminContext): void {
+  const { data } = folder;
+  const status = async (request: FastifyRequest): Promise<object> => {
+    const sandbox = await sandboxOf(request);
+    const ofAdded = sandbox.stubs.changed().flatMap((stub) => folder.problemsOf(stub));
+    return {
+      revision: folder.revision + sandbox.revision,
+      dataRevision: sandbox.rows.revision,
+      problems: distinctProblems([...folder.problems(), ...ofAdded, ...capabilities.problems(sandbox)]),
+    };
+  };
+  app.get('/csv/tables', async (request) => ({ tables: data.tables((await sandboxOf(request)).rows) }));
+  app.get('/csv/status', status);
+  app.get('/csv/inputs/:id', async (request) => ({
+    inputs: stubInPath(await sandboxOf(request), request).csv?.inputs() ?? [],
+  }));
+  app.post('/csv/query', needs('viewer'), async (request, reply) => {
+    const { rows } = await sandboxOf(request);
     try {
       const { sql } = jsonOf(request, settings.limits);
       if (typeof sql !== 'string') throw new MockError('The body must be like {"sql": "SELECT …"}.');
-      return reply.type('application/json').send(Buffer.from(await data.query(sql)));
+      return sendJsonText(reply, await data.query(sql, rows));
     } catch (error) {
       throw new MockError(messageOf(error), 400);
     }
   });
-  app.post('/csv/reload', async () => {
-    await mock.reload();
-    return status();
+  app.post('/csv/reload', needs('editor'), async (request) => {
+    await folder.reload();
+    return status(request);
   });
-  app.post('/csv/reset', async () => {
-    mock.resetData();
+  app.post('/csv/reset', needs('editor'), async (request) => {
+    await (await sandboxOf(request)).resetRows();
     return {};
   });
 }

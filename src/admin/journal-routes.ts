@@ -1,15 +1,16 @@
-import { setImmediate } from 'node:timers/promises';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { isJsonObject, type JsonObject } from '../formats/json/json.js';
-import { definedHeaders } from '../http/header-list.js';
+import type { JsonObject } from '../formats/json/json.js';
 import { MockError } from '../problems/mock-error.js';
-import type { ServeEvent } from '../sandbox/journal.js';
-import type { Mock } from '../server/mock.js';
+import type { History } from '../sandbox/home.js';
+import { journalEntries, shortfallOf } from '../sandbox/limits.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
 import { eventJson, requestJson } from '../stubs/event-json.js';
-import { MockRequest, type ReceivedRequest } from '../stubs/mock-request.js';
-import { closest, closestStubs, type Difference, patternDifferences, stubDifferences } from '../stubs/near-misses.js';
-import type { Stub } from '../stubs/stub.js';
-import { jsonOf, metadataTest, pageOf, pathValue, patternOf, queryValue, uuidOf } from './request-json.js';
+import { MockRequest } from '../stubs/mock-request.js';
+import { metadataTest, searchPattern } from '../stubs/search-pattern.js';
+import type { ServeEvent } from '../stubs/serve-event.js';
+import { needs } from './access/roles.js';
+import { type AdminContext, sandboxOf } from './admin-context.js';
+import { jsonOf, pageOf, pathValue, queryValue, uuidOf } from './request-json.js';
 
 type EventTest = (event: ServeEvent) => boolean;
 
@@ -29,134 +30,76 @@ function stubTest(request: FastifyRequest): EventTest {
   return (event) => (id === undefined || event.mapping?.id === id) && (unmatched !== 'true' || isUnmatched(event));
 }
 
-/** The request that a "logged request" describes. */
-function describedRequest(json: JsonObject): ReceivedRequest {
-  const { url, absoluteUrl, method = 'GET', body, bodyAsBase64, clientIp } = json;
-  if (typeof url !== 'string') throw new MockError('url: must be text.', 422);
-  const address = new URL(URL.canParse(String(absoluteUrl)) ? String(absoluteUrl) : 'http://localhost');
-  const headers = definedHeaders(isJsonObject(json.headers) ? json.headers : {});
-  const cookies =
-    headers.some(([name]) => /^cookie$/i.test(name)) || !isJsonObject(json.cookies) ? [] : definedHeaders(json.cookies);
-  return {
-    method: String(method),
-    url,
-    headers: [...headers.flat(), ...cookies.flatMap(([name, value]) => ['Cookie', `${name}=${value}`])],
-    body: typeof bodyAsBase64 === 'string' ? Buffer.from(bodyAsBase64, 'base64') : Buffer.from(String(body ?? '')),
-    connection: {
-      scheme: address.protocol.slice(0, -1),
-      authority: address.host,
-      clientIp: String(clientIp ?? ''),
-      prefix: '',
-    },
-    time: Date.now(),
-    id: undefined,
-  };
+function withId(request: FastifyRequest): EventTest {
+  const id = uuidOf(pathValue(request, 'id'));
+  return (event) => event.request.id === id;
 }
 
-function matchResult(distance: number, differences: readonly Difference[]): object {
-  const diffDescriptions = differences.map(({ part, expected, actual }) => ({
-    expected,
-    actual,
-    errorMessage: `${part} does not match`,
-  }));
-  return { distance, diffDescriptions, subEvents: [] };
+async function historyOf(request: FastifyRequest): Promise<History<ServeEvent>> {
+  return (await sandboxOf(request)).journal.read();
 }
 
-function nearMissesOf(received: ReceivedRequest, all: readonly Stub[], { stubs }: Mock): object[] {
-  const request = new MockRequest(received);
-  return closestStubs(all, stubs.scenarios, request).map(({ item, distance }) => ({
-    request: requestJson(received),
-    stubMapping: item.mapping,
-    matchResult: matchResult(distance, stubDifferences(item, stubs.scenarios, request)),
-  }));
+async function remove(request: FastifyRequest, test: EventTest): Promise<object> {
+  const removed = await (await sandboxOf(request)).journal.removeWhere(test);
+  return { serveEvents: removed.reverse().map((event) => eventJson(event)) };
 }
 
-export function journalRoutes(app: FastifyInstance, mock: Mock): void {
-  const { journal, settings, stubs } = mock;
+async function clear(request: FastifyRequest): Promise<object> {
+  await (await sandboxOf(request)).clearJournal();
+  return {};
+}
+
+export function journalRoutes(app: FastifyInstance, { settings }: AdminContext): void {
+  const isDisabled = journalEntries(settings) === 0;
   const body = (request: FastifyRequest): JsonObject => jsonOf(request, settings.limits);
   const matching = (request: FastifyRequest): EventTest => {
-    const pattern = patternOf(body(request), settings.limits);
+    const pattern = searchPattern(body(request), settings.limits);
     return (event) => pattern.matches(new MockRequest(event.request));
   };
-  const withId = (request: FastifyRequest): EventTest => {
-    const id = uuidOf(pathValue(request, 'id'));
-    return (event) => event.request.id === id;
-  };
-  const answer = (json: object): object => ({
-    ...json,
-    requestJournalDisabled: !journal.enabled,
-    ...journal.shortfall(),
-  });
-  let hasWarned = false;
+  const warned = new WeakSet<Sandbox>();
   // Clients read only the keys that they know, so the log says it too.
-  const verification = (json: object): object => {
-    const { warning } = journal.shortfall();
-    if (warning && !hasWarned) settings.log.problem({ severity: 'warning', message: warning });
-    hasWarned = warning !== undefined;
-    return answer(json);
+  const verification = async (
+    request: FastifyRequest,
+    json: (events: readonly ServeEvent[]) => object,
+  ): Promise<object> => {
+    const sandbox = await sandboxOf(request);
+    const history = await sandbox.journal.read();
+    const shortfall = shortfallOf(history);
+    const { warning } = shortfall;
+    if (warning && !warned.has(sandbox)) settings.log.problem({ severity: 'warning', message: warning });
+    if (warning) warned.add(sandbox);
+    else warned.delete(sandbox);
+    return { ...json(history.entries), requestJournalDisabled: isDisabled, ...shortfall };
   };
-  const requestsOf = (test: EventTest): object =>
-    verification({
-      requests: journal
-        .events()
-        .filter(test)
-        .map((event) => requestJson(event.request)),
-    });
-  const remove = (test: EventTest): object => ({ serveEvents: journal.removeWhere(test).reverse().map(eventJson) });
-  const clear = async (): Promise<object> => {
-    journal.clear();
-    return {};
-  };
+  const requestsOf = (request: FastifyRequest, test: EventTest): Promise<object> =>
+    verification(request, (events) => ({ requests: events.filter(test).map((event) => requestJson(event.request)) }));
 
   app.get('/requests', async (request) => {
+    const history = await historyOf(request);
     // WireMock's total counts what `since` leaves out.
-    const events = journal.events().filter(stubTest(request));
-    const requests = pageOf(request, events.filter(sinceTest(request)).reverse()).map(eventJson);
-    return answer({ requests, meta: { total: events.length } });
+    const events = history.entries.filter(stubTest(request));
+    const requests = pageOf(request, events.filter(sinceTest(request)).reverse()).map((event) => eventJson(event));
+    return { requests, meta: { total: events.length }, requestJournalDisabled: isDisabled, ...shortfallOf(history) };
   });
-  app.delete('/requests', clear);
-  app.post('/requests/reset', clear);
+  app.delete('/requests', needs('editor'), clear);
+  app.post('/requests/reset', needs('editor'), clear);
   app.get('/requests/:id', async (request) => {
-    const event = journal.events().find(withId(request));
+    const event = (await historyOf(request)).entries.find(withId(request));
     if (!event) throw new MockError(`The journal has no request with the id ${pathValue(request, 'id')}.`, 404);
     return eventJson(event);
   });
-  app.delete('/requests/:id', async (request) => {
-    journal.removeWhere(withId(request));
+  app.delete('/requests/:id', needs('editor'), async (request) => {
+    await remove(request, withId(request));
     return {};
   });
-  app.post('/requests/count', async (request) =>
-    verification({ count: journal.enabled ? journal.events().filter(matching(request)).length : -1 }),
+  app.post('/requests/count', needs('viewer'), (request) =>
+    verification(request, (events) => ({ count: isDisabled ? -1 : events.filter(matching(request)).length })),
   );
-  app.post('/requests/find', async (request) => requestsOf(matching(request)));
-  app.get('/requests/unmatched', async () => requestsOf(isUnmatched));
-  app.post('/requests/remove', async (request) => remove(matching(request)));
-  app.post('/requests/remove-by-metadata', async (request) => {
+  app.post('/requests/find', needs('viewer'), async (request) => requestsOf(request, matching(request)));
+  app.get('/requests/unmatched', async (request) => requestsOf(request, isUnmatched));
+  app.post('/requests/remove', needs('editor'), async (request) => remove(request, matching(request)));
+  app.post('/requests/remove-by-metadata', needs('editor'), async (request) => {
     const test = metadataTest(body(request), settings.limits);
-    return remove(({ mapping }) => test(mapping));
-  });
-  app.get('/requests/unmatched/near-misses', async () => {
-    const all = stubs.all();
-    const nearMisses: object[] = [];
-    for (const event of journal.events().filter(isUnmatched)) {
-      nearMisses.push(...nearMissesOf(event.request, all, mock));
-      // Thousands of requests against thousands of stubs take a while, and other clients must not wait.
-      await setImmediate();
-    }
-    return { nearMisses, ...journal.shortfall() };
-  });
-  app.post('/near-misses/request', async (request) => ({
-    nearMisses: nearMissesOf(describedRequest(body(request)), stubs.all(), mock),
-  }));
-  app.post('/near-misses/request-pattern', async (request) => {
-    const requestPattern = body(request);
-    const pattern = patternOf(requestPattern, settings.limits);
-    const logged = journal.events().map((event) => new MockRequest(event.request));
-    const nearMisses = closest(logged, (one) => [pattern, one]).map(({ item, distance }) => ({
-      request: requestJson(item.received),
-      requestPattern,
-      matchResult: matchResult(distance, patternDifferences(pattern, item)),
-    }));
-    return { nearMisses, ...journal.shortfall() };
+    return remove(request, ({ mapping }) => test(mapping));
   });
 }

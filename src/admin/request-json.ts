@@ -1,23 +1,12 @@
-import type { FastifyRequest } from 'fastify';
-import { isJsonObject, type JsonObject, stringifyJson } from '../formats/json/json.js';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { isJsonObject, type JsonObject } from '../formats/json/json.js';
 import { parseJson, parseLenientJson } from '../formats/json/parse-json.js';
 import { decodeText } from '../formats/text/decode.js';
 import type { Limits } from '../problems/limits.js';
-import { MockError, messageOf } from '../problems/mock-error.js';
-import { type Definition, validate } from '../schema/validate.js';
-import type { RequestDefinition, StubMapping } from '../stubs/mapping.js';
-import { type MockRequest, NO_BYTES } from '../stubs/mock-request.js';
-import { isRefused, loosen, UUID } from '../stubs/read-mapping.js';
-import { compileRequestPattern, type RequestPattern } from '../stubs/request-pattern.js';
-import { compileValueMatcher } from '../stubs/value-matchers/value-matcher.js';
-
-function orRefuse<T>(work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    throw new MockError(messageOf(error), 422);
-  }
-}
+import { MockError } from '../problems/mock-error.js';
+import { NO_BYTES } from '../stubs/mock-request.js';
+import { UUID } from '../stubs/read-mapping.js';
+import { orRefuse } from '../stubs/search-pattern.js';
 
 export function bytesOf(request: FastifyRequest): Buffer {
   return Buffer.isBuffer(request.body) ? request.body : NO_BYTES;
@@ -37,33 +26,6 @@ function strictOrLenient(text: string, maxDepth: number): unknown {
   } catch {
     return parseLenientJson(text, maxDepth);
   }
-}
-
-/** As in WireMock, an unknown key is refused like a wrong shape. */
-export function checked<Shape>(definition: Definition, json: JsonObject): Shape {
-  const value = loosen(json);
-  const faults = validate(definition, value).filter(isRefused);
-  if (faults.length > 0) throw new MockError(faults.map(({ message }) => message).join('\n'), 422);
-  return value as Shape;
-}
-
-/** A pattern for logged requests. One that is over a limit does not match, so that it cannot spoil the search. */
-export function patternOf(json: JsonObject, limits: Limits): RequestPattern {
-  const definition = checked<RequestDefinition>('request', json);
-  const pattern = orRefuse(() => compileRequestPattern(definition, limits));
-  const matches = (request: MockRequest): boolean => {
-    try {
-      return pattern.matches(request);
-    } catch {
-      return false;
-    }
-  };
-  return { ...pattern, matches };
-}
-
-export function metadataTest(pattern: JsonObject, limits: Limits): (mapping: StubMapping | undefined) => boolean {
-  const matcher = orRefuse(() => compileValueMatcher(pattern, limits));
-  return (mapping) => mapping?.metadata !== undefined && matcher.matches(stringifyJson(mapping.metadata));
 }
 
 export function pathValue(request: FastifyRequest, name: string): string {
@@ -88,4 +50,9 @@ export function pageOf<Item>(request: FastifyRequest, items: readonly Item[]): I
     return text === undefined ? undefined : Number(text);
   });
   return items.slice(offset, offset + limit);
+}
+
+/** For JSON that is text already, with its numbers exact. */
+export function sendJsonText(reply: FastifyReply, json: string): FastifyReply {
+  return reply.type('application/json').send(Buffer.from(json));
 }

@@ -2,16 +2,17 @@ import { randomUUID } from 'node:crypto';
 import type { DataService } from '../data/data-service.js';
 import type { BodyFiles } from '../folder/body-files.js';
 import { isJsonObject, type JsonObject } from '../formats/json/json.js';
-import type { HttpClient } from '../outgoing/http-client.js';
-import { messageOf } from '../problems/mock-error.js';
-import type { Problem } from '../problems/problem.js';
+import { type HttpClient, httpUrl } from '../outgoing/http-client.js';
+import { MockError, messageOf } from '../problems/mock-error.js';
+import { isError, type Problem } from '../problems/problem.js';
 import type { Settings } from '../settings/options.js';
 import { type StubMapping, TEMPLATE_TRANSFORMER, usesCsv } from '../stubs/mapping.js';
 import { failedOutcome } from '../stubs/outcome.js';
 import { isRefused, readMapping, UUID, unmetNeeds } from '../stubs/read-mapping.js';
 import { compileRequestPattern, type RequestPattern } from '../stubs/request-pattern.js';
 import { templateRequest } from '../stubs/request-views.js';
-import type { Responder, Stub } from '../stubs/stub.js';
+import { stableId } from '../stubs/stable-id.js';
+import type { CompiledStub, Responder, Stub, StubCompiler } from '../stubs/stub.js';
 import { at } from '../stubs/value-matchers/operator.js';
 import { csvResponder } from './responses/csv-responder.js';
 import { plainResponder } from './responses/plain-responder.js';
@@ -27,18 +28,10 @@ export interface StubContext {
   readonly client: HttpClient;
 }
 
-export interface CompiledStub {
-  /** With an error among the problems it answers 500. Undefined when not even its `request` can be used. */
-  readonly stub: Stub | undefined;
-  /** Each starts with the stub's origin. */
-  readonly problems: readonly Problem[];
-  /** Those of the problems that WireMock's admin API refuses a mapping for. They start with their path. */
-  readonly refusals: readonly string[];
-}
+/** Below the default, so that any ordinary stub answers first. */
+const PROXY_ALL_PRIORITY = 10;
 
 type Behaviour = Pick<Stub, 'respond' | 'afterReply' | 'csv'> & { readonly warnings: readonly string[] };
-
-export const isError = ({ severity }: Problem): boolean => severity === 'error';
 
 function compileBehaviour(
   mapping: StubMapping,
@@ -80,8 +73,7 @@ function standIn(mapping: StubMapping, faults: readonly Problem[]): StubMapping 
   return { ...sound, id, uuid: id, request: mapping.request, response: { status: 500 } };
 }
 
-/** Never throws: what is wrong is in the result. */
-export function compileStub(json: JsonObject, origin: string, context: StubContext, fallbackId?: string): CompiledStub {
+function compileStub(json: JsonObject, origin: string, context: StubContext, fallbackId?: string): CompiledStub {
   const { mapping, faults: shapeFaults } = readMapping(json, fallbackId);
   const faults = [...shapeFaults];
   let pattern: RequestPattern | undefined;
@@ -128,4 +120,22 @@ export function compileStub(json: JsonObject, origin: string, context: StubConte
     problems,
   };
   return { stub, problems, refusals };
+}
+
+export function stubCompiler(context: StubContext): StubCompiler {
+  return (json, origin, fallbackId) => compileStub(json, origin, context, fallbackId);
+}
+
+/** The stubs that flags ask for. */
+export function builtInStubs({ proxyAll: proxyBaseUrl }: Settings, compile: StubCompiler): Stub[] {
+  if (proxyBaseUrl === undefined) return [];
+  const origin = '--proxy-all';
+  at(origin, () => httpUrl(proxyBaseUrl));
+  const { stub, refusals } = compile(
+    { priority: PROXY_ALL_PRIORITY, response: { proxyBaseUrl } },
+    origin,
+    stableId(origin),
+  );
+  if (!stub || refusals.length > 0) throw new MockError(refusals.join('\n'));
+  return [stub];
 }

@@ -1,5 +1,5 @@
 import type { Log } from '../problems/problem.js';
-import type { ServeEvent } from '../sandbox/journal.js';
+import type { ServeEvent } from '../stubs/serve-event.js';
 
 /** What `--verbose` prints for one request. `origin` is that of the stub that answered. */
 export function logRequest(

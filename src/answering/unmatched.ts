@@ -1,11 +1,12 @@
 import path from 'node:path';
 import type { BodyFiles } from '../folder/body-files.js';
+import type { Folder } from '../folder/folder.js';
 import { makeReply, type Reply } from '../http/reply.js';
-import type { Mock } from '../server/mock.js';
+import { isError } from '../problems/problem.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
 import type { MockRequest } from '../stubs/mock-request.js';
 import { mismatchReport } from '../stubs/near-misses.js';
 import { percentDecode } from '../stubs/url-encoding.js';
-import { isError } from './compile-stub.js';
 
 const CONTENT_TYPES = new Map(
   Object.entries({
@@ -49,11 +50,11 @@ function staticFile(files: BodyFiles, request: MockRequest): Reply | undefined {
 }
 
 /** For a request that no stub took: the file of that name in `__files`, or else a 404 that says what came closest. */
-export function unmatchedReply({ files, stubs, folder }: Mock, request: MockRequest): Reply {
+export function unmatchedReply({ files, mappings }: Folder, { stubs }: Sandbox, request: MockRequest): Reply {
   const file = staticFile(files, request);
   if (file) return file;
   const lines = mismatchReport(stubs.all(), stubs.scenarios, request);
-  const errors = folder.problems().filter(isError).slice(0, LISTED_ERRORS);
+  const errors = mappings.problems().filter(isError).slice(0, LISTED_ERRORS);
   if (errors.length > 0) lines.push('', 'Mappings with errors:', ...errors.map(({ message }) => `  ${message}`));
   const headers = ['Content-Type', 'text/plain;charset=UTF-8', 'X-Content-Type-Options', 'nosniff'];
   return makeReply(404, headers, `${lines.join('\n')}\n`);

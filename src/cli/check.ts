@@ -1,12 +1,14 @@
 import { Command } from 'commander';
 import { printable } from '../problems/logs.js';
+import type { MockOptions } from '../settings/options.js';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
-async function check({ rootDir }: { rootDir: string }): Promise<void> {
+async function check(options: MockOptions): Promise<void> {
   const { checkFolder } = await import('../server/check-folder.js');
-  const { problems, tables, stubs } = await checkFolder(rootDir);
+  const { problems, tables, stubs, summary } = await checkFolder(options);
   for (const { severity, message } of problems) console.log(`${severity}: ${printable(message)}`);
+  for (const line of summary) console.log(printable(line));
   const errors = problems.filter(({ severity }) => severity === 'error').length;
   const found = `${count(errors, 'error')}, ${count(problems.length - errors, 'warning')}`;
   console.log(`Checked ${count(tables, 'table')} and ${count(stubs, 'stub')}: ${found}.`);

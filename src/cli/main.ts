@@ -1,20 +1,16 @@
 #!/usr/bin/env node
-import fs from 'node:fs';
 import { Command } from 'commander';
 import { MockError } from '../problems/mock-error.js';
+import { VERSION } from '../settings/version.js';
 import { checkCommand } from './check.js';
 import { initCommand } from './init.js';
 import { serveCommand } from './serve.js';
 import { sqlCommand } from './sql.js';
 
-const { version } = JSON.parse(fs.readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
-  version: string;
-};
-
 const serve = serveCommand();
 const program = new Command('csvmock')
   .description('A WireMock-compatible mock server that answers from SQL over CSV files.')
-  .version(version)
+  .version(VERSION)
   .addCommand(serve, { isDefault: true })
   .addCommand(initCommand())
   .addCommand(checkCommand())

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { byteCount } from '../formats/text/byte-count.js';
-import { DEFAULTS } from '../settings/options.js';
+import { DEFAULTS, SANDBOX_HEADER } from '../settings/options.js';
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text): number => {
@@ -78,6 +78,13 @@ export function serveFlags(): Option[] {
     new Option('--admin-api-basic-auth <user:password>', 'protect the admin API and the console'),
     new Option('--admin-api-allow-origin <origins>', 'let pages of these origins use the admin API').argParser(list),
     new Option('--admin-api-require-https', 'refuse admin requests over plain HTTP'),
+    new Option('--sandbox-header <name>', "the header that names a request's sandbox").default(SANDBOX_HEADER),
+    new Option('--max-sandboxes <count>', 'how many sandboxes there may be, besides the default one')
+      .argParser(wholeNumber(0, 2 ** 31 - 1))
+      .default(DEFAULTS.maxSandboxes),
+    new Option('--sandbox-idle <seconds>', 'how long an unused sandbox lasts')
+      .argParser(count)
+      .default(DEFAULTS.sandboxIdle),
   ];
 }
 

@@ -1,8 +1,8 @@
 import v8 from 'node:v8';
 import { Command } from 'commander';
 import { TERMINAL_LOG } from '../problems/logs.js';
-import type { Mock } from '../server/mock.js';
-import type { RunningServer } from '../server/mock-server.js';
+import type { RunningServer } from '../server/listening.js';
+import type { OpenFolder } from '../server/open-folder.js';
 import type { ServerOptions } from '../settings/options.js';
 import { endpointOf } from '../stubs/mapping.js';
 import { terminalProgress } from './progress.js';
@@ -27,18 +27,19 @@ function section(title: string, rows: readonly (readonly [string, string])[], wh
   return [title, ...lines, ...(rows.length > LISTED ? [`  and ${rows.length - LISTED} more`] : [])];
 }
 
-function banner({ data, folder, builtIn }: Mock): string[] {
-  const tables = data.tables().map(({ name, rows, error }) => {
+function banner({ folder, capabilities }: OpenFolder): string[] {
+  const tables = folder.data.tables().map(({ name, rows, error }) => {
     const size = `${rows.toLocaleString('en-US')} ${rows === 1 ? 'row' : 'rows'}`;
     return [name, error === undefined ? size : 'not loaded'] as const;
   });
-  const endpoints = [...folder.stubs, ...builtIn].map(({ mapping, origin }) => {
+  const endpoints = [...folder.mappings.stubs, ...folder.builtIn].map(({ mapping, origin }) => {
     const endpoint = endpointOf(mapping.request);
     return [endpoint, origin.replace(`: ${endpoint}`, '')] as const;
   });
   return [
     ...section('Tables', tables, 'No tables. Put CSV files in db/.'),
     ...section('Endpoints', endpoints, 'No endpoints. Put mappings in mappings/, or let "csvmock init" write them.'),
+    ...capabilities.active.flatMap((capability) => capability.banner?.() ?? []),
   ];
 }
 
@@ -50,13 +51,13 @@ async function serve(flags: Flags): Promise<void> {
   };
   process.once('SIGINT', stop).once('SIGTERM', stop);
 
-  const { startMockServer } = await import('../server/mock-server.js');
+  const { startListening } = await import('../server/listening.js');
   const progress = terminalProgress();
-  server = await startMockServer({ ...flags, log: TERMINAL_LOG }, progress.update).finally(progress.done);
+  server = await startListening({ ...flags, log: TERMINAL_LOG }, progress.update).finally(progress.done);
   v8.setFlagsFromString(HEAP_GROWTH_FLAG);
-  const { mock, url, httpsUrl } = server;
-  if (!flags.disableBanner) for (const line of banner(mock)) TERMINAL_LOG.info(line);
-  for (const problem of mock.problems()) TERMINAL_LOG.problem(problem);
+  const { service, url, httpsUrl } = server;
+  if (!flags.disableBanner) for (const line of banner(service)) TERMINAL_LOG.info(line);
+  for (const problem of service.problems()) TERMINAL_LOG.problem(problem);
   TERMINAL_LOG.info(`Listening on ${[...new Set([url, httpsUrl ?? url])].join(' and ')}`);
   TERMINAL_LOG.info(`Console at ${flags.adminApiRequireHttps ? (httpsUrl ?? url) : url}/__admin/ui`);
   await server.closed;

@@ -1,9 +1,9 @@
-import { compileStub, isError, type StubContext } from '../answering/compile-stub.js';
 import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../formats/json/json.js';
 import { MockError } from '../problems/mock-error.js';
-import type { Problem } from '../problems/problem.js';
+import { isError, type Problem } from '../problems/problem.js';
 import { endpointOf, type RequestDefinition } from '../stubs/mapping.js';
-import type { Stub } from '../stubs/stub.js';
+import { stableId } from '../stubs/stable-id.js';
+import type { Stub, StubCompiler } from '../stubs/stub.js';
 
 /** One mapping of a file. */
 export interface Entry {
@@ -57,12 +57,12 @@ function mappingsIn(content: JsonValue, shownAs: string): JsonObject[] {
   throw new MockError(`${shownAs}: ${wrong}this is not a mapping. ${shapes}`);
 }
 
-/** Compiles what differs from `before`. An edited mapping keeps the id of the old one for its method and URL. */
+/** Compiles what differs from `before`. A mapping with no id gets one from its file, method and URL, so an edit keeps it. */
 export function compileMappingFile(
   content: JsonValue,
   shownAs: string,
   before: MappingFile | undefined,
-  context: StubContext,
+  compileStub: StubCompiler,
 ): MappingFile {
   const mappings = mappingsIn(content, shownAs).map((json) => ({ json, text: stringifyJson(json) }));
   const wrapper = mappings[0]?.json === content ? undefined : (content as JsonObject);
@@ -72,15 +72,20 @@ export function compileMappingFile(
     byText.delete(text);
     return entry;
   });
-  const freed = [...byText.values()].filter(({ json }) => (json.id ?? json.uuid) === undefined);
-  const freedIds = new Map(freed.map(({ json, stub }) => [roughEndpoint(json), stub?.id]));
+  const taken = new Set(unchanged.map((entry) => entry?.stub?.id));
+  const counts = new Map<string, number>();
+  const freeId = (endpoint: string): string => {
+    const count = (counts.get(endpoint) ?? 0) + 1;
+    counts.set(endpoint, count);
+    const id = stableId(`${shownAs} ${endpoint} ${count}`);
+    return taken.has(id) ? freeId(endpoint) : id;
+  };
   const entries = mappings.map(({ json, text }, position): Entry => {
     const kept = unchanged[position];
     if (kept) return kept;
     const endpoint = roughEndpoint(json);
     const origin = mappings.length > 1 ? `${shownAs}: ${endpoint}` : shownAs;
-    const { stub, problems } = compileStub(json, origin, context, freedIds.get(endpoint));
-    freedIds.delete(endpoint);
+    const { stub, problems } = compileStub(json, origin, freeId(endpoint));
     return { json, text, origin, stub, problems };
   });
   return { entries, wrapper };

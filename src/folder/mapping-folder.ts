@@ -1,13 +1,14 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { compileStub, type StubContext } from '../answering/compile-stub.js';
 import { readJsonFile } from '../formats/text/read-file.js';
 import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
+import type { Settings } from '../settings/options.js';
 import { endpointOf } from '../stubs/mapping.js';
 import { slugOf } from '../stubs/snapshot.js';
-import type { Stub } from '../stubs/stub.js';
+import { stableId } from '../stubs/stable-id.js';
+import type { Stub, StubCompiler } from '../stubs/stub.js';
 import { RETURN_MS } from '../tables/file-state.js';
 import { type ListedFile, listFiles } from './list-files.js';
 import {
@@ -46,10 +47,11 @@ export class MappingFolder {
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly context: StubContext,
+    settings: Settings,
+    private readonly compileStub: StubCompiler,
     private readonly publish: (stubs: readonly Stub[]) => void,
   ) {
-    this.folder = path.join(context.settings.rootDir, 'mappings');
+    this.folder = path.join(settings.rootDir, 'mappings');
   }
 
   get stubs(): readonly Stub[] {
@@ -143,7 +145,7 @@ export class MappingFolder {
     const last = known?.inService;
     try {
       const content = await readJsonFile(path.join(this.folder, name), `mappings/${name}`);
-      const file = compileMappingFile(content, `mappings/${name}`, last, this.context);
+      const file = compileMappingFile(content, `mappings/${name}`, last, this.compileStub);
       // A file that was never sound serves what it can.
       if (last && isSound(last) && !isSound(file)) return { signature, inService: last, faults: problemsOf(file) };
       return { signature, inService: file, faults: [] };
@@ -197,7 +199,11 @@ export class MappingFolder {
     this.clashes.push({ severity: 'warning', message });
     const other = this.renumbered.get(entry) ?? {
       ...entry,
-      ...compileStub({ ...entry.json, id: null, uuid: null }, entry.origin, this.context),
+      ...this.compileStub(
+        { ...entry.json, id: null, uuid: null },
+        entry.origin,
+        stableId(`${entry.origin} ${entry.text} ${this.clashes.length}`),
+      ),
     };
     this.renumbered.set(entry, other);
     return other;

@@ -2,7 +2,8 @@ import type { Stats } from 'node:fs';
 import path from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
 import { codeOf, messageOf } from '../problems/mock-error.js';
-import type { Mock } from '../server/mock.js';
+import type { Settings } from '../settings/options.js';
+import type { Folder } from './folder.js';
 import { statOrNothing } from './list-files.js';
 
 type Area = 'data' | 'mappings';
@@ -13,6 +14,7 @@ const AREAS = new Map<string, Area>([
   ['csv', 'data'],
   ['wiremockcsv.json.conf', 'data'],
   ['mappings', 'mappings'],
+  ['message-mappings', 'mappings'],
 ]);
 
 const QUIET_MS = 20;
@@ -22,29 +24,34 @@ const POLL_MS = 150;
 
 const identityOf = (stats: Stats | undefined): string => `${stats?.ino} ${stats?.birthtimeMs}`;
 
-/** Reloads a mock when its files change. The two areas reload apart, so a large table never holds up a mapping. */
+/** Reloads a folder when its files change. The two areas reload apart, so a large table never holds up a mapping. */
 export class Watcher {
   private watcher: FSWatcher;
   /** Each watched folder as it was when the watch began. */
   private folders = new Map<string, string>();
   private readonly pending = new Map<Area, { readonly timer: NodeJS.Timeout; readonly since: number }>();
+  private readonly followers = new Map<string, FSWatcher>();
   private restarting: Promise<void> | undefined;
   private lastError: string | undefined;
   private isClosed = false;
 
-  constructor(private readonly mock: Mock) {
+  constructor(
+    private readonly settings: Settings,
+    private readonly folder: Folder,
+  ) {
     this.watcher = this.start();
+    this.follow();
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
     for (const { timer } of this.pending.values()) clearTimeout(timer);
     await this.restarting;
-    await this.watcher.close();
+    await Promise.all([this.watcher, ...this.followers.values()].map((watcher) => watcher.close()));
   }
 
   private start(): FSWatcher {
-    const { rootDir, watchPoll = false } = this.mock.settings;
+    const { rootDir, watchPoll = false } = this.settings;
     this.folders = new Map();
     const ignored = (file: string, stats?: Stats): boolean => {
       if (path.relative(rootDir, file) === '') return false;
@@ -70,8 +77,25 @@ export class Watcher {
     );
   }
 
+  /** Each is watched through its folder, because an editor may replace it, and it may not be there yet. */
+  private follow(): void {
+    const { followed } = this.folder;
+    for (const parent of new Set([...followed].map((file) => path.dirname(file)))) {
+      if (this.isClosed || this.followers.has(parent)) continue;
+      const ignored = (file: string): boolean => file !== parent && !followed.has(file);
+      const polling = { usePolling: this.settings.watchPoll === true, interval: POLL_MS };
+      const follower = watch(parent, { ignored, depth: 0, atomic: false, ...polling })
+        .on('all', () => this.schedule('mappings'))
+        .on('raw', (_event, name) =>
+          this.schedule(followed.has(path.resolve(parent, name ?? '')) ? 'mappings' : undefined),
+        )
+        .on('error', (error) => this.warn(error));
+      this.followers.set(parent, follower);
+    }
+  }
+
   private areaOf(file: string): Area | undefined {
-    const [first = ''] = path.relative(this.mock.settings.rootDir, file).split(path.sep);
+    const [first = ''] = path.relative(this.settings.rootDir, file).split(path.sep);
     return AREAS.get(first.toLowerCase());
   }
 
@@ -86,10 +110,12 @@ export class Watcher {
     this.pending.delete(area);
     // A watch stays with its folder, so one that was replaced under the same name would be heard of no more.
     if ([...this.folders].some(([folder, identity]) => identityOf(statOrNothing(folder)) !== identity)) this.restart();
-    const reloading = area === 'data' ? this.mock.reloadData() : this.mock.reloadMappings();
-    reloading.catch((error: unknown) => {
-      this.mock.settings.log.problem({ severity: 'error', message: `The reload failed: ${messageOf(error)}` });
-    });
+    const reloading = area === 'data' ? this.folder.reloadData() : this.folder.reloadMappings();
+    reloading
+      .then(() => this.follow())
+      .catch((error: unknown) => {
+        this.settings.log.problem({ severity: 'error', message: `The reload failed: ${messageOf(error)}` });
+      });
   }
 
   private restart(): void {
@@ -104,6 +130,6 @@ export class Watcher {
     if (cause === this.lastError) return;
     this.lastError = cause;
     const message = `Some edits may go unnoticed: ${messageOf(error)}. Try --watch-poll, or --no-watch.`;
-    this.mock.settings.log.problem({ severity: 'warning', message });
+    this.settings.log.problem({ severity: 'warning', message });
   }
 }

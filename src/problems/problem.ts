@@ -13,3 +13,10 @@ export interface Log {
 }
 
 export const SILENT_LOG: Log = { info: (): void => {}, problem: (): void => {} };
+
+export const isError = ({ severity }: Problem): boolean => severity === 'error';
+
+/** One for each message. */
+export function distinctProblems(problems: readonly Problem[]): Problem[] {
+  return [...new Map(problems.map((problem) => [problem.message, problem])).values()];
+}

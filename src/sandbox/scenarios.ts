@@ -1,12 +1,15 @@
 import { MockError } from '../problems/mock-error.js';
 import { suggestion } from '../problems/nearest.js';
 import type { StubMapping } from '../stubs/mapping.js';
+import type { ScenarioStates } from '../stubs/stub.js';
+import type { Records } from './records.js';
 
 const STARTED = 'Started';
 
-interface Scenario {
-  state: string;
-  readonly mappings: StubMapping[];
+/** Which stubs belong to which scenario. */
+export interface ScenarioMembers {
+  scenarioNames(): string[];
+  mappingsOf(scenario: string): StubMapping[];
 }
 
 export interface ScenarioReport {
@@ -17,65 +20,61 @@ export interface ScenarioReport {
   readonly mappings: readonly StubMapping[];
 }
 
-function possibleStates({ mappings }: Scenario): string[] {
+function possibleStates(mappings: readonly StubMapping[]): string[] {
   const named = mappings.flatMap((mapping) => [mapping.requiredScenarioState, mapping.newScenarioState]);
   return [...new Set(named.filter((state) => state !== undefined))];
 }
 
 /** The state of each scenario. A scenario lasts as long as one of its stubs does. */
-export class Scenarios {
-  private readonly byName = new Map<string, Scenario>();
+export class Scenarios implements ScenarioStates {
+  constructor(
+    private readonly states: Records<string>,
+    private readonly members: ScenarioMembers,
+  ) {}
 
-  join(mapping: StubMapping): void {
-    if (mapping.scenarioName === undefined) return;
-    const scenario = this.byName.get(mapping.scenarioName) ?? { state: STARTED, mappings: [] };
-    scenario.mappings.push(mapping);
-    this.byName.set(mapping.scenarioName, scenario);
-  }
-
-  leave(mapping: StubMapping): void {
-    if (mapping.scenarioName === undefined) return;
-    const mappings = this.byName.get(mapping.scenarioName)?.mappings ?? [];
-    mappings.splice(mappings.indexOf(mapping), 1);
-    if (mappings.length === 0) this.byName.delete(mapping.scenarioName);
+  get haveMoved(): boolean {
+    return this.states.all.size > 0;
   }
 
   stateOf(name: string): string | undefined {
-    return this.byName.get(name)?.state;
+    return this.members.mappingsOf(name).length > 0 ? (this.states.get(name) ?? STARTED) : undefined;
   }
 
   allows({ scenarioName, requiredScenarioState }: StubMapping): boolean {
     if (scenarioName === undefined || requiredScenarioState === undefined) return true;
-    return this.stateOf(scenarioName) === requiredScenarioState;
+    return (this.states.get(scenarioName) ?? STARTED) === requiredScenarioState;
   }
 
   advance(mapping: StubMapping): void {
-    if (mapping.scenarioName === undefined || mapping.newScenarioState === undefined) return;
-    const scenario = this.byName.get(mapping.scenarioName);
-    if (scenario && this.allows(mapping)) scenario.state = mapping.newScenarioState;
+    const { scenarioName, newScenarioState } = mapping;
+    if (scenarioName !== undefined && newScenarioState !== undefined && this.allows(mapping))
+      this.states.set(scenarioName, newScenarioState);
   }
 
   setState(name: string, state: string = STARTED): void {
-    const scenario = this.byName.get(name);
-    if (!scenario) throw new MockError(`There is no scenario "${name}".${suggestion(name, this.byName.keys())}`, 404);
-    const states = [STARTED, ...possibleStates(scenario)];
-    if (!states.includes(state)) {
+    const mappings = this.members.mappingsOf(name);
+    if (mappings.length === 0)
+      throw new MockError(`There is no scenario "${name}".${suggestion(name, this.members.scenarioNames())}`, 404);
+    const states = [STARTED, ...possibleStates(mappings)];
+    if (!states.includes(state))
       throw new MockError(`Scenario "${name}" has no state "${state}".${suggestion(state, states)}`, 422);
-    }
-    scenario.state = state;
+    this.states.set(name, state);
+  }
+
+  /** Forgets the state of each scenario that has no stub left. */
+  prune(): void {
+    for (const name of [...this.states.all.keys()]) if (this.stateOf(name) === undefined) this.states.delete(name);
   }
 
   reset(): void {
-    for (const scenario of this.byName.values()) scenario.state = STARTED;
+    this.states.clear();
   }
 
   report(): ScenarioReport[] {
-    return [...this.byName].map(([name, scenario]) => ({
-      id: name,
-      name,
-      state: scenario.state,
-      possibleStates: possibleStates(scenario),
-      mappings: scenario.mappings,
-    }));
+    return this.members.scenarioNames().map((name) => {
+      const mappings = this.members.mappingsOf(name);
+      const state = this.states.get(name) ?? STARTED;
+      return { id: name, name, state, possibleStates: possibleStates(mappings), mappings };
+    });
   }
 }

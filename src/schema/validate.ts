@@ -5,7 +5,15 @@ import { suggestion } from '../problems/nearest.js';
 import type { Problem } from '../problems/problem.js';
 
 export type Definition =
-  'mapping' | 'request' | 'globalSettings' | 'recordSpec' | 'configuration' | 'transformerParameters';
+  | 'mapping'
+  | 'request'
+  | 'globalSettings'
+  | 'recordSpec'
+  | 'configuration'
+  | 'transformerParameters'
+  | 'messageMapping'
+  | 'messagePattern'
+  | 'channelSend';
 
 const TYPE_WORDS: Readonly<Record<string, string>> = {
   string: 'text',

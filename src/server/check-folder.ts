@@ -1,14 +1,16 @@
 import type { BodyFiles } from '../folder/body-files.js';
 import { messageOf } from '../problems/mock-error.js';
-import type { Problem } from '../problems/problem.js';
-import { resolveSettings } from '../settings/options.js';
+import { distinctProblems, type Problem } from '../problems/problem.js';
+import { type MockOptions, resolveSettings } from '../settings/options.js';
 import type { Stub } from '../stubs/stub.js';
-import { openMock } from './open-mock.js';
+import { openFolder } from './open-folder.js';
 
 export interface FolderCheck {
   readonly problems: Problem[];
   readonly tables: number;
   readonly stubs: number;
+  /** What capabilities have to say. */
+  readonly summary: string[];
 }
 
 /** Only a warning, because a test may upload the file before it calls the stub. */
@@ -23,12 +25,22 @@ function missingBodyFile({ mapping, origin }: Stub, files: BodyFiles): Problem[]
 }
 
 /** Loads a mock folder and prepares every query, with no port and no watcher. */
-export async function checkFolder(rootDir: string): Promise<FolderCheck> {
-  const mock = await openMock(resolveSettings({ rootDir }));
+export async function checkFolder(options: MockOptions): Promise<FolderCheck> {
+  const { folder, capabilities, problems, close } = await openFolder(resolveSettings(options));
   try {
-    const problems = [...mock.problems(), ...mock.folder.stubs.flatMap((stub) => missingBodyFile(stub, mock.files))];
-    return { problems, tables: mock.data.tables().length, stubs: mock.stubs.size };
+    const { stubs } = folder.mappings;
+    const checks = await Promise.all(capabilities.active.map((capability) => capability.check?.()));
+    return {
+      problems: distinctProblems([
+        ...problems(),
+        ...stubs.flatMap((stub) => missingBodyFile(stub, folder.files)),
+        ...checks.flatMap((check) => check?.problems ?? []),
+      ]),
+      tables: folder.data.tables().length,
+      stubs: stubs.length,
+      summary: checks.flatMap((check) => check?.summary ?? []),
+    };
   } finally {
-    await mock.close();
+    await close();
   }
 }

@@ -1,12 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { TlsOptions, TruststoreOptions } from '../http/certificate.js';
 import { DEFAULT_LIMITS, type Limits } from '../problems/limits.js';
 import { printableLog, TERMINAL_LOG } from '../problems/logs.js';
 import { MockError } from '../problems/mock-error.js';
 import { type Log, SILENT_LOG } from '../problems/problem.js';
 
+export const VALIDATION_MODES = ['none', 'soft', 'hard'] as const;
+export const SANDBOX_HEADER = 'X-Mock-Sandbox';
+
 /** How a mock folder is served. Each option is the command line's flag of the same name. */
-export interface MockOptions extends Partial<Limits> {
+export interface MockOptions extends Partial<Limits>, TruststoreOptions {
   /** The mock folder. The default is the working directory. */
   readonly rootDir?: string;
   /** Where to report reloads and problems. The default is nowhere, or the terminal with `verbose`. */
@@ -30,6 +34,8 @@ export interface MockOptions extends Partial<Limits> {
   readonly matchHeaders?: readonly string[];
   readonly preserveHostHeader?: boolean;
   readonly proxyTimeout?: number;
+  readonly proxyVia?: string;
+  readonly permittedSystemKeys?: readonly string[];
   readonly trustAllProxyTargets?: boolean;
   readonly allowProxyTargets?: readonly string[];
   readonly denyProxyTargets?: readonly string[];
@@ -37,17 +43,32 @@ export interface MockOptions extends Partial<Limits> {
   readonly adminApiBasicAuth?: string;
   readonly adminApiAllowOrigin?: readonly string[];
   readonly adminApiRequireHttps?: boolean;
+  readonly sandboxHeader?: string;
+  readonly maxSandboxes?: number;
+  /** In seconds. */
+  readonly sandboxIdle?: number;
+  /** A Redis URL. Replicas that share it act as one server. */
+  readonly state?: string;
+  readonly statePrefix?: string;
+  readonly maxChannels?: number;
+  readonly openapi?: string;
+  readonly openapiValidation?: (typeof VALIDATION_MODES)[number];
+  readonly profile?: string;
+  readonly users?: string;
+  readonly authenticators?: string;
+  readonly cacheDir?: string;
+  /** The default is true. */
+  readonly cache?: boolean;
+  /** The target of a recording that names none. It has no flag: `originals.default` of a service sets it. */
+  readonly recordingTarget?: string;
 }
 
-export interface ServerOptions extends MockOptions {
+export interface ServerOptions extends MockOptions, TlsOptions {
   /** The default, 0, takes a free port. */
   readonly port?: number;
   /** The default is `localhost`: 127.0.0.1 and ::1. */
   readonly bindAddress?: string;
   readonly httpsPort?: number;
-  /** PEM files. Without them, a self-signed certificate is made at the start. */
-  readonly httpsKey?: string;
-  readonly httpsCert?: string;
   readonly disableHttp?: boolean;
 }
 
@@ -57,10 +78,18 @@ export const DEFAULTS = {
   maxRequestJournalBytes: 64 * 1024 * 1024,
   loggedResponseBodySizeLimit: 1024 * 1024,
   proxyTimeout: 300_000,
+  maxSandboxes: 1000,
+  sandboxIdle: 3600,
+  maxChannels: 10_000,
 };
 
 export type Settings = MockOptions &
-  typeof DEFAULTS & { readonly rootDir: string; readonly log: Log; readonly limits: Limits };
+  typeof DEFAULTS & {
+    readonly rootDir: string;
+    readonly log: Log;
+    readonly limits: Limits;
+    readonly sandboxHeader: string;
+  };
 
 /** Fills in the defaults, and refuses what cannot work. */
 export function resolveSettings(options: MockOptions): Settings {
@@ -76,12 +105,17 @@ export function resolveSettings(options: MockOptions): Settings {
   }
   if (options.adminApiBasicAuth?.includes(':') === false)
     throw new MockError('--admin-api-basic-auth must be user:password.');
+  if (merged.sandboxIdle === 0) throw new MockError('--sandbox-idle must be at least 1 second.');
+  const { sandboxHeader = SANDBOX_HEADER } = given;
+  if (!/^[\w!#$%&'*+.^`|~-]+$/.test(sandboxHeader))
+    throw new MockError(`--sandbox-header: "${sandboxHeader}" is not the name of a header.`);
   const { queryTimeout, maxRows, maxBodySize, maxDepth } = merged;
   const limits = { queryTimeout, maxRows, maxBodySize, maxDepth };
   return {
     ...merged,
     rootDir,
     limits,
+    sandboxHeader,
     log: printableLog(options.log ?? (options.verbose ? TERMINAL_LOG : SILENT_LOG)),
   };
 }

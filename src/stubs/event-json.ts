@@ -1,7 +1,7 @@
 import { groupHeaders, oneOrMany, withoutHeaders } from '../http/header-list.js';
 import { bodyBytes } from '../http/reply.js';
-import type { ServeEvent } from '../sandbox/journal.js';
 import { decodeBody, MockRequest, type ReceivedRequest, requestId } from './mock-request.js';
+import type { ServeEvent } from './serve-event.js';
 import type { Fields } from './url-encoding.js';
 
 function fieldsJson(fields: Fields): object {

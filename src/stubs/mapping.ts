@@ -76,6 +76,8 @@ export interface ResponseDefinition {
   readonly fixedDelayMilliseconds?: number;
   readonly delayDistribution?: DelayDistribution;
   readonly chunkedDribbleDelay?: Dribble;
+  readonly openSseChannel?: boolean;
+  readonly openWebsocketChannel?: boolean;
   readonly proxyBaseUrl?: string;
   readonly proxyUrlPrefixToRemove?: string;
   readonly additionalProxyRequestHeaders?: HeaderDefinitions;

@@ -6,14 +6,16 @@ import { type Fields, NO_FIELDS, parseCookies, parseFields } from './url-encodin
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
-/** What a connection's requests share. */
+/** What a connection's requests mostly share. */
 export interface Connection {
   readonly scheme: string;
   readonly clientIp: string;
   /** The server's own `host:port`, for a request with no Host header. */
   readonly authority: string;
-  /** The path under which the mock is mounted in another app, or empty. */
+  /** The path under which the mock is mounted in another app, and then the one that names a sandbox. Mostly empty. */
   readonly prefix: string;
+  /** The name of the request's sandbox. */
+  readonly sandbox: string;
 }
 
 /** A request as it came, and no more, because the journal keeps thousands of them. */

@@ -1,9 +1,8 @@
-import type { Scenarios } from '../sandbox/scenarios.js';
 import type { Condition } from './conditions.js';
 import { endpointOf } from './mapping.js';
 import type { MockRequest } from './mock-request.js';
 import type { RequestPattern } from './request-pattern.js';
-import type { Stub } from './stub.js';
+import type { ScenarioStates, Stub } from './stub.js';
 
 export interface NearMiss<Item> {
   readonly item: Item;
@@ -47,7 +46,11 @@ export function closest<Item>(
   return rank(shortlist, 'conditions', REPORTED);
 }
 
-export function closestStubs(stubs: readonly Stub[], scenarios: Scenarios, request: MockRequest): NearMiss<Stub>[] {
+export function closestStubs(
+  stubs: readonly Stub[],
+  scenarios: ScenarioStates,
+  request: MockRequest,
+): NearMiss<Stub>[] {
   return closest(
     stubs,
     (stub) => [stub.pattern, request],
@@ -72,7 +75,11 @@ export function patternDifferences(pattern: RequestPattern, request: MockRequest
     });
 }
 
-export function stubDifferences({ pattern, mapping }: Stub, scenarios: Scenarios, request: MockRequest): Difference[] {
+export function stubDifferences(
+  { pattern, mapping }: Stub,
+  scenarios: ScenarioStates,
+  request: MockRequest,
+): Difference[] {
   const differences = patternDifferences(pattern, request);
   if (scenarios.allows(mapping)) return differences;
   const { scenarioName = '', requiredScenarioState = '' } = mapping;
@@ -81,7 +88,7 @@ export function stubDifferences({ pattern, mapping }: Stub, scenarios: Scenarios
 }
 
 /** The text of the 404 for a request that no stub took. */
-export function mismatchReport(stubs: readonly Stub[], scenarios: Scenarios, request: MockRequest): string[] {
+export function mismatchReport(stubs: readonly Stub[], scenarios: ScenarioStates, request: MockRequest): string[] {
   const heading = `Request was not matched: ${request.received.method} ${shorten(request.received.url)}`;
   const stub = closestStubs(stubs, scenarios, request)[0]?.item;
   if (!stub)

@@ -1,5 +1,6 @@
 import { jsonReply, type Reply } from '../http/reply.js';
 import type { Trace } from '../transformer/exchange.js';
+import type { StubMapping } from './mapping.js';
 
 /** What a stub made of a request. With no reply, it leaves the request to the next stub. */
 export interface Outcome {
@@ -9,10 +10,29 @@ export interface Outcome {
   readonly delayMs?: number | undefined;
   /** Why the reply is an error of ours and not the stub's answer. */
   readonly failure?: string | undefined;
+  /** For an answer that is a capability's and no stub's: what the journal shows as its stub. */
+  readonly mapping?: StubMapping | undefined;
   /** The reply is another server's. */
   readonly proxied?: boolean | undefined;
 }
 
 export function failedOutcome(status: number, message: string, trace?: Trace): Outcome {
   return { reply: jsonReply(status, { error: message }), trace, failure: message };
+}
+
+/**
+ * An outcome that has to be waited for. Nothing starts before `resume`, which is called once. It gives the step that
+ * goes on, and that step may run more than once: see `Sandbox.atomically`.
+ */
+export interface Later<Result = Outcome> {
+  resume(): Promise<() => Result | Later<Result>>;
+}
+
+export function isLater<Result extends object>(result: Result | Later<Result>): result is Later<Result> {
+  return 'resume' in result;
+}
+
+/** For work that changes nothing in the sandbox, such as a call to another server. */
+export function later(work: () => Promise<Outcome>): Later {
+  return { resume: () => work().then((outcome) => () => outcome) };
 }

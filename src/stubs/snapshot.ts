@@ -5,8 +5,8 @@ import type { JsonObject } from '../formats/json/json.js';
 import { byteCount } from '../formats/text/byte-count.js';
 import { groupHeaders, headerValue, oneOrMany, withoutHeaders } from '../http/header-list.js';
 import { bodyBytes, type Reply } from '../http/reply.js';
-import type { ServeEvent } from '../sandbox/journal.js';
 import { MockRequest } from './mock-request.js';
+import type { ServeEvent } from './serve-event.js';
 
 /** How requests become stubs: WireMock's "record spec". */
 export interface RecordSpec {

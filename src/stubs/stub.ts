@@ -1,12 +1,14 @@
 import type { CsvEndpoint } from '../data/data-service.js';
+import type { JsonObject } from '../formats/json/json.js';
 import type { Problem } from '../problems/problem.js';
+import type { Rows } from '../tables/changes/rows.js';
 import type { StubMapping } from './mapping.js';
 import type { MockRequest } from './mock-request.js';
-import type { Outcome } from './outcome.js';
+import type { Later, Outcome } from './outcome.js';
 import type { RequestPattern } from './request-pattern.js';
 
-/** It may throw or reject. It returns a promise only when it has to wait for something. */
-export type Responder = (request: MockRequest) => Outcome | Promise<Outcome>;
+/** It runs in a sandbox's step, so it changes nothing but `rows`, and leaves all waiting for later. It may throw. */
+export type Responder = (request: MockRequest, rows: Rows) => Outcome | Later;
 
 /** A mapping, compiled. */
 export interface Stub {
@@ -28,6 +30,30 @@ export interface RankedStub {
   readonly stub: Stub;
   readonly priority: number;
   readonly order: number;
+}
+
+export interface CompiledStub {
+  /** With an error among the problems it answers 500. Undefined when not even its `request` can be used. */
+  readonly stub: Stub | undefined;
+  /** Each starts with the stub's origin. */
+  readonly problems: readonly Problem[];
+  /** Those of the problems that WireMock's admin API refuses a mapping for. They start with their path. */
+  readonly refusals: readonly string[];
+}
+
+/** Never throws: what is wrong is in the result. */
+export type StubCompiler = (json: JsonObject, origin: string, fallbackId?: string) => CompiledStub;
+
+export interface ScenarioStates {
+  /** Undefined when no stub belongs to it. */
+  stateOf(name: string): string | undefined;
+  allows(mapping: StubMapping): boolean;
+}
+
+const DEFAULT_PRIORITY = 5;
+
+export function rank(stub: Stub, order: number): RankedStub {
+  return { stub, order, priority: stub.mapping.priority ?? DEFAULT_PRIORITY };
 }
 
 export function byRank(one: RankedStub, other: RankedStub): number {

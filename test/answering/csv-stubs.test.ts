@@ -136,7 +136,9 @@ test('checkFolder reports queries, mappings and body files', async () => {
     csvStub('/a', { query: 'SELECT nmae FROM people' }),
     { request: { url: '/b' }, response: { bodyFileName: 'x' } },
   ];
-  const result = await checkFolder(makeFolder({ ...TABLES, 'mappings/a.json': { mappings }, 'mappings/b.json': '{' }));
+  const result = await checkFolder({
+    rootDir: makeFolder({ ...TABLES, 'mappings/a.json': { mappings }, 'mappings/b.json': '{' }),
+  });
   expect(result).toMatchObject({ tables: 1, stubs: 2 });
   expect(result.problems.map(({ severity, message }) => `${severity} ${message}`)).toEqual([
     expect.stringMatching(/^error mappings\/b.json line 1/),

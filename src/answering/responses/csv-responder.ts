@@ -1,4 +1,4 @@
-import type { CsvEndpoint } from '../../data/data-service.js';
+import type { CsvEndpoint, SlowAnswer } from '../../data/data-service.js';
 import type { BodyFiles } from '../../folder/body-files.js';
 import { parseJson } from '../../formats/json/parse-json.js';
 import { type HeaderList, headerValue, replaceHeaders, withoutHeaders } from '../../http/header-list.js';
@@ -6,7 +6,7 @@ import { makeReply } from '../../http/reply.js';
 import { errorAt } from '../../problems/mock-error.js';
 import { type StubMapping, TEMPLATE_TRANSFORMER } from '../../stubs/mapping.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
-import { failedOutcome, type Outcome } from '../../stubs/outcome.js';
+import { failedOutcome, type Later, type Outcome } from '../../stubs/outcome.js';
 import type { PathTemplate } from '../../stubs/path-template.js';
 import { CsvRequest } from '../../stubs/request-views.js';
 import type { Responder } from '../../stubs/stub.js';
@@ -86,8 +86,10 @@ export function csvResponder(
     }
   };
 
-  return (request): Outcome | Promise<Outcome> => {
-    const answer = endpoint.answer(new CsvRequest(request, pathTemplate));
-    return answer instanceof Promise ? answer.then((late) => finish(late, request)) : finish(answer, request);
-  };
+  const step = (answer: CsvAnswer | SlowAnswer, request: MockRequest): Outcome | Later =>
+    answer.kind === 'slow'
+      ? { resume: () => answer.run().then((next) => () => step(next(), request)) }
+      : finish(answer, request);
+
+  return (request, rows) => step(endpoint.answer(new CsvRequest(request, pathTemplate, mapping), rows), request);
 }

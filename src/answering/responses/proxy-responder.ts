@@ -4,7 +4,8 @@ import { CONNECTION_HEADERS, type HttpClient, httpUrl } from '../../outgoing/htt
 import { errorAt } from '../../problems/mock-error.js';
 import type { Settings } from '../../settings/options.js';
 import type { ResponseDefinition } from '../../stubs/mapping.js';
-import type { Outcome } from '../../stubs/outcome.js';
+import type { MockRequest } from '../../stubs/mock-request.js';
+import { later, type Outcome } from '../../stubs/outcome.js';
 import type { Responder } from '../../stubs/stub.js';
 import { at } from '../../stubs/value-matchers/operator.js';
 import { headReply, type ModelMaker, safeStatusMessage } from './response-parts.js';
@@ -36,7 +37,7 @@ export function proxyResponder(
     ...(settings.preserveHostHeader ? [] : ['host']),
   ];
 
-  return async (request): Promise<Outcome> => {
+  const passOn = async (request: MockRequest): Promise<Outcome> => {
     const { method, url, headers: cause, body } = request.received;
     const model = modelOf(request);
     const server = at(PLACE, () => httpUrl(renderBase(model)));
@@ -58,4 +59,5 @@ export function proxyResponder(
         : makeReply(answer.status, passed, answer.body, message);
     return { reply, proxied: true };
   };
+  return (request) => later(() => passOn(request));
 }

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { JsonObject } from '../../formats/json/json.js';
+import { headerValue } from '../../http/header-list.js';
 import { bodyBytes } from '../../http/reply.js';
 import { type HttpClient, httpUrl } from '../../outgoing/http-client.js';
 import { messageOf } from '../../problems/mock-error.js';
+import { DEFAULT_SANDBOX } from '../../sandbox/home.js';
 import type { Settings } from '../../settings/options.js';
 import { sampleDelay } from '../../stubs/delays.js';
 import type { StubMapping, WebhookDefinition } from '../../stubs/mapping.js';
@@ -19,6 +21,13 @@ interface Sender {
 /** Webhooks that may wait or be under way at one time, for each stub. Each holds its request's body. */
 const MAX_PENDING = 10_000;
 
+/** Whoever is called, this server included, can then stay in the sandbox of the request that set it off. */
+function withSandbox(headers: string[], { received }: MockRequest, { sandboxHeader }: Settings): string[] {
+  const { sandbox } = received.connection;
+  const isNamed = sandbox === DEFAULT_SANDBOX || headerValue(headers, sandboxHeader.toLowerCase()) !== undefined;
+  return isNamed ? headers : [...headers, sandboxHeader, sandbox];
+}
+
 function compileWebhook(
   parameters: JsonObject,
   templates: StubTemplates,
@@ -34,7 +43,10 @@ function compileWebhook(
     const { request: originalRequest, maxDepth } = modelOf(request);
     const model = { originalRequest, parameters, maxDepth };
     const [method, server] = [renderMethod(model), httpUrl(renderUrl(model))];
-    const content = { headers: renderHeaders(model), body: bodyBytes(renderBody?.(model) ?? '') };
+    const content = {
+      headers: withSandbox(renderHeaders(model), request, settings),
+      body: bodyBytes(renderBody?.(model) ?? ''),
+    };
     await sleep(sampleDelay(definition.delay), undefined, { signal: client.signal });
     const path = server.pathname + server.search;
     const { status } = await client.send({ method, server, path, ...content, cause: request.received.headers });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Journal } from '../../src/sandbox/journal.js';
+import { EventKeeping, FEWEST_ON_TAPE } from '../../../src/sandbox/memory/journal.js';
+import { ByteBudget, Ring } from '../../../src/sandbox/memory/ring.js';
 
 const text = fc.oneof(
   fc.string({ unit: 'grapheme' }),
@@ -36,11 +37,16 @@ it('gives back the latest events as they were added, however they are read in be
     maxLength: 200,
   });
   const property = fc.property(fc.integer({ min: 1, max: 60 }), steps, (entries, all) => {
-    const journal = new Journal({ entries, bytes: 1e9 });
+    // As if it were long enough to be on the tape.
+    const keeping = new EventKeeping();
+    const [pack, shrunkTo] = [keeping.pack.bind(keeping), keeping.shrunkTo.bind(keeping)];
+    keeping.pack = (one) => pack(one, FEWEST_ON_TAPE);
+    keeping.shrunkTo = () => shrunkTo(FEWEST_ON_TAPE);
+    const journal = new Ring(entries, new ByteBudget(1e9), keeping);
     const added = [];
     for (const step of [...all, 'read']) {
       if (step === 'read')
-        expect(JSON.stringify(journal.events()) === JSON.stringify(added.slice(-entries))).toBe(true);
+        expect(JSON.stringify(journal.read().entries) === JSON.stringify(added.slice(-entries))).toBe(true);
       else {
         journal.add(step);
         added.push(step);

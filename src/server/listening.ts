@@ -3,13 +3,14 @@ import { isLoopback } from '../admin/guard.js';
 import { loadCertificate } from '../http/certificate.js';
 import { type Listener, listen } from '../http/listen.js';
 import { MockError } from '../problems/mock-error.js';
-import { resolveSettings, type ServerOptions } from '../settings/options.js';
-import type { Mock } from './mock.js';
-import type { ProgressListener } from './open-mock.js';
-import { openService, type Service, urlHost } from './service.js';
+import { resolveSettings, type ServerOptions, type Settings } from '../settings/options.js';
+import { urlHost } from './addressing.js';
+import type { ProgressListener } from './open-folder.js';
+import { openService, type Service } from './service.js';
 
 export interface RunningServer {
-  readonly mock: Mock;
+  readonly service: Service;
+  readonly settings: Settings;
   /** Of HTTP, unless that is disabled. */
   readonly url: string;
   readonly port: number;
@@ -20,7 +21,7 @@ export interface RunningServer {
 }
 
 /** Takes the ports first, so that a taken one is reported before a long load. Requests wait for the load. */
-export async function startMockServer(options: ServerOptions, onProgress?: ProgressListener): Promise<RunningServer> {
+export async function startListening(options: ServerOptions, onProgress?: ProgressListener): Promise<RunningServer> {
   const settings = resolveSettings(options);
   const { port = 0, httpsPort, bindAddress = 'localhost', disableHttp } = options;
   if (disableHttp && httpsPort === undefined) throw new MockError('--disable-http needs --https-port.');
@@ -40,7 +41,9 @@ export async function startMockServer(options: ServerOptions, onProgress?: Progr
     announceClosed = resolve;
   });
   const close = (): Promise<void> => {
-    closing ??= Promise.all(listeners.map((listener) => listener.close())).then(() => service?.close());
+    closing ??= Promise.resolve(service?.capabilities.closing())
+      .then(() => Promise.all(listeners.map((listener) => listener.close())))
+      .then(() => service?.close());
     announceClosed(closing.catch(() => undefined));
     return closing;
   };
@@ -64,5 +67,5 @@ export async function startMockServer(options: ServerOptions, onProgress?: Progr
   const mainPort = listeners[0]?.port ?? port;
   const httpsUrl = certificate && `https://${host}:${listeners.at(-1)?.port}`;
   const url = `${disableHttp ? 'https' : 'http'}://${host}:${mainPort}`;
-  return { mock: service.mock, url, port: mainPort, httpsUrl, closed, close };
+  return { service, settings, url, port: mainPort, httpsUrl, closed, close };
 }

@@ -1,0 +1,25 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { recordingOf } from '../outgoing/recorder.js';
+import { MockError } from '../problems/mock-error.js';
+import { journalEntries } from '../sandbox/limits.js';
+import { checked } from '../stubs/search-pattern.js';
+import type { RecordSpec } from '../stubs/snapshot.js';
+import { needs } from './access/roles.js';
+import { type AdminContext, sandboxOf } from './admin-context.js';
+import { jsonOf } from './request-json.js';
+
+export function recordingRoutes(app: FastifyInstance, { settings, recorder }: AdminContext): void {
+  const specOf = (request: FastifyRequest): RecordSpec => checked('recordSpec', jsonOf(request, settings.limits, {}));
+  app.get('/recordings/status', async (request) => ({ status: recordingOf(await sandboxOf(request)).status }));
+  app.post('/recordings/start', needs('admin'), async (request) => {
+    await recorder.start(await sandboxOf(request), specOf(request));
+    return {};
+  });
+  app.post('/recordings/stop', needs('admin'), async (request) => recorder.stop(await sandboxOf(request)));
+  app.post('/recordings/snapshot', needs('admin'), async (request) => {
+    if (journalEntries(settings) === 0)
+      throw new MockError('The request journal is off, so there is nothing to take a snapshot of.');
+    const sandbox = await sandboxOf(request);
+    return recorder.snapshot(sandbox, await sandbox.journal.read(), specOf(request));
+  });
+}

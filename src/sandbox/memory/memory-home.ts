@@ -1,0 +1,155 @@
+import type { JsonObject, JsonValue } from '../../formats/json/json.js';
+import type { Slab } from '../../formats/tape.js';
+import { MockError } from '../../problems/mock-error.js';
+import type { Settings } from '../../settings/options.js';
+import type { ServeEvent } from '../../stubs/serve-event.js';
+import { DEFAULT_SANDBOX, type Home, type HomeListener, type Place, type SandboxSummary } from '../home.js';
+import type { Ledger } from '../ledger.js';
+import { journalEntries, MOST_RECORDED, noteEntries, tooManySandboxes } from '../limits.js';
+import { EventKeeping } from './journal.js';
+import { ByteBudget, Ring } from './ring.js';
+
+interface Budgets {
+  readonly journals: ByteBudget;
+  readonly recordings: ByteBudget;
+  readonly notes: ByteBudget;
+}
+
+const BYTES_PER_NOTE = 200;
+const BYTES_PER_VALUE = 16;
+const NOTE_KEEPING = { costOf: (note: JsonObject): number => BYTES_PER_NOTE + sizeOf(note) };
+const LONGEST_SWEEP_MS = 60_000;
+
+function sizeOf(value: unknown): number {
+  if (typeof value === 'string') return BYTES_PER_VALUE + value.length;
+  let bytes = BYTES_PER_VALUE;
+  if (typeof value === 'object') for (const key in value) bytes += sizeOf((value as JsonObject)[key]);
+  return bytes;
+}
+
+class MemoryPlace implements Place {
+  readonly journal: Ring<ServeEvent, Slab>;
+  readonly recorded: Ring<ServeEvent, Slab>;
+  readonly notes: { readonly violations: Ring<JsonObject>; readonly messages: Ring<JsonObject> };
+  lastUsed = Date.now();
+  private hasEnded = false;
+
+  constructor(
+    private readonly name: string,
+    readonly ledger: Ledger,
+    private readonly listener: HomeListener,
+    settings: Settings,
+    budgets: Budgets,
+  ) {
+    this.journal = new Ring(journalEntries(settings), budgets.journals, new EventKeeping());
+    this.recorded = new Ring(MOST_RECORDED, budgets.recordings, new EventKeeping());
+    const notes = (): Ring<JsonObject> => new Ring(noteEntries(settings), budgets.notes, NOTE_KEEPING);
+    this.notes = { violations: notes(), messages: notes() };
+  }
+
+  atomically<T>(step: () => T, cause?: string): T {
+    const { ledger } = this;
+    if (this.hasEnded) throw new MockError(`The sandbox "${this.name}" ended while this request was under way.`, 409);
+    const result = ledger.run(step);
+    if (ledger.changes.length === 0 && ledger.effects.length === 0) return result;
+    const [changes, effects] = [ledger.changes.splice(0), ledger.effects.splice(0)];
+    for (const effect of effects) effect();
+    this.listener.changed(this.name, changes, cause);
+    return result;
+  }
+
+  close(): void {
+    this.hasEnded = true;
+    for (const ring of [this.journal, this.recorded, ...Object.values(this.notes)]) ring.close();
+  }
+}
+
+/** Keeps sandboxes in this process. Nothing here ever waits. */
+export class MemoryHome implements Home {
+  private readonly places = new Map<string, MemoryPlace>();
+  private readonly values = new Map<string, Promise<string>>();
+  private readonly budgets: Budgets;
+  private readonly idleMs: number;
+  private sweeper: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly listener: HomeListener,
+  ) {
+    const budget = (): ByteBudget => new ByteBudget(settings.maxRequestJournalBytes);
+    this.budgets = { journals: budget(), recordings: budget(), notes: budget() };
+    this.idleMs = settings.sandboxIdle * 1000;
+  }
+
+  open(name: string, ledger: Ledger): Place {
+    if (name !== DEFAULT_SANDBOX) {
+      // The default sandbox is among the places, and does not count.
+      const isFull = (): boolean => this.places.size > this.settings.maxSandboxes;
+      if (isFull()) this.sweep();
+      if (isFull()) throw tooManySandboxes(name, this.settings);
+      this.sweeper ??= setInterval(() => this.sweep(), Math.min(this.idleMs, LONGEST_SWEEP_MS)).unref();
+    }
+    const place = new MemoryPlace(name, ledger, this.listener, this.settings, this.budgets);
+    this.places.set(name, place);
+    return place;
+  }
+
+  touch(name: string): void {
+    const place = this.places.get(name);
+    if (!place) return;
+    const now = Date.now();
+    if (this.isIdle(name, place, now)) this.end(name);
+    else place.lastUsed = now;
+  }
+
+  has(name: string): boolean {
+    this.sweep();
+    return this.places.has(name);
+  }
+
+  claim(name: string): boolean {
+    return !this.has(name);
+  }
+
+  end(name: string): boolean {
+    if (!this.places.delete(name)) return false;
+    this.listener.ended(name);
+    return true;
+  }
+
+  list(): SandboxSummary[] {
+    this.sweep();
+    return [...this.places].map(([name, { ledger, journal, lastUsed }]) => ({
+      name,
+      changedRows: ledger.rows.changedRows,
+      requests: journal.total,
+      lastUsed,
+    }));
+  }
+
+  broadcast(name: string, topic: string, message: JsonValue): JsonValue[] {
+    const answer = this.listener.heard(name, topic, message);
+    return answer === undefined ? [] : [answer];
+  }
+
+  shared(key: string, make: () => Promise<string>): Promise<string> {
+    const value = this.values.get(key) ?? make();
+    this.values.set(key, value);
+    return value;
+  }
+
+  checkHealth(): void {}
+
+  async close(): Promise<void> {
+    clearInterval(this.sweeper);
+  }
+
+  private isIdle(name: string, { lastUsed }: MemoryPlace, now: number): boolean {
+    return now - lastUsed >= this.idleMs && name !== DEFAULT_SANDBOX;
+  }
+
+  private sweep(): void {
+    const now = Date.now();
+    for (const [name, place] of this.places) if (this.isIdle(name, place, now)) this.end(name);
+  }
+}

@@ -1,0 +1,125 @@
+import type { Folder } from '../folder/folder.js';
+import type { JsonObject } from '../formats/json/json.js';
+import type { Eventually } from '../problems/eventually.js';
+import type { DelayDistribution } from '../stubs/mapping.js';
+import type { ServeEvent } from '../stubs/serve-event.js';
+import type { Rows } from '../tables/changes/rows.js';
+import type { Logbook, NoteKind, Place } from './home.js';
+import { type Change, type Effect, inverse, isRowChange, type Ledger } from './ledger.js';
+import { Records } from './records.js';
+import { SandboxStubs } from './sandbox-stubs.js';
+import type { Scenarios } from './scenarios.js';
+
+/** What `/__admin/settings` holds. */
+export interface GlobalSettings {
+  readonly fixedDelay?: number;
+  readonly delayDistribution?: DelayDistribution;
+  readonly extended?: JsonObject;
+}
+
+const NO_SETTINGS: GlobalSettings = {};
+/** As in WireMock, a reset leaves these alone. */
+const LASTING_KINDS: readonly string[] = ['settings', 'recording'];
+
+/** All that requests have changed under one name. It begins as the folder's files say. */
+export class Sandbox {
+  readonly rows: Rows;
+  readonly stubs: SandboxStubs;
+  readonly scenarios: Scenarios;
+  readonly journal: Logbook<ServeEvent>;
+  readonly recorded: Logbook<ServeEvent>;
+
+  constructor(
+    readonly name: string,
+    private readonly ledger: Ledger,
+    private readonly place: Place,
+    folder: Folder,
+  ) {
+    this.rows = ledger.rows;
+    this.stubs = new SandboxStubs(folder, ledger);
+    this.scenarios = this.stubs.scenarios;
+    this.journal = place.journal;
+    this.recorded = place.recorded;
+  }
+
+  /** Grows with each change but those of rows. */
+  get revision(): number {
+    return this.ledger.revision;
+  }
+
+  get settings(): GlobalSettings {
+    return (this.ledger.records('settings').get('') as GlobalSettings | undefined) ?? NO_SETTINGS;
+  }
+
+  set settings(settings: GlobalSettings) {
+    this.ledger.set('settings', '', settings as JsonObject);
+  }
+
+  /**
+   * Runs `step` on the sandbox as it now is, with nothing else in between, and keeps its changes unless it throws.
+   * Every change is made in such a step. The step must not wait, and must leave all else alone or use `afterwards`:
+   * on Redis it is undone and run again when another replica was first. Inside a step this is a plain call.
+   * `cause` comes back in the event for the rows that it changes.
+   */
+  atomically<T>(step: () => T, cause?: string): Eventually<T> {
+    return this.ledger.isInStep ? this.ledger.run(step) : this.place.atomically(step, cause);
+  }
+
+  /** Runs `effect` once the running step is kept, or now if none is running. */
+  afterwards(effect: Effect): void {
+    if (this.ledger.isInStep) this.ledger.effects.push(effect);
+    else effect();
+  }
+
+  /** A point in the running step, for `undoTo`. */
+  mark(): number {
+    return this.ledger.changes.length;
+  }
+
+  /** Undoes the changes since the mark. What was left for `afterwards` still happens. */
+  undoTo(mark: number): void {
+    this.ledger.undo(this.ledger.changes.splice(mark));
+  }
+
+  /** A capability's own values. A copy of the sandbox has them, and a reset drops them. */
+  records<Value>(kind: string, most: number): Records<Value> {
+    return new Records(this.ledger, kind, most);
+  }
+
+  /** To read or clear. Add to them with `note`. */
+  notes(kind: NoteKind): Logbook<JsonObject> {
+    return this.place.notes[kind];
+  }
+
+  /** May be called in a step or outside one. The note is there for every request that follows this one's answer. */
+  note(kind: NoteKind, note: JsonObject): void {
+    // A note is lost only with Redis away, which the request's own answer reports.
+    this.afterwards(() => void Promise.resolve(this.place.notes[kind].add(note)).catch(() => undefined));
+  }
+
+  async clearJournal(): Promise<void> {
+    await Promise.all([this.journal.clear(), this.place.notes.violations.clear()]);
+  }
+
+  async resetRows(): Promise<void> {
+    await this.atomically(() => this.ledger.make(inverse(this.rows.entries())));
+  }
+
+  /** Back to what the files say, with an empty journal. */
+  async reset(): Promise<void> {
+    const goes = (change: Change): boolean => isRowChange(change) || !LASTING_KINDS.includes(change.kind);
+    await this.atomically(() => this.ledger.make(inverse(this.ledger.contents().filter(goes))));
+    await Promise.all([this.clearJournal(), this.place.notes.messages.clear()]);
+  }
+
+  /** Makes this new sandbox a copy of another. */
+  async copy(source: Sandbox): Promise<void> {
+    const contents = await source.atomically(() => source.ledger.contents());
+    await this.atomically(() => this.ledger.make(contents));
+  }
+
+  close(): void {
+    this.place.close();
+    this.rows.close();
+  }
+}

@@ -1,0 +1,61 @@
+import { Capabilities, type CapabilityDefinition } from '../answering/capabilities.js';
+import { builtInStubs, stubCompiler } from '../answering/compile-stub.js';
+import { type DataOptions, openData } from '../data/open-data.js';
+import { BodyFiles } from '../folder/body-files.js';
+import { Folder } from '../folder/folder.js';
+import { HttpClient } from '../outgoing/http-client.js';
+import type { Problem } from '../problems/problem.js';
+import { DEFAULT_SANDBOX, type Home, type HomeListener } from '../sandbox/home.js';
+import { MemoryHome } from '../sandbox/memory/memory-home.js';
+import { Sandboxes } from '../sandbox/sandboxes.js';
+import type { Settings } from '../settings/options.js';
+
+export type ProgressListener = DataOptions['onProgress'];
+
+/** A request meets their hooks in this order. */
+const CAPABILITIES: readonly CapabilityDefinition[] = [];
+
+/** A loaded mock folder with its sandboxes. It has no port and no watcher. */
+export interface OpenFolder {
+  readonly folder: Folder;
+  readonly sandboxes: Sandboxes;
+  readonly capabilities: Capabilities;
+  problems(): Problem[];
+  close(): Promise<void>;
+}
+
+async function homeMaker(settings: Settings, _folder: Folder): Promise<(listener: HomeListener) => Home> {
+  return (listener) => new MemoryHome(settings, listener);
+}
+
+/** Faults of the tables and mappings are in `problems()`, not thrown. */
+export async function openFolder(settings: Settings, onProgress?: ProgressListener): Promise<OpenFolder> {
+  const closers: (() => Promise<void> | void)[] = [];
+  const close = async (): Promise<void> => {
+    for (const closer of closers.splice(0).reverse()) await closer();
+  };
+  try {
+    const client = new HttpClient(settings);
+    const data = await openData({ ...settings, onProgress });
+    closers.push(() => data.close());
+    const files = new BodyFiles(settings.rootDir);
+    const compileStub = stubCompiler({ settings, data, files, client });
+    const folder = new Folder(settings, { data, files, compileStub, builtIn: builtInStubs(settings, compileStub) });
+    closers.push(
+      () => folder.close(),
+      () => client.close(),
+    );
+    await folder.load();
+    const sandboxes = new Sandboxes(settings, folder, await homeMaker(settings, folder));
+    closers.push(() => sandboxes.close());
+    const capabilities = new Capabilities(CAPABILITIES, { settings, folder, sandboxes, client });
+    closers.push(() => capabilities.close());
+    await capabilities.reload();
+    folder.onReload(() => capabilities.reload());
+    const problems = (): Problem[] => [...folder.problems(), ...capabilities.problems(sandboxes.get(DEFAULT_SANDBOX))];
+    return { folder, sandboxes, capabilities, problems, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
