@@ -9,8 +9,8 @@ import {
 } from '../formats/json/json.js';
 import { parseJson } from '../formats/json/parse-json.js';
 import type { Cell, Column } from '../tables/table.js';
-import { filterColumns, listParameters } from './list-query.js';
-import { fieldPath } from './names.js';
+import { fieldPath } from '../transformer/field-path.js';
+import { listParameters } from './list-query.js';
 import type { Link, Resource } from './resources.js';
 
 const BASE_URL = 'http://localhost:8080';
@@ -58,14 +58,15 @@ function bodyOf(fields: readonly (readonly [column: string, value: JsonValue])[]
 
 /** Each kind of request once, with values from the table's first row. They work in this order. */
 export function tour(resource: Resource): string[] {
-  const { path, key, columns } = resource;
+  const { path, key } = resource;
+  const { columns } = resource.table;
   const fields = columns.flatMap((column) => {
     const cell = firstCell(resource, column.name);
     return cell === null || column.name === key.name ? [] : [[column.name, jsonOf(column, cell)] as const];
   });
-  const filter = fields.findLast(([name]) => filterColumns(resource).some((column) => column.name === name));
-  const { sort, order, limit } = listParameters(resource);
-  const query = new URLSearchParams({ [sort]: key.name, [order]: 'desc', [limit]: '2' });
+  const filter = fields.findLast(([name]) => columns.some((column) => column.name === name && column.type !== 'json'));
+  const { sort, order, limit, page } = listParameters(resource);
+  const query = new URLSearchParams({ [sort]: key.name, [order]: 'desc', [limit]: '2', [page]: '1' });
   const newKey = key.kind === 'required' ? [[key.name, 'new'] as const] : [];
   const item = itemPath(resource);
   return [

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, errorAt, MockError } from '../problems/mock-error.js';
-import type { CsvOptions } from '../tables/csv/options.js';
-import { csvSources, isTableFile, tableNameOf } from '../tables/csv/sources.js';
+import { csvSources, isTableFile } from '../tables/csv/sources.js';
 import { shownPath } from '../tables/places.js';
-import type { TableSettings } from '../tables/table.js';
+import type { TableSettings, TableSource } from '../tables/table.js';
+import { looksLikeData } from './data-json.js';
 
 export interface Folder {
   readonly rootDir: string;
@@ -12,38 +12,48 @@ export interface Folder {
   readonly settings: Readonly<Record<string, TableSettings>>;
 }
 
-export interface TableFile extends CsvOptions {
+export interface FoundTable {
+  readonly source: TableSource;
   /** It is to get mappings. The others only serve as parents. */
   readonly isChosen: boolean;
-  /** It lies outside the data folder, where the server would not read it. */
+  /** Its file lies outside the data folder, where the server would not read it. */
   readonly needsCopy: boolean;
 }
 
 /** The data folder's tables, and those to bring into it: the named `files`, or else any that lie in the root. */
-export async function findTableFiles(
+export async function findTables(
   folder: Folder,
   files: readonly string[],
-): Promise<{ tables: TableFile[]; notes: string[] }> {
+): Promise<{ tables: FoundTable[]; notes: string[] }> {
   const { rootDir, dataDir, settings } = folder;
   const named = files.map((file) => locate(folder, file));
-  const [inData, inRoot] = [await csvSources(rootDir, dataDir, {}), await csvSources(rootDir, rootDir, {})];
-  const notes = [...inData.problems, ...(named.length > 0 ? [] : inRoot.problems)].map(({ message }) => message);
-  const tables = new Map<string, TableFile>();
-  const add = (file: string, isChosen: boolean, needsCopy: boolean): void => {
-    const name = tableNameOf(path.basename(file));
-    const [, own = {}] = Object.entries(settings).find(([key]) => key.toLowerCase() === name.toLowerCase()) ?? [];
-    const shown = shownPath(rootDir, file);
-    const known = tables.get(name.toLowerCase());
-    if (known && known.path !== file && !fs.readFileSync(known.path).equals(fs.readFileSync(file))) {
-      notes.push(`${shown}: not copied, because ${known.file} is already the table "${known.name}". They differ.`);
+  const inData = await csvSources(rootDir, dataDir, settings);
+  const inRoot = await csvSources(rootDir, rootDir, settings);
+  const notes = [...inData.problems, ...(named.length > 0 ? [] : inRoot.problems)]
+    .map(({ message }) => message)
+    .filter((note) => !note.startsWith('WireMockCsv'));
+  const tables = new Map<string, FoundTable>();
+  const add = (source: TableSource, isChosen: boolean, needsCopy: boolean): void => {
+    const key = source.name.toLowerCase();
+    const known = tables.get(key);
+    if (known && !hasSameBytes(known.source, source)) {
+      const cause = `${known.source.file} is already the table "${known.source.name}". They differ.`;
+      notes.push(`${source.file}: not copied, because ${cause}`);
     }
-    const table = known ?? { name, file: shown, path: file, settings: own, needsCopy };
-    tables.set(name.toLowerCase(), { ...table, isChosen });
+    tables.set(key, { source, needsCopy, ...known, isChosen });
   };
-  for (const source of inData.sources) if (source.path) add(source.path, named.length === 0, false);
-  const brought = named.length > 0 ? named : inRoot.sources.flatMap((source) => source.path ?? []);
-  for (const file of brought) add(file, true, true);
+  for (const source of inData.sources) add(source, named.length === 0, false);
+  for (const file of named) {
+    for (const source of (await csvSources(rootDir, path.dirname(file), settings)).sources)
+      if (source.path === file) add(source, true, true);
+  }
+  if (named.length === 0)
+    for (const source of inRoot.sources) if (looksLikeData(source.path ?? '')) add(source, true, true);
   return { tables: [...tables.values()], notes };
+}
+
+function hasSameBytes({ path: one = '' }: TableSource, { path: other = '' }: TableSource): boolean {
+  return one === other || fs.readFileSync(one).equals(fs.readFileSync(other));
 }
 
 function locate({ rootDir, dataDir }: Folder, file: string): string {

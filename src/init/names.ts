@@ -1,3 +1,5 @@
+import { isPlainName, wordsOf } from './routes.js';
+
 /** `Customer ID`, `customer_id` and `customerId` are one name. */
 export function bareName(name: string): string {
   return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
@@ -17,7 +19,12 @@ export function isNamedAfter(column: string, table: string, key: string): boolea
   return forms.includes(bareName(table));
 }
 
-/** False for a name that a mapping would take for a placeholder, or that would end one. */
+/** As `isNamedAfter`, where one word of an awkward name is enough: `Customer ID` in `Customer Export (1)`. */
+export function isNamedAfterWord(column: string, table: string, key: string): boolean {
+  return [table, ...(isPlainName(table) ? [] : wordsOf(table))].some((name) => isNamedAfter(column, name, key));
+}
+
+/** False for a name that a mapping would take for a placeholder. */
 export function fitsInMapping(name: string): boolean {
   return !/[$@][{[]/.test(name);
 }
@@ -30,9 +37,4 @@ export function fitsInPlaceholder(name: string): boolean {
 /** `name`, with as many underscores in front as set it apart from the columns. */
 export function freeName(name: string, columns: readonly { readonly name: string }[]): string {
   return columns.some((column) => column.name.toLowerCase() === name) ? freeName(`_${name}`, columns) : name;
-}
-
-/** The keys that lead to a column's value in JSON, where `__` nests. */
-export function fieldPath(column: string): string[] {
-  return column.replace(/(?<=.)(?:__)+$/, '').split('__');
 }

@@ -1,7 +1,6 @@
-import type { CsvOptions } from '../tables/csv/options.js';
-import { readTable } from '../tables/csv/reader.js';
-import type { Cell, Column, TableSchema } from '../tables/table.js';
-import { bareName, fitsInPlaceholder, isNamedAfter } from './names.js';
+import { runReader } from '../tables/read-events.js';
+import type { Cell, Column, TableSchema, TableSource } from '../tables/table.js';
+import { bareName, fitsInPlaceholder, isNamedAfterWord } from './names.js';
 
 const KEY_WORDS = ['id', 'uuid', 'guid', 'key', 'code', 'sku', 'slug'];
 
@@ -15,16 +14,16 @@ export interface Survey extends TableSchema {
   readonly warnings: readonly string[];
 }
 
-export async function surveyTable(options: CsvOptions): Promise<Survey> {
+export async function surveyTable(source: TableSource): Promise<Survey> {
   let schema: TableSchema = { columns: [], primaryKey: [] };
   let firstRow: readonly Cell[] | undefined;
   let keyCells = new Map<Column, Cell[]>();
   let warnings: readonly string[] = [];
-  for await (const event of readTable(options)) {
+  for await (const event of await runReader(source)) {
     if (event.kind === 'start') {
       ({ schema } = event);
       firstRow = undefined;
-      keyCells = new Map(likelyKeys(options.name, schema.columns).map((column) => [column, []]));
+      keyCells = new Map(likelyKeys(source.name, schema.columns).map((column) => [column, []]));
     } else if (event.kind === 'rows') {
       const { cells } = event;
       const width = schema.columns.length;
@@ -35,12 +34,12 @@ export async function surveyTable(options: CsvOptions): Promise<Survey> {
     } else ({ warnings } = event);
   }
   const uniqueColumns = [...keyCells].flatMap(([column, cells]) => (areDistinct(cells) ? column : []));
-  return { ...schema, name: options.name, firstRow, uniqueColumns, warnings };
+  return { ...schema, name: source.name, firstRow, uniqueColumns, warnings };
 }
 
 function likelyKeys(table: string, columns: readonly Column[]): Column[] {
   const named = KEY_WORDS.flatMap((word) =>
-    columns.filter(({ name }) => bareName(name) === word || isNamedAfter(name, table, word)),
+    columns.filter(({ name }) => bareName(name) === word || isNamedAfterWord(name, table, word)),
   );
   const likely = new Set([...named, ...columns.slice(0, 1)]);
   return [...likely].filter(({ name, type }) => (type === 'integer' || type === 'text') && fitsInPlaceholder(name));

@@ -22,9 +22,9 @@ function contents(root) {
 }
 
 /** Runs init in a folder of these files, and serves it. */
-async function initAndServe(files) {
+async function initAndServe(files, options = {}) {
   const rootDir = makeFolder(files);
-  const printed = await runInit({ rootDir, files: [] });
+  const printed = await runInit({ rootDir, files: [], ...options });
   const server = await startServer({ rootDir, port: 0 });
   onTestFinished(() => server.close());
   const send = async (method, url, body) => {
@@ -51,6 +51,30 @@ describe('two CSV files in a folder', () => {
     expect(await ids('/orders?sort=total&offset=1')).toEqual([12, 10]);
     expect(await get('/orders?offset=50')).toEqual({ total: 3, items: [] });
     expect((await send('GET', '/orders?sort=nothing'))[0]).toBe(400);
+  });
+
+  test('take ranges, searches and pages, and refuse a parameter that means nothing', async () => {
+    const { get, ids, send } = await initAndServe(SHOP);
+    expect(await ids('/orders?total_gte=12.5')).toEqual([10, 12]);
+    expect(await ids('/customers?q=neil')).toEqual([2]);
+    expect(await get('/orders?limit=2&page=2')).toMatchObject({ total: 3, items: [{ id: 12 }] });
+    expect(await ids('/orders?limit=1&page=2&offset=1')).toEqual([12]);
+    expect(await ids('/customers/1/orders?limit=1&page=2')).toEqual([12]);
+    for (const query of ['page=0', 'page=-1', 'page=x', `page=${'9'.repeat(18)}`, 'pgae=2']) {
+      for (const list of ['/orders', '/customers/1/orders']) {
+        expect(await send('GET', `${list}?${query}`)).toEqual([400, { error: expect.stringContaining('"page"') }]);
+      }
+    }
+  });
+
+  test('get mappings in YAML when asked, which a second run keeps', async () => {
+    const { rootDir, ids, send } = await initAndServe(SHOP, { yaml: true });
+    expect(contents(rootDir)['mappings/orders.yaml']).toMatch(
+      /query: \|-\n +SELECT \* FROM orders WHERE \$\{where\}\n +ORDER BY/,
+    );
+    expect(await ids('/customers/1/orders?total_lt=20')).toEqual([12]);
+    expect(await send('POST', '/customers', { name: 'Bo' })).toEqual([201, { id: 4, name: 'Bo' }]);
+    expect(await runInit({ rootDir, files: [] })).toContain('Kept mappings/orders.yaml');
   });
 
   test('pass csvmock check after csvmock init', async () => {
@@ -109,7 +133,7 @@ describe('two CSV files in a folder', () => {
 
 test('awkward names work in filters, sorting and bodies', async () => {
   const header = 'Line ID,first name,order,limit,Größe (cm),it\'s,"say ""hi""",a.b,home__city,rowid,x}';
-  const { send, get, printed } = await initAndServe({ 'Price List.csv': `${header}\n1,Ada,2,5,170,a,b,c,Oslo,8,z\n` });
+  const { send, get } = await initAndServe({ 'Price List.csv': `${header}\n1,Ada,2,5,170,a,b,c,Oslo,8,z\n` });
   const fields = {
     'first name': 'Bo',
     order: 1,
@@ -122,18 +146,76 @@ test('awkward names work in filters, sorting and bodies', async () => {
     'x}': 'y',
   };
   const row = { 'Line ID': 2, ...fields, home: { city: 'Rome' } };
-  expect(await send('POST', '/Price%20List', { ...row, 'Line ID': undefined })).toEqual([201, row]);
-  expect(await send('PATCH', '/Price%20List/2', {})).toEqual([200, row]);
-  for (const [name, value] of Object.entries({ ...fields, home__city: 'Rome' }).filter(([name]) => name !== 'x}')) {
-    expect(await get(`/Price%20List?${new URLSearchParams({ [name]: value })}`)).toEqual({ total: 1, items: [row] });
+  expect(await send('POST', '/price-list', { ...row, 'Line ID': undefined })).toEqual([201, row]);
+  expect(await send('PATCH', '/price-list/2', {})).toEqual([200, row]);
+  for (const [name, value] of Object.entries({ ...fields, home__city: 'Rome' })) {
+    expect(await get(`/price-list?${new URLSearchParams({ [name]: value })}`)).toEqual({ total: 1, items: [row] });
   }
-  expect(await get('/Price%20List?sort=first name&_order=desc&_limit=1')).toEqual({ total: 2, items: [row] });
+  expect(await get('/price-list?sort=first name&_order=desc&_limit=1')).toEqual({ total: 2, items: [row] });
   const nulls = Object.fromEntries(Object.keys(fields).map((name) => [name, null]));
-  expect(await send('PATCH', '/Price%20List/2', { ...nulls, home: { city: null } })).toEqual([
+  expect(await send('PATCH', '/price-list/2', { ...nulls, home: { city: null } })).toEqual([
     200,
     { 'Line ID': 2, home: {} },
   ]);
-  expect(printed).toContain('the column "x}" has no filter');
+});
+
+test('a table of 1,500 columns gets the same mappings as one of two, and they work', async () => {
+  const table = (width) => {
+    const line = (cell) => Array.from({ length: width }, (_, at) => cell(at)).join();
+    return { 'wide.csv': `id,${line((at) => `c${at}`)}\n1,${line((at) => (at % 2 ? at : `t${at}`))}\n` };
+  };
+  const narrow = makeFolder(table(1));
+  await runInit({ rootDir: narrow, files: [] });
+  const { rootDir, send, get, ids } = await initAndServe(table(1500));
+  const text = contents(rootDir)['mappings/wide.json'];
+  expect(text).toBe(contents(narrow)['mappings/wide.json']);
+  expect(text.split('\n').length).toBeLessThan(85);
+  const row = await get('/wide/1');
+  expect(await send('POST', '/wide', { ...row, id: null })).toEqual([201, { ...row, id: 2 }]);
+  expect(await send('PUT', '/wide/1', { c1499: 5 })).toEqual([200, { id: 1, c1499: 5 }]);
+  expect(await ids('/wide?c1499_gt=5&q=T1498')).toEqual([2]);
+});
+
+test('a plain file name is its own route, and an awkward one is tidied', async () => {
+  const names = ['Order_Lines', 'größe', 'v1.2', 'Report (2)', 'Report (10)', "Ann's Q&A", 'sales', 'Sales (1)', '(!)'];
+  const { printed } = await initAndServe(Object.fromEntries(names.map((name) => [`${name}.csv`, 'id\n1\n'])));
+  const routes = names.map((name) => printed.split(`Wrote mappings/${name}.json: `)[1].split(',')[0]);
+  expect(routes).toEqual([
+    '/Order_Lines',
+    '/gr%C3%B6%C3%9Fe',
+    '/v1.2',
+    '/report',
+    '/report-10',
+    '/anns-q-a',
+    '/sales',
+    '/sales-1',
+    '/table',
+  ]);
+});
+
+test("a column with the name of another table's key is a relation", async () => {
+  const { printed, get } = await initAndServe({
+    'Customer Export (1).csv': 'Name,Customer ID\nAnn,7\nTom,8\n',
+    'orders.csv': 'Order No,customer_id,id\n1,7,1\n2,7,1\n',
+    'lines.csv': 'id,Order No\n5,2\n6,2\n',
+    'profiles.csv': 'Customer ID,bio\n8,tall\n',
+  });
+  expect((await get('/customer-export/7/orders')).total).toBe(2);
+  expect((await get('/orders/2/lines?id_gt=5')).items).toEqual([{ id: 6, 'Order No': 2 }]);
+  expect((await get('/customer-export/8/profiles')).total).toBe(1);
+  expect(printed).not.toMatch(/\/lines\/\{id\}\/|\{id\}\/customer-export/);
+});
+
+test('a column called page keeps its filter', async () => {
+  const { ids } = await initAndServe({ 'notes.csv': 'id,page\n1,0\n2,2\n3,2\n' });
+  expect(await ids('/notes?page=0')).toEqual([1]);
+  expect(await ids('/notes?page=2&limit=1&_page=2')).toEqual([3]);
+});
+
+test('a new configuration asks for computed booleans, and says so to a folder that has mappings', async () => {
+  const { rootDir, printed } = await initAndServe({ 'logs.csv': 'a\n1\n1\n', 'mappings/mine.json': { mappings: [] } });
+  expect(JSON.parse(contents(rootDir)['WireMockCsv.json.conf'])).toEqual({ computedBooleans: true });
+  expect(printed).toContain('also holds for the mappings that were there');
 });
 
 describe.each([
@@ -168,6 +250,7 @@ describe.each([
     await send('DELETE', '/likes/1');
     expect(await send('PATCH', '/likes/2', { who: 'Bo' })).toEqual([200, { id: 2, postId: 6, who: 'Bo' }]);
     expect(await ids('/likes?order=desc')).toEqual([3, 2]);
+    expect(await ids('/likes?id=3')).toEqual([3]);
     expect(await ids('/posts/5/likes')).toEqual([3]);
     expect(await get('/logs/2')).toEqual({ _id: 2, id: 1 });
   });
