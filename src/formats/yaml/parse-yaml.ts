@@ -30,7 +30,7 @@ export interface ParsedYaml {
 
 export interface YamlReading {
   readonly maxDepth?: number;
-  /** Numbers and booleans stay text as written, for a file of settings in which `0123` may be a password. */
+  /** All but a spelled-out null stays text as written, for a file of settings in which `0123` may be a password. */
   readonly asText?: boolean;
 }
 

@@ -63,7 +63,7 @@ export class Section {
     for (const layer of this.layers) {
       const object = ownValue(layer.object, key);
       if (object === null) break;
-      if (object === undefined) continue;
+      if (object === undefined || object === '') continue;
       if (!isJsonObject(object))
         throw new Section([layer], this.path).fault(key, 'must hold keys with values, indented below it.');
       layers.push({ ...layer, object });

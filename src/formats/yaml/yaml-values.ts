@@ -75,7 +75,7 @@ export class YamlValues {
     if (node.tag === undefined ? node.type !== 'PLAIN' : TEXT_TAGS.includes(node.tag)) return text;
     if (node.tag !== undefined && !TYPED_TAGS.includes(node.tag)) throw this.unknownTag(node);
     const value = plainValue(text);
-    if (this.asText) return value === null ? null : text;
+    if (this.asText) return value === null && text !== '' ? null : text;
     if (value === undefined) throw this.fault(node, `JSON has no number ${text}. ${QUOTE_IT}`);
     if (losesDigits(text))
       this.faults.warn(node.range?.[0] ?? 0, `${text} is read as the number ${value}. ${QUOTE_IT}`);
