@@ -1,12 +1,18 @@
-import type { SqlEngine } from '../sql/engine.js';
+import { messageOf } from '../problems/mock-error.js';
 import type { Session } from '../sql/session.js';
+import type { Reply } from './slow-lane/messages.js';
 
-/** `{columns, rows}` as JSON text, for a read-only statement that is typed in. */
-export function runAdHocQuery(sql: string, engine: SqlEngine, session: Session): string {
-  const statement = engine.prepareAdHoc(sql);
-  const { columns } = statement;
-  const rows = session
-    .run(statement, [], false)
-    .map((row) => `[${row.map((cell, at) => (cell === null ? 'null' : columns[at]?.json(cell))).join(',')}]`);
-  return `{"columns":${JSON.stringify(columns.map(({ label }) => label))},"rows":[${rows.join(',')}]}`;
+/** Runs a read-only statement that is typed in. The reply's text is `{columns, rows}` as JSON, or the error. */
+export function runAdHocQuery(sql: string, session: Session): Reply {
+  try {
+    const statement = session.engine.prepareAdHoc(sql);
+    const { columns } = statement;
+    const rows = session
+      .run(statement, [], false)
+      .map((row) => `[${row.map((cell, at) => (cell === null ? 'null' : columns[at]?.json(cell))).join(',')}]`);
+    const labels = JSON.stringify(columns.map(({ label }) => label));
+    return { kind: 'rows', text: `{"columns":${labels},"rows":[${rows.join(',')}]}` };
+  } catch (error) {
+    return { kind: 'failed', text: messageOf(error) };
+  }
 }

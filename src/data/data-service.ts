@@ -3,6 +3,7 @@ import type { Problem } from '../problems/problem.js';
 import type { Rows, RowsListener } from '../tables/changes/rows.js';
 import type { TableReport } from '../tables/table.js';
 import type { CsvAnswer, RequestValues } from '../transformer/exchange.js';
+import type { Inspection } from '../transformer/inspect.js';
 
 /** A request whose SQL is too slow for the thread that serves every request. Nothing has been changed or started. */
 export interface SlowAnswer {
@@ -20,6 +21,8 @@ export interface CsvEndpoint {
   readonly problems: readonly Problem[];
   /** Prepares every query against today's tables, which also makes their indexes, and returns what is wrong. */
   prepare(): readonly Problem[];
+  /** The plan with its queries prepared, or undefined if the parameters are faulty. */
+  inspect(): Inspection | undefined;
   /** Never throws. It reads and writes the tables as `rows` has them. */
   answer(request: RequestValues, rows: Rows): CsvAnswer | SlowAnswer;
   /** The placeholders that a request can fill, as written: `id`, `request.headers.X-City`, `@{$.name}`. */
@@ -34,6 +37,8 @@ export interface DataService {
   endpoint(parameters: JsonObject, origin: string): CsvEndpoint;
   /** Reads the configuration and tables that changed. Resolves, once they are in service, to whether any did. */
   reload(): Promise<boolean>;
+  /** Requests may be waiting from now on, so a large table gets a new index in the background. */
+  startServing(): void;
   /** A new sandbox's rows: those of the files. */
   openRows(listener: RowsListener): Rows;
   /** Told after a reload has replaced or removed these tables, and dropped their changes from every `Rows`. */

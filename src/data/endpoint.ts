@@ -1,31 +1,66 @@
-import type { JsonObject } from '../formats/json/json.js';
+import { type JsonObject, stringifyJson } from '../formats/json/json.js';
 import { errorAt } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
 import { validate } from '../schema/validate.js';
 import type { SqlEngine } from '../sql/engine.js';
-import { Session } from '../sql/session.js';
+import type { Session } from '../sql/session.js';
+import type { ChangeSet } from '../tables/changes/change-set.js';
+import type { Rows } from '../tables/changes/rows.js';
 import { answer } from '../transformer/answer.js';
 import type { CsvAnswer, RequestValues } from '../transformer/exchange.js';
 import { type Inspection, inspectPlan } from '../transformer/inspect.js';
 import type { RootKeys } from '../transformer/keys.js';
 import { compilePlan, type Plan } from '../transformer/plan.js';
+import { copyRequest } from '../transformer/request-copy.js';
 import { Run } from '../transformer/run.js';
-import { NO_TRACE } from '../transformer/trace.js';
+import { NO_TRACE, reportedTrace } from '../transformer/trace.js';
 import type { CsvEndpoint, SlowAnswer } from './data-service.js';
-import type { SlowLane } from './slow-lane/slow-lane.js';
+import { changeSetOf } from './rows/sandbox-rows.js';
+import type { Job, Reply } from './slow-lane/messages.js';
+import type { SlowLane, Work } from './slow-lane/slow-lane.js';
 
-/** What endpoints share. A reload replaces `defaults` and `fault`. */
-export interface EndpointHost {
-  readonly engine: SqlEngine;
-  readonly slowLane: SlowLane;
+/** What an endpoint reads of the folder. A reload replaces both. */
+export interface EndpointSettings {
+  /** Keys that every mapping's root has unless it sets its own. */
   readonly defaults: JsonObject;
+  /** Why no query can be answered. */
   readonly fault: string | undefined;
 }
 
-type Compiled = { readonly defaults: JsonObject } & (
-  | { readonly keys: JsonObject; readonly plan: Plan; readonly error?: undefined }
-  | { readonly error: string }
-);
+interface Runnable {
+  readonly origin: string;
+  readonly keys: JsonObject;
+  readonly plan: Plan;
+  readonly error?: undefined;
+}
+
+type Compiled = { readonly defaults: JsonObject } & (Runnable | { readonly error: string });
+
+const failure = (message: string): CsvAnswer => ({ kind: 'error', status: 500, message, trace: NO_TRACE });
+
+class Answering implements Work<CsvAnswer> {
+  constructor(
+    readonly owner: object,
+    readonly changes: ChangeSet,
+    private readonly runnable: Runnable,
+    private readonly request: RequestValues,
+  ) {}
+
+  runIn(session: Session): CsvAnswer {
+    const { plan, origin } = this.runnable;
+    return answer(plan, new Run(this.request, session, session.engine.limits.maxDepth), origin);
+  }
+
+  job(): Job {
+    const { plan, keys, origin } = this.runnable;
+    return { kind: 'answer', keys: stringifyJson(keys), origin, request: copyRequest(this.request, plan.references) };
+  }
+
+  resultOf(reply: Reply): CsvAnswer {
+    if (reply.kind === 'answer') return { ...reply.answer, trace: reportedTrace(reply.report) };
+    return failure(`${this.runnable.origin}: ${reply.text}`);
+  }
+}
 
 export class Endpoint implements CsvEndpoint {
   readonly problems: readonly Problem[];
@@ -33,7 +68,9 @@ export class Endpoint implements CsvEndpoint {
   private compiled: Compiled | undefined;
 
   constructor(
-    private readonly host: EndpointHost,
+    private readonly engine: SqlEngine,
+    private readonly slowLane: SlowLane,
+    private readonly settings: EndpointSettings,
     private readonly parameters: JsonObject,
     private readonly origin: string,
   ) {
@@ -50,50 +87,46 @@ export class Endpoint implements CsvEndpoint {
   prepare(): Problem[] {
     const { error } = this.current();
     // A fault of the folder is reported once, with the folder's problems.
-    if (this.host.fault !== undefined || this.problems.some(({ message }) => message === error)) return [];
-    const messages = error === undefined ? this.inspect()?.errors.map((one) => `${this.origin}: ${one}`) : [error];
-    return (messages ?? []).map((message) => ({ severity: 'error', message }));
+    if (this.settings.fault !== undefined || this.problems.some(({ message }) => message === error)) return [];
+    if (error !== undefined) return [{ severity: 'error', message: error }];
+    const { errors = [], warnings = [] } = this.inspect() ?? {};
+    return [
+      ...errors.map((one): Problem => ({ severity: 'error', message: `${this.origin}: ${one}` })),
+      ...warnings.map((one): Problem => ({ severity: 'warning', message: `${this.origin}: ${one}` })),
+    ];
   }
 
   inputs(): readonly string[] {
     return this.inspect()?.inputs ?? [];
   }
 
-  answer(request: RequestValues): CsvAnswer | SlowAnswer {
-    const { engine, slowLane, fault } = this.host;
+  inspect(): Inspection | undefined {
     const compiled = this.current();
-    if (fault !== undefined) return { kind: 'error', status: 500, message: fault, trace: NO_TRACE };
-    if (compiled.error !== undefined) return { kind: 'error', status: 500, message: compiled.error, trace: NO_TRACE };
-    const patience = slowLane.patienceFor(this);
-    const session = new Session(engine, patience);
-    const result = answer(compiled.plan, new Run(request, session, engine.limits.maxDepth), this.origin);
-    if (!session.timedOut || patience >= engine.limits.queryTimeout) return result;
-    const runHere = (): CsvAnswer => {
-      const run = new Run(request, new Session(engine, engine.limits.queryTimeout), engine.limits.maxDepth);
-      return answer(compiled.plan, run, this.origin);
-    };
-    const slow = { plan: compiled.plan, keys: compiled.keys, origin: this.origin, request };
-    return { kind: 'slow', run: () => slowLane.answer(this, slow, runHere).then((done) => () => done) };
+    return compiled.error === undefined ? inspectPlan(compiled.plan, this.engine) : undefined;
   }
 
-  private inspect(): Inspection | undefined {
+  answer(request: RequestValues, rows: Rows): CsvAnswer | SlowAnswer {
+    const { fault } = this.settings;
     const compiled = this.current();
-    return compiled.error === undefined ? inspectPlan(compiled.plan, this.host.engine) : undefined;
+    if (fault !== undefined) return failure(fault);
+    if (compiled.error !== undefined) return failure(compiled.error);
+    return this.slowLane.attempt(new Answering(this, changeSetOf(rows), compiled, request));
   }
 
   private current(): Compiled {
-    const { defaults } = this.host;
+    const { defaults } = this.settings;
     if (this.compiled?.defaults !== defaults) this.compiled = this.compile(defaults);
     return this.compiled;
   }
 
   private compile(defaults: JsonObject): Compiled {
     if (this.shapeError !== undefined) return { defaults, error: this.shapeError };
+    const { origin } = this;
     const keys = { ...defaults, ...this.parameters };
     try {
-      return { defaults, keys, plan: compilePlan(keys as RootKeys, this.host.engine.limits.maxDepth) };
+      return { defaults, origin, keys, plan: compilePlan(keys as RootKeys, this.engine.limits.maxDepth) };
     } catch (error) {
-      return { defaults, error: errorAt(this.origin, error).message };
+      return { defaults, error: errorAt(origin, error).message };
     }
   }
 }

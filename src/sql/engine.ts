@@ -1,12 +1,17 @@
 import type { Limits } from '../problems/limits.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
+import { NO_WRITES, type WriteCounters } from '../tables/changes/change-set.js';
+import { Switchboard } from '../tables/changes/switchboard.js';
+import type { SwitchedTable } from '../tables/changes/switched-table.js';
 import type { TableDatabase } from '../tables/database.js';
+import type { Table } from '../tables/table.js';
 import { NEXT_KEY_FUNCTION } from '../tables/writes.js';
-import { compile, type Statement } from './compile.js';
+import { type CompileContext, compile, type Statement } from './compile.js';
 import type { Datum, Dialect } from './dialect.js';
 import { type Filling, quoted } from './fill.js';
 import type { Layout } from './layout.js';
 import { resolveName, unknownName } from './names.js';
+import { tokenize } from './tokens.js';
 import { CLOCK_FUNCTION } from './tuning/time-guards.js';
 
 /** The cache is emptied when its statements' SQL, plus a fixed cost for each, adds up to this many characters. */
@@ -15,19 +20,24 @@ const STATEMENT_COST = 1_000;
 
 /** What the database's functions ask of the request that is running. */
 export interface RunState {
+  readonly counters: WriteCounters;
   /** Throws when the time is up. */
   checkClock(): void;
   nextKey(): bigint;
 }
 
-const IDLE: RunState = { checkClock: (): void => {}, nextKey: (): bigint => 1n };
+const IDLE: RunState = { counters: NO_WRITES, checkClock: (): void => {}, nextKey: (): bigint => 1n };
+
+type Manner = Pick<CompileContext, 'adHoc' | 'computedBooleans'>;
 
 /** Turns filled layouts into prepared statements, and keeps them until the tables change. */
 export class SqlEngine {
   running: RunState = IDLE;
-  /** Grows with each committed write and each change of the tables. */
-  version = 0;
+  readonly switchboard: Switchboard;
+  /** Requests may be waiting, so a large table gets a new index in the background. */
+  isServing = false;
   private statements = new WeakMap<Layout, Map<string, Statement>>();
+  private tables = new WeakMap<Statement, readonly SwitchedTable[]>();
   private cacheSize = 0;
   private aggregates: ReadonlySet<string> = new Set();
 
@@ -36,11 +46,14 @@ export class SqlEngine {
     public dialect: Dialect,
     readonly limits: Limits,
   ) {
+    this.switchboard = new Switchboard(database);
     database.sqlite.function(CLOCK_FUNCTION, { varargs: true }, () => {
       this.running.checkClock();
       return 1;
     });
     database.sqlite.function(NEXT_KEY_FUNCTION, () => this.running.nextKey());
+    database.sqlite.function('last_insert_rowid', () => this.running.counters.lastId);
+    database.sqlite.function('changes', () => this.running.counters.changes);
     this.useDialect(dialect);
   }
 
@@ -53,14 +66,22 @@ export class SqlEngine {
     this.tablesChanged();
   }
 
-  tablesChanged(): void {
-    this.version++;
+  /** Gives the names of the tables that were replaced or removed. */
+  tablesChanged(): string[] {
     this.forgetStatements();
+    this.tables = new WeakMap();
+    return this.switchboard.tablesChanged();
   }
 
-  forgetStatements(): void {
-    this.statements = new WeakMap();
-    this.cacheSize = 0;
+  /** Every table whose name occurs in the statement. One too many, named like a column, only costs a switch. */
+  tablesOf(statement: Statement): readonly SwitchedTable[] {
+    let tables = this.tables.get(statement);
+    if (!tables) {
+      const names = new Set(tokenize(statement.prepared.source).map(({ text }) => text));
+      tables = [...new Set([...names].flatMap((name) => this.switchboard.find(name) ?? []))];
+      this.tables.set(statement, tables);
+    }
+    return tables;
   }
 
   cached(layout: Layout, { key }: Filling): Statement | undefined {
@@ -70,6 +91,8 @@ export class SqlEngine {
   /** Prepares and keeps the statement. A fault that the request's data caused is a 400 that names the parameter. */
   prepare(layout: Layout, filling: Filling): Statement {
     const statement = this.compileFilled(layout, filling);
+    // A sandbox's first write should not pay for the triggers.
+    if (statement.writes) for (const table of this.tablesOf(statement)) this.switchboard.watchWrites(table);
     this.cacheSize += STATEMENT_COST + statement.prepared.source.length + filling.key.length;
     if (this.cacheSize > CACHE_CAPACITY) this.forgetStatements();
     const shapes = this.statements.get(layout) ?? new Map<string, Statement>();
@@ -79,12 +102,25 @@ export class SqlEngine {
 
   /** A read-only statement that is typed in, not a mapping's. */
   prepareAdHoc(sql: string): Statement {
-    return this.compile(sql, [], true);
+    return this.compile(sql, [], { adHoc: true });
   }
 
-  private compile(sql: string, values: readonly Datum[], adHoc = false): Statement {
-    const { database, dialect, aggregates } = this;
-    return compile(sql, values, { database, dialect, aggregates, adHoc, maxRows: this.limits.maxRows });
+  /** A statement of our own making, in the folder's dialect. It is not kept. */
+  prepareOwn(sql: string, values: readonly Datum[]): Statement {
+    return this.compile(sql, values, { adHoc: false });
+  }
+
+  private forgetStatements(): void {
+    this.statements = new WeakMap();
+    this.cacheSize = 0;
+  }
+
+  private compile(sql: string, values: readonly Datum[], manner: Manner): Statement {
+    const { database, dialect, aggregates, switchboard } = this;
+    const ensureIndex = ({ name }: Table, keys: readonly string[]): void =>
+      switchboard.find(name)?.ensureIndex(keys, !this.isServing);
+    const { maxRows } = this.limits;
+    return compile(sql, values, { database, dialect, aggregates, maxRows, ensureIndex, ...manner });
   }
 
   private compileFilled(layout: Layout, { slots, values }: Filling): Statement {
@@ -93,7 +129,7 @@ export class SqlEngine {
       return 'text' in slot ? resolveName(slot, layout, this.dialect, this.database) : '';
     });
     try {
-      return this.compile(render(layout, filled), values);
+      return this.compile(render(layout, filled), values, { adHoc: false, computedBooleans: layout.computedBooleans });
     } catch (error) {
       const message = messageOf(error);
       const unfilled = slots.filter((slot) => typeof slot !== 'string');
@@ -110,7 +146,7 @@ export class SqlEngine {
 
   private failure(sql: string, values: readonly Datum[]): string | undefined {
     try {
-      this.compile(sql, values);
+      this.prepareOwn(sql, values);
       return undefined;
     } catch (error) {
       return messageOf(error);

@@ -1,6 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import { MockError } from '../problems/mock-error.js';
 import { withTimeLimit } from '../problems/time-limit.js';
+import type { ChangeSet, WriteCounters } from '../tables/changes/change-set.js';
+import { Draft, type Written } from '../tables/changes/draft.js';
+import type { SwitchedTable } from '../tables/changes/switched-table.js';
+import { MOST_ROWS_AT_ONCE } from '../tables/changes/table-changes.js';
 import type { Cell } from '../tables/table.js';
 import type { Statement } from './compile.js';
 import type { Datum } from './dialect.js';
@@ -14,59 +18,71 @@ export type Row = readonly Cell[];
 /** The rows of a query that has none of its own, and of a write without `RETURNING` that changed something. */
 export const ONE_EMPTY_ROW: readonly Row[] = [[]];
 
-/** The SQL of one request: one transaction, one clock and one count of rows. */
+/** Why a request was stopped before it held up the others. What it answered then means nothing. */
+export type Hindrance =
+  /** Its SQL outlasted its patience. `tables` are those of its last statement. */
+  | { readonly kind: 'time'; readonly tables: readonly SwitchedTable[] }
+  /** It could not be stopped once started, or it writes very many rows. */
+  | { readonly kind: 'size' }
+  /** It can run here once `ready` resolves. */
+  | { readonly kind: 'early'; ready(): Promise<void> };
+
+/** The SQL of one request on one sandbox's rows: all of its writes or none, one clock and one count of rows. */
 export class Session implements RunState {
-  /** The clock stopped it. */
-  timedOut = false;
-  /** It has ended, and kept a write. */
-  hasCommitted = false;
-  /** When the last statement ended. */
-  now = performance.now();
-  private hasWritten = false;
-  private deadline: number;
+  counters: WriteCounters;
+  protected readonly clock: Clock;
+  private readonly isHurried: boolean;
+  private obstacle: Hindrance | undefined;
+  private tables: readonly SwitchedTable[] = [];
+  private draft: Draft | undefined;
   private rowsLeft: number;
   private lastKey = 0n;
-  private preparedInTransaction = false;
 
-  /** Its SQL is stopped after `patienceMs`. */
+  /** With `patienceMs` it gives way to other requests: see `hindrance`. */
   constructor(
     readonly engine: SqlEngine,
-    patienceMs: number,
+    private readonly changes: ChangeSet,
+    patienceMs?: number,
   ) {
-    this.deadline = this.now + patienceMs;
+    this.clock = new Clock(engine.limits.queryTimeout, patienceMs);
+    this.isHurried = patienceMs !== undefined;
     this.rowsLeft = engine.limits.maxRows;
+    this.counters = changes.counters;
     engine.running = this;
   }
 
+  /** When the last statement ended. */
+  get now(): number {
+    return this.clock.now;
+  }
+
+  get hindrance(): Hindrance | undefined {
+    return this.obstacle ?? (this.clock.lostPatience ? { kind: 'time', tables: this.tables } : undefined);
+  }
+
   statement(layout: Layout, filling: Filling): Statement {
-    const cached = this.engine.cached(layout, filling);
-    if (cached) return cached;
-    const started = performance.now();
-    this.preparedInTransaction ||= this.hasWritten;
-    const statement = this.engine.prepare(layout, filling);
-    // Building an index is our cost, not the query's.
-    this.now = performance.now();
-    this.deadline += this.now - started;
-    return statement;
+    return this.engine.cached(layout, filling) ?? this.excused(() => this.engine.prepare(layout, filling));
   }
 
   run(statement: Statement, values: readonly Datum[], firstOnly: boolean): readonly Row[] {
     let rows: readonly Row[];
     try {
       const bound = statement.bindings.map((binding) => binding(values));
-      rows = statement.writes ? this.write(statement, bound) : this.read(statement, bound, firstOnly);
+      if (this.isHurried && !statement.isGuarded) throw this.giveWay({ kind: 'size' });
+      this.tables = this.engine.tablesOf(statement);
+      for (const table of this.tables) this.show(table, statement.writes);
+      rows = this.execute(statement, bound, firstOnly);
     } catch (error) {
-      this.now = performance.now();
-      throw explainRunError(error);
+      this.clock.now = performance.now();
+      throw explainRunError(error, statement, values);
     }
     this.count(rows.length);
-    this.checkClock();
+    this.clock.check();
     return rows;
   }
 
   checkClock(): void {
-    this.now = performance.now();
-    if (this.now > this.deadline) throw this.timeIsUp();
+    this.clock.check();
   }
 
   nextKey(): bigint {
@@ -75,13 +91,47 @@ export class Session implements RunState {
 
   /** Keeps or undoes the request's writes. */
   end(keep: boolean): void {
-    if (!this.hasWritten) return;
-    const { sqlite } = this.engine.database;
-    if (sqlite.inTransaction) sqlite.exec(keep ? 'COMMIT' : 'ROLLBACK');
-    this.hasCommitted = keep;
-    if (keep) this.engine.version++;
-    // The rollback took those statements' indexes and triggers with it.
-    else if (this.preparedInTransaction) this.engine.forgetStatements();
+    const { draft } = this;
+    if (!draft) return;
+    this.draft = undefined;
+    if (keep && !this.hindrance) this.keep(draft.read());
+    draft.settle();
+  }
+
+  protected keep(written: Written): void {
+    const { changes } = this;
+    changes.commit(
+      written.flatMap(([table, rows]) => rows.flatMap((row) => changes.changeOf(table, row) ?? [])),
+      this.counters,
+    );
+  }
+
+  /** For work that is our cost, not the query's. */
+  protected excused<T>(work: () => T): T {
+    const started = performance.now();
+    try {
+      return work();
+    } finally {
+      this.clock.excuse(started);
+    }
+  }
+
+  protected execute(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
+    return statement.writes ? this.write(statement, bound) : this.read(statement, bound, firstOnly);
+  }
+
+  /** Makes the table show the sandbox's rows, unless it shows them with this request's writes. */
+  private show(table: SwitchedTable, toWrite: boolean): void {
+    if (this.draft?.isOpen(table)) return;
+    const lock = toWrite && this.isHurried ? this.changes.writeLock.blocking([table]) : undefined;
+    if (lock) throw this.giveWay({ kind: 'early', ready: (): Promise<void> => lock });
+    const changes = toWrite ? this.changes.ownChangesTo(table) : this.changes.changesTo(table);
+    if (!table.shows(changes) && !this.excused(() => table.show(changes, this.isHurried))) {
+      throw this.giveWay({ kind: 'early', ready: (): Promise<void> => table.prepare(this.changes.changesTo(table)) });
+    }
+    if (!toWrite) return;
+    this.draft ??= new Draft(this.engine.switchboard);
+    this.draft.open(table);
   }
 
   private read(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
@@ -99,7 +149,7 @@ export class Session implements RunState {
 
   /** A regular expression never asks the clock, so it is interrupted from outside. */
   private watched<T>(work: () => T): T {
-    return withTimeLimit(this.deadline - performance.now(), work, () => this.timeIsUp());
+    return withTimeLimit(this.clock.msLeft, work, () => this.clock.timeIsUp());
   }
 
   private readWatched(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
@@ -118,14 +168,21 @@ export class Session implements RunState {
 
   private write(statement: Statement, bound: readonly Cell[]): readonly Row[] {
     const { prepared, highestKey } = statement;
-    if (!this.hasWritten) {
-      this.hasWritten = true;
-      this.engine.database.sqlite.exec('BEGIN');
-    }
+    const draft = this.draft ?? new Draft(this.engine.switchboard);
     if (highestKey) this.lastKey = highestKey.get() as bigint;
-    if (prepared.reader) return this.read(statement, bound, false);
+    const onRow = (id: bigint, isNew: boolean): void => {
+      if (isNew) this.counters = { ...this.counters, lastId: id };
+      if (this.isHurried && draft.size >= MOST_ROWS_AT_ONCE) throw this.giveWay({ kind: 'size' });
+      if (draft.size % 256 === 0) this.clock.check();
+    };
     const run = (): number => prepared.run(...bound).changes;
-    const changes = statement.matchesPatterns ? this.watched(run) : run();
+    const result = draft.record(onRow, () => {
+      if (prepared.reader) return this.read(statement, bound, false);
+      return statement.matchesPatterns ? this.watched(run) : run();
+    });
+    const changes = typeof result === 'number' ? result : result.length;
+    this.counters = { ...this.counters, changes: BigInt(changes) };
+    if (typeof result !== 'number') return result;
     this.count(Math.max(0, changes - 1));
     return changes > 0 ? ONE_EMPTY_ROW : [];
   }
@@ -139,15 +196,60 @@ export class Session implements RunState {
     );
   }
 
-  private timeIsUp(): MockError {
-    this.timedOut = true;
-    return timeoutError(this.engine.limits.queryTimeout);
+  private giveWay(hindrance: Hindrance): MockError {
+    this.obstacle = hindrance;
+    return new MockError('the request gave way to others.');
   }
 }
+
+/** A request's statements may take this long to prepare before that counts against its patience. */
+const PREPARING_MS = 40;
 
 export function timeoutError(queryTimeout: number): MockError {
   const limit = queryTimeout.toLocaleString('en');
   return new MockError(
     `the request's SQL was stopped after ${limit} ms. Look for a join with no condition, or raise --query-timeout.`,
   );
+}
+
+/** One request's two time limits: the user's on its SQL, and ours on how long it may hold up other requests. */
+export class Clock {
+  /** When it was last read. */
+  now = performance.now();
+  /** Our limit stopped the request, so it can be tried again elsewhere. */
+  lostPatience = false;
+  private deadline: number;
+  private patientUntil: number;
+  private preparingLeft = PREPARING_MS;
+
+  constructor(
+    private readonly queryTimeout: number,
+    patienceMs: number = Number.POSITIVE_INFINITY,
+  ) {
+    this.deadline = this.now + queryTimeout;
+    this.patientUntil = this.now + patienceMs;
+  }
+
+  get msLeft(): number {
+    return Math.min(this.deadline, this.patientUntil) - performance.now();
+  }
+
+  check(): void {
+    this.now = performance.now();
+    if (this.now > this.deadline || this.now > this.patientUntil) throw this.timeIsUp();
+  }
+
+  /** The time since `started` went on preparing a statement, its indexes or its rows, which is not the query's cost. */
+  excuse(started: number): void {
+    this.now = performance.now();
+    const ms = this.now - started;
+    this.deadline += ms;
+    this.patientUntil += Math.min(ms, this.preparingLeft);
+    this.preparingLeft = Math.max(0, this.preparingLeft - ms);
+  }
+
+  timeIsUp(): MockError {
+    this.lostPatience = this.patientUntil < this.deadline;
+    return timeoutError(this.queryTimeout);
+  }
 }

@@ -13,7 +13,6 @@ export interface Index {
   readonly keys: string;
 }
 
-/** Read from the schema each time: a rolled-back request takes the indexes that it made with it. */
 export function indexesOf(sqlite: Database, table: string): Index[] {
   const rows = sqlite
     .prepare("SELECT name, sql FROM sqlite_schema WHERE type = 'index' AND tbl_name = ? AND sql IS NOT NULL")
@@ -31,11 +30,25 @@ export function createIndex(sqlite: Database, table: string, keys: string, uniqu
   return name;
 }
 
-/** Makes an index on `keys`, unless one serves as well or the table has too many. */
-export function ensureIndex(sqlite: Database, table: string, keys: readonly string[]): void {
-  const existing = indexesOf(sqlite, table);
+/** Makes an index that is not unique, and takes its statistics. */
+export function addIndex(sqlite: Database, table: string, keys: string): void {
+  sqlite.exec(`ANALYZE ${quoteName(createIndex(sqlite, table, keys, false))}`);
+}
+
+/** One by one, since analysing the table would drop the statistics of other copies that have borne its name. */
+export function analyzeIndexes(sqlite: Database, table: string): void {
+  for (const { name } of indexesOf(sqlite, table)) sqlite.exec(`ANALYZE ${quoteName(name)}`);
+}
+
+/** The keys of the index to make for `keys`. Undefined if an existing one serves as well. */
+export function missingIndex(existing: readonly Omit<Index, 'name'>[], keys: readonly string[]): string | undefined {
   const findsOneRow = existing.some((index) => index.unique && index.keys === keys[0]?.replace(/ DESC$/, ''));
   const wanted = (existing.length < MOST_WITH_SEVERAL_KEYS ? keys : keys.slice(0, 1)).join(', ');
-  if (findsOneRow || existing.some((index) => `${index.keys}, `.startsWith(`${wanted}, `))) return;
-  sqlite.exec(`ANALYZE ${quoteName(createIndex(sqlite, table, wanted, false))}`);
+  return findsOneRow || existing.some((index) => `${index.keys}, `.startsWith(`${wanted}, `)) ? undefined : wanted;
+}
+
+/** Makes an index on `keys` at once, unless one serves as well. */
+export function ensureIndex(sqlite: Database, table: string, keys: readonly string[]): void {
+  const wanted = missingIndex(indexesOf(sqlite, table), keys);
+  if (wanted !== undefined) addIndex(sqlite, table, wanted);
 }

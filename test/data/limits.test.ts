@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { openFolder } from '../support/data.js';
 
 const NUMBERS = { 'db/numbers.csv': `n\n${Array.from({ length: 2000 }, (_, at) => at + 1).join('\n')}` };
+const ALWAYS_SLOW = { patienceMs: -1 };
 const CROSS = 'SELECT count(*) FROM numbers a, numbers b, numbers c, numbers d';
 
 describe('--query-timeout', () => {
@@ -50,9 +51,7 @@ describe('a slow request', () => {
   });
 
   it('gets its answer from the other process, with its parameters and the latest writes', async () => {
-    const { data, endpoint, answer, get } = await openFolder(NUMBERS);
-    // Every request counts as slow.
-    data.slowLane.patienceFor = () => -1;
+    const { query: typedIn, endpoint, answer, get } = await openFolder(NUMBERS, {}, ALWAYS_SLOW);
     const query = "SELECT count(*) AS n, '${request.headers.X-A} @{$.b}' AS seen FROM numbers WHERE n > ${min}";
     const count = endpoint({ query, resultType: 'object' });
     const request = { query: 'min=1990', headers: { 'x-a': 'a' }, body: { b: 'b' } };
@@ -60,7 +59,7 @@ describe('a slow request', () => {
     await get({ query: 'SELECT 1', subqueries: { write: { query: 'INSERT INTO numbers VALUES (5000)' } } });
     const result = await answer(count, request);
     expect([result.body, result.trace.report().queries[0].rows]).toEqual(['{"n":11,"seen":"a b"}', 1]);
-    expect(await data.query('SELECT max(n) AS m FROM numbers')).toBe('{"columns":["m"],"rows":[[5000]]}');
+    expect(await typedIn('SELECT max(n) AS m FROM numbers')).toBe('{"columns":["m"],"rows":[[5000]]}');
   });
 
   it('that writes leaves the server free too, and changes nothing', async () => {
@@ -75,11 +74,10 @@ describe('a slow request', () => {
   });
 
   it('that writes and ends in time is applied once', async () => {
-    const { data, value, column } = await openFolder(NUMBERS);
-    data.slowLane.patienceFor = () => -1;
+    const { reset, value, column } = await openFolder(NUMBERS, {}, ALWAYS_SLOW);
     expect(await column('UPDATE numbers SET n = n + 5000 WHERE n % 5000 = 1 RETURNING n')).toEqual([5001]);
     expect(await value('SELECT max(n) FROM numbers')).toBe(5001);
-    data.reset();
+    reset();
     expect(await value('SELECT max(n) FROM numbers')).toBe(2000);
   });
 

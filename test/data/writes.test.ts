@@ -55,7 +55,7 @@ describe('a write', () => {
   });
 
   it('is undone when its request fails or falls through, and can still be reset afterwards', async () => {
-    const { data, endpoint, get, column, answer } = await openFolder(FILES);
+    const { reset, endpoint, get, column, answer } = await openFolder(FILES);
     const subqueries = {
       a: { query: 'INSERT INTO other VALUES (5)' },
       b: { query: 'INSERT INTO tasks (id) VALUES (${id})' },
@@ -67,14 +67,14 @@ describe('a write', () => {
     expect([await column(TITLES), await column('SELECT id FROM other')]).toEqual([['7Plan', '2Build'], [1]]);
     await get(both, 'id=8');
     expect(await column('SELECT id FROM other')).toEqual([1, 5]);
-    data.reset();
+    reset();
     expect([await column(TITLES), await column('SELECT id FROM other')]).toEqual([['7Plan', '2Build'], [1]]);
   });
 });
 
 describe('a reset', () => {
   it('brings back the rows in their order after any mix of writes, again and again, even if the file is broken', async () => {
-    const { root, data, get, column } = await openFolder(FILES);
+    const { root, data, rows, reset, get, column } = await openFolder(FILES);
     writeFiles(root, { 'db/tasks.csv': 'id\n"' });
     await data.reload();
     for (let round = 0; round < 2; round++) {
@@ -83,14 +83,14 @@ describe('a reset', () => {
       await get("INSERT OR REPLACE INTO tasks (id, title) VALUES (7, 'replaced')");
       await get("INSERT INTO tasks (id, title) VALUES (8, 'x') ON CONFLICT (id) DO UPDATE SET title = 'upserted'");
       expect(await column(TITLES)).toEqual(['8upserted', '9newer', '7replaced']);
-      expect(data.tables().find(({ name }) => name === 'tasks').rows).toBe(3);
-      data.reset();
+      expect(data.tables(rows).find(({ name }) => name === 'tasks').rows).toBe(3);
+      reset();
       expect(await column(TITLES)).toEqual(['7Plan', '2Build']);
     }
   });
 
   it('is what an edit of the table’s own file does, and no other file’s', async () => {
-    const { root, data, get, column } = await openFolder(FILES);
+    const { root, data, reset, get, column } = await openFolder(FILES);
     await get('DELETE FROM tasks WHERE id = 2');
     writeFiles(root, { 'db/other.csv': 'id\n2' });
     await data.reload();
@@ -98,7 +98,7 @@ describe('a reset', () => {
     writeFiles(root, { 'db/tasks.csv': 'id,title,tags\n1,Edited,' });
     await data.reload();
     await get('DELETE FROM tasks');
-    data.reset();
+    reset();
     expect(await column(TITLES)).toEqual(['1Edited']);
   });
 });

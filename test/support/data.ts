@@ -36,11 +36,13 @@ export function requestValues({ query = '', path = {}, headers = {}, cookies = {
 }
 
 /** The data side of a server on real files, without HTTP. A mapping may be given as its SQL alone. */
-export async function openFolder(files = { 'db/people.csv': PEOPLE, 'db/pets.csv': PETS }, limits = {}) {
+export async function openFolder(files = { 'db/people.csv': PEOPLE, 'db/pets.csv': PETS }, limits = {}, options = {}) {
   const root = makeFolder(files);
   const logged = [];
   const log = { info: (line) => logged.push(line), problem: ({ message }) => logged.push(message) };
-  const data = await openData({ rootDir: root, limits: { ...DEFAULT_LIMITS, ...limits }, log });
+  // More patience than a server has, so that a busy machine does not start child processes for ordinary queries.
+  const settings = { rootDir: root, limits: { ...DEFAULT_LIMITS, ...limits }, log, patienceMs: 250, ...options };
+  const data = await openData(settings);
   onTestFinished(() => data.close());
   const endpoint = (keys) => data.endpoint(typeof keys === 'string' ? { query: keys } : keys, 'mappings/m.json');
   /** A sandbox's rows, and ways to query them. `heard` is what its listener was told. */

@@ -1,59 +1,57 @@
 import type { Limits } from '../../problems/limits.js';
+import type { WriteCounters } from '../../tables/changes/change-set.js';
+import type { WrittenRow } from '../../tables/changes/file-rows.js';
+import type { RowUpdate } from '../../tables/changes/rows.js';
 import type { TableState } from '../../tables/database.js';
-import type { CsvAnswer, RequestValues, TraceReport } from '../../transformer/exchange.js';
+import type { CsvAnswer, TraceReport } from '../../transformer/exchange.js';
+import type { RequestCopy } from '../../transformer/request-copy.js';
 import type { Project } from '../data-folder.js';
+
+/** Rows cross in messages of this many, so that neither side stops for long to read or write one. */
+export const ROWS_PER_MESSAGE = 1_000;
+
+/** What a runner's watchdog prints before it ends the process. */
+export const OVERRUN = 'overrun';
 
 /** The first message to a runner. The database's bytes follow on its standard input. */
 export interface Snapshot {
+  readonly kind: 'snapshot';
   readonly imageSize: number;
   readonly tables: readonly TableState[];
   readonly project: Pick<Project, 'script' | 'place'> | undefined;
   readonly limits: Limits;
 }
 
-/** A request's values by `source name`, such as `query id`. */
-export interface RequestCopy {
-  readonly values: ReadonlyMap<string, readonly string[] | undefined>;
-  readonly body: string;
-}
-
 export type Job =
   | { readonly kind: 'query'; readonly sql: string }
   | { readonly kind: 'answer'; readonly keys: string; readonly origin: string; readonly request: RequestCopy };
 
+export type ToRunner =
+  | Snapshot
+  | { readonly kind: 'rows'; readonly updates: readonly RowUpdate[] }
+  | { readonly kind: 'job'; readonly job: Job; readonly counters: WriteCounters };
+
 type Untraced<T> = T extends unknown ? Omit<T, 'trace'> : never;
 
 export type Reply =
-  | { readonly kind: 'ready' }
-  | { readonly kind: 'rows'; readonly json: string }
   | { readonly kind: 'answer'; readonly answer: Untraced<CsvAnswer>; readonly report: TraceReport }
-  /** The request wrote and ended in time, so it can be run on the server's own database. */
-  | { readonly kind: 'writes' }
-  | { readonly kind: 'failed'; readonly message: string };
+  | { readonly kind: 'rows' | 'failed'; readonly text: string };
 
-/** Copies the values that `names` can reach: a request cannot cross to another process whole. */
-export function copyRequest(request: RequestValues, names: Iterable<string>): RequestCopy {
-  const values = new Map<string, readonly string[] | undefined>();
-  for (const written of names) {
-    for (const name of [written, written.replace(/^request\.\w+\./, '')]) {
-      const path = request.path(name);
-      values.set(`path ${name}`, path === undefined ? undefined : [path]);
-      values.set(`query ${name}`, request.query(name));
-      values.set(`header ${name.toLowerCase()}`, request.header(name.toLowerCase()));
-      values.set(`cookie ${name}`, request.cookie(name));
-      values.set(`form ${name}`, request.form(name));
-    }
-  }
-  return { values, body: request.bodyText() };
+/** Some of the rows that the running job has written. The runner itself keeps none of them. */
+export interface WrittenPart {
+  readonly kind: 'written';
+  readonly table: string;
+  readonly rows: readonly WrittenRow[];
 }
 
-export function requestFromCopy({ values, body }: RequestCopy): RequestValues {
-  return {
-    path: (name) => values.get(`path ${name}`)?.[0],
-    query: (name) => values.get(`query ${name}`),
-    header: (name) => values.get(`header ${name}`),
-    cookie: (name) => values.get(`cookie ${name}`),
-    form: (name) => values.get(`form ${name}`),
-    bodyText: () => body,
-  };
+export interface JobEnd {
+  readonly kind: 'end';
+  readonly reply: Reply;
+  /** The names of the tables that the job read or wrote. */
+  readonly used: readonly string[];
+  /** Undefined unless it kept a write. */
+  readonly counters: WriteCounters | undefined;
+  readonly ms: number;
 }
+
+export type FromRunner = WrittenPart | JobEnd;

@@ -1,50 +1,85 @@
 import { on } from 'node:events';
+import { performance } from 'node:perf_hooks';
 import { parseJson } from '../../formats/json/parse-json.js';
-import { openHsqldbProject } from '../../hsqldb/project.js';
 import { messageOf } from '../../problems/mock-error.js';
 import { SqlEngine } from '../../sql/engine.js';
-import { Session } from '../../sql/session.js';
+import type { Session } from '../../sql/session.js';
 import { sqliteDialect } from '../../sql/sqlite/sqlite-dialect.js';
+import { ChangeSet } from '../../tables/changes/change-set.js';
 import { TableDatabase } from '../../tables/database.js';
 import { answer } from '../../transformer/answer.js';
 import type { RootKeys } from '../../transformer/keys.js';
-import { compilePlan } from '../../transformer/plan.js';
+import { compilePlan, type Plan } from '../../transformer/plan.js';
+import { requestFromCopy } from '../../transformer/request-copy.js';
 import { Run } from '../../transformer/run.js';
 import { runAdHocQuery } from '../ad-hoc-query.js';
-import { type Job, type Reply, requestFromCopy, type Snapshot } from './messages.js';
+import { type FromRunner, type Job, type Reply, ROWS_PER_MESSAGE, type Snapshot, type ToRunner } from './messages.js';
+import { RunnerSession } from './runner-session.js';
+import { Watchdog } from './watchdog.js';
+
+const MOST_PLANS = 200;
+const plans = new Map<string, Plan>();
 
 async function openCopy({ imageSize, tables, project, limits }: Snapshot): Promise<SqlEngine> {
   const image = Buffer.allocUnsafe(imageSize);
   let filled = 0;
   for await (const chunk of process.stdin as AsyncIterable<Buffer>) filled += chunk.copy(image, filled);
   const database = new TableDatabase(image, tables);
-  const dialect = project ? openHsqldbProject(project.script, project.place).dialect : sqliteDialect(database.sqlite);
-  return new SqlEngine(database, dialect, limits);
+  if (!project) return new SqlEngine(database, sqliteDialect(database.sqlite), limits);
+  const { openHsqldbProject } = await import('../../hsqldb/project.js');
+  return new SqlEngine(database, openHsqldbProject(project.script, project.place).dialect, limits);
 }
 
-function runJob(job: Job, engine: SqlEngine): Reply {
-  const { queryTimeout, maxDepth } = engine.limits;
+function planOf(keys: string, maxDepth: number): Plan {
+  const plan = plans.get(keys) ?? compilePlan(parseJson(keys, Number.POSITIVE_INFINITY) as RootKeys, maxDepth);
+  if (plans.size >= MOST_PLANS) plans.clear();
+  plans.set(keys, plan);
+  return plan;
+}
+
+function replyTo(job: Job, session: Session): Reply {
+  const { maxDepth } = session.engine.limits;
   try {
-    const session = new Session(engine, queryTimeout);
-    if (job.kind === 'query') return { kind: 'rows', json: runAdHocQuery(job.sql, engine, session) };
-    const plan = compilePlan(parseJson(job.keys, Number.POSITIVE_INFINITY) as RootKeys, maxDepth);
-    const { trace, ...rest } = answer(plan, new Run(requestFromCopy(job.request), session, maxDepth), job.origin);
-    if (session.hasCommitted) return { kind: 'writes' };
+    if (job.kind === 'query') return runAdHocQuery(job.sql, session);
+    const run = new Run(requestFromCopy(job.request), session, maxDepth);
+    const { trace, ...rest } = answer(planOf(job.keys, maxDepth), run, job.origin);
     return { kind: 'answer', answer: rest, report: trace.report() };
   } catch (error) {
-    return { kind: 'failed', message: messageOf(error) };
+    return { kind: 'failed', text: messageOf(error) };
+  } finally {
+    session.end(false);
   }
+}
+
+/** Resolves once the server has room for more. */
+function send(message: FromRunner): Promise<unknown> {
+  return new Promise((resolve) => process.send?.(message, resolve));
+}
+
+async function runJob(job: Job, session: RunnerSession): Promise<void> {
+  const started = performance.now();
+  const reply = replyTo(job, session);
+  const ms = performance.now() - started;
+  for (const [{ table }, rows] of session.written ?? []) {
+    for (let at = 0; at < rows.length; at += ROWS_PER_MESSAGE) {
+      await send({ kind: 'written', table: table.name, rows: rows.slice(at, at + ROWS_PER_MESSAGE) });
+    }
+  }
+  await send({ kind: 'end', reply, used: [...session.used], counters: session.written && session.counters, ms });
 }
 
 /** The process that runs slow requests on a copy of the database. It ends when the server lets go of it. */
 async function main(): Promise<void> {
   process.on('disconnect', () => process.exit());
-  let engine: SqlEngine | undefined;
-  for await (const [message] of on(process, 'message')) {
-    if (engine) process.send?.(runJob(message as Job, engine));
-    else {
-      engine = await openCopy(message as Snapshot);
-      process.send?.({ kind: 'ready' } satisfies Reply);
+  const watchdog = new Watchdog();
+  const messages = on(process, 'message') as AsyncIterableIterator<[ToRunner]>;
+  const engine = await openCopy((await messages.next()).value[0]);
+  const changes = new ChangeSet(engine.switchboard);
+  for await (const [message] of messages) {
+    if (message.kind === 'rows') changes.apply(message.updates);
+    else if (message.kind === 'job') {
+      changes.counters = message.counters;
+      await runJob(message.job, new RunnerSession(engine, changes, watchdog));
     }
   }
 }

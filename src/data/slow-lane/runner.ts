@@ -1,75 +1,126 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { timeoutError } from '../../sql/session.js';
-import type { Job, Reply, Snapshot } from './messages.js';
+import type { SqlEngine } from '../../sql/engine.js';
+import type { ChangeSet } from '../../tables/changes/change-set.js';
+import type { Project } from '../data-folder.js';
+import {
+  type FromRunner,
+  type Job,
+  type JobEnd,
+  OVERRUN,
+  ROWS_PER_MESSAGE,
+  type ToRunner,
+  type WrittenPart,
+} from './messages.js';
+import { Mirror } from './mirror.js';
 
 /** Named from the package's root, so that tests which run the TypeScript source find the compiled file too. */
 const MAIN_URL = new URL('../../../dist/data/slow-lane/runner-main.js', import.meta.url);
 
-/** How long past the time limit a runner may take to stop by itself, which gives the better message. */
-const GRACE_MS = 2_000;
+export interface JobResult extends Omit<JobEnd, 'kind'> {
+  readonly written: readonly WrittenPart[];
+  /** Whether the sandbox still has the rows that the job read. */
+  isCurrent(): boolean;
+}
+
+export function failedJob(message: string): JobResult {
+  const reply = { kind: 'failed', text: message } as const;
+  return { reply, used: [], counters: undefined, ms: Number.POSITIVE_INFINITY, written: [], isCurrent: () => true };
+}
 
 /** A child process with a copy of the database. Unlike a thread, it can be ended whatever SQLite is doing. */
 export class Runner {
-  isAlive = true;
+  private readonly version: number;
+  private readonly mirror: Mirror;
   private readonly child: ChildProcess;
-  private readonly ready: Promise<Reply>;
-  private readonly exited: Promise<void>;
-  private settle: (reply: Reply) => void = () => {};
+  /** Resolves to the answer for a job that the end cut short. */
+  private readonly ended: Promise<JobResult>;
+  private isAlive = true;
+  private hear: (message: FromRunner) => void = () => {};
+  private cutShort: (result: JobResult) => void = () => {};
 
-  /** `version` is that of the data which `image` holds. */
+  /** Throws if the database cannot be copied: SQLite makes no image over 2 GB. */
   constructor(
-    readonly version: number,
-    private readonly snapshot: Snapshot,
-    image: Buffer,
+    private readonly engine: SqlEngine,
+    project: Project | undefined,
   ) {
-    this.child = fork(MAIN_URL, {
-      execArgv: [],
-      serialization: 'advanced',
-      stdio: ['pipe', 'ignore', 'ignore', 'ipc'],
-    });
-    this.exited = new Promise<void>((resolve) =>
-      this.child.on('exit', () => resolve()).on('error', () => resolve()),
-    ).then(() => {
-      this.isAlive = false;
-      this.settle({
-        kind: 'failed',
-        message: "the process that ran the request's SQL ended. It may have run out of memory.",
-      });
-    });
-    this.child.on('message', (reply) => this.settle(reply as Reply));
-    // A broken pipe means that the process ended, which is reported above.
+    const { database, switchboard, limits } = engine;
+    const image = database.sqlite.serialize();
+    this.child = fork(MAIN_URL, { execArgv: [], serialization: 'advanced', stdio: ['pipe', 'pipe', 'ignore', 'ipc'] });
+    this.version = switchboard.version;
+    this.mirror = new Mirror(switchboard);
+    this.ended = this.endOf(this.child);
+    this.child.on('message', (message) => this.hear(message as FromRunner));
+    // A broken pipe means that the process ended, which `ended` reports.
     this.child.stdin?.on('error', () => {}).end(image);
-    this.ready = this.ask(snapshot);
+    void this.send({
+      kind: 'snapshot',
+      imageSize: image.length,
+      tables: database.allStates(),
+      project: project && { script: project.script, place: project.place },
+      limits,
+    });
   }
 
-  async run(job: Job): Promise<Reply> {
-    const ready = await this.ready;
-    if (ready.kind !== 'ready') return ready;
-    const { queryTimeout } = this.snapshot.limits;
-    const timer = setTimeout(
-      () => {
-        this.settle({ kind: 'failed', message: timeoutError(queryTimeout).message });
-        void this.stop();
-      },
-      Math.min(queryTimeout + GRACE_MS, 2 ** 31 - 1),
-    );
-    try {
-      return await this.ask(job);
-    } finally {
-      clearTimeout(timer);
+  /** It lives, and no reload has outdated its copy. */
+  get isUsable(): boolean {
+    return this.isAlive && this.version === this.engine.switchboard.version;
+  }
+
+  /** Undefined if a reload came before it had all of the sandbox's rows. */
+  async run(job: Job, changes: ChangeSet): Promise<JobResult | undefined> {
+    for (;;) {
+      if (!this.isAlive) return this.ended;
+      if (!this.isUsable) return undefined;
+      const updates = this.mirror.updatesFor(changes, ROWS_PER_MESSAGE);
+      const sent = updates.length > 0 && this.send({ kind: 'rows', updates });
+      if (updates.length < ROWS_PER_MESSAGE) return this.start(job, changes);
+      await Promise.all([sent, nextTurn()]);
     }
   }
 
-  stop(): Promise<void> {
+  async stop(): Promise<void> {
     this.isAlive = false;
     this.child.kill('SIGKILL');
-    return this.exited;
+    await this.ended;
   }
 
-  private ask(message: Snapshot | Job): Promise<Reply> {
-    return new Promise((resolve) => {
-      this.settle = resolve;
-      this.child.send(message, (error) => error && resolve({ kind: 'failed', message: error.message }));
+  private start(job: Job, changes: ChangeSet): Promise<JobResult> {
+    const isAsNow = changes.remember();
+    const written: WrittenPart[] = [];
+    void this.send({ kind: 'job', job, counters: changes.counters });
+    return new Promise<JobResult>((resolve) => {
+      this.cutShort = resolve;
+      this.hear = (message): void => {
+        if (message.kind === 'written') written.push(message);
+        else resolve({ ...message, written, isCurrent: () => isAsNow(message.used) });
+      };
+    }).finally(() => {
+      this.hear = (): void => {};
+      this.cutShort = (): void => {};
     });
+  }
+
+  private async endOf(child: ChildProcess): Promise<JobResult> {
+    let said = '';
+    child.stdout?.setEncoding('utf8').on('data', (text: string) => {
+      said += text;
+    });
+    await new Promise((resolve) => child.on('close', resolve).on('error', resolve));
+    this.isAlive = false;
+    this.mirror.close();
+    const result = failedJob(
+      said === OVERRUN
+        ? timeoutError(this.engine.limits.queryTimeout).message
+        : "the process that ran the request's SQL ended. It may have run out of memory.",
+    );
+    this.cutShort(result);
+    return result;
+  }
+
+  /** Resolves once the message is on its way, or the process has ended. */
+  private send(message: ToRunner): Promise<unknown> {
+    return new Promise((resolve) => this.child.send(message, resolve));
   }
 }

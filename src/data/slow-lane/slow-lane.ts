@@ -1,157 +1,145 @@
-import { performance } from 'node:perf_hooks';
-import { type JsonObject, stringifyJson } from '../../formats/json/json.js';
-import { MockError, messageOf } from '../../problems/mock-error.js';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { SqlEngine } from '../../sql/engine.js';
-import type { CsvAnswer, RequestValues } from '../../transformer/exchange.js';
-import type { Plan } from '../../transformer/plan.js';
-import { NO_TRACE, reportedTrace } from '../../transformer/trace.js';
+import { type Hindrance, Session } from '../../sql/session.js';
+import type { ChangeSet } from '../../tables/changes/change-set.js';
+import type { RowChange } from '../../tables/changes/rows.js';
+import { inSlices, repeating } from '../../tables/changes/slices.js';
 import type { Project } from '../data-folder.js';
-import { copyRequest, type Job, type Reply } from './messages.js';
-import { Runner } from './runner.js';
+import type { Job, Reply } from './messages.js';
+import { PATIENCE_MS, Patience, RESPITE_MS } from './patience.js';
+import type { JobResult } from './runner.js';
+import { RunnerPool, STOPPING } from './runner-pool.js';
 
-/** How long a request's SQL may hold up the others; less once its endpoint has proved slow. */
-const PATIENCE_MS = 250;
-const PATIENCE_WHEN_SLOW_MS = 10;
-const SLOW_FOR_MS = 30_000;
-const MOST_RUNNERS = 2;
-const MOST_WAITING = 200;
-const IDLE_MS = 30_000;
-const STOPPING: Reply = { kind: 'failed', message: 'the server is stopping.' };
+/** A request that has waited this often for its turn here goes to a runner. */
+const MOST_WAITS = 3;
+/** A slow write runs this often at most. Only replicas, the admin API and reloads can overtake it after the first time. */
+const MOST_RUNS = 4;
+/** How long the write lock outlives a result that nobody comes for. */
+const UNCLAIMED_MS = 2_000;
+const OVERTAKEN = `it is a slow write, and the rows that it reads changed while it ran, ${MOST_RUNS} times. Nothing was written.`;
 
-export interface SlowRequest {
-  readonly plan: Plan;
-  readonly keys: JsonObject;
-  readonly origin: string;
-  readonly request: RequestValues;
-}
-
-interface Waiting {
+/** One request's SQL, in the two forms in which it can run. */
+export interface Work<T> {
+  /** Whose record of slowness it shares, and whose place in the queue for a runner. */
   readonly owner: object;
-  readonly job: Job;
-  resolve(reply: Reply | undefined): void;
+  readonly changes: ChangeSet;
+  /** It must not throw. */
+  runIn(session: Session): T;
+  job(): Job;
+  resultOf(reply: Reply): T;
 }
+
+export interface Later<T> {
+  readonly kind: 'slow';
+  run(): Promise<Step<T>>;
+}
+
+type Step<T> = () => T | Later<T>;
+
+const later = <T>(run: () => Promise<Step<T>>): Later<T> => ({ kind: 'slow', run });
 
 /**
- * SQLite runs on the thread that serves every request. SQL that outlasts its patience there starts again in
- * another process, on a copy of the database, so that it costs nobody else their time.
+ * SQLite runs on the thread that serves every request. SQL that would hold the others up there waits for what it
+ * lacks, or starts again in another process, on a copy of the database.
  */
 export class SlowLane {
-  private readonly slowUntil = new WeakMap<object, number>();
-  private readonly waiting: Waiting[] = [];
-  /** One runner at most for each owner, so that one broken mapping cannot take them all. */
-  private readonly busy = new Map<object, Runner>();
-  private idle: Runner[] = [];
-  private idleTimer: NodeJS.Timeout | undefined;
-  private isClosed = false;
+  private readonly patience: Patience;
+  private readonly pool: RunnerPool;
+  /** Requests that have waited come back one in each turn of the event loop. */
+  private turns: Promise<void> = Promise.resolve();
 
   constructor(
     private readonly engine: SqlEngine,
-    private readonly project: () => Project | undefined,
-  ) {}
-
-  patienceFor(owner: object): number {
-    const until = this.slowUntil.get(owner);
-    const isSlow = until !== undefined && until > performance.now();
-    return Math.min(this.engine.limits.queryTimeout, isSlow ? PATIENCE_WHEN_SLOW_MS : PATIENCE_MS);
+    project: () => Project | undefined,
+    patienceMs: number = PATIENCE_MS,
+  ) {
+    this.patience = new Patience(patienceMs);
+    this.pool = new RunnerPool(engine, project);
   }
 
-  /** `runHere` is for a write that has ended in time on the copy, and for a database too large to copy. */
-  async answer(
+  attempt<T>(work: Work<T>, waits = 0, isLastChance = false): T | Later<T> {
+    if (this.pool.isClosed) return work.resultOf({ kind: 'failed', text: STOPPING });
+    const { patience } = this;
+    const patienceMs = isLastChance ? patience.fullMs : patience.of(work.owner);
+    const session = new Session(this.engine, work.changes, patienceMs);
+    const result = work.runIn(session);
+    const { hindrance } = session;
+    if (!hindrance) {
+      if (isLastChance) patience.forgive(work.owner);
+      return result;
+    }
+    const hadFullPatience = hindrance.kind === 'time' && patienceMs === patience.fullMs;
+    if (hadFullPatience) patience.usedUp(work.owner);
+    return later(async () => {
+      const mayWait = waits < MOST_WAITS && !isLastChance;
+      const wait = mayWait ? this.waitFor(hindrance, work.owner, hadFullPatience) : undefined;
+      if (!wait) return this.runElsewhere(work, 1, []);
+      await wait.until;
+      this.turns = this.turns.then(() => nextTurn());
+      await this.turns;
+      return (): T | Later<T> => this.attempt(work, waits + 1, wait.isLast);
+    });
+  }
+
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+
+  /** Undefined if no wait would let the request run here. */
+  private waitFor(
+    hindrance: Hindrance,
     owner: object,
-    { plan, keys, origin, request }: SlowRequest,
-    runHere: () => CsvAnswer,
-  ): Promise<CsvAnswer> {
-    const copy = copyRequest(request, plan.references);
-    const reply = await this.submit(owner, { kind: 'answer', keys: stringifyJson(keys), origin, request: copy });
-    if (reply?.kind === 'answer') return { ...reply.answer, trace: reportedTrace(reply.report) };
-    if (reply?.kind !== 'failed') return runHere();
-    return { kind: 'error', status: 500, message: `${origin}: ${reply.message}`, trace: NO_TRACE };
+    hadFullPatience: boolean,
+  ): { readonly until: Promise<unknown>; readonly isLast?: boolean } | undefined {
+    if (hindrance.kind !== 'time') return hindrance.kind === 'early' ? { until: hindrance.ready() } : undefined;
+    const indexing = hindrance.tables.flatMap((table) => table.indexing ?? []);
+    if (indexing.length > 0) return { until: Promise.all(indexing).then(() => this.patience.forgive(owner)) };
+    if (!this.patience.isSlow(owner)) return { until: sleep(RESPITE_MS) };
+    // The time may have gone on a pause of the process, and starting a runner costs more than trying again.
+    return hadFullPatience && !this.pool.isWarm ? { until: sleep(RESPITE_MS), isLast: true } : undefined;
   }
 
-  async query(owner: object, sql: string, runHere: () => string): Promise<string> {
-    const reply = await this.submit(owner, { kind: 'query', sql });
-    if (reply?.kind === 'failed') throw new MockError(reply.message, 400);
-    try {
-      return reply?.kind === 'rows' ? reply.json : runHere();
-    } catch (error) {
-      throw new MockError(messageOf(error), 400);
-    }
-  }
-
-  async close(): Promise<void> {
-    this.isClosed = true;
-    for (const { resolve } of this.waiting.splice(0)) resolve(STOPPING);
-    await Promise.all([this.stopIdle(), ...[...this.busy.values()].map((runner) => runner.stop())]);
-  }
-
-  private submit(owner: object, job: Job): Promise<Reply | undefined> {
-    this.slowUntil.set(owner, performance.now() + SLOW_FOR_MS);
-    if (this.isClosed) return Promise.resolve(STOPPING);
-    if (this.waiting.filter((one) => one.owner === owner).length >= MOST_WAITING) {
-      return Promise.resolve({
-        kind: 'failed',
-        message: `its SQL is slow, and ${MOST_WAITING} requests are already waiting for it.`,
-      });
-    }
-    return new Promise((resolve) => {
-      this.waiting.push({ owner, job, resolve });
-      this.startNext();
-    });
-  }
-
-  private startNext(): void {
-    const at = this.waiting.findIndex(({ owner }) => !this.busy.has(owner));
-    const [next] = at >= 0 && this.busy.size < MOST_RUNNERS ? this.waiting.splice(at, 1) : [];
-    if (!next) return;
-    const runner = this.takeRunner();
-    if (!runner) {
-      next.resolve(undefined);
-      this.startNext();
-      return;
-    }
-    this.busy.set(next.owner, runner);
-    void runner.run(next.job).then((reply) => {
-      this.busy.delete(next.owner);
-      if (reply.kind === 'writes') {
-        // Its copy holds a write that the server's database may never make.
-        void runner.stop();
-        // Each further trial would need a new copy, which costs more than full patience does.
-        this.slowUntil.delete(next.owner);
+  /** `locked` names the tables that quicker writes must leave alone meanwhile. */
+  private async runElsewhere<T>(work: Work<T>, runs: number, locked: readonly string[]): Promise<Step<T>> {
+    const { changes, owner } = work;
+    const tablesOf = (names: readonly string[]): ReturnType<SqlEngine['tablesOf']> =>
+      names.flatMap((name) => this.engine.switchboard.find(name) ?? []);
+    if (this.pool.isClosed) return (): T | Later<T> => this.attempt(work);
+    const release = locked.length > 0 ? await changes.writeLock.acquire(tablesOf(locked)) : undefined;
+    const result = await this.pool.submit(owner, work.job(), changes);
+    const written = result?.counters && (await this.changesOf(result, changes));
+    if (result) this.patience.took(owner, result.ms);
+    const unclaimed = release && setTimeout(release, UNCLAIMED_MS).unref();
+    return (): T | Later<T> => {
+      clearTimeout(unclaimed);
+      release?.();
+      if (!result) return work.runIn(new Session(this.engine, changes));
+      if (!result.counters) return work.resultOf(result.reply);
+      if (this.pool.isClosed) return this.attempt(work);
+      if (written && result.isCurrent() && (release || !changes.writeLock.blocking(tablesOf(result.used)))) {
+        changes.commit(written, result.counters);
+        return work.resultOf(result.reply);
       }
-      this.release(runner);
-      next.resolve(this.isClosed ? STOPPING : reply);
-      this.startNext();
+      if (runs === MOST_RUNS) return work.resultOf({ kind: 'failed', text: OVERTAKEN });
+      return later(() => this.runElsewhere(work, runs + 1, result.used));
+    };
+  }
+
+  /** What a runner's rows change in the sandbox. Undefined if other writes have overtaken them. */
+  private async changesOf(result: JobResult, changes: ChangeSet): Promise<RowChange[] | undefined> {
+    const found: RowChange[] = [];
+    const parts = result.written.values();
+    let isCurrent = true;
+    const takePart = repeating(() => {
+      const { done, value } = parts.next();
+      const table = done ? undefined : this.engine.switchboard.find(value.table);
+      if (table) found.push(...(value?.rows ?? []).flatMap((row) => changes.changeOf(table, row) ?? []));
+      return done === true;
     });
-  }
-
-  /** Undefined if the database cannot be copied: SQLite makes no image over 2 GB. */
-  private takeRunner(): Runner | undefined {
-    const { version, database, limits } = this.engine;
-    for (let runner = this.idle.pop(); runner; runner = this.idle.pop()) {
-      if (runner.isAlive && runner.version === version) return runner;
-      void runner.stop();
-    }
-    try {
-      const image = database.sqlite.serialize();
-      const { script, place } = this.project() ?? {};
-      const project = script && place && { script, place };
-      return new Runner(version, { imageSize: image.length, tables: database.allStates(), project, limits }, image);
-    } catch {
-      return undefined;
-    }
-  }
-
-  private release(runner: Runner): void {
-    if (!runner.isAlive) return;
-    this.idle.push(runner);
-    clearTimeout(this.idleTimer);
-    this.idleTimer = setTimeout(() => void this.stopIdle(), IDLE_MS).unref();
-  }
-
-  private async stopIdle(): Promise<void> {
-    clearTimeout(this.idleTimer);
-    const runners = this.idle;
-    this.idle = [];
-    await Promise.all(runners.map((runner) => runner.stop()));
+    await inSlices((until) => {
+      isCurrent = !this.pool.isClosed && result.isCurrent();
+      return !isCurrent || takePart(until);
+    });
+    return isCurrent ? found : undefined;
   }
 }

@@ -1,0 +1,137 @@
+import path from 'node:path';
+import type { JsonObject } from '../formats/json/json.js';
+import { type Log, type Problem, SILENT_LOG } from '../problems/problem.js';
+import type { SqlEngine } from '../sql/engine.js';
+import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
+import { nameKey } from '../tables/database.js';
+import type { TableReport } from '../tables/table.js';
+import { type ProgressListener, type StagedChange, TableLoader } from '../tables/table-loader.js';
+import { type DataFolder, type Project, readDataFolder } from './data-folder.js';
+
+export interface FolderOptions {
+  readonly rootDir: string;
+  readonly log: Log;
+  /** Told how far each file has been read. */
+  readonly onProgress?: ProgressListener;
+}
+
+/** Keeps the engine's tables and dialect, and the configuration, as the folder's files say. It knows no sandbox. */
+export class FolderTables {
+  defaults: JsonObject = {};
+  fault: string | undefined;
+  private readonly loader: TableLoader;
+  private readonly listeners: ((tables: readonly string[]) => void)[] = [];
+  private isOpening = true;
+  private isClosed = false;
+  /** The folder as last read, and as in service: its tables may still be loading. */
+  private latest: DataFolder | undefined;
+  private inService: { readonly folder: DataFolder; readonly turn: number } | undefined;
+  private turns = 0;
+  private reading: Promise<unknown> = Promise.resolve();
+  private readonly reloads = new Set<Promise<boolean>>();
+
+  constructor(
+    private readonly engine: SqlEngine,
+    private readonly options: FolderOptions,
+  ) {
+    this.loader = new TableLoader(engine.database, (file, fraction) => options.onProgress?.(file, fraction));
+  }
+
+  get project(): Project | undefined {
+    return this.inService?.folder.script?.project;
+  }
+
+  get configuration(): JsonObject {
+    return this.defaults;
+  }
+
+  /** The first load, which logs nothing. */
+  async open(): Promise<void> {
+    await this.reload();
+    this.isOpening = false;
+  }
+
+  /** Its own changes enter service at once. It then waits for earlier reloads, whose files it has not read again. */
+  async reload(): Promise<boolean> {
+    if (this.isClosed) return false;
+    const own = this.reloadChanged();
+    this.reloads.add(own);
+    try {
+      const changes = await Promise.all(this.reloads);
+      // A newer reload may have taken over a file from one of those.
+      await Promise.all(this.reloads);
+      return changes.includes(true);
+    } finally {
+      this.reloads.delete(own);
+    }
+  }
+
+  onReplaced(listener: (tables: readonly string[]) => void): void {
+    this.listeners.push(listener);
+  }
+
+  reports(): TableReport[] {
+    const reports = [...this.loader.reports(), ...(this.project?.unusable ?? [])];
+    return reports.sort((a, b) => (nameKey(a.name) < nameKey(b.name) ? -1 : 1));
+  }
+
+  problems(): readonly Problem[] {
+    return [...(this.inService?.folder.problems ?? []), ...this.loader.problems()];
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.reading;
+    this.loader.cancelAll();
+    await Promise.allSettled(this.reloads);
+    await this.loader.idle();
+  }
+
+  private async reloadChanged(): Promise<boolean> {
+    // Listing the folder takes turns; reading the tables does not, so a small edit need not wait for a large one.
+    const listing = this.reading.then(async () => {
+      const before = this.latest;
+      const folder = await readDataFolder(path.resolve(this.options.rootDir), before);
+      this.latest = folder;
+      return { before, folder, turn: ++this.turns, ...(await this.loader.start(folder.sources)) };
+    });
+    this.reading = listing.catch(() => undefined);
+    const { before, folder, turn, staged } = await listing;
+    const change = await staged;
+    // A script or configuration enters service with its tables, so only in the turn that found it and read them.
+    return this.commit(
+      change,
+      folder,
+      turn,
+      !sameSettings(folder, before) || sameSettings(folder, this.inService?.folder),
+    );
+  }
+
+  private commit(change: StagedChange, folder: DataFolder, turn: number, appliesFolder: boolean): boolean {
+    const log = this.isOpening || this.isClosed ? SILENT_LOG : this.options.log;
+    const tablesChanged = change.commit(log);
+    const replaced = tablesChanged ? this.engine.tablesChanged() : [];
+    const folderChanged = appliesFolder && turn >= (this.inService?.turn ?? 0) && this.apply(folder, turn, log);
+    if (replaced.length > 0) for (const listener of this.listeners) listener(replaced);
+    return tablesChanged || folderChanged;
+  }
+
+  /** Returns whether anything changed. */
+  private apply(folder: DataFolder, turn: number, log: Log): boolean {
+    const last = this.inService?.folder;
+    this.inService = { folder, turn };
+    this.fault = folder.fault;
+    this.defaults = folder.configuration.value?.defaults ?? this.defaults;
+    const project = folder.script?.project;
+    if (project !== last?.script?.project)
+      this.engine.useDialect(project?.dialect ?? sqliteDialect(this.engine.database.sqlite));
+    const added = folder.problems.filter(({ message }) => !last?.problems.some((known) => known.message === message));
+    for (const problem of added) log.problem(problem);
+    if (folder.configuration.value !== last?.configuration.value) log.info('configuration: loaded');
+    return !sameSettings(folder, last) || added.length > 0 || folder.problems.length !== last?.problems.length;
+  }
+}
+
+function sameSettings(folder: DataFolder, other: DataFolder | undefined): boolean {
+  return folder.configuration === other?.configuration && folder.script === other.script;
+}

@@ -1,0 +1,60 @@
+import type { SqlEngine } from '../../sql/engine.js';
+import type { ChangeSet } from '../../tables/changes/change-set.js';
+import type { SwitchedTable } from '../../tables/changes/switched-table.js';
+import { sameCell, type TableChanges } from '../../tables/changes/table-changes.js';
+import { nameKey } from '../../tables/database.js';
+import { type Cell, quoteName, type Table } from '../../tables/table.js';
+import { rowJson } from './row-json.js';
+
+type Cells = readonly Cell[];
+
+interface Difference {
+  readonly inserted: Cells[];
+  readonly updated: [before: Cells, after: Cells][];
+  readonly deleted: Cells[];
+}
+
+/** `{tables: {name: {inserted, updated, deleted}}}`, with tables by name and rows in the table's order. */
+export function changesJson(engine: SqlEngine, changeSet: ChangeSet): string {
+  const tables = [...changeSet.tables].sort(([a], [b]) => (nameKey(a.table.name) < nameKey(b.table.name) ? -1 : 1));
+  const members = tables.flatMap(([switched, changes]) => {
+    const { table } = switched;
+    const { inserted, updated, deleted } = pairByKey(table, differenceOf(switched, changes));
+    if (inserted.length + updated.length + deleted.length === 0) return [];
+    const { columns } = engine.prepareAdHoc(`SELECT * FROM ${quoteName(table.name)}`);
+    const json = (cells: Cells): string => rowJson(columns, cells);
+    const pairs = updated.map(([before, after]) => `{"before":${json(before)},"after":${json(after)}}`);
+    const lists = `"inserted":[${inserted.map(json)}],"updated":[${pairs}],"deleted":[${deleted.map(json)}]`;
+    return [`${JSON.stringify(table.name)}:{${lists}}`];
+  });
+  return `{"tables":{${members.join(',')}}}`;
+}
+
+function differenceOf({ file }: SwitchedTable, { states }: TableChanges): Difference {
+  const difference: Difference = { inserted: [], updated: [], deleted: [] };
+  for (const id of BigInt64Array.from(states.keys()).sort()) {
+    const before = file.get(id);
+    const after = states.get(id);
+    if (before && after && !file.isAnotherRow(after)) difference.updated.push([before, after]);
+    else {
+      if (before) difference.deleted.push(before);
+      if (after) difference.inserted.push(after);
+    }
+  }
+  return difference;
+}
+
+/** A row that was deleted and inserted again under its primary key, as `REPLACE` does, is the same row to a user. */
+function pairByKey({ columns, primaryKey }: Table, difference: Difference): Difference {
+  if (primaryKey.length === 0) return difference;
+  const places = primaryKey.map((name) => columns.findIndex((column) => column.name === name));
+  const keyOf = (cells: Cells): string => JSON.stringify(places.map((at) => String(cells[at])));
+  const deleted = new Map(difference.deleted.map((cells) => [keyOf(cells), cells]));
+  const { updated } = difference;
+  const inserted = difference.inserted.filter((after) => {
+    const before = deleted.get(keyOf(after));
+    if (before && !before.every((cell, at) => sameCell(cell, after[at]))) updated.push([before, after]);
+    return !deleted.delete(keyOf(after));
+  });
+  return { inserted, updated, deleted: [...deleted.values()] };
+}

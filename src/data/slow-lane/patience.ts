@@ -1,0 +1,49 @@
+import { performance } from 'node:perf_hooks';
+
+export const PATIENCE_MS = 40;
+const SHORT_PATIENCE_MS = 5;
+const SLOW_FOR_MS = 30_000;
+/** After one request has used up its patience, those that waited behind it get this long to be served. */
+export const RESPITE_MS = 50;
+
+/** How long a request's SQL may hold up the others. An owner is a stub, or the typed-in queries together. */
+export class Patience {
+  private readonly slowUntil = new WeakMap<object, number>();
+  /** Until then someone is slow, or a respite lasts. */
+  private waryUntil = 0;
+  private respiteUntil = 0;
+
+  constructor(readonly fullMs: number) {}
+
+  of(owner: object): number {
+    if (this.waryUntil === 0) return this.fullMs;
+    const now = performance.now();
+    if (now > this.waryUntil) this.waryUntil = 0;
+    return now < this.respiteUntil || this.isSlow(owner) ? Math.min(this.fullMs, SHORT_PATIENCE_MS) : this.fullMs;
+  }
+
+  isSlow(owner: object): boolean {
+    return (this.slowUntil.get(owner) ?? 0) > performance.now();
+  }
+
+  /** A request has outlasted the full patience. */
+  usedUp(owner: object): void {
+    this.respiteUntil = performance.now() + RESPITE_MS;
+    this.markSlow(owner);
+  }
+
+  /** A request has ended in a runner. One that took little time there is no reason to hurry the next. */
+  took(owner: object, ms: number): void {
+    if (ms < this.fullMs / 2) this.forgive(owner);
+    else this.markSlow(owner);
+  }
+
+  forgive(owner: object): void {
+    this.slowUntil.delete(owner);
+  }
+
+  private markSlow(owner: object): void {
+    this.waryUntil = performance.now() + SLOW_FOR_MS;
+    this.slowUntil.set(owner, this.waryUntil);
+  }
+}

@@ -1,0 +1,59 @@
+import type { Statement } from '../../sql/compile.js';
+import type { SqlEngine } from '../../sql/engine.js';
+import { type Row, Session } from '../../sql/session.js';
+import type { ChangeSet } from '../../tables/changes/change-set.js';
+import type { Written } from '../../tables/changes/draft.js';
+import type { Cell } from '../../tables/table.js';
+import type { Watchdog } from './watchdog.js';
+
+/** How long past the time limit a request may go on. One that stops by itself names its place in the mapping. */
+const GRACE_MS = 2_000;
+const GRACE_WITHOUT_GUARD_MS = 50;
+
+/** A session in a runner. It reports its writes instead of keeping them, and holds to the time limit by force. */
+export class RunnerSession extends Session {
+  readonly used = new Set<string>();
+  written: Written | undefined;
+
+  constructor(
+    engine: SqlEngine,
+    changes: ChangeSet,
+    private readonly watchdog: Watchdog,
+  ) {
+    super(engine, changes);
+    this.allow(GRACE_MS);
+  }
+
+  override end(keep: boolean): void {
+    this.watchdog.rest();
+    super.end(keep);
+  }
+
+  protected override keep(written: Written): void {
+    this.written = written;
+  }
+
+  protected override excused<T>(work: () => T): T {
+    this.watchdog.rest();
+    try {
+      return super.excused(work);
+    } finally {
+      this.allow(GRACE_MS);
+    }
+  }
+
+  protected override execute(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
+    for (const { table } of this.engine.tablesOf(statement)) this.used.add(table.name);
+    if (statement.isGuarded) return super.execute(statement, bound, firstOnly);
+    this.allow(GRACE_WITHOUT_GUARD_MS);
+    try {
+      return super.execute(statement, bound, firstOnly);
+    } finally {
+      this.allow(GRACE_MS);
+    }
+  }
+
+  private allow(graceMs: number): void {
+    this.watchdog.endIn(this.clock.msLeft + graceMs);
+  }
+}

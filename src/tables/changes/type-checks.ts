@@ -1,0 +1,36 @@
+import { type ColumnType, quoteName, type Table } from '../table.js';
+
+interface TypeRule {
+  readonly needs: string;
+  holds(cell: string): string;
+}
+
+const NUMBER: TypeRule = { needs: 'a number', holds: (cell) => `typeof(${cell}) IN ('integer', 'real')` };
+const MOMENT: TypeRule = {
+  needs: 'an ISO date, such as 2024-01-31',
+  holds: (cell) =>
+    `${cell} GLOB '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]*' AND date(substr(${cell}, 1, 10)) IS substr(${cell}, 1, 10)`,
+};
+
+/** A column guessed to be `integer` takes fractions too: the file's prices may all happen to be whole. */
+const TYPE_RULES: Readonly<Partial<Record<ColumnType, TypeRule>>> = {
+  integer: NUMBER,
+  decimal: NUMBER,
+  boolean: { needs: 'true or false', holds: (cell) => `${cell} IN (0, 1)` },
+  date: MOMENT,
+  timestamp: MOMENT,
+  json: { needs: 'JSON', holds: (cell) => `json_valid(${cell})` },
+};
+
+/** Statements for a trigger, which refuse a row with a value of the wrong type. */
+export function typeChecks(table: Table): string {
+  const checks = table.columns.map((column) => {
+    const rule = column.declaration === undefined ? TYPE_RULES[column.type] : undefined;
+    if (!rule) return '';
+    const cell = `new.${quoteName(column.name)}`;
+    const message = `column "${column.name}" of ${table.name} needs ${rule.needs}, but got `.replaceAll("'", "''");
+    const abort = `RAISE(ABORT, '${message}' || quote(substr(${cell}, 1, 60)) || '.')`;
+    return `SELECT ${abort} WHERE ${cell} IS NOT NULL AND NOT (${rule.holds(cell)});`;
+  });
+  return checks.join('');
+}
