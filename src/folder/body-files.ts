@@ -3,6 +3,7 @@ import path from 'node:path';
 import { codeOf, MockError } from '../problems/mock-error.js';
 import { suggestion } from '../problems/nearest.js';
 import { listFiles, statOrNothing } from './list-files.js';
+import { type FolderChoice, layersOf } from './profiles.js';
 import { writeAtomically } from './write-atomically.js';
 
 /** The real place of a path, of which the last steps need not exist yet. */
@@ -15,22 +16,34 @@ function realPlace(file: string): string {
   }
 }
 
-/** The `__files` folder. No name reaches outside it, by `..` or through a link. */
-export class BodyFiles {
-  private readonly folder: string;
+/** Undefined for a name that leads outside the folder. */
+function locate(folder: string, name: string): string | undefined {
+  if (name.includes('\0') || name.length > 1000) return undefined;
+  const file = realPlace(path.join(folder, name));
+  return file.startsWith(realPlace(folder) + path.sep) ? file : undefined;
+}
 
-  constructor(rootDir: string) {
-    this.folder = path.join(rootDir, '__files');
+/** The `__files` folder, with a profile's over it. No name reaches outside them, by `..` or through a link. */
+export class BodyFiles {
+  /** The profile's comes first. */
+  private readonly folders: readonly string[];
+
+  constructor(choice: FolderChoice | string) {
+    if (typeof choice === 'string') choice = { rootDir: choice };
+    const { rootDir } = choice;
+    this.folders = layersOf(choice, '__files')
+      .map((layer) => path.join(rootDir, layer))
+      .reverse();
   }
 
   names(): string[] {
-    return listFiles(this.folder)
-      .map(({ name }) => name)
-      .filter((name) => this.locate(name) !== undefined);
+    const names = this.folders.toReversed().flatMap((folder) => listFiles(folder).map(({ name }) => name));
+    return [...new Set(names)].filter((name) => locate(this.folderOf(name), name) !== undefined);
   }
 
   find(name: string): Buffer | undefined {
-    const file = statOrNothing(path.join(this.folder, name))?.isFile() ? this.locate(name) : undefined;
+    const folder = this.holderOf(name);
+    const file = folder === undefined ? undefined : locate(folder, name);
     return file === undefined ? undefined : fs.readFileSync(file);
   }
 
@@ -50,18 +63,21 @@ export class BodyFiles {
   }
 
   remove(name: string): void {
-    if (statOrNothing(this.demand(name, 400))?.isFile()) fs.rmSync(path.join(this.folder, name));
+    if (statOrNothing(this.demand(name, 400))?.isFile()) fs.rmSync(path.join(this.folderOf(name), name));
   }
 
-  private demand(name: string, status: number): string {
-    const file = this.locate(name);
+  /** Where the file is, or would be written. Throws a `MockError` with `status` for a name that leads outside. */
+  demand(name: string, status: number): string {
+    const file = locate(this.folderOf(name), name);
     if (file === undefined) throw new MockError(`"${name}" is not inside __files.`, status);
     return file;
   }
 
-  private locate(name: string): string | undefined {
-    if (name.includes('\0') || name.length > 1000) return undefined;
-    const file = realPlace(path.join(this.folder, name));
-    return file.startsWith(realPlace(this.folder) + path.sep) ? file : undefined;
+  private holderOf(name: string): string | undefined {
+    return this.folders.find((folder) => statOrNothing(path.join(folder, name))?.isFile());
+  }
+
+  private folderOf(name: string): string {
+    return this.holderOf(name) ?? this.folders[0] ?? '';
   }
 }

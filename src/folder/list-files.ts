@@ -17,6 +17,15 @@ export function statOrNothing(file: string): fs.Stats | undefined {
   }
 }
 
+/** File times are coarse, so a file this fresh could change again and still look the same. */
+const SETTLED_MS = 100;
+
+/** Equal while a file is unchanged. Undefined when the file must be read whatever it looked like before. */
+export function signatureOf(stats: fs.Stats | undefined): string | undefined {
+  if (!stats || Math.abs(Date.now() - stats.ctimeMs) <= SETTLED_MS) return undefined;
+  return `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
+}
+
 function readFolder(folder: string): { real: string; names: string[] } {
   try {
     const names = fs.readdirSync(folder).filter((name) => !/^(?:\.|~\$)/.test(name));

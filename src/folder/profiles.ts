@@ -41,6 +41,30 @@ export function layersOf({ profile }: FolderChoice, name: string): string[] {
   return profile === undefined ? [name] : [name, `profiles/${profile}/${name}`];
 }
 
+/** Where a new file goes: what is saved under a profile belongs to it. */
+export function uppermost(choice: FolderChoice, name: string): string {
+  return layersOf(choice, name).at(-1) ?? name;
+}
+
+/** Whether this is a profile's file, and the folder has one of the same name. */
+export function hidesAnother(choice: FolderChoice, shownAs: string): boolean {
+  const prefix = uppermost(choice, '');
+  return (
+    prefix !== '' &&
+    shownAs.startsWith(prefix) &&
+    fs.existsSync(path.join(choice.rootDir, shownAs.slice(prefix.length)))
+  );
+}
+
+/** The profile's file of this name, else the folder's, else none. */
+export function findLayered(choice: FolderChoice, name: string): LayeredFile[] {
+  const files = layersOf(choice, name).flatMap((shownAs) => {
+    const stats = statOrNothing(path.join(choice.rootDir, shownAs));
+    return stats?.isFile() ? [{ name, shownAs, stats }] : [];
+  });
+  return files.slice(-1);
+}
+
 /** A folder's files, with the profile's in place of those of the same name, and its other files after them all. */
 export function listLayered(choice: FolderChoice, folder: string): LayeredFile[] {
   const files = layersOf(choice, folder).flatMap((layer) =>

@@ -8,12 +8,13 @@ import { statOrNothing } from './list-files.js';
 
 type Area = 'data' | 'mappings';
 
-/** All that is watched of the root. The rest may be a whole project, with its node_modules. */
+/** All that is watched of the root, and of a profile. The rest may be a whole project, with its node_modules. */
 const AREAS = new Map<string, Area>([
   ['db', 'data'],
   ['csv', 'data'],
   ['wiremockcsv.json.conf', 'data'],
   ['mappings', 'mappings'],
+  ['stub-mappings.yaml', 'mappings'],
   ['message-mappings', 'mappings'],
 ]);
 
@@ -55,18 +56,18 @@ export class Watcher {
     this.folders = new Map();
     const ignored = (file: string, stats?: Stats): boolean => {
       if (path.relative(rootDir, file) === '') return false;
-      if (this.areaOf(file) === undefined || path.basename(file) === '.git') return true;
+      if (this.areasOf(file).length === 0 || path.basename(file) === '.git') return true;
       if (stats && !stats.isFile() && !this.folders.has(file)) this.folders.set(file, identityOf(statOrNothing(file)));
       return false;
     };
     const polling = { usePolling: watchPoll, interval: POLL_MS, binaryInterval: POLL_MS };
     return (
       watch(rootDir, { ignored, ignoreInitial: true, atomic: false, ...polling })
-        .on('all', (_event, file) => this.schedule(this.areaOf(file)))
+        .on('all', (_event, file) => this.scheduleFor(file))
         // Chokidar says nothing of a file or folder that is replaced by one with the same times.
         .on('raw', (_event, name, details) => {
           const { watchedPath } = details as { watchedPath?: string };
-          this.schedule(this.areaOf(path.resolve(watchedPath ?? rootDir, name ?? '')));
+          this.scheduleFor(path.resolve(watchedPath ?? rootDir, name ?? ''));
         })
         // Files may have changed before their watch began.
         .on('ready', () => {
@@ -94,9 +95,17 @@ export class Watcher {
     }
   }
 
-  private areaOf(file: string): Area | undefined {
-    const [first = ''] = path.relative(this.settings.rootDir, file).split(path.sep);
-    return AREAS.get(first.toLowerCase());
+  private areasOf(file: string): Area[] {
+    const { rootDir, profile } = this.settings;
+    const steps = path.relative(rootDir, file).split(path.sep);
+    const isInProfile = profile !== undefined && steps[0] === 'profiles' && (steps[1] ?? profile) === profile;
+    if (isInProfile && steps.length <= 2) return ['data', 'mappings'];
+    const area = AREAS.get(steps[isInProfile ? 2 : 0]?.toLowerCase() ?? '');
+    return area ? [area] : [];
+  }
+
+  private scheduleFor(file: string): void {
+    for (const area of this.areasOf(file)) this.schedule(area);
   }
 
   private schedule(area: Area | undefined): void {

@@ -1,22 +1,9 @@
-import fs from 'node:fs';
 import path from 'node:path';
+import { signatureOf, statOrNothing } from '../../folder/list-files.js';
 import { readJsonFile } from '../../formats/text/read-file.js';
 import { messageOf } from '../../problems/mock-error.js';
 import type { Log } from '../../problems/problem.js';
 import { readUsers, type Users } from './users.js';
-
-/** File times are coarse, so a file this fresh could change again and still look the same. */
-const SETTLED_MS = 100;
-
-/** Undefined when the file must be read whatever it looked like before. */
-function signatureOf(file: string): string | undefined {
-  try {
-    const { ino, size, mtimeMs, ctimeMs } = fs.statSync(file);
-    return Math.abs(Date.now() - ctimeMs) > SETTLED_MS ? `${ino} ${size} ${mtimeMs} ${ctimeMs}` : undefined;
-  } catch {
-    return undefined;
-  }
-}
 
 /** The file of `--users`. It is looked at whenever it is needed, so an edit holds from the next request, on any drive. */
 export class UsersFile {
@@ -52,7 +39,7 @@ export class UsersFile {
   }
 
   private async refresh(): Promise<Users> {
-    const signature = signatureOf(this.file);
+    const signature = signatureOf(statOrNothing(this.file));
     if (signature !== undefined && signature === this.signature) return this.users;
     try {
       const users = readUsers(await readJsonFile(this.file, this.shownAs), this.shownAs);

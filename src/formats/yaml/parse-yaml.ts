@@ -19,6 +19,8 @@ export interface ParsedYaml {
   readonly value: JsonValue;
   /** Values that are read by YAML's rules, but probably not as they were meant. Each starts with its line. */
   readonly warnings: readonly string[];
+  /** With LF for line ends. The offsets of `document` count its characters. */
+  readonly text: string;
   /** The syntax tree, in which every scalar is text. */
   readonly document: Document;
   /** What each alias of `document` stands for. */
@@ -66,7 +68,7 @@ function offsetOf(parent: unknown, [step, ...rest]: readonly (string | number)[]
  * One document of YAML 1.2 as JSON, with exact numbers. Bad input is a 400 that gives the line and column.
  * This module loads the `yaml` package, so import it only when there is YAML to read.
  */
-export function parseYaml(text: string, reading: YamlReading = {}): ParsedYaml {
+export function parseYaml(written: string, reading: YamlReading = {}): ParsedYaml {
   const { maxDepth = DEFAULT_LIMITS.maxDepth, asText = false } = reading;
   const lineCounter = new LineCounter();
   const warnings: string[] = [];
@@ -78,7 +80,8 @@ export function parseYaml(text: string, reading: YamlReading = {}): ParsedYaml {
   const warn = (offset: number, cause: string): void => void warnings.push(`line ${lineAt(offset)}: ${cause}`);
 
   // The library does not take a lone CR for a line end.
-  const all = parseAllDocuments(text.replace(/\r\n?/g, '\n'), { ...YAML_OPTIONS, lineCounter, prettyErrors: false });
+  const text = written.replace(/\r\n?/g, '\n');
+  const all = parseAllDocuments(text, { ...YAML_OPTIONS, lineCounter, prettyErrors: false });
   const [document = new Document(undefined, YAML_OPTIONS), second] = all.filter((one) => !isBlank(one));
   const [fault] = document.errors;
   if (fault) throw error(fault.pos[0], causeOf(fault));
@@ -88,6 +91,7 @@ export function parseYaml(text: string, reading: YamlReading = {}): ParsedYaml {
   return {
     value,
     warnings,
+    text,
     document,
     aliases: values.aliases,
     lineAt,

@@ -6,9 +6,13 @@ export function isYamlName(name: string): boolean {
   return /\.ya?ml$/i.test(name);
 }
 
-/** Loads the `yaml` package at its first use. Errors and warnings start with `shownAs` and the line. */
 export async function readYamlFile(path: string, shownAs: string, reading?: YamlReading): Promise<ParsedYaml> {
-  const [text, { parseYaml }] = await Promise.all([readTextFile(path, shownAs), import('./parse-yaml.js')]);
+  return parseYamlFile(await readTextFile(path, shownAs), shownAs, reading);
+}
+
+/** Loads the `yaml` package at its first use. Errors and warnings start with `shownAs` and the line. */
+export async function parseYamlFile(text: string, shownAs: string, reading?: YamlReading): Promise<ParsedYaml> {
+  const { parseYaml } = await import('./parse-yaml.js');
   if (text.trim() === '') throw new MockError(`${shownAs}: the file is empty, but should hold YAML.`);
   try {
     const parsed = parseYaml(text, reading);
