@@ -93,7 +93,11 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
         table?.insert(event.cells, event.lines);
         job.onProgress(size > 0 ? event.bytesRead / size : 1);
         await nextTurn();
-      } else if (table) return { table, digest: await digestOf(source, state), warnings: event.warnings };
+      } else if (table) {
+        const { name, rows } = table;
+        const schema = { ...table.schema, columns: event.columns ?? table.schema.columns };
+        return { table: { name, rows, schema }, digest: await digestOf(source, state), warnings: event.warnings };
+      }
     }
     throw new MockError(`${source.file}: reading stopped before the end of the file.`);
   } catch (error) {

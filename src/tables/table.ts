@@ -44,7 +44,12 @@ export type ReadEvent =
       readonly lines: ArrayLike<number>;
       readonly bytesRead: number;
     }
-  | { readonly kind: 'end'; readonly warnings: readonly string[] };
+  | {
+      readonly kind: 'end';
+      readonly warnings: readonly string[];
+      /** Those of `start`, with what only the whole file could tell of them. */
+      readonly columns?: readonly Column[];
+    };
 
 /** The export `readTable` of a reader module. It throws a `MockError` that names the file, line and column. */
 export type TableReader<Options> = (options: Options) => AsyncIterable<ReadEvent>;

@@ -1,13 +1,16 @@
 import { stringifyJson } from '../../formats/json/json.js';
 import { parseJson } from '../../formats/json/parse-json.js';
 import { errorAt } from '../../problems/mock-error.js';
+import { timestampOfDayNumber } from '../day-numbers.js';
 import type { ColumnType } from '../table.js';
+import { withAmounts } from './amounts.js';
 import { CLEAR_DATES, compileDateFormat, DAY_FIRST, dateReading, MONTH_FIRST, SHORT_YEAR_DATES } from './dates.js';
 import { declaredDecimal, declaredInteger, guessedDecimal, guessedInteger } from './numbers.js';
 import { type CsvOptions, settingName } from './options.js';
 import type { Reading } from './reading.js';
 
 const DATE_TYPES = ['date', 'timestamp'] as const;
+const SECONDS_A_DAY = 86_400;
 
 /** In such a column 1.10 comes after 1.9. */
 const VERSION_COLUMN = /(?<![a-z])(?:[vV]ersion|[rR]elease|[sS]ection|[cC]hapter)$|Version$|(?<![A-Z])VERSION$/;
@@ -48,22 +51,41 @@ export function candidates(options: CsvOptions, column: string, declared: Column
         ...BOOLEANS,
       ];
     case 'integer':
-      return marks.map((mark) => declaredInteger(mark, decimalSeparator !== undefined));
+      return marks.map((mark) => withAmounts(declaredInteger(mark, decimalSeparator !== undefined)));
     case 'decimal':
-      return marks.map(declaredDecimal);
+      return marks.map((mark) => withAmounts(declaredDecimal(mark)));
     case 'boolean':
       return DECLARED_BOOLEANS;
     case 'json':
       return [JSON_READING];
     default:
-      return dates.filter((reading) => reading.type === declared);
+      return dates.filter((reading) => reading.type === declared).map(withDayNumbers);
   }
 }
 
+/** The readings that a `columns` setting could give a column of text. */
+export function declarableReadings(options: CsvOptions): Reading[] {
+  return [...DECLARED_BOOLEANS, ...candidates(options, '', 'decimal')];
+}
+
+/** Excel's day number as a date, or as a timestamp if it has a fraction. `2024` is more likely a year. */
+export function readDayNumber(cell: string): string | undefined {
+  if (!/^[1-9]\d{0,4}(?:[.,]\d+)?$/.test(cell) || /^(?:19|20)\d\d$/.test(cell)) return undefined;
+  const days = Number(cell.replace(',', '.'));
+  // A file shows too few digits to tell parts of a second.
+  const timestamp = timestampOfDayNumber(Math.round(days * SECONDS_A_DAY) / SECONDS_A_DAY, 1900);
+  return Number.isInteger(days) ? timestamp?.slice(0, 10) : timestamp;
+}
+
+function withDayNumbers(reading: Reading): Reading {
+  return { ...reading, read: (cell) => reading.read(cell) ?? reading.read(readDayNumber(cell) ?? '') };
+}
+
 function guessedDates(): Reading[] {
-  const trusted = DATE_TYPES.flatMap((type) =>
-    [DAY_FIRST, MONTH_FIRST].map((order) => dateReading(type, [order, ...CLEAR_DATES])),
-  );
+  const trusted = DATE_TYPES.flatMap((type): Reading[] => [
+    { ...dateReading(type, [DAY_FIRST, ...CLEAR_DATES]), dateOrder: 'dayFirst' },
+    { ...dateReading(type, [MONTH_FIRST, ...CLEAR_DATES]), dateOrder: 'monthFirst' },
+  ]);
   return [...trusted, ...doubtedDates(SHORT_YEAR_DATES, 'looks like a date, but its year has two digits')];
 }
 

@@ -1,4 +1,5 @@
 import type { Cell, ColumnType } from '../table.js';
+import { isNullWord, unguarded } from './null-words.js';
 import { plainInteger } from './numbers.js';
 import type { Reading } from './reading.js';
 import type { Records } from './records.js';
@@ -26,6 +27,8 @@ export class ColumnEvidence {
   neighbours: Neighbours | undefined;
   /** The last cell that two readings read differently. */
   dispute: Witness | undefined;
+  /** The null words that the column holds. They fit every reading. */
+  readonly nulls = new Set<string>();
   private readonly proven = new Set<Reading>();
   private cells = 0;
   private isNumeric = false;
@@ -34,6 +37,9 @@ export class ColumnEvidence {
     /** The column's place in a row of the file. */
     readonly index: number,
     private readonly candidates: readonly Reading[],
+    readonly nullWords: ReadonlySet<string>,
+    /** The user chose the type, so it holds for a cell that is marked as text too. */
+    private readonly isDeclared: boolean,
   ) {
     this.groups = candidates.length > 0 ? [candidates] : [];
   }
@@ -46,8 +52,12 @@ export class ColumnEvidence {
     for (let at = 0; at < rows.length && (this.groups.length > 0 || !this.first); at++) {
       const written = rows[at]?.[this.index] ?? '';
       if (!this.isNumeric || plainInteger(written) === undefined) {
-        const cell = written.trim();
-        if (cell === '') continue;
+        const cell = this.isDeclared ? unguarded(written.trim()).trim() : written.trim();
+        if (cell === '' || cell === '=""') continue;
+        if (isNullWord(cell, this.nullWords)) {
+          this.nulls.add(cell);
+          continue;
+        }
         if (!this.first || !this.changesNothing(cell)) {
           const fitted = this.groups;
           this.narrow({ line: lines[at] ?? 0, cell });
@@ -59,7 +69,10 @@ export class ColumnEvidence {
   }
 
   private neighboursOf(fitted: readonly Reading[], rows: Records['rows'], at: number): Neighbours | undefined {
-    const below = rows.slice(at + 1, at + 1 + ROWS_LOOKED_AHEAD).flatMap((row) => row[this.index]?.trim() || []);
+    const below = rows
+      .slice(at + 1, at + 1 + ROWS_LOOKED_AHEAD)
+      .flatMap((row) => row[this.index]?.trim() || [])
+      .filter((cell) => !this.nullWords.has(cell));
     const trusted = fitted.filter((reading) => this.cells === 0 || this.isTrusted(reading));
     const shared = trusted.find((reading) => below.every((cell) => reading.read(cell) !== undefined));
     const type = (shared ?? trusted[0])?.type;

@@ -2,6 +2,7 @@ import { MockError } from '../../problems/mock-error.js';
 import type { Column, ColumnType } from '../table.js';
 import type { ColumnEvidence, Neighbours, Witness } from './column-evidence.js';
 import type { HeaderColumn } from './header.js';
+import { unguarded } from './null-words.js';
 import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
 import type { Reading } from './reading.js';
 import { NO_SEPARATOR } from './records.js';
@@ -26,6 +27,8 @@ const EXPECTED: Readonly<Partial<Record<ColumnType, string>>> = {
   boolean: 'true or false',
   json: 'valid JSON',
 };
+/** For a column that holds nothing but null words. */
+const ONLY_NULLS: Reading = { type: 'text', read: () => undefined };
 const STANDS_FOR_NULL = /^(?:#?n\/?a|null|none|nan|nil|\\N|[-–?]|#[A-Z/0]+[!?])$/i;
 /** `01234` or `12B` among integers is an ordinary code, and not worth a warning. */
 const CODE = /^\+?[\w-]*\d[\w-]*$/;
@@ -35,7 +38,7 @@ export function typeColumns(options: CsvOptions, columns: readonly ObservedColum
   const marks = new Set(columns.map(({ evidence }) => shownMark(evidence)));
   const isPointUsual = !marks.has(',') && (marks.has('.') || delimiter === ',' || delimiter === NO_SEPARATOR);
   return columns
-    .filter(({ isUnnamed, evidence }) => !isUnnamed || evidence.first)
+    .filter(({ isUnnamed, evidence }) => !isUnnamed || evidence.first || evidence.nulls.size > 0)
     .map((column) => typeColumn(options, column, isPointUsual));
 }
 
@@ -45,18 +48,21 @@ function shownMark({ groups }: ColumnEvidence): string | undefined {
   return marks.size === 1 ? [...marks][0] : undefined;
 }
 
-function typeColumn(options: CsvOptions, observed: ObservedColumn, isPointUsual: boolean): TypedColumn {
+export function typeColumn(options: CsvOptions, observed: ObservedColumn, isPointUsual: boolean): TypedColumn {
   const { name, declared, evidence } = observed;
   const { index, groups, first, widening, dispute, neighbours } = evidence;
   const typed = (reading: Reading | undefined, by: Witness | undefined): TypedColumn => {
-    const widenedBy = by && !declared ? { widenedBy: { line: by.line, cell: by.cell } } : {};
-    return { column: { name, type: declared ?? reading?.type ?? 'text', ...widenedBy }, index, reading };
+    const widenedBy = by && !declared ? { widenedBy: { line: by.line, cell: unguarded(by.cell) } } : {};
+    const type = declared ?? reading?.type ?? 'text';
+    return { column: { name, type, ...widenedBy, ...dateFacts(options, type, evidence, reading) }, index, reading };
   };
   const unsure = (witness: Witness, cause: string, fix: string): TypedColumn => {
     const outcome = declared ? '' : ', so the column is text';
-    const message = `${placeOf(options, witness.line, name)}: ${showCell(witness.cell)} ${cause}${outcome}. ${fix}`;
+    const message = `${placeOf(options, witness.line, name)}: ${showCell(unguarded(witness.cell))} ${cause}${outcome}. ${fix}`;
     return { ...typed(undefined, witness), doubt: { message, isError: declared !== undefined } };
   };
+  // `NA` alone may be Namibia or North America.
+  if (!first && evidence.nulls.size > 0 && (declared || !evidence.nulls.has('NA'))) return typed(ONLY_NULLS, undefined);
   if (!first || !widening || declared === 'text') return typed(undefined, undefined);
 
   const fitting = groups.flatMap((group) => group.find((reading) => evidence.isTrusted(reading)) ?? []);
@@ -77,13 +83,29 @@ function typeColumn(options: CsvOptions, observed: ObservedColumn, isPointUsual:
   }
   if (declared) throw new MockError(brokenType(options, name, declared, widening));
   if (!neighbours || !isStray(widening.cell, neighbours)) return typed(undefined, widening);
-  const fix = STANDS_FOR_NULL.test(widening.cell) ? 'Leave a cell empty for null.' : 'Correct the cell.';
+  const forNull = `Leave a cell empty for null, or list this in ${settingName(options, 'nullValues')}.`;
+  const fix = STANDS_FOR_NULL.test(unguarded(widening.cell)) ? forNull : 'Correct the cell.';
   const cause = `is not ${expected(neighbours.type)} like the cells around it`;
   return unsure(widening, cause, `${fix} If text is meant, say so in ${settingName(options, 'columns')}.`);
 }
 
+function dateFacts(
+  { settings: { dateFormat } }: CsvOptions,
+  type: ColumnType,
+  { groups }: ColumnEvidence,
+  reading: Reading | undefined,
+): Pick<Column, 'dateFormat' | 'dateOrder'> {
+  if (type !== 'date' && type !== 'timestamp') return {};
+  if (dateFormat !== undefined) return { dateFormat };
+  const dateOrder = reading?.dateOrder;
+  const fitsOther = groups.flat().some((other) => other.dateOrder !== undefined && other.dateOrder !== dateOrder);
+  return dateOrder && !fitsOther ? { dateOrder } : {};
+}
+
 /** True for a cell that is more likely a slip than a sign that the column is text. */
 function isStray(cell: string, { type, count }: Neighbours): boolean {
+  // A cell that is marked as text is meant so.
+  if (unguarded(cell) !== cell) return STANDS_FOR_NULL.test(unguarded(cell));
   if (type !== 'integer') return true;
   return STANDS_FOR_NULL.test(cell) || (count > 1 && !CODE.test(cell));
 }

@@ -2,7 +2,8 @@ import { isMostlyValid } from '../../formats/text/decode.js';
 import { decodeFile, type TextPiece } from '../../formats/text/decode-file.js';
 import { errorAt, MockError } from '../../problems/mock-error.js';
 import { type Header, readHeader } from './header.js';
-import { findLayout, type Layout } from './layout.js';
+import { findLayout, type Layout, quoteFault } from './layout.js';
+import { NULL_WORDS, type NullValues } from './null-words.js';
 import { type CsvOptions, placeOf, settingName } from './options.js';
 import { countLineBreaks, QuoteError, RecordSplitter, type Records } from './records.js';
 import { RowShapes } from './row-shapes.js';
@@ -41,7 +42,11 @@ export class EncodingError extends MockError {
 }
 
 /** One pass over a file: its rows of text below the header, in at least one batch. */
-export async function* fileRows(options: CsvOptions, encoding: string): AsyncGenerator<RowBatch> {
+export async function* fileRows(
+  options: CsvOptions,
+  encoding: string,
+  nullValues: NullValues | undefined,
+): AsyncGenerator<RowBatch> {
   let head = '';
   let hasAccents = false;
   let opened: { readonly file: FileShape; readonly splitter: RecordSplitter } | undefined;
@@ -68,11 +73,15 @@ export async function* fileRows(options: CsvOptions, encoding: string): AsyncGen
       const layout = findLayout(options, head, isLast);
       const header = readHeader(options, layout);
       const file = { layout, header, shapes: new RowShapes(options, layout, header) };
-      opened = { file, splitter: new RecordSplitter(layout) };
+      const nullWords = new Set(options.settings.nullValues ?? NULL_WORDS);
+      opened = { file, splitter: new RecordSplitter({ ...layout, nullWords }) };
       text = head;
     }
     const { file, splitter } = opened;
-    yield { ...file.shapes.select(split(options, file, splitter, text, isLast)), file, bytesRead };
+    const records = file.shapes.select(split(options, file, splitter, text, isLast));
+    nullValues?.empty(records.rows);
+    file.shapes.checkKeys(records);
+    yield { ...records, file, bytesRead };
   }
 }
 
@@ -90,6 +99,6 @@ function split(options: CsvOptions, file: FileShape, splitter: RecordSplitter, t
     return splitter.push(text, isLast);
   } catch (error) {
     if (!(error instanceof QuoteError)) throw errorAt(options.file, error);
-    throw errorAt(placeOf(options, error.line, file.header.columns[error.cellIndex]?.name), error);
+    throw quoteFault(options, error, file.header.columns[error.cellIndex]?.name);
   }
 }

@@ -2,6 +2,7 @@ import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
 import type { ColumnType } from '../table.js';
 import type { Layout } from './layout.js';
+import { unguarded } from './null-words.js';
 import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
 
 export interface HeaderColumn {
@@ -23,7 +24,7 @@ const fold = (name: string): string => name.normalize('NFC').trim().toLowerCase(
 export function readHeader(options: CsvOptions, layout: Layout): Header {
   const { settings } = options;
   const cells = layout.header ?? Object.keys(settings.columns ?? {});
-  const written = cells.map((cell) => cell.normalize('NFC').trim());
+  const written = cells.map((cell) => unguarded(cell.trim()).normalize('NFC').trim());
   const place = layout.header
     ? placeOf(options, layout.headerLine)
     : `${options.file}: ${settingName(options, 'columns')}`;

@@ -1,7 +1,8 @@
 import { MockError } from '../../problems/mock-error.js';
 import { looksLikeValue } from './candidates.js';
 import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
-import { type CsvDialect, isBlank, NO_SEPARATOR, QuoteError, RecordSplitter, type Records } from './records.js';
+import type { CsvDialect } from './quoted-record.js';
+import { isBlank, NO_SEPARATOR, QuoteError, RecordSplitter, type Records } from './records.js';
 import { findHeader, type HeaderGuess, looksLikeData } from './titles.js';
 
 /** In a tie the earlier wins: text holds commas more often than tabs or semicolons. */
@@ -43,19 +44,20 @@ export function findLayout(options: CsvOptions, head: string, isWhole: boolean):
   const [best = brokenHeader ?? attempt(given ?? NO_SEPARATOR), second] = rank(trials);
 
   const { delimiter, sample, index, fault } = best;
+  const dialect = { delimiter, escape: givenEscape(options) };
   const row = sample.rows[index];
   const written = sample.lines.slice(index).map((line) => lines[line - 1] ?? '');
   if (settings.header === false) {
     const isPadded = hasPadding(written, delimiter);
-    return { delimiter, isPadded, header: undefined, headerLine: separatorLine ? 1 : 0, warnings: [] };
+    return { ...dialect, isPadded, header: undefined, headerLine: separatorLine ? 1 : 0, warnings: [] };
   }
-  if (!row && fault) throw new MockError(`${placeOf(options, fault.line)}: ${fault.message}`);
+  if (!row && fault) throw quoteFault(options, fault);
   if (!row) throw new MockError(`${options.file}: there is no header. Name the columns on the first line.`);
   const [top, body] = [written.slice(0, 1), written.slice(1)];
   const isAligned = row.length > 1 && row.slice(0, -1).some((cell) => cell.endsWith('  '));
   const isPadded = hasPadding(top, delimiter) || isAligned || (body.length > 1 && hasPadding(body, delimiter));
   const warnings = doubts(options, best, second);
-  return { delimiter, isPadded, header: row, headerLine: sample.lines[index] ?? 1, warnings };
+  return { ...dialect, isPadded, header: row, headerLine: sample.lines[index] ?? 1, warnings };
 }
 
 function givenDelimiter(options: CsvOptions): string | undefined {
@@ -66,8 +68,24 @@ function givenDelimiter(options: CsvOptions): string | undefined {
   return delimiter === '\\t' || delimiter === 'tab' ? '\t' : delimiter;
 }
 
-function tryDelimiter({ settings }: CsvOptions, delimiter: string, lines: readonly string[], isWhole: boolean): Trial {
-  const { sample, fault } = readSample(delimiter, lines, isWhole);
+function givenEscape(options: CsvOptions): string | undefined {
+  const { escape: mark, delimiter } = options.settings;
+  if (mark === undefined || mark === '"') return undefined;
+  if (mark.length === 1 && !/[\s,;|]/.test(mark) && mark !== delimiter) return mark;
+  const cause = `cannot be ${showCell(mark)}. It is one character, such as "\\\\"`;
+  throw new MockError(`${options.file}: ${settingName(options, 'escape')} ${cause}.`);
+}
+
+/** The error with its place, and with the setting that would read a database's `\"`. */
+export function quoteFault(options: CsvOptions, fault: QuoteError, column?: string): MockError {
+  const hint = fault.mayBeEscaped ? ` If \\" stands for a quote, set ${settingName(options, 'escape')} to "\\\\".` : '';
+  return new MockError(`${placeOf(options, fault.line, column)}: ${fault.message}${hint}`);
+}
+
+function tryDelimiter(options: CsvOptions, delimiter: string, lines: readonly string[], isWhole: boolean): Trial {
+  const { settings } = options;
+  const dialect = { delimiter, isPadded: false, escape: givenEscape(options) };
+  const { sample, fault } = readSample(dialect, lines, isWhole);
   const guess = settings.header === undefined ? findHeader(sample) : { index: 0, isUnsure: false };
   const rows = sample.rows.slice(guess.index);
   const width = settings.header === false ? Object.keys(settings.columns ?? {}).length : (rows[0]?.length ?? 0);
@@ -80,8 +98,8 @@ function tryDelimiter({ settings }: CsvOptions, delimiter: string, lines: readon
 }
 
 /** Line by line, to keep the rows before a fault: with the wrong separator, quotes often make no sense. */
-function readSample(delimiter: string, lines: readonly string[], isWhole: boolean): Pick<Trial, 'sample' | 'fault'> {
-  const splitter = new RecordSplitter({ delimiter, isPadded: false });
+function readSample(dialect: CsvDialect, lines: readonly string[], isWhole: boolean): Pick<Trial, 'sample' | 'fault'> {
+  const splitter = new RecordSplitter(dialect);
   const sample: Records = { rows: [], lines: [] };
   try {
     for (let at = 0; at < lines.length && sample.rows.length < SAMPLE_LINES; at++) {

@@ -3,8 +3,10 @@ import { MockError } from '../../problems/mock-error.js';
 import type { Cell, ReadEvent } from '../table.js';
 import { candidates } from './candidates.js';
 import { ColumnEvidence } from './column-evidence.js';
+import { type ColumnSigns, columnSigns } from './column-signs.js';
 import { type ObservedColumn, type TypedColumn, typeColumns } from './column-types.js';
 import { EncodingError, type FileShape, fileRows, type RowBatch } from './file-rows.js';
+import { isNullWord, NullValues, nullWordsOf, unguarded } from './null-words.js';
 import { type CsvOptions, placeOf, settingName } from './options.js';
 
 /** Reads a CSV file with a header. It is a `TableReader`. */
@@ -13,73 +15,112 @@ export async function* readTable(options: CsvOptions): AsyncGenerator<ReadEvent>
     yield* readAs(options, options.settings.encoding ?? 'utf-8', []);
   } catch (error) {
     if (!(error instanceof EncodingError && error.mayBeAnother)) throw error;
-    const cause = 'this is not UTF-8, so the file was read as Windows-1252.';
+    const { guessEncoding } = await import('../../formats/text/guess-encoding.js');
+    const encoding = (await guessEncoding(options.path)) ?? FALLBACK_ENCODING;
+    const cause = `this is not UTF-8, so the file was read as ${encoding.replace('windows', 'Windows')}.`;
     const fix = `If its letters look wrong, save it as UTF-8 or set ${settingName(options, 'encoding')}.`;
-    yield* readAs(options, FALLBACK_ENCODING, [`${placeOf(options, error.line)}: ${cause} ${fix}`]);
+    yield* readAs(options, encoding, [`${placeOf(options, error.line)}: ${cause} ${fix}`]);
   }
 }
 
 /** Rows go out with the types of the first batch. If a later cell changes one, the file is read a second time. */
-async function* readAs(options: CsvOptions, encoding: string, warnings: readonly string[]): AsyncGenerator<ReadEvent> {
+async function* readAs(
+  options: CsvOptions,
+  encoding: string,
+  warnings: readonly string[],
+  nullValues = options.settings.nullValues && new NullValues(options.settings.nullValues),
+): AsyncGenerator<ReadEvent> {
   let file: FileShape | undefined;
   let columns: readonly ObservedColumn[] = [];
   let typed: readonly TypedColumn[] = [];
+  let signs: readonly (ColumnSigns | undefined)[] = [];
   let isGuessGood = true;
-  for await (const batch of fileRows(options, encoding)) {
+  const start = ({ header }: FileShape): ReadEvent => {
+    signs = typed.map(({ column, index }) =>
+      columns[index]?.declared ? undefined : columnSigns(options, column, index),
+    );
+    return { kind: 'start', schema: { columns: typed.map(({ column }) => column), primaryKey: header.primaryKey } };
+  };
+  const rows = (batch: RowBatch): ReadEvent => {
+    for (const column of signs) column?.observe(batch);
+    return {
+      kind: 'rows',
+      cells: cellsOf(options, batch, typed, columns),
+      lines: batch.lines,
+      bytesRead: batch.bytesRead,
+    };
+  };
+  for await (const batch of fileRows(options, encoding, nullValues)) {
     const isFirst = file === undefined;
     file = batch.file;
     if (isFirst) columns = observedColumns(options, file);
     for (const { evidence } of columns) evidence.observe(batch);
     const before = typed;
     typed = typeColumns(options, columns, file.layout.delimiter);
-    if (isFirst) yield startEvent(file, typed);
+    if (isFirst) yield start(file);
     else isGuessGood &&= readAlike(before, typed);
     isGuessGood &&= !typed.some(({ doubt }) => doubt?.isError);
-    if (isGuessGood && batch.rows.length > 0) yield rowsEvent(options, batch, typed);
+    if (isGuessGood && batch.rows.length > 0) yield rows(batch);
   }
   if (!file) throw new Error('a file gives at least one batch');
-  const doubts = typed.flatMap(({ doubt }) => doubt ?? []);
-  const fatal = doubts.find(({ isError }) => isError);
+  if (nullValues?.wasMisled) {
+    nullValues.startAgain();
+    return yield* readAs(options, encoding, warnings, nullValues);
+  }
+  const fatal = typed.find(({ doubt }) => doubt?.isError)?.doubt;
   if (fatal) throw new MockError(fatal.message);
   if (!isGuessGood) {
-    yield startEvent(file, typed);
-    for await (const batch of fileRows(options, encoding)) {
-      if (batch.rows.length > 0) yield rowsEvent(options, batch, typed);
-    }
+    yield start(file);
+    for await (const batch of fileRows(options, encoding, nullValues)) if (batch.rows.length > 0) yield rows(batch);
   }
   const ofShape = [...file.layout.warnings, ...file.shapes.warnings(), ...unnamedWarnings(options, columns)];
-  yield { kind: 'end', warnings: [...warnings, ...ofShape, ...doubts.map(({ message }) => message)] };
+  const ofTypes = typed.flatMap(({ doubt }, at) => {
+    const found = signs[at]?.warnings() ?? [];
+    return found.length > 0 ? found : (doubt?.message ?? []);
+  });
+  yield {
+    kind: 'end',
+    warnings: [...warnings, ...ofShape, ...ofTypes],
+    columns: typed.map(({ column }, at) => ({ ...column, ...signs[at]?.facts() })),
+  };
 }
 
 function observedColumns(options: CsvOptions, { header }: FileShape): ObservedColumn[] {
-  return header.columns.map((column, index) => ({
-    ...column,
-    evidence: new ColumnEvidence(index, candidates(options, column.name, column.declared)),
-  }));
+  return header.columns.map((column, index) => {
+    const { name, declared } = column;
+    const nullWords = nullWordsOf(
+      options.settings.nullValues !== undefined,
+      header.primaryKey.includes(name),
+      declared,
+    );
+    const evidence = new ColumnEvidence(index, candidates(options, name, declared), nullWords, declared !== undefined);
+    return { ...column, evidence };
+  });
 }
 
 function readAlike(before: readonly TypedColumn[], after: readonly TypedColumn[]): boolean {
   return before.length === after.length && before.every(({ reading }, at) => reading === after[at]?.reading);
 }
 
-function startEvent({ header }: FileShape, typed: readonly TypedColumn[]): ReadEvent {
-  return { kind: 'start', schema: { columns: typed.map(({ column }) => column), primaryKey: header.primaryKey } };
-}
-
-function rowsEvent(options: CsvOptions, batch: RowBatch, typed: readonly TypedColumn[]): ReadEvent {
-  const { rows, lines, bytesRead } = batch;
+function cellsOf(
+  options: CsvOptions,
+  { rows }: RowBatch,
+  typed: readonly TypedColumn[],
+  columns: readonly ObservedColumn[],
+): Cell[] {
   const cells = new Array<Cell>(rows.length * typed.length).fill(null);
   for (const [offset, { index, reading }] of typed.entries()) {
+    const nullWords = columns[index]?.evidence.nullWords ?? new Set();
     for (let at = 0; at < rows.length; at++) {
       const written = rows[at]?.[index] ?? '';
-      const cell = reading ? written.trim() : written;
-      if (cell === '') continue;
+      const cell = reading ? unguarded(written.trim()).trim() : unguarded(written);
+      if (cell === '' || (reading && isNullWord(cell, nullWords))) continue;
       const value = reading ? reading.read(cell) : cell;
       if (value === undefined) throw new MockError(`${options.file}: the file changed while it was being read.`);
       cells[at * typed.length + offset] = value;
     }
   }
-  return { kind: 'rows', cells, lines, bytesRead };
+  return cells;
 }
 
 function unnamedWarnings(options: CsvOptions, columns: readonly ObservedColumn[]): string[] {

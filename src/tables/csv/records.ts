@@ -1,21 +1,11 @@
-import { parse } from 'csv-parse/sync';
 import { MockError } from '../../problems/mock-error.js';
+import type { Finder } from './finder.js';
+import { type CsvDialect, QuotedRecords } from './quoted-record.js';
 
 /** The separator of a file of one column: no text holds it. */
 export const NO_SEPARATOR = '\0';
 
-/** Past this, an open quote is a mistake, and reading on would fill the memory. */
-const MAX_RECORD_LENGTH = 64 * 1024 * 1024;
 const LINE_BREAK = /\r\n?|\n/g;
-const SPACE = /[^\S\r\n]/;
-const UNCLOSED = 'a quote is opened and never closed. Close it, and write a quote inside a cell as two ("").';
-const UNDOUBLED = 'text follows the closing quote. Write a quote inside a quoted cell as two ("").';
-
-export interface CsvDialect {
-  readonly delimiter: string;
-  /** Spaces around a cell that has no quotes are layout. */
-  readonly isPadded: boolean;
-}
 
 /** Rows of cells as written, and the line on which each starts. */
 export interface Records {
@@ -28,15 +18,11 @@ export class QuoteError extends MockError {
     message: string,
     readonly line: number,
     readonly cellIndex: number,
+    /** A backslash stands before a quote on that line. */
+    readonly mayBeEscaped: boolean,
   ) {
     super(message);
   }
-}
-
-interface QuotedRecord {
-  readonly end: number;
-  /** There are spaces outside a cell's quotes. */
-  readonly isPadded: boolean;
 }
 
 export function countLineBreaks(text: string): number {
@@ -48,8 +34,8 @@ export function isBlank(row: readonly string[]): boolean {
 }
 
 /**
- * Cuts text that arrives in pieces into records. csv-parse reads those that hold a quote.
- * The others need no parser, and splitting them is ten times as fast.
+ * Cuts text that arrives in pieces into records. csv-parse takes ten times as long, cannot say where a quote opened,
+ * and tells whether a cell was quoted only to a `cast` function, which is nine times slower again.
  */
 export class RecordSplitter {
   private text = '';
@@ -71,110 +57,39 @@ export class RecordSplitter {
     const records: Records = { rows: [], lines: [] };
     if (!isLast && this.text.length < this.retryLength) return records;
     const { text, dialect } = this;
-    const quoted = { exact: new Map<number, string>(), padded: new Map<number, string>() };
-    const [nextQuote, nextReturn, nextFeed] = [finder(text, '"'), finder(text, '\r'), finder(text, '\n')];
-    const nextDelimiter = finder(text, dialect.delimiter);
-    const lineEnd = (from: number): number => Math.min(nextReturn(from), nextFeed(from));
+    const quoted = new QuotedRecords(text, dialect, isLast);
+    const { nextQuote, nextEscape, nextDelimiter, lineEnd } = quoted;
     // A last carriage return may be half of a line end.
     const limit = text.endsWith('\r') ? text.length - 1 : text.length;
     let start = 0;
     for (let end = lineEnd(0); end < limit; end = lineEnd(start)) {
       const line = this.line;
-      if (nextQuote(start) > end) {
+      if (nextQuote(start) > end && nextEscape(start) > end) {
         const row = splitCells(text, start, end, nextDelimiter, dialect.delimiter.length);
         records.rows.push(dialect.isPadded ? row.map((cell) => cell.trim()) : row);
       } else {
-        const record = this.scanQuotes(start, nextQuote, lineEnd, isLast);
-        if (!record || record.end >= limit) break;
-        const written = text.slice(start, record.end);
-        if (record.end > end) this.line += countLineBreaks(written);
-        (record.isPadded ? quoted.padded : quoted.exact).set(records.rows.length, written);
-        records.rows.push([]);
+        const record = quoted.read(start);
+        if (record.kind === 'fault') throw this.fault(record.cause, start, record.at, record.cellIndex);
+        if (record.kind === 'unfinished' || record.end >= limit) break;
+        if (record.end > end) this.line += countLineBreaks(text.slice(start, record.end));
+        records.rows.push(record.cells);
         end = record.end;
       }
       records.lines.push(line);
       this.line++;
       start = end + (text.charCodeAt(end) === 13 && text.charCodeAt(end + 1) === 10 ? 2 : 1);
     }
-    this.parseInto(records.rows, quoted.exact, false);
-    this.parseInto(records.rows, quoted.padded, true);
     this.text = text.slice(start);
     this.retryLength = this.text.length * 2;
     return records;
   }
 
-  /** Finds the end of a record with quotes, unless more text is needed. csv-parse cannot say where a quote opened. */
-  private scanQuotes(start: number, nextQuote: Finder, lineEnd: Finder, isLast: boolean): QuotedRecord | undefined {
-    const { text } = this;
-    const { delimiter } = this.dialect;
-    let isPadded = this.dialect.isPadded;
-    let keptQuote: number | undefined;
-    let at = start;
-    for (let open = nextQuote(at); open < lineEnd(at); open = nextQuote(at)) {
-      const cellStart = this.skipSpaces(open, -1);
-      at = open + 1;
-      // A quote inside a cell, such as an inch mark, is text.
-      if (cellStart > start && !text.endsWith(delimiter, cellStart)) continue;
-      let close = nextQuote(at);
-      while (text[close + 1] === '"') close = nextQuote(close + 2);
-      if (lineEnd(close) >= text.length) {
-        if (isLast || text.length - start > MAX_RECORD_LENGTH) throw this.fault(UNCLOSED, start, open);
-        return undefined;
-      }
-      at = close + 1;
-      const cellEnd = this.skipSpaces(at, 1);
-      if (cellEnd === lineEnd(at) || text.startsWith(delimiter, cellEnd)) isPadded ||= cellStart < open || cellEnd > at;
-      else if (/[\r\n]/.test(text.slice(open, close))) throw this.fault(UNCLOSED, start, open);
-      else if (this.startsWithQuotation(open, close, lineEnd(at))) keptQuote = open;
-      else throw this.fault(UNDOUBLED, start, open);
-    }
-    if (isPadded && keptQuote !== undefined) throw this.fault(UNDOUBLED, start, keptQuote);
-    return { end: lineEnd(at), isPadded };
+  private fault(cause: string, start: number, open: number, cellIndex: number): QuoteError {
+    const line = this.line + countLineBreaks(this.text.slice(start, open));
+    const nextQuote = this.text.indexOf('"', open + 1);
+    const isEscaped = this.text[nextQuote - 1] === '\\' || this.text.slice(start, open).includes('\\"');
+    return new QuoteError(cause, line, cellIndex, isEscaped && this.dialect.escape === undefined);
   }
-
-  /** True for a cell such as `"Big" Joe`, which can only be meant as written. */
-  private startsWithQuotation(open: number, close: number, end: number): boolean {
-    const [cell = ''] = this.text.slice(open, end).split(this.dialect.delimiter, 1);
-    return cell.length > close - open && /^"[^"]*[^"\\]"[^"]+$/.test(cell);
-  }
-
-  private skipSpaces(from: number, step: 1 | -1): number {
-    const { delimiter } = this.dialect;
-    for (let at = from; ; at += step) {
-      if (!SPACE.test(this.text.charAt(step === 1 ? at : at - 1))) return at;
-      if (step === 1 ? this.text.startsWith(delimiter, at) : this.text.endsWith(delimiter, at)) return at;
-    }
-  }
-
-  private fault(cause: string, start: number, open: number): QuoteError {
-    const before = this.text.slice(start, open);
-    const cellIndex = before.replace(/"[^"]*"/g, '').split(this.dialect.delimiter).length - 1;
-    return new QuoteError(cause, this.line + countLineBreaks(before), cellIndex);
-  }
-
-  private parseInto(rows: string[][], texts: ReadonlyMap<number, string>, trim: boolean): void {
-    if (texts.size === 0) return;
-    const { delimiter } = this.dialect;
-    const options = { delimiter, record_delimiter: '\n', trim, relax_quotes: true, relax_column_count: true };
-    const parsed: string[][] = parse(`${[...texts.values()].join('\n')}\n`, options);
-    if (parsed.length !== texts.size) throw new QuoteError('the quotes up to here do not pair up.', this.line - 1, 0);
-    let next = 0;
-    for (const index of texts.keys()) rows[index] = parsed[next++] ?? [];
-  }
-}
-
-/** The next place of a string at or after `from`, or the text's length. `from` must never go back. */
-type Finder = (from: number) => number;
-
-function finder(text: string, wanted: string): Finder {
-  let found = -1;
-  return (from): number => {
-    if (found < from) {
-      found = text.indexOf(wanted, from);
-      if (found < 0) found = text.length;
-    }
-    return found;
-  };
 }
 
 function splitCells(text: string, start: number, end: number, nextDelimiter: Finder, step: number): string[] {

@@ -1,11 +1,12 @@
 import { MockError } from '../../problems/mock-error.js';
 import type { Header } from './header.js';
 import type { Layout } from './layout.js';
-import { type CsvOptions, placeOf, showCell } from './options.js';
+import { unguarded } from './null-words.js';
+import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
 import { isBlank, type Records } from './records.js';
 
 const SEPARATOR_NAMES: Readonly<Record<string, string>> = { ',': 'a comma', ';': 'a semicolon', '\t': 'a tab' };
-const FOOTER = /^(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|totaal|totale):?$|^\(?\d+ (?:rows?|records?)\b/i;
+export const FOOTER = /^(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|totaal|totale):?$|^\(?\d+ (?:rows?|records?)\b/i;
 
 interface OddRows {
   readonly line: number;
@@ -41,7 +42,6 @@ export class RowShapes {
       const line = records.lines[at] ?? 0;
       if (line <= this.layout.headerLine || isBlank(row)) continue;
       if (row.length > this.width || row.length < this.namedWidth) this.noteLength(row, line);
-      for (const index of this.keyIndexes) if (!row[index]?.trim()) throw this.emptyKey(line, index);
       kept.rows.push(row);
       kept.lines.push(line);
     }
@@ -49,6 +49,13 @@ export class RowShapes {
     const row = kept.rows.at(-1);
     if (row) this.last = { row, line: kept.lines.at(-1) ?? 0 };
     return kept;
+  }
+
+  checkKeys({ rows, lines }: Records): void {
+    for (const index of this.keyIndexes) {
+      const at = rows.findIndex((row) => unguarded(row[index]?.trim() ?? '') === '');
+      if (at >= 0) throw this.emptyKey(lines[at] ?? 0, index);
+    }
   }
 
   warnings(): string[] {
@@ -67,7 +74,13 @@ export class RowShapes {
 
   private noteLength(row: readonly string[], line: number): void {
     const first: OddRows = { line, cells: row.length, count: 0 };
-    if (!isBlank(row.slice(this.width))) throw new MockError(`${this.describe(first)} ${this.fix()}`);
+    if (!isBlank(row.slice(this.width))) {
+      const mayBeEscaped = this.layout.escape === undefined && row.some((cell) => cell.endsWith('\\'));
+      const hint = mayBeEscaped
+        ? ` If a backslash marks it, set ${settingName(this.options, 'escape')} to "\\\\".`
+        : '';
+      throw new MockError(`${this.describe(first)} ${this.fix()}${hint}`);
+    }
     const kind = row.length > this.width ? 'long' : 'short';
     this.odd[kind] ??= first;
     this.odd[kind].count++;

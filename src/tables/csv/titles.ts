@@ -1,4 +1,5 @@
 import { looksLikeValue } from './candidates.js';
+import { NULL_WORDS } from './null-words.js';
 import type { Records } from './records.js';
 
 type Row = readonly string[];
@@ -75,7 +76,10 @@ const isComment = (row: Row): boolean => /^#[ #]/.test(row[0] ?? '');
 /** True if a word in this row stands over a column of numbers, dates or booleans. */
 function namesValues(row: Row, below: readonly Row[]): boolean {
   return row.some((name, at) => {
-    const cells = below.slice(0, 10).flatMap((other) => other[at]?.trim() || []);
+    const cells = below
+      .slice(0, 10)
+      .flatMap((other) => other[at]?.trim() || [])
+      .filter((cell) => !NULL_WORDS.has(cell));
     return name.trim() !== '' && !looksLikeValue(name) && cells.length > 0 && cells.every(looksLikeValue);
   });
 }

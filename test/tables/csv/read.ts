@@ -20,7 +20,10 @@ export async function readPath(file, settings = {}) {
         table.rows.push(event.cells.slice(at * width, (at + 1) * width));
         table.lines.push(line);
       }
-    } else table.warnings = event.warnings;
+    } else {
+      table.warnings = event.warnings;
+      table.schema = { ...table.schema, columns: event.columns };
+    }
   }
   return table;
 }
