@@ -11,6 +11,8 @@ import type { TableSettings } from '../tables/table.js';
 const QUIET_MS = 50;
 
 export interface Configuration {
+  /** The whole file. */
+  readonly written: JsonObject;
   /** Keys that every mapping's root has unless it sets its own. */
   readonly defaults: JsonObject;
   readonly tables: Readonly<Record<string, TableSettings>>;
@@ -23,13 +25,14 @@ export interface ConfigurationState {
   readonly problems: readonly Problem[];
 }
 
-/** Gives `last` itself if the file has not changed. */
+/** Gives `last` itself if the file has not changed. One in the `upper` folders, a profile's, wins. */
 export async function readConfiguration(
   rootDir: string,
   dataDir: string,
   last: ConfigurationState | undefined,
+  upper: readonly string[] = [],
 ): Promise<ConfigurationState> {
-  for (const file of [path.join(rootDir, CONFIGURATION_FILE), path.join(dataDir, CONFIGURATION_FILE)]) {
+  for (const file of [...upper, rootDir, dataDir].map((folder) => path.join(folder, CONFIGURATION_FILE))) {
     const state = await fileState(file);
     if (state === NO_FILE) continue;
     if (state.signature === last?.signature) return last;
@@ -38,7 +41,7 @@ export async function readConfiguration(
     return { signature: state.signature, value: value ?? last?.value, problems };
   }
   if (last?.signature === NO_FILE.signature) return last;
-  return { signature: NO_FILE.signature, value: { defaults: {}, tables: {} }, problems: [] };
+  return { signature: NO_FILE.signature, value: { written: {}, defaults: {}, tables: {} }, problems: [] };
 }
 
 async function parse(file: string, shown: string): Promise<Omit<ConfigurationState, 'signature'>> {
@@ -48,8 +51,8 @@ async function parse(file: string, shown: string): Promise<Omit<ConfigurationSta
     if (!isJsonObject(json) || problems.some(({ severity }) => severity === 'error'))
       return { value: undefined, problems };
     // The original ignores custom parameters here.
-    const { tables, customParameters: _, $schema: __, ...defaults } = json;
-    return { value: { defaults, tables: (tables ?? {}) as Configuration['tables'] }, problems };
+    const { tables, customParameters: _, $schema: __, signIn: _signIn, openapi: _openapi, ...defaults } = json;
+    return { value: { written: json, defaults, tables: (tables ?? {}) as Configuration['tables'] }, problems };
   } catch (error) {
     return { value: undefined, problems: [{ severity: 'error', message: messageOf(error) }] };
   }

@@ -1,16 +1,18 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type HsqldbProject, openHsqldbProject, type ProjectPlace } from '../hsqldb/project.js';
+import type { HsqldbProject, ProjectPlace } from '../hsqldb/project.js';
+import type { ReadOptions } from '../hsqldb/reading/read-table.js';
 import { errorAt, MockError, messageOf } from '../problems/mock-error.js';
 import type { Problem } from '../problems/problem.js';
-import { csvSources } from '../tables/csv/sources.js';
 import { fileState, NO_FILE, RETURN_MS, staysUnchanged } from '../tables/file-state.js';
-import { dataDirOf, SCRIPT_FILE, shownPath } from '../tables/places.js';
+import { dataDirOf, profileDataDirOf, SCRIPT_FILE, shownPath } from '../tables/places.js';
+import { type FolderSources, tableSources } from '../tables/sources/table-sources.js';
 import type { TableSource } from '../tables/table.js';
 import { type ConfigurationState, readConfiguration } from './configuration.js';
 
 const QUIET_MS = 100;
+const NO_SOURCES: FolderSources = { sources: [], problems: [], passedOver: [], listings: new Map() };
 
 /** A `Database.script` that loaded. */
 export interface Project extends HsqldbProject {
@@ -26,21 +28,23 @@ interface ScriptState {
 }
 
 /** All that a mock folder says about its tables, short of their rows. */
-export interface DataFolder {
+export interface DataFolder extends FolderSources {
   readonly configuration: ConfigurationState;
   readonly script: ScriptState | undefined;
-  readonly sources: readonly TableSource[];
-  readonly problems: readonly Problem[];
   /** Why no query can be answered: the configuration or the script has never loaded. */
   readonly fault: string | undefined;
 }
 
 /** Parts that have not changed since `last` are the same objects as in it. */
-export async function readDataFolder(rootDir: string, last: DataFolder | undefined): Promise<DataFolder> {
-  const folder = await readOnce(rootDir, last);
+export async function readDataFolder(
+  rootDir: string,
+  last: DataFolder | undefined,
+  profile?: string,
+): Promise<DataFolder> {
+  const folder = await readOnce(rootDir, last, profile);
   if (!last || !lacksPartOf(folder, last)) return folder;
   await sleep(RETURN_MS);
-  return readOnce(rootDir, last);
+  return readOnce(rootDir, last, profile);
 }
 
 function lacksPartOf({ sources, script, configuration }: DataFolder, last: DataFolder): boolean {
@@ -51,24 +55,56 @@ function lacksPartOf({ sources, script, configuration }: DataFolder, last: DataF
   );
 }
 
-async function readOnce(rootDir: string, last: DataFolder | undefined): Promise<DataFolder> {
+async function readOnce(
+  rootDir: string,
+  last: DataFolder | undefined,
+  profile: string | undefined,
+): Promise<DataFolder> {
   const dataDir = dataDirOf(rootDir);
-  const configuration = await readConfiguration(rootDir, dataDir, last?.configuration);
-  const script = await readScript(rootDir, dataDir, last?.script);
+  const upper = profile === undefined ? [] : [profileDataDirOf(rootDir, profile)];
+  const configuration = await readConfiguration(rootDir, dataDir, last?.configuration, upper);
+  const scriptDir = (await firstThatHolds(upper, SCRIPT_FILE)) ?? dataDir;
+  const script = await readScript(rootDir, scriptDir, last?.script);
+  const dataDirs = [...upper, dataDir];
   const found = script
-    ? { sources: script.project?.sources ?? [], problems: script.problems }
-    : await csvSources(rootDir, dataDir, configuration.value?.tables ?? {}).catch((error: unknown) => ({
-        sources: last?.sources ?? [],
-        problems: [{ severity: 'error', message: errorAt(shownPath(rootDir, dataDir), error).message } as const],
-      }));
+    ? await declaredSources(rootDir, dataDirs, script)
+    : await tableSources(rootDir, dataDirs, configuration.value?.tables ?? {}, last?.listings).catch(
+        (error: unknown) => ({
+          ...(last ?? NO_SOURCES),
+          problems: [{ severity: 'error', message: errorAt(shownPath(rootDir, dataDir), error).message } as const],
+        }),
+      );
   const unusable = !configuration.value ? configuration.problems : script && !script.project ? script.problems : [];
   return {
+    ...found,
     configuration,
     script,
-    sources: found.sources,
     problems: [...configuration.problems, ...found.problems],
     fault: unusable.find(({ severity }) => severity === 'error')?.message,
   };
+}
+
+async function firstThatHolds(folders: readonly string[], file: string): Promise<string | undefined> {
+  for (const folder of folders) if ((await fileState(path.join(folder, file))) !== NO_FILE) return folder;
+  return undefined;
+}
+
+/** The script's tables, each with its file from the uppermost folder that holds it. */
+async function declaredSources(
+  rootDir: string,
+  dataDirs: readonly string[],
+  script: ScriptState,
+): Promise<FolderSources> {
+  const placed = async (source: TableSource): Promise<TableSource> => {
+    const options = source.options as ReadOptions;
+    if (dataDirs.length === 1 || !('path' in options.rows)) return source;
+    const within = path.relative(options.rows.dataDir, options.rows.path);
+    const dataDir = (await firstThatHolds(dataDirs, within)) ?? options.rows.dataDir;
+    const place = { path: path.join(dataDir, within), file: shownPath(rootDir, path.join(dataDir, within)) };
+    return { ...source, ...place, options: { ...options, rows: { ...options.rows, ...place, dataDir } } };
+  };
+  const sources = await Promise.all((script.project?.sources ?? []).map(placed));
+  return { ...NO_SOURCES, sources, problems: [...script.problems] };
 }
 
 async function readScript(
@@ -87,6 +123,7 @@ async function readScript(
     const script = await fs.readFile(file);
     if (script.length === 0) throw new MockError(`${shown}: the file is empty.`);
     const place = { rootDir, dataDir };
+    const { openHsqldbProject } = await import('../hsqldb/project.js');
     const project = { script, place, ...openHsqldbProject(script, place) };
     return { signature, project, problems: project.problems };
   } catch (error) {

@@ -78,7 +78,9 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
   const { source } = job;
   const { size } = state;
   if (size === 0 && state !== NO_FILE && !source.mayBeEmpty) {
-    throw new MockError(`${source.file}: the file is empty. A table needs a header row at least.`);
+    throw new MockError(
+      `${source.file}: the file is empty.${source.isIncidental ? '' : ' A table needs a header row at least.'}`,
+    );
   }
   let table: StagedTable | undefined;
   try {
@@ -86,7 +88,7 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
       if (job.cancelled) break;
       if (event.kind === 'start') {
         const guessed = table;
-        table = new StagedTable(database.sqlite, event.schema, source.file);
+        table = new StagedTable(database.sqlite, event.schema, source);
         table.copyIndexesOf(database.peek(source.name)?.name ?? '');
         if (guessed) await dropGradually(database.sqlite, guessed.name);
       } else if (event.kind === 'rows') {

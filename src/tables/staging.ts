@@ -4,6 +4,7 @@ import type { Database, Statement } from 'better-sqlite3';
 import { codeOf, MockError } from '../problems/mock-error.js';
 import { INTERNAL_PREFIX } from './database.js';
 import { createIndex, indexesOf } from './indexes.js';
+import { type Origin, placeIn } from './places.js';
 import { type Cell, type Column, type ColumnType, quoteName, type TableSchema } from './table.js';
 import { NEXT_KEY_FUNCTION, numberedKey } from './writes.js';
 
@@ -53,11 +54,11 @@ export class StagedTable {
   constructor(
     private readonly sqlite: Database,
     readonly schema: TableSchema,
-    private readonly file: string,
+    private readonly origin: Origin,
   ) {
     const { columns, primaryKey, uniqueKeys = [] } = schema;
     if (columns.length > MOST_COLUMNS) {
-      throw new MockError(`${file}: ${columns.length} columns, but a table can have ${MOST_COLUMNS} at most.`);
+      throw new MockError(`${origin.file}: ${columns.length} columns, but a table can have ${MOST_COLUMNS} at most.`);
     }
     const table = quoteName(this.name);
     sqlite.exec(`CREATE TABLE ${table} (${columns.map((column) => columnDefinition(column, schema)).join(', ')})`);
@@ -124,7 +125,7 @@ export class StagedTable {
         codeOf(error) === 'SQLITE_CONSTRAINT_UNIQUE'
           ? `the key${key} is repeated. Each row needs a key of its own.`
           : 'the cell is empty, but the column needs a value.';
-      throw new MockError(`${this.file} line ${line}, column ${columns}: ${cause}`);
+      throw new MockError(`${placeIn(this.origin, line, named[0]?.letter)}, column ${columns}: ${cause}`);
     }
   }
 }

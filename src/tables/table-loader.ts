@@ -4,10 +4,10 @@ import type { Log, Problem } from '../problems/problem.js';
 import { nameKey, type TableDatabase } from './database.js';
 import { fileState } from './file-state.js';
 import { indexesOf } from './indexes.js';
+import { type Origin, placeIn } from './places.js';
 import { discard, type Staged, type StagedVersion, type StagingJob, stageFile } from './stage-file.js';
 import { dropGradually, temporaryName } from './staging.js';
 import { type PassedOver, quoteName, type Table, type TableReport, type TableSource } from './table.js';
-import { forgetWrites, hasWrites } from './writes.js';
 
 export type ProgressListener = (file: string, fraction: number) => void;
 
@@ -70,7 +70,7 @@ export class TableLoader {
       return {
         name,
         file,
-        rows: hasWrites(this.database.sqlite, name) ? this.database.countRows(name) : rows,
+        rows,
         columns: (table?.columns ?? []).filter((column) => !column.hidden).map(({ name, type }) => ({ name, type })),
         primaryKey: table?.primaryKey ?? [],
         warnings,
@@ -136,7 +136,7 @@ export class TableLoader {
       return;
     }
     const table: Table = { name, file, digest: staged.digest, ...staged.table.schema };
-    const warnings = [...staged.warnings, ...(previous ? typeChanges(previous, table, file) : [])];
+    const warnings = [...staged.warnings, ...(previous ? typeChanges(previous, table, job.source) : [])];
     const outcome = { file, rows: staged.table.rows, warnings };
     this.database.set({ name, table });
     this.outcomes.set(nameKey(name), outcome);
@@ -161,10 +161,7 @@ export class TableLoader {
     const previous = this.database.peek(name);
     const retired = temporaryName();
     sqlite.transaction(() => {
-      if (previous) {
-        forgetWrites(sqlite, previous.name);
-        this.rename(previous.name, retired);
-      }
+      if (previous) this.rename(previous.name, retired);
       if (staged === undefined) return;
       this.rename(staged, name);
       if (indexesOf(sqlite, name).length > 0) sqlite.exec(`ANALYZE main.${quoteName(name)}`);
@@ -189,15 +186,15 @@ function problemsOf({ warnings, error, severity = 'error' }: Outcome): Problem[]
   return error === undefined ? problems : [{ severity, message: error }, ...problems];
 }
 
-function typeChanges(before: Table, after: Table, file: string): string[] {
-  return after.columns.flatMap(({ name, type, widenedBy }) => {
+function typeChanges(before: Table, after: Table, origin: Origin): string[] {
+  return after.columns.flatMap(({ name, type, letter, widenedBy }) => {
     const was = before.columns.find((column) => column.name === name)?.type;
     if (was === undefined || was === type) return [];
     const change = `column "${name}" was ${was} and is now ${type}`;
-    if (!widenedBy) return [`${file}: ${change}.`];
+    if (!widenedBy) return [`${origin.file}: ${change}.`];
     const cause = `because of ${JSON.stringify(widenedBy.cell.slice(0, 60))}`;
     return [
-      `${file} line ${widenedBy.line}: ${change}, ${cause}. If that is wrong, mend the cell or declare the type in tables.${after.name}.columns.`,
+      `${placeIn(origin, widenedBy.line, letter)}: ${change}, ${cause}. If that is wrong, mend the cell or declare the type in tables.${after.name}.columns.`,
     ];
   });
 }

@@ -13,6 +13,8 @@ export interface Column {
   readonly declaration?: string;
   /** Holds what a dialect keeps beside the user's columns. It is not reported. */
   readonly hidden?: boolean;
+  /** Where the column stands in a workbook's sheet: `C`. */
+  readonly letter?: string;
   /** Why a guessed column is not of a narrower type: the first cell that ruled one out. */
   readonly widenedBy?: { readonly line: number; readonly cell: string };
   /** For a text column: the type that would read every cell, were it declared. `$9.50` is a decimal, `t` a boolean. */
@@ -59,6 +61,8 @@ export interface TableSource {
   readonly name: string;
   /** As shown to the user: relative to the mock folder, with forward slashes. */
   readonly file: string;
+  /** The sheet that holds the rows, if the file is a workbook. */
+  readonly sheet?: string;
   /** The file that holds the rows, unless they are in `options`. */
   readonly path?: string;
   /** The URL of the reader's module. A large file is read in another thread, which imports it. */

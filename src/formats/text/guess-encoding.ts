@@ -13,7 +13,7 @@ const MERELY_VALID = 10;
 const WESTERN = [
   'äöüßé',
   'æøåéü',
-  'åäöéšž',
+  'åäöé',
   'àâæçéèêëîïôœùûüÿ',
   'áéíóúñü',
   'áâãàçéêíóôõúü',
@@ -24,8 +24,8 @@ const WESTERN = [
 ];
 const CENTRAL = ['ąćęłńóśźż', 'áčďéěíňóřšťúůýž', 'áäčďéíĺľňóôŕšťúýž', 'áéíóöőúüű', 'čćđšž', 'ăâîşţ'];
 
-/** `ő` and `ű` read as `õ` and `û`, where no Portuguese, Estonian or French word has them. */
-const HUNGARIAN_AS_WESTERN = /õ(?!e).*[cwxyzáé]|[cwxyzáé].*õ(?!e)|[yz]û|û[yzk]/i;
+/** `ő`, `ű`, `č` and `ć` read as `õ`, `û`, `è` and `æ`, in places where no Western word has them. */
+const CENTRAL_AS_WESTERN = /õ(?!e).*[cwxyzáé]|[cwxyzáé].*õ(?!e)|[yz]û|û[yzk]|è[aeok]|iæ/i;
 /** As against marks and single letters, which is how Japanese reads in Windows-1252. */
 const LATIN_WORD = /[a-z]{2}|^[a-z]’|^\p{L}+$/iu;
 
@@ -59,7 +59,7 @@ export async function guessEncoding(path: string): Promise<string | undefined> {
   const confidence = (names: readonly string[]): number =>
     ranking.find(({ name }) => names.includes(name))?.confidence ?? 0;
   const asWestern = decodeAll(words, 'windows-1252');
-  const isWestern = asWestern.map((word) => isWordOf(WESTERN, word) && !HUNGARIAN_AS_WESTERN.test(word));
+  const isWestern = asWestern.map((word) => isWordOf(WESTERN, word) && !CENTRAL_AS_WESTERN.test(word));
   if (share(asWestern.map((word, at) => isWestern[at] === true && LATIN_WORD.test(word))) < 0.5) {
     const fitting = SCRIPTS.filter((script) => fits(script, words));
     const [best, second] = fitting.sort((a, b) => confidence(b.names) - confidence(a.names));
@@ -113,7 +113,7 @@ function fits({ encoding, word, usual }: Script, words: readonly string[]): bool
   if (!usual) return share(decoded.map((text) => !/\p{L}/u.test(text) || isCasedWord(word, text))) >= 0.8;
   const pairs = words.join(' ').match(/[\x80-\xff]./gs) ?? [];
   const isEveryday = share(pairs.map((pair) => usual.test(pair))) >= 0.75;
-  return isEveryday && share(decoded.map((text) => word.test(text))) >= 0.75;
+  return isEveryday && share(decoded.map((text) => word.test(text) && !/[a-z]{3}/.test(text))) >= 0.6;
 }
 
 /** A capital inside a word shows the wrong alphabet. So does Greek's ΰ, which is Russian's most common letter. */

@@ -1,10 +1,17 @@
+import {
+  CLEAR_DATES,
+  compileDateFormat,
+  DAY_FIRST,
+  MONTH_FIRST,
+  SHORT_YEAR_DATES,
+} from '../../formats/dates/spellings.js';
 import { stringifyJson } from '../../formats/json/json.js';
 import { parseJson } from '../../formats/json/parse-json.js';
 import { errorAt } from '../../problems/mock-error.js';
 import { timestampOfDayNumber } from '../day-numbers.js';
 import type { ColumnType } from '../table.js';
 import { withAmounts } from './amounts.js';
-import { CLEAR_DATES, compileDateFormat, DAY_FIRST, dateReading, MONTH_FIRST, SHORT_YEAR_DATES } from './dates.js';
+import { dateReading } from './dates.js';
 import { declaredDecimal, declaredInteger, guessedDecimal, guessedInteger } from './numbers.js';
 import { type CsvOptions, settingName } from './options.js';
 import type { Reading } from './reading.js';

@@ -5,7 +5,6 @@ import type { Witness } from './column-evidence.js';
 import { isNullWord, NULL_WORDS, unguarded } from './null-words.js';
 import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
 import type { Reading } from './reading.js';
-import type { Records } from './records.js';
 
 const DATE_NAME =
   /(?:^| )(?:date|datetime|timestamp|day|dob|birthday|birthdate|born|created|updated|modified|joined|due|deadline|expiry|expires|fecha)(?: |$)|datum|(?<!up|vali|candi|man)date$|. (?:at|on)$/;
@@ -16,7 +15,7 @@ const MOST_SPELLINGS = 50_000;
 
 /** Watches the cells of a column whose type was guessed, for signs that they mean something else. */
 export interface ColumnSigns {
-  observe(records: Records): void;
+  observe(lines: readonly number[], cellAt: (row: number) => string | undefined): void;
   facts(): Pick<Column, 'declarableAs'>;
   warnings(): string[];
 }
@@ -28,7 +27,7 @@ interface Watch {
   warning(): readonly [witness: Witness, cause: string] | undefined;
 }
 
-export function columnSigns(options: CsvOptions, { name, type }: Column, index: number): ColumnSigns {
+export function columnSigns(options: CsvOptions, { name, type }: Column): ColumnSigns {
   const declare = (as: string): string => `"${name}": "${as}" in ${settingName(options, 'columns')}`;
   const words = name.replace(/(?<=[a-z])(?=[A-Z])|[\W_]+/g, ' ').toLowerCase();
   const watches = [
@@ -38,10 +37,10 @@ export function columnSigns(options: CsvOptions, { name, type }: Column, index: 
   ];
   const open = new Set(watches);
   return {
-    observe({ rows, lines }): void {
+    observe(lines, cellAt): void {
       for (const watch of open) {
-        for (let at = 0; at < rows.length; at++) {
-          const cell = rows[at]?.[index]?.trim();
+        for (let at = 0; at < lines.length; at++) {
+          const cell = cellAt(at)?.trim();
           if (!cell || isNullWord(cell, NULL_WORDS) || watch.see(cell, lines[at] ?? 0)) continue;
           open.delete(watch);
           break;

@@ -110,7 +110,7 @@ function isStray(cell: string, { type, count }: Neighbours): boolean {
   return STANDS_FOR_NULL.test(cell) || (count > 1 && !CODE.test(cell));
 }
 
-function brokenType(options: CsvOptions, name: string, type: ColumnType, { line, cell }: Witness): string {
+export function brokenType(options: CsvOptions, name: string, type: ColumnType, { line, cell }: Witness): string {
   const mayBeLocal = type === 'date' || type === 'timestamp' || (/^(?:int|dec)/.test(type) && /\d[.,]\d/.test(cell));
   const cause = `${showCell(cell)} is not ${expected(type)}`;
   const fix = mayBeLocal ? ` ${settlingAdvice(options, type)}` : '';

@@ -21,7 +21,7 @@ export interface Header {
 const fold = (name: string): string => name.normalize('NFC').trim().toLowerCase();
 
 /** Names the file's columns, and ties the table's settings to them. */
-export function readHeader(options: CsvOptions, layout: Layout): Header {
+export function readHeader(options: CsvOptions, layout: Pick<Layout, 'header' | 'headerLine'>): Header {
   const { settings } = options;
   const cells = layout.header ?? Object.keys(settings.columns ?? {});
   const written = cells.map((cell) => unguarded(cell.trim()).normalize('NFC').trim());
@@ -46,6 +46,18 @@ export function readHeader(options: CsvOptions, layout: Layout): Header {
     })),
     primaryKey: [...new Set([settings.primaryKey ?? []].flat().map((name) => resolve(name, 'primaryKey')))],
   };
+}
+
+/** `first` is the column's first cell, if it has any. */
+export function unnamedWarning(
+  options: CsvOptions,
+  { name, isUnnamed }: HeaderColumn,
+  index: number,
+  first: { readonly line: number } | undefined,
+): string[] {
+  if (!isUnnamed || !first) return [];
+  const cause = `column ${index + 1} holds data but has no name, so it is called "${name}". Name it in the header.`;
+  return [`${placeOf(options, first.line)}: ${cause}`];
 }
 
 function rejectRepeats(place: string, names: readonly string[]): ReadonlyMap<string, number> {

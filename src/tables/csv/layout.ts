@@ -3,7 +3,7 @@ import { looksLikeValue } from './candidates.js';
 import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
 import type { CsvDialect } from './quoted-record.js';
 import { isBlank, NO_SEPARATOR, QuoteError, RecordSplitter, type Records } from './records.js';
-import { findHeader, type HeaderGuess, looksLikeData } from './titles.js';
+import { findHeader, type HeaderGuess, headerDoubts } from './titles.js';
 
 /** In a tie the earlier wins: text holds commas more often than tabs or semicolons. */
 const SEPARATORS = ['\t', ';', ',', '|'];
@@ -134,36 +134,17 @@ function hasPadding(lines: readonly string[], delimiter: string): boolean {
 function doubts(options: CsvOptions, best: Trial, second: Trial | undefined): string[] {
   const { delimiter, index, sample } = best;
   const { rows, lines } = sample;
-  const [header = [], line = 1] = [rows[index], lines[index]];
-  const [delimiterSetting, headerSetting] = [settingName(options, 'delimiter'), settingName(options, 'header')];
+  const setting = settingName(options, 'delimiter');
   const found: string[] = [];
-  const warn = (at: number | undefined, message: string): void => {
-    found.push(`${placeOf(options, at ?? line)}: ${message}`);
-  };
   if (second && second.fit === best.fit && second.index === index) {
     const choice = `${showCell(delimiter)} was taken for the separator, but ${showCell(second.delimiter)} fits too`;
-    warn(line, `${choice}. Set ${delimiterSetting}.`);
+    found.push(`${placeOf(options, lines[index] ?? 1)}: ${choice}. Set ${setting}.`);
   }
-  if (best.isUnsure) {
-    const fix = `If it is the header, set ${headerSetting} to true; if not, delete it.`;
-    warn(lines[0], `taken for a title, and line ${line} for the header. ${fix}`);
-  }
-  if (options.settings.header === undefined) {
-    const value = header.find(looksLikeData);
-    const fix = `If the file has no header, set ${headerSetting} to false and name its columns; else set it to true.`;
-    if (value) warn(line, `taken for the header, but ${showCell(value)} looks like data. ${fix}`);
-    if (index === 0 && rows.length > 2 && lines[1] !== line + 1 && isTitleLike(header, rows[1] ?? [], lines)) {
-      warn(line, `taken for the header. If it is a title, delete it; if not, set ${headerSetting} to true.`);
-    }
-  }
+  found.push(...headerDoubts(options, sample, best));
   const split = delimiter === NO_SEPARATOR ? rows.findIndex(([cell = '']) => /[\t;|]|,(?! )/.test(cell)) : -1;
   if (split > 0 && !looksLikeValue(rows[split]?.[0] ?? '')) {
-    warn(lines[split], `read as one cell, because the header has one name. If it is several, set ${delimiterSetting}.`);
+    const cause = `read as one cell, because the header has one name. If it is several, set ${setting}.`;
+    found.push(`${placeOf(options, lines[split] ?? 1)}: ${cause}`);
   }
   return found;
-}
-
-/** A title as wide as its table can only be told by the lone gap under it, and the words after that. */
-function isTitleLike(header: readonly string[], next: readonly string[], lines: readonly number[]): boolean {
-  return header.length <= 2 && !next.some(looksLikeValue) && lines[2] === (lines[1] ?? 0) + 1;
 }

@@ -1,12 +1,13 @@
+import { type Origin, placeIn } from '../places.js';
 import type { TableSettings } from '../table.js';
 
 /** What the reader is told of one table. */
-export interface CsvOptions {
+export interface CsvOptions extends Origin {
   readonly name: string;
-  /** As shown to the user. */
-  readonly file: string;
   readonly path: string;
   readonly settings: TableSettings;
+  /** A workbook's reader adds this, so that a message can name the cell. */
+  readonly letterOf?: (column: string) => string | undefined;
 }
 
 /** A setting as a message names it: `tables.orders.dateFormat`. */
@@ -15,8 +16,9 @@ export function settingName({ name }: CsvOptions, key: keyof TableSettings): str
 }
 
 /** The start of a message: `db/orders.csv line 812, column "qty"`. */
-export function placeOf({ file }: CsvOptions, line: number, column?: string): string {
-  return `${file} line ${line}${column === undefined ? '' : `, column ${JSON.stringify(column)}`}`;
+export function placeOf(options: CsvOptions, line: number, column?: string): string {
+  if (column === undefined) return placeIn(options, line);
+  return `${placeIn(options, line, options.letterOf?.(column))}, column ${JSON.stringify(column)}`;
 }
 
 /** A cell in a message: quoted, short and on one line. */

@@ -6,6 +6,7 @@ import { ColumnEvidence } from './column-evidence.js';
 import { type ColumnSigns, columnSigns } from './column-signs.js';
 import { type ObservedColumn, type TypedColumn, typeColumns } from './column-types.js';
 import { EncodingError, type FileShape, fileRows, type RowBatch } from './file-rows.js';
+import { unnamedWarning } from './header.js';
 import { isNullWord, NullValues, nullWordsOf, unguarded } from './null-words.js';
 import { type CsvOptions, placeOf, settingName } from './options.js';
 
@@ -36,13 +37,11 @@ async function* readAs(
   let signs: readonly (ColumnSigns | undefined)[] = [];
   let isGuessGood = true;
   const start = ({ header }: FileShape): ReadEvent => {
-    signs = typed.map(({ column, index }) =>
-      columns[index]?.declared ? undefined : columnSigns(options, column, index),
-    );
+    signs = typed.map(({ column, index }) => (columns[index]?.declared ? undefined : columnSigns(options, column)));
     return { kind: 'start', schema: { columns: typed.map(({ column }) => column), primaryKey: header.primaryKey } };
   };
   const rows = (batch: RowBatch): ReadEvent => {
-    for (const column of signs) column?.observe(batch);
+    for (const [at, { index }] of typed.entries()) signs[at]?.observe(batch.lines, (row) => batch.rows[row]?.[index]);
     return {
       kind: 'rows',
       cells: cellsOf(options, batch, typed, columns),
@@ -73,7 +72,10 @@ async function* readAs(
     yield start(file);
     for await (const batch of fileRows(options, encoding, nullValues)) if (batch.rows.length > 0) yield rows(batch);
   }
-  const ofShape = [...file.layout.warnings, ...file.shapes.warnings(), ...unnamedWarnings(options, columns)];
+  const unnamed = columns.flatMap((column) =>
+    unnamedWarning(options, column, column.evidence.index, column.evidence.first),
+  );
+  const ofShape = [...file.layout.warnings, ...file.shapes.warnings(), ...unnamed];
   const ofTypes = typed.flatMap(({ doubt }, at) => {
     const found = signs[at]?.warnings() ?? [];
     return found.length > 0 ? found : (doubt?.message ?? []);
@@ -121,12 +123,4 @@ function cellsOf(
     }
   }
   return cells;
-}
-
-function unnamedWarnings(options: CsvOptions, columns: readonly ObservedColumn[]): string[] {
-  return columns.flatMap(({ name, isUnnamed, evidence: { first, index } }) => {
-    if (!isUnnamed || !first) return [];
-    const cause = `column ${index + 1} holds data but has no name, so it is called "${name}". Name it in the header.`;
-    return `${placeOf(options, first.line)}: ${cause}`;
-  });
 }

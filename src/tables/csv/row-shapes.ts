@@ -6,12 +6,20 @@ import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
 import { isBlank, type Records } from './records.js';
 
 const SEPARATOR_NAMES: Readonly<Record<string, string>> = { ',': 'a comma', ';': 'a semicolon', '\t': 'a tab' };
-export const FOOTER = /^(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|totaal|totale):?$|^\(?\d+ (?:rows?|records?)\b/i;
+const FOOTER = /^(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|totaal|totale):?$|^\(?\d+ (?:rows?|records?)\b/i;
 
 interface OddRows {
   readonly line: number;
   readonly cells: number;
   count: number;
+}
+
+/** For a table's last row. */
+export function footerWarning(options: CsvOptions, row: readonly string[], line: number): string[] {
+  const label = row.find((cell) => cell.trim() !== '')?.trim() ?? '';
+  if (!FOOTER.test(label)) return [];
+  const cause = `${showCell(label)} looks like a footer, but is served as a row. Delete the line if it is one.`;
+  return [`${placeOf(options, line)}: ${cause}`];
 }
 
 /** Picks the table's rows from a file's records, and checks their lengths and keys. */
@@ -64,12 +72,9 @@ export class RowShapes {
     if (short) found.push(`${this.describe(short)} The missing cells are null.`);
     // A separator at the end of every row is a habit of the program that wrote them.
     if (long && long.count < this.count) found.push(`${this.describe(long)} The extra cells are empty. ${this.fix()}`);
-    const label = this.last?.row.find((cell) => cell.trim() !== '')?.trim() ?? '';
-    if (this.last && this.count > 1 && FOOTER.test(label)) {
-      const cause = `${showCell(label)} looks like a footer, but is served as a row. Delete the line if it is one.`;
-      found.push(`${placeOf(this.options, this.last.line)}: ${cause}`);
-    }
-    return found;
+    return this.last && this.count > 1
+      ? [...found, ...footerWarning(this.options, this.last.row, this.last.line)]
+      : found;
   }
 
   private noteLength(row: readonly string[], line: number): void {

@@ -1,5 +1,6 @@
 import { looksLikeValue } from './candidates.js';
 import { NULL_WORDS } from './null-words.js';
+import { type CsvOptions, placeOf, settingName, showCell } from './options.js';
 import type { Records } from './records.js';
 
 type Row = readonly string[];
@@ -69,7 +70,7 @@ function extent(row: Row): number {
 }
 
 /** A value that is unlikely as a column's name. A year is a likely one. */
-export const looksLikeData = (cell: string): boolean => looksLikeValue(cell) && !/^\s*(?:19|20)\d\d\s*$/.test(cell);
+const looksLikeData = (cell: string): boolean => looksLikeValue(cell) && !/^\s*(?:19|20)\d\d\s*$/.test(cell);
 
 const isComment = (row: Row): boolean => /^#[ #]/.test(row[0] ?? '');
 
@@ -82,4 +83,36 @@ function namesValues(row: Row, below: readonly Row[]): boolean {
       .filter((cell) => !NULL_WORDS.has(cell));
     return name.trim() !== '' && !looksLikeValue(name) && cells.length > 0 && cells.every(looksLikeValue);
   });
+}
+
+/** Warnings of a guess that could have gone another way. */
+export function headerDoubts(
+  options: CsvOptions,
+  { rows, lines }: Records,
+  { index, isUnsure }: HeaderGuess,
+): string[] {
+  const [header = [], line = 1] = [rows[index], lines[index]];
+  const setting = settingName(options, 'header');
+  const found: string[] = [];
+  const warn = (at: number, message: string): void => void found.push(`${placeOf(options, at)}: ${message}`);
+  if (isUnsure) {
+    const fix = `If it is the header, set ${setting} to true; if not, delete it.`;
+    warn(
+      lines[0] ?? line,
+      `taken for a title, and ${options.sheet === undefined ? 'line' : 'row'} ${line} for the header. ${fix}`,
+    );
+  }
+  if (options.settings.header !== undefined) return found;
+  const value = header.find(looksLikeData);
+  const fix = `If the file has no header, set ${setting} to false and name its columns; else set it to true.`;
+  if (value) warn(line, `taken for the header, but ${showCell(value)} looks like data. ${fix}`);
+  if (index === 0 && rows.length > 2 && lines[1] !== line + 1 && isTitleLike(header, rows[1] ?? [], lines)) {
+    warn(line, `taken for the header. If it is a title, delete it; if not, set ${setting} to true.`);
+  }
+  return found;
+}
+
+/** A title as wide as its table can only be told by the lone gap under it, and the words after that. */
+function isTitleLike(header: readonly string[], next: readonly string[], lines: readonly number[]): boolean {
+  return header.length <= 2 && !next.some(looksLikeValue) && lines[2] === (lines[1] ?? 0) + 1;
 }

@@ -1,0 +1,101 @@
+import { isJsonObject, type JsonObject } from '../../formats/json/json.js';
+import { MockError } from '../../problems/mock-error.js';
+import { readHeader } from '../csv/header.js';
+import { placeOf, settingName, showCell } from '../csv/options.js';
+import type { PartOptions } from '../sources/contents.js';
+import type { ReadEvent } from '../table.js';
+import { readValues, type ValueBatch } from '../values/read-values.js';
+import { arrayItems, expectEnd, objectKeys, parseWritten, skipValue } from './items.js';
+import { JsonStream, type Written } from './json-stream.js';
+import { Shape, valueAt } from './shape.js';
+
+const CELLS_A_BATCH = 8000;
+
+interface Item {
+  readonly object: JsonObject;
+  readonly line: number;
+  readonly bytesRead: number;
+}
+
+/** Reads JSON or JSON Lines. It is a `TableReader`. A first pass finds the keys, since any row may add one. */
+export async function* readTable(options: PartOptions): AsyncGenerator<ReadEvent> {
+  const shape = new Shape();
+  let firstLine: number | undefined;
+  for await (const { object, line } of items(options)) {
+    firstLine ??= line;
+    if (!shape.learn(object))
+      throw new MockError(`${placeOf(options, line)}: the rows have too many different keys for a table.`);
+  }
+  const declared = Object.keys(options.settings.columns ?? {});
+  const found = shape.columns((name) => declared.some((other) => other.toLowerCase() === name.toLowerCase()));
+  // json-server's files often start with an empty array, whose rows get an id.
+  const assumed = [...new Set([...declared, ...[options.settings.primaryKey ?? []].flat()])];
+  const columns =
+    found.length > 0 ? found : (assumed.length > 0 ? assumed : ['id']).map((name) => ({ name, path: [name] }));
+  const header = readHeader(options, { header: columns.map(({ name }) => name), headerLine: firstLine ?? 1 });
+  const rowsABatch = Math.ceil(CELLS_A_BATCH / columns.length);
+  async function* batches(): AsyncGenerator<ValueBatch> {
+    let [rows, lines]: [ValueBatch['rows'], number[]] = [[], []];
+    let bytesRead = 0;
+    for await (const item of items(options)) {
+      rows.push(columns.map((column) => valueAt(item.object, column)));
+      lines.push(item.line);
+      ({ bytesRead } = item);
+      if (rows.length < rowsABatch) continue;
+      yield { header, rows, lines, bytesRead };
+      [rows, lines] = [[], []];
+    }
+    yield { header, rows, lines, bytesRead };
+  }
+  const warnings = columns.flatMap(({ path: [key = ''] }) =>
+    /[^_]__/.test(key)
+      ? `${options.file}: the key ${showCell(key)} holds "__", which nests it in an answer. Rename it, or select it under another name.`
+      : [],
+  );
+  if (found.length === 0 && assumed.length === 0) {
+    const fix = `Name its columns in ${settingName(options, 'columns')}.`;
+    warnings.push(`${options.file}: ${options.name} has no rows to tell its columns, so it has only "id". ${fix}`);
+  }
+  yield* readValues({ options, format: { name: 'json' }, batches, warnings: () => [...new Set(warnings)] });
+}
+
+async function* items(options: PartOptions): AsyncGenerator<Item> {
+  const { file, path, settings } = options;
+  const stream = new JsonStream(file, path, settings.encoding ?? 'utf-8', (line, encoding) => {
+    const fix = `Save the file in UTF-8, or set ${settingName(options, 'encoding')}.`;
+    return new MockError(`${placeOf(options, line)}: a character here is not valid ${encoding}. ${fix}`);
+  });
+  try {
+    for await (const written of writtenItems(options, stream)) {
+      const object = parseWritten(file, written);
+      if (!isJsonObject(object)) {
+        throw new MockError(
+          `${placeOf(options, written.line)}: a row must be an object, but this is ${showCell(written.text)}.`,
+        );
+      }
+      yield { object, line: written.line, bytesRead: stream.bytesRead };
+    }
+  } finally {
+    await stream.close();
+  }
+}
+
+async function* writtenItems({ file, path, part }: PartOptions, stream: JsonStream): AsyncGenerator<Written> {
+  if (!/\.json$/i.test(path)) {
+    while (await stream.peek()) yield await stream.value();
+    return;
+  }
+  if (part === undefined && (await stream.peek()) === '[') yield* arrayItems(file, stream);
+  else {
+    let isFound = false;
+    for await (const key of objectKeys(file, stream)) {
+      if (key !== part) await skipValue(file, stream);
+      else if (isFound) throw new MockError(`${file}: the key ${showCell(key)} is there twice. Rename one.`);
+      else yield* arrayItems(file, stream);
+      isFound ||= key === part;
+    }
+    await expectEnd(stream);
+    if (!isFound) throw new MockError(`${file}: the file changed while it was being read.`);
+  }
+  await expectEnd(stream);
+}
