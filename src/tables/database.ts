@@ -1,6 +1,6 @@
 import Sqlite, { type Database } from 'better-sqlite3';
 import { MockError } from '../problems/mock-error.js';
-import { type PassedOver, quoteName, type Table, type TableSchema } from './table.js';
+import type { PassedOver, Table, TableSchema } from './table.js';
 
 /** Starts the name of every table, index and trigger of our own. No file's name holds a colon on Windows. */
 export const INTERNAL_PREFIX = 'csvmock:';
@@ -81,12 +81,5 @@ export class TableDatabase {
 
   allStates(): TableState[] {
     return [...this.states.values()];
-  }
-
-  countRows(name: string): number {
-    return this.sqlite
-      .prepare(`SELECT count(*) FROM ${quoteName(name)}`)
-      .pluck()
-      .get() as number;
   }
 }

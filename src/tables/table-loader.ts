@@ -3,7 +3,7 @@ import { messageOf } from '../problems/mock-error.js';
 import type { Log, Problem } from '../problems/problem.js';
 import { nameKey, type TableDatabase } from './database.js';
 import { fileState } from './file-state.js';
-import { indexesOf } from './indexes.js';
+import { analyzeIndexes } from './indexes.js';
 import { type Origin, placeIn } from './places.js';
 import { discard, type Staged, type StagedVersion, type StagingJob, stageFile } from './stage-file.js';
 import { dropGradually, temporaryName } from './staging.js';
@@ -164,7 +164,7 @@ export class TableLoader {
       if (previous) this.rename(previous.name, retired);
       if (staged === undefined) return;
       this.rename(staged, name);
-      if (indexesOf(sqlite, name).length > 0) sqlite.exec(`ANALYZE main.${quoteName(name)}`);
+      analyzeIndexes(sqlite, name);
     })();
     if (previous) this.inBackground(dropGradually(sqlite, retired));
   }
