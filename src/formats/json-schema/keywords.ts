@@ -55,16 +55,25 @@ function isMultiple(found: Numeric, step: Numeric): boolean {
   return divisor.units === 0n || rescale(value, scale).units % rescale(divisor, scale).units === 0n;
 }
 
-function firstRepeat(items: JsonValue[]): Breach | undefined {
+function firstRepeat(items: JsonValue[], keyOf: (item: JsonValue) => string): Breach | undefined {
   const seen = new Map<string, number>();
   for (const [i, item] of items.entries()) {
-    const key = identityKey(exactAt(items, i, item));
+    const key = keyOf(exactAt(items, i, item));
     const j = seen.get(key);
     if (j !== undefined)
       return { message: `must NOT have duplicate items (items ## ${j} and ${i} are identical)`, params: { i, j } };
     seen.set(key, i);
   }
   return undefined;
+}
+
+export function uniqueItems(keyOf: (item: JsonValue) => string): FuncKeywordDefinition {
+  const types = { schemaType: 'boolean', type: 'array' } as const;
+  return exactKeyword<boolean, JsonValue[]>(
+    'uniqueItems',
+    types,
+    (isUnique) => (items) => (isUnique ? firstRepeat(items, keyOf) : undefined),
+  );
 }
 
 /**
@@ -94,7 +103,5 @@ export const EXACT_KEYWORDS: readonly FuncKeywordDefinition[] = [
     const breach = { message: 'must be equal to one of the allowed values', params: { allowedValues } };
     return (found) => (keys.has(identityKey(found)) ? undefined : breach);
   }),
-  exactKeyword<boolean, JsonValue[]>('uniqueItems', { schemaType: 'boolean', type: 'array' }, (isUnique) =>
-    isUnique ? firstRepeat : () => undefined,
-  ),
+  uniqueItems(identityKey),
 ];

@@ -1,5 +1,4 @@
 import { compileJavaRegex } from '../../formats/regex/java-regex.js';
-import { MockError } from '../../problems/mock-error.js';
 import { asText, type Check, flag, type Operator, ofText, textDistance, wrongShape } from './operator.js';
 
 export const equalTo: Operator = ({ operand, pattern }) => {
@@ -24,19 +23,7 @@ export const contains: Operator = ({ operand }) => {
 export const matches: Operator = ({ operand }) => {
   const source = asText(operand);
   const expression = compileJavaRegex(source, { whole: true, dotAll: true });
-  const test = (text: string): boolean => {
-    try {
-      return expression.test(text);
-    } catch (error) {
-      if (error instanceof MockError) throw error;
-      // The engine ran out of room for backtracking, which takes millions of characters.
-      throw new MockError(
-        `${text.length} characters are too many to match against ${JSON.stringify(source)}. Use "contains".`,
-        413,
-      );
-    }
-  };
-  return ofText({ matches: test, miss: (text) => textDistance(source, text) });
+  return ofText({ matches: (text) => expression.test(text), miss: (text) => textDistance(source, text) });
 };
 
 export function negated(operator: Operator): Operator {

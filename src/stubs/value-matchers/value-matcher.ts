@@ -5,7 +5,7 @@ import { suggestion } from '../../problems/nearest.js';
 import { dateTime } from './date-time.js';
 import { equalToJson } from './equal-to-json.js';
 import { equalToXml } from './equal-to-xml.js';
-import { matchesJsonSchema } from './json-schema.js';
+import { matchesJsonSchema } from './json-schema/matcher.js';
 import {
   asList,
   asObject,
