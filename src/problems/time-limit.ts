@@ -3,6 +3,11 @@ import { codeOf } from './mock-error.js';
 
 let sandbox: { readonly context: vm.Context; readonly script: vm.Script } | undefined;
 
+/** Whether the caller runs inside `withTimeLimit`. */
+export function hasTimeLimit(): boolean {
+  return Boolean(sandbox?.context.task);
+}
+
 /**
  * Runs `task`, and throws `overrun()` if it takes longer than `ms`. A script's timeout is the one thing that interrupts
  * a regular expression. It starts a thread each time, about 0.1 ms, and an interruption skips `finally` blocks.

@@ -7,10 +7,19 @@ export const STEP_COST = 32;
 
 export type Program = (scope: Scope) => string;
 
+/** How much is spent between two looks at the clock. */
+const CLOCK_INTERVAL = 16_384;
+
+export interface RenderSettings {
+  /** Expressions for the environment variables that `systemValue` may read. */
+  readonly permittedSystemKeys?: readonly string[] | undefined;
+}
+
 /** What lasts for one rendering of a template. */
 export class Rendering {
   readonly partials = new Map<string, Program>();
   private spent = 0;
+  private nextLook = CLOCK_INTERVAL;
 
   constructor(
     readonly escapeText: (text: string) => string,
@@ -19,11 +28,17 @@ export class Rendering {
     readonly maxDepth: number,
     /** Set by `assign` and the helpers that take a variable's name. */
     readonly variables: Map<string, Value>,
+    readonly settings: RenderSettings,
+    /** Called now and then in a long rendering, which it may end by throwing. */
+    private readonly onProgress: () => void,
   ) {}
 
   /** Call it before the work, with the characters that the work will make. */
   spend(cost: number): void {
     this.spent += Math.max(cost, 0);
+    if (this.spent < this.nextLook) return;
+    this.nextLook = this.spent + CLOCK_INTERVAL;
+    this.onProgress();
     if (this.spent > BUDGET) throw new MockError('the template loops too often or writes too much (over 256 MB).');
   }
 }

@@ -10,8 +10,21 @@ const TAG = new RegExp(
   String.raw`${LEFT_ALONE}|(\{\{~?\{)((?:${QUOTED}|[^}"'[])*)(\}~?\}\})|(\{\{)((?:${QUOTED}|[^}"'[])*)(\}\})`,
   'gs',
 );
+const LETTERS = String.raw`[^\s!"#%-,./;->@[-^\x60{-~]`;
+const AFTER_DOT = String.raw`(?<=[^\s.]\.|[^\s.~]\/|\.\/)`;
+const AT_WORD = String.raw`(?<![^\s(=./#^&>~{])`;
+/** Names that Handlebars.js takes only in brackets: a literal's spelling after a dot, `undefined`, and one with an @. */
+const NAME = [
+  String.raw`${AFTER_DOT}(?:-?\d+|true|false|null)|(?<=[^\s.]\.)(?:this|@${LETTERS}+)`,
+  `${AT_WORD}(?:undefined|${LETTERS}+(?:@${LETTERS}*)+)`,
+].join('|');
+/**
+ * Stand-ins for a NUL, which Handlebars.js takes for the end of the text, and for an @ in a block parameter, where it
+ * takes no brackets. No valid text has half a surrogate pair.
+ */
+const [NUL, AT] = ['\ud800nul', '\ud800at'];
 const TOKEN = new RegExp(
-  String.raw`${QUOTED}|(?<=[\s=(])(-?(?:\d+(?:\.\d+)?|\.\d+))(?=[\s)~]|$)|(?<=[^\s.]\.|\.\/)(-?\d+|true|false|null)(?=[\s).~]|$)`,
+  String.raw`${QUOTED}|\sas\s+\|[^|]*\||(?<=[\s=(])(-?(?:\d+(?:\.\d+)?|\.\d+))(?=[\s)~]|$)|(${NAME})(?=[\s)./~=]|$)`,
   'g',
 );
 
@@ -24,10 +37,18 @@ let parser: Parser | undefined;
 export function parseTemplate(source: string): hbs.AST.Program {
   parser ??= createRequire(import.meta.url)('handlebars/dist/cjs/handlebars/compiler/base.js') as Parser;
   try {
-    return parser.parse(respell(source), { ignoreStandalone: true });
+    const text = respell(source.replaceAll('\0', NUL));
+    const program = parser.parse(text, { ignoreStandalone: true });
+    return text.includes(NUL) || text.includes(AT) ? withoutStandIns(program) : program;
   } catch (error) {
     throw new MockError(`not a valid template: ${syntaxFault(messageOf(error))}`);
   }
+}
+
+function withoutStandIns(program: hbs.AST.Program): hbs.AST.Program {
+  const restore = (_key: string, value: unknown): unknown =>
+    typeof value === 'string' ? value.replaceAll(NUL, '\0').replaceAll(AT, '@') : value;
+  return JSON.parse(JSON.stringify(program), restore) as hbs.AST.Program;
 }
 
 /** Rewrites what WireMock's Handlebars accepts and Handlebars.js does not, without moving anything to another line. */
@@ -46,6 +67,7 @@ function respell(source: string): string {
 /** A number that JavaScript would spell differently travels as the variable `@[2.0]`. */
 function respellToken(written: string, number: string | undefined, segment: string | undefined): string {
   if (number !== undefined && String(Number(number)) !== number) return `@[${number}]`;
+  if (/^\sas\s/.test(written)) return written.replaceAll('@', AT);
   return segment === undefined ? written : `[${segment}]`;
 }
 

@@ -1,29 +1,16 @@
-import type { JsonObject, JsonValue } from '../formats/json/json.js';
 import { DEFAULT_LIMITS } from '../problems/limits.js';
 import { MockError } from '../problems/mock-error.js';
 import { compileProgram } from './compile.js';
 import { ESCAPES, type Escaping } from './escaping.js';
-import { requestModel, type TemplateRequest } from './request-model.js';
+import type { TemplateModel } from './model.js';
+import { requestModel } from './request-model.js';
 import { Rendering } from './scope.js';
+import { type PackedRendering, type Rendition, SlowRenderings, unpackModel } from './slow-rendering.js';
 import { parseTemplate } from './syntax.js';
-import type { Value } from './values.js';
 
 export { type Escaping, escapingFor } from './escaping.js';
+export type { TemplateModel } from './model.js';
 export type { NamedValues, TemplatePart, TemplateRequest } from './request-model.js';
-
-export interface TemplateModel {
-  readonly request?: TemplateRequest | undefined;
-  /** For a webhook: the request that set it off. */
-  readonly originalRequest?: TemplateRequest | undefined;
-  /** The stub's `transformerParameters`, or a webhook's own parameters. */
-  readonly parameters?: JsonObject | undefined;
-  /** The result of the csv transformer. */
-  readonly data?: JsonValue | undefined;
-  /** `--max-depth`, for the JSON and XML that helpers parse. */
-  readonly maxDepth?: number | undefined;
-  /** For templates that are parts of one text, so that each sees what the earlier ones assigned. */
-  readonly variables?: Map<string, Value> | undefined;
-}
 
 export interface Template {
   /** Throws a `MockError` that names the line and the helper. */
@@ -37,18 +24,31 @@ export function compileTemplate(source: string): Template {
   if (!source.includes('{{')) return Object.assign((): string => source, { unknownHelpers: [] });
   const unknown = new Set<string>();
   const program = withinMemory(() => compileProgram(parseTemplate(source), unknown));
+  const slow = new SlowRenderings(source);
   const render = (model: TemplateModel, escaping: Escaping = 'none'): string => {
-    const { request, originalRequest, parameters, data, maxDepth = DEFAULT_LIMITS.maxDepth } = model;
+    const known = slow.recall(model, escaping);
+    if (known && !(known.assigns && model.variables)) return known.text;
+    const { request, originalRequest, parameters, message, data, maxDepth = DEFAULT_LIMITS.maxDepth } = model;
     const self = {
       request: request && requestModel(request),
       originalRequest: originalRequest && requestModel(originalRequest),
       parameters,
+      ...(message && { message }),
       data,
     };
-    const rendering = new Rendering(ESCAPES[escaping], data !== undefined, maxDepth, model.variables ?? new Map());
+    const onProgress = known ? (): void => {} : slow.watch(model, escaping);
+    const variables = model.variables ?? new Map();
+    const rendering = new Rendering(ESCAPES[escaping], data !== undefined, maxDepth, variables, model, onProgress);
     return withinMemory(() => program({ self, parent: undefined, local: undefined, rendering }));
   };
   return Object.assign(render, { unknownHelpers: [...unknown] });
+}
+
+/** What a side thread runs for a slow rendering. */
+export function renderPacked({ source, escaping, model }: PackedRendering): Rendition {
+  const variables = new Map();
+  const text = compileTemplate(source)({ ...unpackModel(model), variables }, escaping);
+  return { text, assigns: variables.size > 0 };
 }
 
 function withinMemory<T>(work: () => T): T {

@@ -210,3 +210,28 @@ test('the docs name every helper', () => {
   const page = fs.readFileSync(new URL('../../docs/templating.md', import.meta.url), 'utf8');
   expect([...HELPERS.keys()].filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
 });
+
+describe('takes the names and characters that WireMock 3.13.2 takes', () => {
+  const odd = { undefined: 'u', 'a@b': 'v', '@a': 'w', o: { 'x@': { undefined: 'z' } } };
+  test.each([
+    ['{{parameters.undefined}} {{parameters/undefined}} {{parameters.a@b}} {{parameters.@a}}', 'u u v w'],
+    ['{{parameters.o.x@.undefined}}', 'z'],
+    ['{{#with parameters}}{{upper undefined}}{{{this.a@b}}}{{#if a@b}}y{{/if}}{{#a@b}}s{{/a@b}}{{/with}}', 'Uvys'],
+    ['{{#each (array 7) as |a@b|}}{{a@b}}{{@index}}{{../parameters.a@b}}{{@root.parameters.a@b}}{{/each}}', '70vv'],
+    ["a\0b{{upper 'c\0d@e undefined'}}\0", 'a\0bC\0D@E UNDEFINED\0'],
+  ])('%j', (source, text) => expect(compileTemplate(source)({ parameters: odd })).toBe(text));
+});
+
+test('permittedSystemKeys replaces the default, and each must match a whole key in any case', () => {
+  vi.stubEnv('SHOP_NAME', 'fen');
+  vi.stubEnv('WIREMOCK_NAME', 'hide');
+  const read = (key, permittedSystemKeys?) => compileTemplate(`{{systemValue key='${key}'}}`)({ permittedSystemKeys });
+  expect([read('SHOP_NAME', ['x', 'shop_.*']), read('WIREMOCK_NAME'), read('toString', ['.*'])]).toEqual([
+    'fen',
+    'hide',
+    '',
+  ]);
+  for (const refused of [read('SHOP_NAME'), read('SHOP_NAME', ['shop']), read('WIREMOCK_NAME', ['shop_.*'])])
+    expect(refused).toMatch(/^\[ERROR: .*--permitted-system-keys/);
+  vi.unstubAllEnvs();
+});

@@ -1,7 +1,6 @@
 import { MockError, messageOf } from '../../problems/mock-error.js';
-import { withTimeLimit } from '../../problems/time-limit.js';
 import { HIDDEN_GROUP, RegexTranslation } from './java-regex-translation.js';
-import { safeLength } from './regex-risk.js';
+import { watchedRegExp } from './watched-regex.js';
 
 export interface JavaRegexOptions {
   /** The whole text must match, as for Java's `matches`. */
@@ -10,60 +9,6 @@ export interface JavaRegexOptions {
   readonly dotAll?: boolean;
   /** Matches say where each group is. */
   readonly indices?: boolean;
-}
-
-const TIME_LIMIT_MS = 1_000;
-
-interface Translated {
-  readonly pattern: string;
-  /** The groups that the translation added. They are left out of each match, so the author's keep their numbers. */
-  readonly hidden: readonly number[];
-  /** On longer text the expression runs under a time limit. */
-  readonly safeLength: number;
-}
-
-class JavaRegExp extends RegExp {
-  private readonly translated: Translated | undefined;
-
-  /** `split` and `matchAll` copy an expression by passing it as `source`. */
-  constructor(source: string | JavaRegExp, flags?: string, translated?: Translated) {
-    super(source, flags);
-    this.translated = typeof source === 'string' ? translated : source.translated;
-  }
-
-  override exec(text: string): RegExpExecArray | null {
-    const match = this.watched(text, () => super.exec(text));
-    for (const number of this.translated?.hidden.toReversed() ?? []) {
-      match?.splice(number, 1);
-      match?.indices?.splice(number, 1);
-    }
-    return match;
-  }
-
-  /** Runs work that applies this expression to `text`, once or many times. */
-  private watched<T>(text: string, work: () => T): T {
-    if (!this.translated || text.length <= this.translated.safeLength) return work();
-    const { pattern } = this.translated;
-    return withTimeLimit(TIME_LIMIT_MS, work, () => {
-      const cause = `took over a second on ${text.length} characters`;
-      return new MockError(
-        `the regular expression ${JSON.stringify(pattern)} ${cause}. Look for a repeat inside a repeat.`,
-      );
-    });
-  }
-
-  // One limit for all the matches in a text, instead of a thread for each.
-  override [Symbol.matchAll](text: string): RegExpStringIterator<RegExpExecArray> {
-    return this.watched(text, () => [...super[Symbol.matchAll](text)]).values();
-  }
-
-  override [Symbol.replace](text: string, replacement: string | ((match: string) => string)): string {
-    return this.watched(text, () => super[Symbol.replace](text, replacement as string));
-  }
-
-  override [Symbol.split](text: string, limit?: number): string[] {
-    return this.watched(text, () => super[Symbol.split](text, limit));
-  }
 }
 
 /** A JavaScript expression that matches what Java's `pattern` does, with the same group numbers and names. */
@@ -82,7 +27,7 @@ export function compileJavaRegex(pattern: string, options: JavaRegexOptions = {}
     });
     const source = options.whole ? `^(?:${body})$` : body;
     const flags = `u${options.global ? 'g' : ''}${options.indices ? 'd' : ''}${translation.needsIgnoreCase ? 'i' : ''}`;
-    return new JavaRegExp(source, flags, { pattern, hidden, safeLength: safeLength(source) });
+    return watchedRegExp(source, flags, pattern, hidden);
   } catch (error) {
     const cause = messageOf(error).replace(/^Invalid regular expression: .*: /s, '');
     throw new MockError(`${JSON.stringify(pattern)} is not a valid regular expression: ${cause}.`);

@@ -3,8 +3,12 @@ import { compileJavaRegex } from '../../../src/formats/regex/java-regex.js';
 import { safeLength } from '../../../src/formats/regex/regex-risk.js';
 
 test.each([
-  ['^/orders/[0-9]+$', Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY],
-  ['^\\(a+\\)[(]$', Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY],
+  ['^/orders/[0-9]+$', 1e6, 1e7],
+  ['^\\(a+\\)[(]$', 1e6, 1e7],
+  ['^/a/[0-9]+/b/[^/]+/c/[a-z]+\\d*$', 1000, 1e7],
+  ['^\\d*\\d*\\d*\\d*\\d*x$', 1, 20],
+  [`^${'a?'.repeat(30)}${'a'.repeat(30)}$`, -1, 0],
+  ['^(?:a|a){40}$', 1, 20],
   ['^.*a.*$', 1000, 10_000],
   ['^.*a.*b.*c.*$', 30, 100],
   ['^(a+)+$', 1, 20],
