@@ -4,8 +4,9 @@ import { MockError } from '../problems/mock-error.js';
 import type { History } from '../sandbox/home.js';
 import { journalEntries, shortfallOf } from '../sandbox/limits.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
+import { patiently } from '../slow-work/patience.js';
 import { eventJson, requestJson } from '../stubs/event-json.js';
-import { MockRequest } from '../stubs/mock-request.js';
+import { MockRequest, requestId } from '../stubs/mock-request.js';
 import { metadataTest, searchPattern } from '../stubs/search-pattern.js';
 import type { ServeEvent } from '../stubs/serve-event.js';
 import { needs } from './access/roles.js';
@@ -40,7 +41,10 @@ async function historyOf(request: FastifyRequest): Promise<History<ServeEvent>> 
 }
 
 async function remove(request: FastifyRequest, test: EventTest): Promise<object> {
-  const removed = await (await sandboxOf(request)).journal.removeWhere(test);
+  const { journal } = await sandboxOf(request);
+  const { entries } = await journal.read();
+  const chosen = new Set((await patiently(() => entries.filter(test))).map((event) => requestId(event.request)));
+  const removed = await journal.removeWhere(({ request: { id } }) => id !== undefined && chosen.has(id));
   return { serveEvents: removed.reverse().map((event) => eventJson(event)) };
 }
 
@@ -69,7 +73,7 @@ export function journalRoutes(app: FastifyInstance, { settings }: AdminContext):
     if (warning && !warned.has(sandbox)) settings.log.problem({ severity: 'warning', message: warning });
     if (warning) warned.add(sandbox);
     else warned.delete(sandbox);
-    return { ...json(history.entries), requestJournalDisabled: isDisabled, ...shortfall };
+    return { ...(await patiently(() => json(history.entries))), requestJournalDisabled: isDisabled, ...shortfall };
   };
   const requestsOf = (request: FastifyRequest, test: EventTest): Promise<object> =>
     verification(request, (events) => ({ requests: events.filter(test).map((event) => requestJson(event.request)) }));

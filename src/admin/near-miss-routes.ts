@@ -5,6 +5,7 @@ import { definedHeaders } from '../http/header-list.js';
 import { MockError } from '../problems/mock-error.js';
 import { DEFAULT_SANDBOX } from '../sandbox/home.js';
 import { shortfallOf } from '../sandbox/limits.js';
+import { patiently } from '../slow-work/patience.js';
 import { requestJson } from '../stubs/event-json.js';
 import { MockRequest, type ReceivedRequest } from '../stubs/mock-request.js';
 import { closest, closestStubs, type Difference, patternDifferences, stubDifferences } from '../stubs/near-misses.js';
@@ -39,13 +40,14 @@ function describedRequest(json: JsonObject): ReceivedRequest {
   };
 }
 
+/** WireMock's Java client cannot read an item of `diffDescriptions`, and passes over `differences`. */
 function matchResult(distance: number, differences: readonly Difference[]): object {
-  const diffDescriptions = differences.map(({ part, expected, actual }) => ({
+  const described = differences.map(({ part, expected, actual }) => ({
     expected,
     actual,
     errorMessage: `${part} does not match`,
   }));
-  return { distance, diffDescriptions, subEvents: [] };
+  return { distance, diffDescriptions: [], differences: described, subEvents: [] };
 }
 
 function nearMissesOf(received: ReceivedRequest, all: readonly Stub[], scenarios: ScenarioStates): object[] {
@@ -64,7 +66,7 @@ export function nearMissRoutes(app: FastifyInstance, { settings: { limits } }: A
     const all = stubs.all();
     const nearMisses: object[] = [];
     for (const event of history.entries.filter(({ mapping }) => mapping === undefined)) {
-      nearMisses.push(...nearMissesOf(event.request, all, scenarios));
+      nearMisses.push(...(await patiently(() => nearMissesOf(event.request, all, scenarios))));
       // Thousands of requests against thousands of stubs take a while, and other clients must not wait.
       await setImmediate();
     }
@@ -72,18 +74,21 @@ export function nearMissRoutes(app: FastifyInstance, { settings: { limits } }: A
   });
   app.post('/near-misses/request', needs('viewer'), async (request) => {
     const { stubs, scenarios } = await sandboxOf(request);
-    return { nearMisses: nearMissesOf(describedRequest(jsonOf(request, limits)), stubs.all(), scenarios) };
+    const described = describedRequest(jsonOf(request, limits));
+    return { nearMisses: await patiently(() => nearMissesOf(described, stubs.all(), scenarios)) };
   });
   app.post('/near-misses/request-pattern', needs('viewer'), async (request) => {
     const requestPattern = jsonOf(request, limits);
     const pattern = searchPattern(requestPattern, limits);
     const history = await (await sandboxOf(request)).journal.read();
     const logged = history.entries.map((event) => new MockRequest(event.request));
-    const nearMisses = closest(logged, (one) => [pattern, one]).map(({ item, distance }) => ({
-      request: requestJson(item.received),
-      requestPattern,
-      matchResult: matchResult(distance, patternDifferences(pattern, item)),
-    }));
+    const nearMisses = await patiently(() =>
+      closest(logged, (one) => [pattern, one]).map(({ item, distance }) => ({
+        request: requestJson(item.received),
+        requestPattern,
+        matchResult: matchResult(distance, patternDifferences(pattern, item)),
+      })),
+    );
     return { nearMisses, ...shortfallOf(history) };
   });
 }

@@ -1,8 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { acceptsGzip, gzipReply } from '../http/compress.js';
 import { withCors } from '../http/cors.js';
+import { sendFault } from '../http/faults.js';
 import type { Reply } from '../http/reply.js';
-import { dribbleReply, sendFault, sendReply } from '../http/send-reply.js';
+import { type Dribble, dribbleReply, sendReply } from '../http/send-reply.js';
 import type { Eventually } from '../problems/eventually.js';
 import type { Settings } from '../settings/options.js';
 import type { ResponseDefinition } from '../stubs/mapping.js';
@@ -16,10 +17,19 @@ export function deliver(
   { enableStubCors, disableGzip }: Settings,
 ): Eventually<void> {
   const reply = enableStubCors ? withCors(plain, incoming.headers.origin) : plain;
-  if (definition?.fault) return sendFault(response, definition.fault);
-  if (definition?.chunkedDribbleDelay) return dribbleReply(response, reply, definition.chunkedDribbleDelay);
-  if (disableGzip || !acceptsGzip(incoming.headers['accept-encoding']) || incoming.method === 'HEAD')
-    return sendReply(response, reply);
-  const packed = gzipReply(reply);
-  return packed instanceof Promise ? packed.then((late) => sendReply(response, late)) : sendReply(response, packed);
+  if (definition?.fault) {
+    reply.stream?.destroy();
+    return sendFault(response, definition.fault);
+  }
+  const isPlain = disableGzip || !acceptsGzip(incoming.headers['accept-encoding']) || incoming.method === 'HEAD';
+  const packed = isPlain ? reply : gzipReply(reply);
+  const dribble = definition?.chunkedDribbleDelay;
+  return packed instanceof Promise
+    ? packed.then((late) => send(response, late, dribble))
+    : send(response, packed, dribble);
+}
+
+function send(response: ServerResponse, reply: Reply, dribble: Dribble | undefined): void {
+  if (dribble) dribbleReply(response, reply, dribble);
+  else sendReply(response, reply);
 }

@@ -1,6 +1,8 @@
 import { whenWhole } from '../http/capture.js';
+import { isEventStream } from '../http/header-list.js';
 import { unpooled } from '../http/read-body.js';
 import { bodyBytes, type Reply } from '../http/reply.js';
+import { hideSecrets } from '../outgoing/hide-secrets.js';
 import type { Recorder } from '../outgoing/recorder.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import type { Settings } from '../settings/options.js';
@@ -9,7 +11,8 @@ import type { ServeEvent } from '../stubs/serve-event.js';
 /** As much of a reply as the journal keeps. */
 export function forJournal(reply: Reply, limit: number): Reply {
   const { status, statusMessage, headers, body, stream } = reply;
-  if (stream) return { status, statusMessage, headers, body };
+  if (reply.secrets) return hideSecrets(forJournal({ ...reply, secrets: undefined }, limit), reply.secrets);
+  if (stream || reply.takeOver) return { status, statusMessage, headers, body, isPartial: true };
   if (body.length <= limit) return reply;
   if (reply.shared) return { ...reply, body: body.slice(0, limit) };
   // A slice would keep the whole body alive.
@@ -27,9 +30,11 @@ export function journalledAtEnd(
 ): Reply {
   const limit = event.proxied ? settings.maxBodySize : settings.loggedResponseBodySizeLimit;
   return whenWhole(reply, limit, (whole, isCut) => {
-    const ended = { ...event, reply: whole };
+    // An event stream has no end of its own, so what came before one side left is all there is to record.
+    const isPartial = isCut && !(isEventStream(whole.headers) && whole.body.length < limit);
+    const ended = { ...event, reply: forJournal({ ...whole, isPartial, secrets: reply.secrets }, limit) };
     // The answer is on its way already, so there is nobody to tell if Redis is away.
     Promise.resolve(sandbox.journal.amend(event, ended)).catch(() => undefined);
-    if (event.proxied && !isCut) recorder.noteProxied(sandbox, ended);
+    if (event.proxied) recorder.noteProxied(sandbox, ended);
   });
 }

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { BodyFiles } from '../folder/body-files.js';
 import type { Folder } from '../folder/folder.js';
+import { fileReply } from '../http/ranges.js';
 import { makeReply, type Reply } from '../http/reply.js';
 import { isError } from '../problems/problem.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
@@ -44,7 +45,7 @@ function staticFile(files: BodyFiles, request: MockRequest): Reply | undefined {
     const name = percentDecode(request.path).replace(/^\/__files(?=\/)/, '') + index;
     const content = files.find(name);
     const type = CONTENT_TYPES.get(path.extname(name).toLowerCase()) ?? 'application/octet-stream';
-    if (content) return makeReply(200, ['Content-Type', type], content);
+    if (content) return fileReply(content, type, request.received.headers);
   }
   return undefined;
 }

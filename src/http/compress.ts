@@ -26,6 +26,7 @@ export function gzipReply(reply: Reply): Reply | Promise<Reply> {
   const isEncoded = headerValue(headers, 'content-encoding') !== undefined;
   if (
     body.length === 0 ||
+    reply.isForeign ||
     status === 206 ||
     isEncoded ||
     ALREADY_PACKED.test(headerValue(headers, 'content-type') ?? '')
@@ -39,7 +40,7 @@ export function gzipReply(reply: Reply): Reply | Promise<Reply> {
       statusMessage,
     );
     if (reply.shared) packed.set(reply, result);
-    return reply.trailers ? { ...result, trailers: reply.trailers } : result;
+    return result;
   };
   return body.length > INLINE_BYTES ? gzip(body, OPTIONS).then(finish) : finish(zlib.gzipSync(body, OPTIONS));
 }

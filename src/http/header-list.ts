@@ -40,6 +40,10 @@ export function headerTokens(headers: HeaderList, lowerName: string): string[] {
   return items.map((item) => item.trim()).filter((item) => item !== '');
 }
 
+export function isEventStream(headers: HeaderList): boolean {
+  return /^\s*text\/event-stream/i.test(headerValue(headers, 'content-type') ?? '');
+}
+
 export function headerPairs(headers: HeaderList): HeaderPair[] {
   const pairs: HeaderPair[] = [];
   for (let at = 0; at < headers.length; at += 2) pairs.push([headers[at] as string, headers[at + 1] as string]);

@@ -55,6 +55,8 @@ async function listenOn(
 ): Promise<Listener> {
   const server = certificate ? await secureServer(certificate, handler) : http.createServer(HTTP_OPTIONS, handler);
   answerHalfClosed(server, certificate ? 'secureConnection' : 'connection');
+  // Node would drop the headers after the first thousand in silence. Their size is bounded.
+  server.maxHeadersCount = 0;
   serveUpgrades(server, handler);
   handleUnparsedRequests(server);
   // Node's own list leaves out a connection that is still in its TLS handshake.

@@ -13,6 +13,12 @@ export interface Reply {
   readonly shared?: boolean;
   /** The body as it comes, in place of `body`. It is destroyed when the client goes, and by whoever drops the reply. */
   readonly stream?: Readable | undefined;
+  /** Another server chose how to pack it, so it is not gzipped. */
+  readonly isForeign?: boolean | undefined;
+  /** What the client may see in it, and the journal must not keep. */
+  readonly secrets?: readonly string[] | undefined;
+  /** In the journal: the body is not all there, so no stub can be made of it. */
+  readonly isPartial?: boolean | undefined;
   /** Asked for when the body has ended. */
   readonly trailers?: (() => HeaderList) | undefined;
   /** Gets the connection of a WebSocket request, and writes the 101 itself. */

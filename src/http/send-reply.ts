@@ -5,7 +5,6 @@ import { bodyBytes, jsonReply, type Reply } from './reply.js';
 import { whileConnected } from './timers.js';
 import { takeUpgrade } from './upgrade.js';
 
-export { sendFault } from './faults.js';
 export { whileConnected } from './timers.js';
 
 export interface Dribble {

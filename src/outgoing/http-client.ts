@@ -1,68 +1,55 @@
-import dns from 'node:dns';
 import { setMaxListeners } from 'node:events';
 import http from 'node:http';
-import https from 'node:https';
-import net from 'node:net';
-import { type HeaderList, headerValue, headerValues, withoutHeaders } from '../http/header-list.js';
-import { readBytes } from '../http/read-body.js';
-import type { Reply } from '../http/reply.js';
+import type { Socket } from 'node:net';
+import type { SecureContext } from 'node:tls';
+import { MAX_HEADER_BYTES } from '../http/header-list.js';
+import { LONGEST_DELAY_MS } from '../http/timers.js';
 import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
 import type { Settings } from '../settings/options.js';
-import { LONGEST_DELAY_MS } from '../stubs/delays.js';
-import { type TargetTest, targetTest } from './proxy-targets.js';
+import type { Authenticators } from './authenticators.js';
+import { Connector } from './connector.js';
+import { type OutgoingRequest, outgoingHeaders } from './outgoing-request.js';
 
-export interface OutgoingRequest {
-  readonly method: string;
-  /** Gives the scheme, host and port. */
-  readonly server: URL;
-  readonly path: string;
-  readonly headers: HeaderList;
-  readonly body: Buffer;
-  /** The headers of the request that led to this one. */
-  readonly cause: HeaderList;
+export { httpUrl } from './outgoing-request.js';
+
+export interface TargetAnswer {
+  /** Its headers are as they came. Its body ends with an error after `--proxy-timeout` of silence. */
+  readonly message: http.IncomingMessage;
+  /** The connection, when it has become a WebSocket. */
+  readonly upgraded?: Socket;
 }
 
-/** They describe one connection, so they are never passed on. */
-export const CONNECTION_HEADERS: readonly string[] = [
-  'connection',
-  'keep-alive',
-  'proxy-connection',
-  'te',
-  'trailer',
-  'transfer-encoding',
-  'upgrade',
-  'expect',
-  'content-length',
-];
-
-const VIA = '1.1 csvmock';
-const MAX_HOPS = 10;
-const REFUSED_TARGET = 'it is ruled out by --allow-proxy-targets or --deny-proxy-targets';
-
-export function httpUrl(text: string): URL {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
-  throw new MockError(`"${text}" is not a URL that starts with http:// or https://.`);
-}
-
-function outgoingHeaders({ method, server, headers, body, cause }: OutgoingRequest): string[] {
-  const via = headerValues(cause, 'via')?.join(', ');
-  if (via && via.split(VIA).length > MAX_HOPS)
-    throw new MockError(`it has passed through csvmock ${MAX_HOPS} times, which must be a loop`);
-  const all = [...withoutHeaders(headers, [...CONNECTION_HEADERS, 'via']), 'Via', via ? `${via}, ${VIA}` : VIA];
-  if (headerValue(all, 'host') === undefined) all.unshift('Host', server.host);
-  if (body.length > 0 || !['GET', 'HEAD'].includes(method)) all.push('Content-Length', String(body.length));
-  return all;
+/** The usual authorities and those of `--https-truststore`, with its key for targets that ask for a certificate. */
+async function secureContextOf(settings: Settings): Promise<SecureContext> {
+  const [tls, { readTruststore }] = await Promise.all([import('node:tls'), import('../http/certificate.js')]);
+  const { certificates = [], identity } = readTruststore(settings) ?? {};
+  const ca = [...tls.rootCertificates, ...certificates];
+  return tls.createSecureContext({ ...identity, ca, allowPartialTrustChain: true });
 }
 
 /** Makes the calls of proxies and webhooks. */
 export class HttpClient {
   private readonly closing = new AbortController();
-  private readonly permits: TargetTest;
+  private readonly calls = new Set<AbortController>();
+  private readonly connector: Connector;
 
-  constructor(private readonly settings: Settings) {
-    this.permits = targetTest(settings.allowProxyTargets, settings.denyProxyTargets);
+  constructor(
+    private readonly settings: Settings,
+    secureContext?: SecureContext,
+    private readonly authenticators?: Authenticators,
+  ) {
+    this.connector = new Connector(settings, secureContext);
     setMaxListeners(0, this.closing.signal);
+  }
+
+  /** Reads the files that the settings name. */
+  static async open(settings: Settings): Promise<HttpClient> {
+    const { httpsTruststore, authenticators: file, log } = settings;
+    return new HttpClient(
+      settings,
+      httpsTruststore === undefined ? undefined : await secureContextOf(settings),
+      file === undefined ? undefined : await (await import('./authenticators.js')).loadAuthenticators(file, log),
+    );
   }
 
   /** Aborted by `close`. */
@@ -70,71 +57,83 @@ export class HttpClient {
     return this.closing.signal;
   }
 
-  /** The answer has its headers as they came. A failure is a `MockError` that names the server. */
-  async send(request: OutgoingRequest): Promise<Reply> {
+  /** The credentials that it adds to calls. */
+  get secrets(): readonly string[] | undefined {
+    return this.authenticators?.tokens;
+  }
+
+  /** Resolves at the head of the answer. A failure is a `MockError` that names the server. */
+  async send(request: OutgoingRequest): Promise<TargetAnswer> {
+    this.signal.throwIfAborted();
+    const { proxyTimeout } = this.settings;
+    const waitMs = Math.min(proxyTimeout, LONGEST_DELAY_MS);
+    const call = new AbortController();
+    this.calls.add(call);
+    const late = (): Error =>
+      new MockError(`no answer within ${proxyTimeout} ms. Raise --proxy-timeout to wait longer`);
+    const timer = setTimeout(() => call.abort(late()), waitMs);
     try {
-      return await this.exchange(request);
+      const answer = await this.exchange(request, call.signal);
+      const { message, upgraded } = answer;
+      const socket = upgraded ?? message.socket;
+      (upgraded ?? message).once('close', () => {
+        this.calls.delete(call);
+        socket.destroy();
+      });
+      // Nobody may be reading yet when it breaks off.
+      message.on('error', () => undefined);
+      if (!upgraded) socket.setTimeout(waitMs, () => message.destroy(late()));
+      return answer;
     } catch (error) {
-      const hint = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(codeOf(error) ?? '')
-        ? ' To accept its certificate, use --trust-all-proxy-targets.'
-        : '';
-      const cause = (messageOf(error) || (codeOf(error) ?? '')).replace(/\.$/, '');
-      throw new MockError(`the request to ${request.server.origin} failed: ${cause}.${hint}`);
+      const failure = this.failure(request, call.signal.aborted ? call.signal.reason : error);
+      this.calls.delete(call);
+      call.abort();
+      throw failure;
+    } finally {
+      clearTimeout(timer);
     }
+  }
+
+  failure({ server }: OutgoingRequest, error: unknown): MockError {
+    const hint = /CERT_|SELF_SIGNED|UNABLE_TO_VERIFY/.test(codeOf(error) ?? '')
+      ? ' To accept its certificate, use --https-truststore or --trust-all-proxy-targets.'
+      : '';
+    const { proxy } = this.connector;
+    const way = proxy ? ` through --proxy-via ${proxy.host}:${proxy.port}` : '';
+    const cause = (messageOf(error) || (codeOf(error) ?? '')).trim().replace(/\.$/, '');
+    return new MockError(`the request to ${server.origin}${way} failed: ${cause}.${hint}`);
   }
 
   close(): void {
     this.closing.abort();
+    for (const call of this.calls) call.abort();
   }
 
-  private exchange(request: OutgoingRequest): Promise<Reply> {
-    const { method, server, path, body } = request;
-    const { proxyTimeout, maxBodySize, trustAllProxyTargets } = this.settings;
-    const host = server.hostname.replace(/^\[|\]$/g, '');
-    if (net.isIP(host) && !this.permits(host, host)) throw new MockError(REFUSED_TARGET);
-    const options = {
-      host,
-      port: server.port,
+  private async exchange(request: OutgoingRequest, signal: AbortSignal): Promise<TargetAnswer> {
+    const { method, server, path, body, isWebSocket = false } = request;
+    const unsigned = outgoingHeaders(request);
+    const headers = this.authenticators?.sign(server, unsigned) ?? unsigned;
+    const { socket, through } = await this.connector.connect(server, isWebSocket, signal);
+    const call = http.request({
       method,
-      path,
+      path: through ? server.origin + path : path,
       // Node takes this list as it is, though its types know only an object.
-      headers: outgoingHeaders(request) as unknown as http.OutgoingHttpHeaders,
-      // As in WireMock, a connection serves one request: a kept one may have been closed by the other side.
-      agent: false,
-      servername: net.isIP(host) ? '' : host,
-      rejectUnauthorized: !trustAllProxyTargets,
-      lookup: this.lookup,
-      signal: this.signal,
-    };
+      headers: [...headers, ...(through?.headers ?? [])] as unknown as http.OutgoingHttpHeaders,
+      maxHeaderSize: MAX_HEADER_BYTES,
+      createConnection: () => socket,
+    });
+    // Node would drop those after the first thousand in silence. Their size is bounded.
+    call.maxHeadersCount = 0;
     return new Promise((resolve, reject) => {
-      const call = (server.protocol === 'https:' ? https : http).request(options, (answer) => {
-        const { statusCode: status = 502, statusMessage, rawHeaders: headers } = answer;
-        readBytes(answer, 'its answer', maxBodySize).then(
-          (content) => resolve({ status, statusMessage, headers, body: content }),
-          fail,
-        );
+      const unasked = (): void => reject(new MockError('it answered 101, but no change of protocol was asked for'));
+      call.on('error', reject).on('close', () => reject(new MockError('it closed the connection')));
+      call.on('response', (message) => (message.statusCode === 101 ? unasked() : resolve({ message })));
+      call.on('upgrade', (message, _socket, head) => {
+        if (!isWebSocket) return unasked();
+        socket.unshift(head);
+        resolve({ message, upgraded: socket });
       });
-      const fail = (error: Error): void => {
-        reject(error);
-        call.destroy();
-      };
-      const late = (): void =>
-        fail(new MockError(`no answer within ${proxyTimeout} ms. Raise --proxy-timeout to wait longer`));
-      const timer = setTimeout(late, Math.min(proxyTimeout, LONGEST_DELAY_MS));
-      call
-        .on('error', fail)
-        .on('close', () => clearTimeout(timer))
-        .end(body);
+      call.end(body);
     });
   }
-
-  /** The rules are applied to the very addresses that the connection uses. */
-  private readonly lookup: net.LookupFunction = (host, options, done): void => {
-    dns.lookup(host, { ...options, all: true }, (error, found) => {
-      const [first] = found ?? [];
-      if (error || !first) done(error, []);
-      else if (!found.every(({ address }) => this.permits(host, address))) done(new MockError(REFUSED_TARGET), []);
-      else done(null, options.all ? found : first.address, first.family);
-    });
-  };
 }

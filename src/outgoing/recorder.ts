@@ -9,6 +9,7 @@ import { MOST_RECORDED, shortfallOf } from '../sandbox/limits.js';
 import type { Records } from '../sandbox/records.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import type { Settings } from '../settings/options.js';
+import { patiently } from '../slow-work/patience.js';
 import { MockRequest, requestId } from '../stubs/mock-request.js';
 import { searchPattern } from '../stubs/search-pattern.js';
 import type { ServeEvent } from '../stubs/serve-event.js';
@@ -19,6 +20,8 @@ import { compileValueMatcher } from '../stubs/value-matchers/value-matcher.js';
 type Recording =
   | { readonly status: 'Recording'; readonly spec: RecordSpec; readonly proxyId: string | undefined }
   | { readonly status: 'NeverStarted' | 'Stopped'; readonly proxyId?: undefined };
+
+const NOT_WHOLE = 'its answer broke off, is a WebSocket, or is larger than --max-body-size.';
 
 const recordingIn = (sandbox: Sandbox): Records<Recording> => sandbox.records('recording', 1);
 
@@ -42,7 +45,12 @@ export class Recorder {
         severity: 'error',
         message: `${event.request.url} was not recorded: ${messageOf(error)}`,
       });
-    if (recordingOf(sandbox).status === 'Recording') Promise.resolve(sandbox.recorded.add(event, true)).catch(warn);
+    const isRecording = recordingOf(sandbox).status === 'Recording';
+    if (event.reply.isPartial) {
+      if (isRecording || this.settings.recordMappings) warn(NOT_WHOLE);
+      return;
+    }
+    if (isRecording) Promise.resolve(sandbox.recorded.add(event, true)).catch(warn);
     if (this.settings.recordMappings) this.write(sandbox, event).catch(warn);
   }
 
@@ -79,7 +87,8 @@ export class Recorder {
       const message = `the recording's transformer "${name}" is a Java extension, so it is skipped.`;
       this.settings.log.problem({ severity: 'warning', message });
     }
-    const stubs = await this.compile(this.stubsFor(sandbox, this.select(history.entries, spec), spec));
+    const events = await patiently(() => this.select(history.entries, spec));
+    const stubs = await this.compile(this.stubsFor(sandbox, events, spec));
     await putStubs(this.folder, sandbox, stubs);
     stubs.reverse();
     const result =
@@ -92,7 +101,8 @@ export class Recorder {
   private select(events: readonly ServeEvent[], { filters = {} }: RecordSpec): ServeEvent[] {
     const { ids, allowNonProxied, ...definition } = filters;
     const pattern = searchPattern(definition, this.settings.limits);
-    const wanted = ({ request, proxied }: ServeEvent): boolean =>
+    const wanted = ({ request, reply, proxied }: ServeEvent): boolean =>
+      !reply.isPartial &&
       (proxied || allowNonProxied === true) &&
       (ids?.includes(requestId(request)) ?? true) &&
       pattern.matches(new MockRequest(request));

@@ -4,6 +4,15 @@ import { decodeBody, MockRequest, type ReceivedRequest, requestId } from './mock
 import type { ServeEvent } from './serve-event.js';
 import type { Fields } from './url-encoding.js';
 
+const NO_STUB_ID = '00000000-0000-0000-0000-000000000000';
+/** As in WireMock, the entry of an unmatched request has a stub that stands for none. */
+const NO_STUB = {
+  id: NO_STUB_ID,
+  request: { method: 'ANY' },
+  response: { status: 404, fromConfiguredStub: false },
+  uuid: NO_STUB_ID,
+};
+
 function fieldsJson(fields: Fields): object {
   return Object.fromEntries([...fields].map(([key, values]) => [key, { key, values }]));
 }
@@ -58,7 +67,7 @@ export function eventJson({ request, mapping, reply, trace, delayMs, processMs }
       totalTime: processMs + delayMs,
     },
     subEvents: [],
-    stubMapping: mapping,
+    stubMapping: mapping ?? NO_STUB,
     queries: report?.queries,
     queriesOmitted: report?.omitted,
   };

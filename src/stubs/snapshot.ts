@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
-import zlib from 'node:zlib';
 import type { JsonObject } from '../formats/json/json.js';
 import { byteCount } from '../formats/text/byte-count.js';
 import { groupHeaders, headerValue, oneOrMany, withoutHeaders } from '../http/header-list.js';
 import { bodyBytes, type Reply } from '../http/reply.js';
+import { unpacked } from '../http/unpack.js';
 import { MockRequest } from './mock-request.js';
 import type { ServeEvent } from './serve-event.js';
 
@@ -37,12 +37,7 @@ export interface RecordedStub {
 }
 
 const TEXT_TYPE = /text|json|xml|html|yaml|csv|javascript|x-www-form-urlencoded/i;
-const UNRECORDED_HEADERS = ['content-length', 'matched-stub-id', 'matched-stub-name'];
-const DECODERS = new Map([
-  ['gzip', zlib.gunzipSync],
-  ['deflate', zlib.inflateSync],
-  ['br', zlib.brotliDecompressSync],
-]);
+const UNRECORDED_HEADERS = ['content-length', 'trailer', 'matched-stub-id', 'matched-stub-name'];
 
 /** A short name, fit for a file, from a stub's name or URL. */
 export function slugOf(text: string): string {
@@ -96,17 +91,9 @@ function requestPattern(
 function decompressed(reply: Reply, maxBytes: number): { headers: string[]; content: Buffer } {
   const headers = withoutHeaders(reply.headers, UNRECORDED_HEADERS);
   const content = bodyBytes(reply.body);
-  const decode = DECODERS.get(headerValue(headers, 'content-encoding') ?? '');
-  try {
-    if (decode)
-      return {
-        headers: withoutHeaders(headers, ['content-encoding']),
-        content: decode(content, { maxOutputLength: maxBytes }),
-      };
-  } catch {
-    // It is replayed as it came, with its Content-Encoding.
-  }
-  return { headers, content };
+  const plain = unpacked(content, headers, maxBytes);
+  // What cannot be unpacked is replayed as it came, with its Content-Encoding.
+  return plain ? { headers: withoutHeaders(headers, ['content-encoding']), content: plain } : { headers, content };
 }
 
 function recordedResponse(

@@ -66,7 +66,10 @@ test('near misses come closest first, with what differed', async () => {
   expect((await nearMisses('GET', '/requests/unmatched/near-misses'))[2]).toMatchObject({
     request: { url: '/a1' },
     stubMapping: { request: { urlPath: '/a' } },
-    matchResult: { diffDescriptions: [{ expected: '/a', actual: '/a1', errorMessage: 'urlPath does not match' }] },
+    matchResult: {
+      diffDescriptions: [],
+      differences: [{ expected: '/a', actual: '/a1', errorMessage: 'urlPath does not match' }],
+    },
   });
   expect((await nearMisses('POST', '/near-misses/request', { url: '/a2' }))[0].stubMapping.request.urlPath).toBe('/a');
   expect((await nearMisses('POST', '/near-misses/request-pattern', { url: '/a2' }))[0].request.url).toBe('/a1');

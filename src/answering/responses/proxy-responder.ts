@@ -1,17 +1,26 @@
-import { replaceHeaders, withoutHeaders } from '../../http/header-list.js';
-import { makeReply } from '../../http/reply.js';
-import { CONNECTION_HEADERS, type HttpClient, httpUrl } from '../../outgoing/http-client.js';
+import { type HeaderList, headerValue, replaceHeaders, withoutHeaders } from '../../http/header-list.js';
+import { bodyAsSent } from '../../http/read-body.js';
+import { makeReply, type Reply } from '../../http/reply.js';
+import { isWebSocketRequest } from '../../http/upgrade.js';
+import type { HttpClient } from '../../outgoing/http-client.js';
+import { endToEnd, httpUrl, type OutgoingRequest } from '../../outgoing/outgoing-request.js';
+import { passedHeaders, passedReply, tunnelReply } from '../../outgoing/passed-reply.js';
 import { errorAt } from '../../problems/mock-error.js';
 import type { Settings } from '../../settings/options.js';
 import type { ResponseDefinition } from '../../stubs/mapping.js';
-import type { MockRequest } from '../../stubs/mock-request.js';
-import { later, type Outcome } from '../../stubs/outcome.js';
+import { type Later, later, type Outcome } from '../../stubs/outcome.js';
 import type { Responder } from '../../stubs/stub.js';
 import { at } from '../../stubs/value-matchers/operator.js';
-import { headReply, type ModelMaker, safeStatusMessage } from './response-parts.js';
+import { type ModelMaker, safeStatusMessage } from './response-parts.js';
 import type { StubTemplates } from './stub-templates.js';
 
 const PLACE = 'response.proxyBaseUrl';
+
+/** How many more proxies a TRACE or OPTIONS may pass (RFC 9110, section 7.6.2). */
+function forwardsLeft(method: string, headers: HeaderList): number | undefined {
+  const left = method === 'TRACE' || method === 'OPTIONS' ? headerValue(headers, 'max-forwards') : undefined;
+  return /^\d{1,9}$/.test(left ?? '') ? Number(left) : undefined;
+}
 
 /** For a stub that passes the request on to another server. */
 export function proxyResponder(
@@ -36,28 +45,47 @@ export function proxyResponder(
     ...removeProxyRequestHeaders.map((name) => name.toLowerCase()),
     ...(settings.preserveHostHeader ? [] : ['host']),
   ];
+  // Equal pieces can be cut only from a whole body.
+  const wholeUpTo = response.chunkedDribbleDelay && settings.maxBodySize;
 
-  const passOn = async (request: MockRequest): Promise<Outcome> => {
+  const passOn = async (call: OutgoingRequest, added: HeaderList): Promise<Reply> => {
+    const { message, upgraded } = await client.send(call);
+    const headers = [...withoutHeaders(passedHeaders(message), replaced), ...added];
+    if (upgraded) return tunnelReply(upgraded, headers);
+    const passing = {
+      method: call.method,
+      headers,
+      statusMessage: safeStatusMessage(message.statusMessage),
+      wholeUpTo,
+    };
+    return passedReply(message, passing).catch((error: unknown) => {
+      message.destroy();
+      throw client.failure(call, error);
+    });
+  };
+
+  return (request): Outcome | Later => {
     const { method, url, headers: cause, body } = request.received;
+    const left = forwardsLeft(method, cause);
+    if (left === 0) return { reply: makeReply(200, [], '') };
     const model = modelOf(request);
     const server = at(PLACE, () => httpUrl(renderBase(model)));
     // The request's own text only ever joins the path, so it cannot choose another host.
     const path = server.pathname.replace(/\/$/, '') + (url.startsWith(prefix) ? url.slice(prefix.length) : url);
-    const wasGunzipped = /gzip/i.test(request.header('content-encoding')?.[0] ?? '');
-    const kept = withoutHeaders(cause, wasGunzipped ? [...removed, 'content-encoding'] : removed);
-    const headers = replaceHeaders(kept, addedToRequest(model));
-    const call = { method, server, path: path.startsWith('/') ? path : `/${path}`, headers, body, cause };
-    const answer = await client.send(call).catch((error: unknown) => Promise.reject(errorAt(PLACE, error)));
-    const passed = withoutHeaders(
-      [...withoutHeaders(answer.headers, replaced), ...addedToAnswer(model)],
-      CONNECTION_HEADERS,
-    );
-    const message = safeStatusMessage(answer.statusMessage);
-    const reply =
-      method === 'HEAD'
-        ? headReply(answer.status, passed, answer.headers, message)
-        : makeReply(answer.status, passed, answer.body, message);
-    return { reply, proxied: true };
+    const own = [...(left ? ['Max-Forwards', String(left - 1)] : []), ...addedToRequest(model)];
+    const call: OutgoingRequest = {
+      method,
+      server,
+      path: path.startsWith('/') ? path : `/${path}`,
+      headers: replaceHeaders(withoutHeaders(endToEnd(cause), removed), own),
+      body: removed.includes('content-encoding') ? body : bodyAsSent(body),
+      cause,
+      isWebSocket: isWebSocketRequest(method, cause),
+    };
+    const added = withoutHeaders(endToEnd(addedToAnswer(model)), ['content-length']);
+    return later(async () => {
+      const reply = await passOn(call, added).catch((error: unknown) => Promise.reject(errorAt(PLACE, error)));
+      return { reply: { ...reply, isForeign: true, secrets: client.secrets }, proxied: true };
+    });
   };
-  return (request) => later(() => passOn(request));
 }

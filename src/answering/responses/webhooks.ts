@@ -1,11 +1,15 @@
+import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { JsonObject } from '../../formats/json/json.js';
 import { headerValue } from '../../http/header-list.js';
 import { bodyBytes } from '../../http/reply.js';
-import { type HttpClient, httpUrl } from '../../outgoing/http-client.js';
+import { LONGEST_DELAY_MS } from '../../http/timers.js';
+import type { HttpClient } from '../../outgoing/http-client.js';
+import { httpUrl, type OutgoingRequest } from '../../outgoing/outgoing-request.js';
 import { messageOf } from '../../problems/mock-error.js';
 import { DEFAULT_SANDBOX } from '../../sandbox/home.js';
 import type { Settings } from '../../settings/options.js';
+import { patiently } from '../../slow-work/patience.js';
 import { sampleDelay } from '../../stubs/delays.js';
 import type { StubMapping, WebhookDefinition } from '../../stubs/mapping.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
@@ -39,18 +43,30 @@ function compileWebhook(
   const renderUrl = templates.text('url', definition.url);
   const renderHeaders = templates.headers('headers', definition.headers);
   const renderBody = inlineBody('parameters', definition, templates);
-  return async (request): Promise<void> => {
-    const { request: originalRequest, maxDepth } = modelOf(request);
-    const model = { originalRequest, parameters, maxDepth };
-    const [method, server] = [renderMethod(model), httpUrl(renderUrl(model))];
-    const content = {
+  const callFor = (request: MockRequest): OutgoingRequest => {
+    const { request: originalRequest, ...rest } = modelOf(request);
+    const model = { ...rest, originalRequest, parameters };
+    const server = httpUrl(renderUrl(model));
+    return {
+      method: renderMethod(model),
+      server,
+      path: server.pathname + server.search,
       headers: withSandbox(renderHeaders(model), request, settings),
       body: bodyBytes(renderBody?.(model) ?? ''),
+      cause: request.received.headers,
     };
+  };
+  return async (request): Promise<void> => {
+    const call = await patiently(() => callFor(request));
     await sleep(sampleDelay(definition.delay), undefined, { signal: client.signal });
-    const path = server.pathname + server.search;
-    const { status } = await client.send({ method, server, path, ...content, cause: request.received.headers });
-    if (settings.verbose) settings.log.info(`webhook ${method} ${server.origin}${path} -> ${status}`);
+    const { message } = await client.send(call);
+    if (settings.verbose)
+      settings.log.info(`webhook ${call.method} ${call.server.origin}${call.path} -> ${message.statusCode}`);
+    // Nobody reads the answer, but hanging up at once could stop the work behind it.
+    const timer = setTimeout(() => message.destroy(), Math.min(settings.proxyTimeout, LONGEST_DELAY_MS));
+    await finished(message.resume())
+      .catch((error: unknown) => Promise.reject(client.failure(call, error)))
+      .finally(() => clearTimeout(timer));
   };
 }
 
