@@ -14,6 +14,8 @@ import { healthReply } from './health.js';
 export interface AdminHost extends GuardedHost {
   /** Missing when the server is someone else's. */
   readonly shutDown?: () => Promise<void>;
+  /** Under `csvmock run`, the answer of `GET /csv/services`. */
+  readonly services?: (() => object) | undefined;
 }
 
 export interface AdminApi {

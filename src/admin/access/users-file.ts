@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { signatureOf, statOrNothing } from '../../folder/list-files.js';
 import { readJsonFile } from '../../formats/text/read-file.js';
-import { messageOf } from '../../problems/mock-error.js';
+import { MockError, messageOf } from '../../problems/mock-error.js';
 import type { Log } from '../../problems/problem.js';
+import type { Settings } from '../../settings/options.js';
 import { readUsers, type Users } from './users.js';
 
 /** The file of `--users`. It is looked at whenever it is needed, so an edit holds from the next request, on any drive. */
@@ -22,7 +23,11 @@ export class UsersFile {
   }
 
   /** Throws if the file is broken. */
-  static async open(file: string, log: Log): Promise<UsersFile> {
+  static async open(file: string, { log, adminApiBasicAuth }: Settings): Promise<UsersFile> {
+    if (adminApiBasicAuth !== undefined)
+      throw new MockError(
+        '--users and --admin-api-basic-auth exclude each other. Add that user to the file, as an admin.',
+      );
     return new UsersFile(path.resolve(file), file, log, readUsers(await readJsonFile(file, file), file));
   }
 
