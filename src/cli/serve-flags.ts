@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { byteCount } from '../formats/text/byte-count.js';
-import { DEFAULTS, SANDBOX_HEADER } from '../settings/options.js';
+import { DEFAULT_STATE_PREFIX, DEFAULTS, SANDBOX_HEADER } from '../settings/options.js';
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text): number => {
@@ -85,6 +85,8 @@ export function serveFlags(): Option[] {
     new Option('--sandbox-idle <seconds>', 'how long an unused sandbox lasts')
       .argParser(count)
       .default(DEFAULTS.sandboxIdle),
+    new Option('--state <url>', 'keep sandboxes in this Redis, so that replicas act as one server'),
+    new Option('--state-prefix <text>', 'keeps mocks apart on one Redis').default(DEFAULT_STATE_PREFIX),
   ];
 }
 

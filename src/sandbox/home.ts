@@ -39,6 +39,8 @@ export interface Place {
   /** What a recording has proxied. It is apart, so that other traffic and a cleared journal take nothing from it. */
   readonly recorded: Logbook<ServeEvent>;
   readonly notes: Readonly<Record<NoteKind, Logbook<JsonObject>>>;
+  /** While it is followed, other replicas' changes are fetched as they come, and not at the next step. */
+  follow?(isFollowed: boolean): void;
   close(): void;
 }
 
@@ -62,6 +64,7 @@ export interface HomeListener {
 
 /** Where all sandboxes are kept: in this process, or in Redis. */
 export interface Home {
+  start?(): Promise<void>;
   /** Begins the sandbox if it is new. One too many is a 503, now or from its first step. */
   open(name: string, ledger: Ledger): Place;
   /** Puts off its end. */

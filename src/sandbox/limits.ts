@@ -25,3 +25,7 @@ export function shortfallOf({ dropped }: History<unknown>): { requestsDropped?: 
   const warning = `The journal has dropped its oldest requests (${dropped}), so this answer may be incomplete. Raise ${flags} to keep more.`;
   return { requestsDropped: dropped, warning };
 }
+
+export function endedUnderWay(name: string): MockError {
+  return new MockError(`The sandbox "${name}" ended while this request was under way.`, 409);
+}

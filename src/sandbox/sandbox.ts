@@ -33,7 +33,7 @@ export class Sandbox {
     readonly name: string,
     private readonly ledger: Ledger,
     private readonly place: Place,
-    folder: Folder,
+    private readonly folder: Folder,
   ) {
     this.rows = ledger.rows;
     this.stubs = new SandboxStubs(folder, ledger);
@@ -114,8 +114,20 @@ export class Sandbox {
 
   /** Makes this new sandbox a copy of another. */
   async copy(source: Sandbox): Promise<void> {
-    const contents = await source.atomically(() => source.ledger.contents());
-    await this.atomically(() => this.ledger.make(contents));
+    const versionOf = (change: Change): string | undefined =>
+      isRowChange(change) ? this.folder.data.versionOf(change.table) : undefined;
+    const read = await source.atomically(() =>
+      source.ledger.contents().map((change) => ({ change, version: versionOf(change) })),
+    );
+    // A table may be edited in between, and rows belong to one version of it.
+    await this.atomically(() =>
+      this.ledger.make(read.filter(({ change, version }) => versionOf(change) === version).map(({ change }) => change)),
+    );
+  }
+
+  /** See `Sandboxes.hold`. */
+  follow(isFollowed: boolean): void {
+    this.place.follow?.(isFollowed);
   }
 
   close(): void {

@@ -63,6 +63,10 @@ export class Sandboxes {
     });
   }
 
+  async start(): Promise<void> {
+    await this.home.start?.();
+  }
+
   /** Begins it at its first use. It is up to date only inside `atomically`, or right after it. */
   get(name: string): Sandbox {
     this.home.touch(name);
@@ -76,7 +80,7 @@ export class Sandboxes {
     return sandbox;
   }
 
-  /** Keeps it from ending as idle until the result is called, as for an open channel. */
+  /** Keeps it from ending as idle, and its `rows` events prompt, until the result is called: for an open channel. */
   hold(sandbox: Sandbox): () => void {
     const everyMs = Math.min((this.settings.sandboxIdle * 1000) / HOLDS_PER_IDLE_TIME, LONGEST_HOLD_MS);
     const hold = this.holds.get(sandbox) ?? {
@@ -85,6 +89,7 @@ export class Sandboxes {
     };
     this.holds.set(sandbox, hold);
     hold.count++;
+    sandbox.follow(true);
     return (): void => {
       if (--hold.count === 0) this.release(sandbox);
     };
@@ -156,6 +161,7 @@ export class Sandboxes {
   private release(sandbox: Sandbox): void {
     clearInterval(this.holds.get(sandbox)?.timer);
     this.holds.delete(sandbox);
+    sandbox.follow(false);
   }
 
   private async missing(name: string): Promise<MockError> {

@@ -24,8 +24,10 @@ export interface OpenFolder {
   close(): Promise<void>;
 }
 
-async function homeMaker(settings: Settings, _folder: Folder): Promise<(listener: HomeListener) => Home> {
-  return (listener) => new MemoryHome(settings, listener);
+async function homeMaker(settings: Settings, folder: Folder): Promise<(listener: HomeListener) => Home> {
+  if (settings.state === undefined) return (listener) => new MemoryHome(settings, listener);
+  const { RedisHome } = await import('../sandbox/redis/redis-home.js');
+  return (listener) => new RedisHome(settings, folder, listener);
 }
 
 /** Faults of the tables and mappings are in `problems()`, not thrown. */
@@ -48,6 +50,7 @@ export async function openFolder(settings: Settings, onProgress?: ProgressListen
     await folder.load();
     const sandboxes = new Sandboxes(settings, folder, await homeMaker(settings, folder));
     closers.push(() => sandboxes.close());
+    await sandboxes.start();
     const capabilities = new Capabilities(CAPABILITIES, { settings, folder, sandboxes, client });
     closers.push(() => capabilities.close());
     await capabilities.reload();

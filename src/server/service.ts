@@ -40,6 +40,7 @@ export async function openService(
 ): Promise<Service> {
   const opened = await openFolder(settings, onProgress);
   const { folder, sandboxes, capabilities } = opened;
+  folder.data.startServing();
   const recorder = new Recorder(settings, folder);
   const traffic = new StubTraffic(settings, folder, sandboxes, capabilities, recorder);
   const admin = openAdminApi({ settings, folder, sandboxes, capabilities, recorder }, host);

@@ -7,6 +7,7 @@ import { MockError } from '../problems/mock-error.js';
 import { type Log, SILENT_LOG } from '../problems/problem.js';
 
 export const VALIDATION_MODES = ['none', 'soft', 'hard'] as const;
+export const DEFAULT_STATE_PREFIX = 'csvmock';
 export const SANDBOX_HEADER = 'X-Mock-Sandbox';
 
 /** How a mock folder is served. Each option is the command line's flag of the same name. */

@@ -1,11 +1,10 @@
 import type { JsonObject, JsonValue } from '../../formats/json/json.js';
 import type { Slab } from '../../formats/tape.js';
-import { MockError } from '../../problems/mock-error.js';
 import type { Settings } from '../../settings/options.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
 import { DEFAULT_SANDBOX, type Home, type HomeListener, type Place, type SandboxSummary } from '../home.js';
 import type { Ledger } from '../ledger.js';
-import { journalEntries, MOST_RECORDED, noteEntries, tooManySandboxes } from '../limits.js';
+import { endedUnderWay, journalEntries, MOST_RECORDED, noteEntries, tooManySandboxes } from '../limits.js';
 import { EventKeeping } from './journal.js';
 import { ByteBudget, Ring } from './ring.js';
 
@@ -49,7 +48,7 @@ class MemoryPlace implements Place {
 
   atomically<T>(step: () => T, cause?: string): T {
     const { ledger } = this;
-    if (this.hasEnded) throw new MockError(`The sandbox "${this.name}" ended while this request was under way.`, 409);
+    if (this.hasEnded) throw endedUnderWay(this.name);
     const result = ledger.run(step);
     if (ledger.changes.length === 0 && ledger.effects.length === 0) return result;
     const [changes, effects] = [ledger.changes.splice(0), ledger.effects.splice(0)];

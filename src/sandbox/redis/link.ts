@@ -1,0 +1,170 @@
+import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ErrorReply } from '@redis/client';
+import { codeOf, MockError, messageOf } from '../../problems/mock-error.js';
+import type { Log } from '../../problems/problem.js';
+import { type Clients, openClients, type RedisAddress } from './clients.js';
+
+/** Leaves a request time to be told, within two seconds, that Redis is away. */
+const PATIENCE_MS = 1500;
+const CONNECT_PATIENCE_MS = 3000;
+const RETRY_MS = 200;
+
+export interface Script {
+  readonly source: string;
+  readonly sha: string;
+}
+
+export function script(source: string): Script {
+  return { source, sha: createHash('sha1').update(source).digest('hex') };
+}
+
+export interface LinkListener {
+  notice(text: string): void;
+  /** Notices may have been missed, and Redis may have lost anything. */
+  connected(): void;
+}
+
+/** Rejects when `work` has taken too long, unless it was this process that was too busy to hear of its end. */
+function inTime<T>(work: Promise<T>, patienceMs: number): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => setImmediate(reject, new Error(`no answer in ${patienceMs} ms`)), patienceMs);
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+/**
+ * The connection to Redis. After any fault it is made anew, and until then every call is a 503 at once. No command
+ * waits for the new connection or is sent again, so none runs twice.
+ */
+export class Link {
+  /** In milliseconds since 1970. */
+  connectedAt = 0;
+  private clients: Clients | undefined;
+  private cause = 'not connected yet';
+  private reported: string | undefined;
+  private reconnecting: Promise<void> | undefined;
+  private readonly closing = new AbortController();
+
+  constructor(
+    private readonly address: RedisAddress,
+    private readonly channel: string,
+    private readonly listener: LinkListener,
+    private readonly log: Log,
+  ) {}
+
+  /** Tries once before it resolves, and goes on trying afterwards. */
+  async open(): Promise<void> {
+    if (!(await this.connect())) this.reconnect();
+  }
+
+  /** `key` chooses a cluster's node. */
+  send(key: string, command: readonly string[], patienceMs = PATIENCE_MS): Promise<unknown> {
+    return this.call((clients) => clients.send(key, command), patienceMs);
+  }
+
+  run(
+    { source, sha }: Script,
+    keys: readonly string[],
+    values: readonly string[],
+    patienceMs = PATIENCE_MS,
+  ): Promise<unknown> {
+    const [key = ''] = keys;
+    const rest = [String(keys.length), ...keys, ...values];
+    const evaluate = (clients: Clients): Promise<unknown> =>
+      clients.send(key, ['EVALSHA', sha, ...rest]).catch((error: unknown) => {
+        if (!messageOf(error).startsWith('NOSCRIPT')) throw error;
+        return clients.send(key, ['EVAL', source, ...rest]);
+      });
+    return this.call(evaluate, patienceMs);
+  }
+
+  /** Resolves to how many replicas it reached, this one included. */
+  publish(text: string): Promise<number> {
+    return this.call((clients) => clients.publish(text), PATIENCE_MS);
+  }
+
+  async ping(): Promise<void> {
+    await this.call((clients) => clients.ping(), PATIENCE_MS);
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    this.drop(this.clients, 'the server is stopping');
+    await this.reconnecting;
+  }
+
+  private async call<T>(work: (clients: Clients) => Promise<T>, patienceMs: number): Promise<T> {
+    const { clients } = this;
+    if (!clients) throw this.away(this.cause);
+    try {
+      return await inTime(work(clients), patienceMs);
+    } catch (error) {
+      // A master that has become a replica says READONLY, and its name may now lead elsewhere.
+      if (error instanceof ErrorReply && !error.message.startsWith('READONLY')) throw this.away(error.message);
+      this.drop(clients, error);
+      throw this.away(this.cause);
+    }
+  }
+
+  private away(cause: string): MockError {
+    return new MockError(
+      `Redis at ${this.address.shown}, which --state names, cannot be used: ${cause.replace(/\.$/, '')}.`,
+      503,
+    );
+  }
+
+  private drop(clients: Clients | undefined, error: unknown): void {
+    if (!clients || clients !== this.clients) return;
+    this.clients = undefined;
+    clients.destroy();
+    this.note(error);
+    this.reconnect();
+  }
+
+  private note(error: unknown): void {
+    this.cause = this.address.withoutSecrets(messageOf(error) || (codeOf(error) ?? 'the connection failed'));
+    if (this.closing.signal.aborted || this.reported === this.cause) return;
+    this.reported = this.cause;
+    this.log.problem({
+      severity: 'error',
+      message: `${this.away(this.cause).message} Requests get a 503 until it is back.`,
+    });
+  }
+
+  private reconnect(): void {
+    const { signal } = this.closing;
+    const keepTrying = async (): Promise<void> => {
+      while (!signal.aborted && !(await this.connect()))
+        await sleep(RETRY_MS, undefined, { signal }).catch(() => undefined);
+    };
+    this.reconnecting = keepTrying();
+  }
+
+  private async connect(): Promise<boolean> {
+    const attempt = new AbortController();
+    const abort = (): void => attempt.abort();
+    this.closing.signal.addEventListener('abort', abort);
+    let clients: Clients | undefined;
+    try {
+      const events = {
+        notice: (text: string): void => this.listener.notice(text),
+        failed: (error: unknown): void => this.drop(clients, error),
+      };
+      clients = await inTime(openClients(this.address, this.channel, events, attempt.signal), CONNECT_PATIENCE_MS);
+      attempt.signal.throwIfAborted();
+    } catch (error) {
+      abort();
+      this.note(error);
+      return false;
+    } finally {
+      this.closing.signal.removeEventListener('abort', abort);
+    }
+    if (this.reported !== undefined) this.log.info(`Redis at ${this.address.shown} is back`);
+    this.reported = undefined;
+    this.clients = clients;
+    this.connectedAt = Date.now();
+    this.listener.connected();
+    return true;
+  }
+}

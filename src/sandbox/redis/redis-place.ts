@@ -1,0 +1,240 @@
+import { randomBytes } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { JsonObject } from '../../formats/json/json.js';
+import { MockError } from '../../problems/mock-error.js';
+import type { Settings } from '../../settings/options.js';
+import type { ServeEvent } from '../../stubs/serve-event.js';
+import type { Logbook, NoteKind, Place } from '../home.js';
+import { type Change, type Effect, inverse, type Ledger } from '../ledger.js';
+import { endedUnderWay, journalEntries, MOST_RECORDED, noteEntries } from '../limits.js';
+import { type CommittedStep, commitText, committedSteps, storedContents } from './change-text.js';
+import { type EntryText, EVENT_TEXT, NOTE_TEXT } from './entry-text.js';
+import type { Book } from './keys.js';
+import { Appender, RedisLogbook, type SandboxScripts } from './redis-logbook.js';
+import { LOAD, STEP } from './scripts.js';
+import type { Agreement, TableVersions } from './table-versions.js';
+
+/** What a place asks of the home, for its own sandbox. */
+export interface PlaceHost {
+  readonly run: SandboxScripts;
+  readonly versions: TableVersions;
+  /** Begins the sandbox in Redis, or moves it on to today's tables. */
+  begin(): Promise<unknown>;
+  changed(changes: readonly Change[], cause: string | undefined): void;
+  /** After each round that reached Redis. */
+  used(committed: readonly CommittedStep[]): void;
+}
+
+interface Waiting {
+  readonly step: () => unknown;
+  readonly cause: string | undefined;
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+interface Tried extends CommittedStep {
+  readonly waiting: Waiting;
+  readonly effects: readonly Effect[];
+  settle(): void;
+}
+
+const UNKNOWN = '';
+/** Each lost race is another replica's progress, so this is reached only if steps are slow and writers many. */
+const LONGEST_ROUND_MS = 30_000;
+const LONG_COMMIT = 1024 * 1024;
+
+export const newTip = (): string => randomBytes(9).toString('base64url');
+
+/**
+ * A sandbox in Redis, with its copy in this replica's ledger. Steps run in rounds: catch up, run all that are waiting,
+ * and commit their changes unless another replica has committed since. If one has, they are undone and run again.
+ */
+export class RedisPlace implements Place {
+  readonly journal: Logbook<ServeEvent>;
+  readonly recorded: Logbook<ServeEvent>;
+  readonly notes: Readonly<Record<NoteKind, Logbook<JsonObject>>>;
+  /** Names this life of the sandbox. */
+  epoch = UNKNOWN;
+  isBusy = false;
+  isFollowed = false;
+  lastUsed = Date.now();
+  private version = 0;
+  private tip = UNKNOWN;
+  /** `versions.reloads` when the ledger was last known to be whole. */
+  private reloads = 0;
+  private queue: Waiting[] = [];
+  private hasEnded = false;
+
+  constructor(
+    private readonly name: string,
+    private readonly ledger: Ledger,
+    private readonly host: PlaceHost,
+    settings: Settings,
+  ) {
+    const appender = new Appender(host.run);
+    const book = <Entry extends object>(kind: Book, entries: number, text: EntryText<Entry>): Logbook<Entry> =>
+      new RedisLogbook(kind, { entries, bytes: settings.maxRequestJournalBytes }, text, host.run, appender);
+    this.journal = book('journal', journalEntries(settings), EVENT_TEXT);
+    this.recorded = book('recorded', MOST_RECORDED, EVENT_TEXT);
+    this.notes = {
+      violations: book('violations', noteEntries(settings), NOTE_TEXT),
+      messages: book('messages', noteEntries(settings), NOTE_TEXT),
+    };
+  }
+
+  atomically<T>(step: () => T, cause?: string): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.hasEnded) throw endedUnderWay(this.name);
+      this.queue.push({ step, cause, resolve: resolve as (value: unknown) => void, reject });
+      if (!this.isBusy) void this.work();
+    });
+  }
+
+  follow(isFollowed: boolean): void {
+    this.isFollowed = isFollowed;
+  }
+
+  /** Catches up unasked. A failure waits for the next try. */
+  refresh(): void {
+    if (this.queue.length === 0) this.atomically(() => undefined).catch(() => undefined);
+  }
+
+  close(): void {
+    this.hasEnded = true;
+  }
+
+  private async work(): Promise<void> {
+    this.isBusy = true;
+    while (this.queue.length > 0) {
+      // Requests that came together share the round, and those of the last one read what it kept.
+      await nextTurn();
+      const batch = this.queue.splice(0);
+      try {
+        await this.round(batch);
+      } catch (error) {
+        // Those who queued meanwhile would wait as long again for the same answer.
+        for (const waiting of [...batch, ...this.queue.splice(0)]) waiting.reject(error);
+      }
+    }
+    this.isBusy = false;
+  }
+
+  /** The batch was complete before the catching up began, so each step sees all that was answered before it came. */
+  private async round(batch: readonly Waiting[]): Promise<void> {
+    const deadline = Date.now() + LONGEST_ROUND_MS;
+    let left = batch;
+    let agreement: Agreement | undefined;
+    while (Date.now() < deadline) {
+      if (this.hasEnded) throw endedUnderWay(this.name);
+      if (!agreement || agreement !== this.host.versions.agreed || this.reloads !== this.host.versions.reloads) {
+        agreement = await this.catchUp();
+        continue;
+      }
+      const tried = this.tryAll(left);
+      const steps = tried.filter(({ changes }) => changes.length > 0);
+      const answer = steps.length === 0 ? 'kept' : await this.commit(agreement, steps);
+      if (answer === 'kept') {
+        this.host.used(steps);
+        for (const one of tried) this.keep(one);
+        return;
+      }
+      left = tried.map(({ waiting }) => waiting);
+      if (answer === 'lost') agreement = undefined;
+    }
+    throw new MockError(`The sandbox "${this.name}" is changing too fast on the other replicas of --state.`, 503);
+  }
+
+  /** Steps before the first change saw only what is committed, so they are answered at once. */
+  private tryAll(batch: readonly Waiting[]): Tried[] {
+    const { ledger } = this;
+    const tried: Tried[] = [];
+    for (const waiting of batch) {
+      let settle: () => void;
+      try {
+        const value = ledger.run(waiting.step);
+        settle = (): void => waiting.resolve(value);
+      } catch (error) {
+        settle = (): void => waiting.reject(error);
+      }
+      const one = {
+        waiting,
+        settle,
+        cause: waiting.cause,
+        changes: ledger.changes.splice(0),
+        effects: ledger.effects.splice(0),
+      };
+      if (tried.length === 0 && one.changes.length === 0) this.keep(one);
+      else tried.push(one);
+    }
+    return tried;
+  }
+
+  private keep({ effects, changes, cause, settle, waiting }: Tried): void {
+    try {
+      for (const effect of effects) effect();
+      if (changes.length > 0) this.host.changed(changes, cause);
+      settle();
+    } catch (error) {
+      waiting.reject(error);
+    }
+  }
+
+  /** `behind` has caught up already; after `lost` that is still to do. */
+  private async commit({ stamp }: Agreement, steps: readonly CommittedStep[]): Promise<'kept' | 'behind' | 'lost'> {
+    const tip = newTip();
+    const text = commitText(steps);
+    const values = [String(stamp), String(this.version), this.tip, tip, text];
+    let answer: string[] = [];
+    try {
+      answer = (await this.host.run(STEP, values, text.length > LONG_COMMIT ? 'long' : undefined)) as string[];
+    } finally {
+      // Without an answer it may have been kept after all. Then it comes back with the next catching up.
+      if (answer[0] !== 'current' && this.isWhole()) this.ledger.undo(steps.flatMap(({ changes }) => changes));
+    }
+    if (answer[0] !== 'current') return this.replay(answer) ? 'behind' : 'lost';
+    this.version++;
+    this.tip = tip;
+    return 'kept';
+  }
+
+  /** Undefined when it must be tried again. */
+  private async catchUp(): Promise<Agreement | undefined> {
+    const { versions, run } = this.host;
+    const agreement = versions.agreed ?? (await versions.settle());
+    const stamp = String(agreement.stamp);
+    const answer = (await run(STEP, [stamp, String(this.version), this.isWhole() ? this.tip : UNKNOWN])) as string[];
+    if (answer[0] === 'current' || this.replay(answer)) return agreement;
+    if (answer[0] === 'begin') {
+      await this.host.begin();
+      return undefined;
+    }
+    const [version, tip, epoch, records, rows] = (await run(LOAD, [stamp], 'long')) as [
+      string?,
+      string?,
+      string?,
+      string[]?,
+      string[]?,
+    ];
+    if (tip === undefined || this.hasEnded || agreement !== versions.agreed) return undefined;
+    const changes = [...inverse(this.ledger.contents()), ...storedContents(records ?? [], rows ?? [])];
+    this.ledger.apply(changes);
+    [this.version, this.tip, this.epoch, this.reloads] = [Number(version), tip, epoch ?? UNKNOWN, versions.reloads];
+    this.host.changed(changes, undefined);
+    return agreement;
+  }
+
+  private replay([state, tip = UNKNOWN, ...commits]: readonly string[]): boolean {
+    if (state !== 'behind' || !this.isWhole()) return false;
+    const steps = commits.flatMap(committedSteps);
+    this.ledger.apply(steps.flatMap(({ changes }) => changes));
+    this.version += commits.length;
+    this.tip = tip;
+    for (const { changes, cause } of steps) this.host.changed(changes, cause);
+    return true;
+  }
+
+  /** A reload drops rows from the ledger, which is then no version of the sandbox until it is loaded again. */
+  private isWhole(): boolean {
+    return this.reloads === this.host.versions.reloads && !this.hasEnded;
+  }
+}
