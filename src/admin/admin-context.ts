@@ -7,6 +7,7 @@ import type { Sandbox } from '../sandbox/sandbox.js';
 import type { Sandboxes } from '../sandbox/sandboxes.js';
 import type { Settings } from '../settings/options.js';
 import type { Connection } from '../stubs/mock-request.js';
+import type { UsersFile } from './access/users-file.js';
 
 /** What the routes work on. Each group of routes takes the parts that it needs. */
 export interface AdminContext {
@@ -15,6 +16,10 @@ export interface AdminContext {
   readonly sandboxes: Sandboxes;
   readonly capabilities: Capabilities;
   readonly recorder: Recorder;
+  /** With `--users`. */
+  readonly users: UsersFile | undefined;
+  /** Under `csvmock run`, the list of its services. */
+  readonly services: (() => object) | undefined;
 }
 
 const addressed = new WeakMap<IncomingMessage, { readonly connection: Connection; readonly sandboxes: Sandboxes }>();

@@ -6,9 +6,14 @@ import { VERSION } from '../settings/version.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, connectionOf, sandboxOf } from './admin-context.js';
 
-export function serverRoutes(app: FastifyInstance, { folder }: AdminContext, shutDown?: () => Promise<void>): void {
+export function serverRoutes(
+  app: FastifyInstance,
+  { folder, services }: AdminContext,
+  shutDown?: () => Promise<void>,
+): void {
   const resetter = needs((request) => (connectionOf(request).sandbox === DEFAULT_SANDBOX ? 'admin' : 'editor'));
   app.get('/version', async () => ({ version: VERSION }));
+  app.get('/csv/services', async () => services?.() ?? { services: [] });
   app.post('/reset', resetter, async (request) => {
     await resetSandbox(folder, await sandboxOf(request));
     return {};

@@ -1,12 +1,14 @@
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { printable } from '../problems/logs.js';
 import type { MockOptions } from '../settings/options.js';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
-async function check(options: MockOptions): Promise<void> {
-  const { checkFolder } = await import('../server/check-folder.js');
-  const { problems, tables, stubs, summary } = await checkFolder(options);
+async function check({ wiremockDir: dir, ...options }: MockOptions & { readonly wiremockDir?: string }): Promise<void> {
+  const { problems, tables, stubs, summary } =
+    dir === undefined
+      ? await (await import('../server/check-folder.js')).checkFolder(options)
+      : await (await import('../services/check-services.js')).checkServices({ dir, profile: options.profile }, options);
   for (const { severity, message } of problems) console.log(`${severity}: ${printable(message)}`);
   for (const line of summary) console.log(printable(line));
   const errors = problems.filter(({ severity }) => severity === 'error').length;
@@ -19,5 +21,7 @@ export function checkCommand(): Command {
   return new Command('check')
     .description('load the folder and prepare every query; exit 1 if anything is broken')
     .option('--root-dir <dir>', 'the mock folder', '.')
+    .addOption(new Option('--wiremock-dir <dir>', 'check each service of its wiremock.yaml').conflicts('rootDir'))
+    .option('--profile <name>', 'check it with this profile')
     .action(check);
 }

@@ -17,7 +17,7 @@ function size(text: string): number {
   }
 }
 
-function list(text: string, earlier: readonly string[] = []): string[] {
+export function list(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, ...text.split(',').map((item) => item.trim())].filter((item) => item !== '');
 }
 
@@ -30,6 +30,7 @@ export function serveFlags(): Option[] {
     new Option(flag, text).argParser(size).default(bytes, `${bytes / 2 ** 20}mb`);
   return [
     new Option('--root-dir <folder>', 'the mock folder').default('.'),
+    new Option('--profile <name>', 'lay profiles/NAME over the folder'),
     new Option('--port <port>', 'the HTTP port; 0 takes a free one').argParser(port).default(8080),
     new Option('--bind-address <address>', 'where to listen; 0.0.0.0 lets other machines in').default('localhost'),
     new Option('--https-port <port>', 'also serve HTTPS, on this port').argParser(port),
@@ -75,6 +76,8 @@ export function serveFlags(): Option[] {
     new Option('--trust-all-proxy-targets', 'accept any certificate from proxy and webhook targets'),
     new Option('--allow-proxy-targets <rules>', 'call only these addresses, ranges and names').argParser(list),
     new Option('--deny-proxy-targets <rules>', 'never call these addresses, ranges and names').argParser(list),
+    new Option('--authenticators <file>', "credentials for proxied requests and webhooks: WireMock's config.yaml"),
+    new Option('--users <file>', 'who may use the admin API and the console, in which role'),
     new Option('--admin-api-basic-auth <user:password>', 'protect the admin API and the console'),
     new Option('--admin-api-allow-origin <origins>', 'let pages of these origins use the admin API').argParser(list),
     new Option('--admin-api-require-https', 'refuse admin requests over plain HTTP'),

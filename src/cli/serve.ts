@@ -1,10 +1,11 @@
 import v8 from 'node:v8';
-import { Command } from 'commander';
+import { Command, type Option } from 'commander';
 import { TERMINAL_LOG } from '../problems/logs.js';
 import type { RunningServer } from '../server/listening.js';
 import type { OpenFolder } from '../server/open-folder.js';
 import type { ServerOptions } from '../settings/options.js';
 import { endpointOf } from '../stubs/mapping.js';
+import { withEnvironment } from './environment.js';
 import { terminalProgress } from './progress.js';
 import { ignoredFlags, serveFlags } from './serve-flags.js';
 
@@ -43,35 +44,51 @@ function banner({ folder, capabilities }: OpenFolder): string[] {
   ];
 }
 
-async function serve(flags: Flags): Promise<void> {
-  let server: RunningServer | undefined;
-  const stop = (): void => {
-    setTimeout(() => process.exit(0), server ? CLOSING_MS : 0).unref();
-    server?.close();
-  };
-  process.once('SIGINT', stop).once('SIGTERM', stop);
-
-  const { startListening } = await import('../server/listening.js');
-  const progress = terminalProgress();
-  server = await startListening({ ...flags, log: TERMINAL_LOG }, progress.update).finally(progress.done);
-  v8.setFlagsFromString(HEAP_GROWTH_FLAG);
-  const { service, url, httpsUrl } = server;
-  if (!flags.disableBanner) for (const line of banner(service)) TERMINAL_LOG.info(line);
-  for (const problem of service.problems()) TERMINAL_LOG.problem(problem);
-  TERMINAL_LOG.info(`Listening on ${[...new Set([url, httpsUrl ?? url])].join(' and ')}`);
-  TERMINAL_LOG.info(`Console at ${flags.adminApiRequireHttps ? (httpsUrl ?? url) : url}/__admin/ui`);
-  await server.closed;
+/** Says what a server has loaded, what is wrong with it, and where it is. */
+export function announce({ service, settings, url, httpsUrl }: RunningServer, flags: Flags): void {
+  const { log } = settings;
+  if (!flags.disableBanner) for (const line of banner(service)) log.info(line);
+  for (const problem of service.problems()) log.problem(problem);
+  log.info(`Listening on ${[...new Set([url, httpsUrl ?? url])].join(' and ')}`);
+  log.info(`Console at ${flags.adminApiRequireHttps ? (httpsUrl ?? url) : url}/__admin/ui`);
 }
 
-export function serveCommand(): Command {
-  const command = new Command('serve').description('serve a mock folder');
+type Running = Pick<RunningServer, 'close' | 'closed'>;
+
+export async function serveUntilStopped(start: () => Promise<Running>): Promise<void> {
+  let running: Running | undefined;
+  const stop = (): void => {
+    setTimeout(() => process.exit(0), running ? CLOSING_MS : 0).unref();
+    running?.close();
+  };
+  process.once('SIGINT', stop).once('SIGTERM', stop);
+  running = await start();
+  v8.setFlagsFromString(HEAP_GROWTH_FLAG);
+  await running.closed;
+}
+
+async function start(flags: Flags): Promise<Running> {
+  const { startListening } = await import('../server/listening.js');
+  const progress = terminalProgress();
+  const server = await startListening({ ...flags, log: TERMINAL_LOG }, progress.update).finally(progress.done);
+  announce(server, flags);
+  return server;
+}
+
+/** A command with these flags, which the environment may set too, and with those of WireMock that are ignored. */
+export function servingCommand(name: string, description: string, flags: readonly Option[]): Command {
+  const command = new Command(name).description(description);
   const ignored = ignoredFlags();
-  for (const option of [...serveFlags(), ...ignored.map((flag) => flag.option)]) command.addOption(option);
-  return command.action(() => {
+  for (const option of [...flags, ...ignored.map((flag) => flag.option)]) command.addOption(option);
+  return withEnvironment(command).hook('preAction', () => {
     for (const { option, warning } of ignored) {
       if (command.getOptionValue(option.attributeName()) !== undefined)
         TERMINAL_LOG.problem({ severity: 'warning', message: warning });
     }
-    return serve(command.opts<Flags>());
   });
+}
+
+export function serveCommand(): Command {
+  const command = servingCommand('serve', 'serve a mock folder', serveFlags());
+  return command.action(() => serveUntilStopped(() => start(command.opts<Flags>())));
 }

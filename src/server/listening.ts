@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { AdminHost } from '../admin/admin-api.js';
 import { isLoopback } from '../admin/guard.js';
 import { loadCertificate } from '../http/certificate.js';
 import { type Listener, listen } from '../http/listen.js';
@@ -21,7 +22,11 @@ export interface RunningServer {
 }
 
 /** Takes the ports first, so that a taken one is reported before a long load. Requests wait for the load. */
-export async function startListening(options: ServerOptions, onProgress?: ProgressListener): Promise<RunningServer> {
+export async function startListening(
+  options: ServerOptions,
+  onProgress?: ProgressListener,
+  services?: AdminHost['services'],
+): Promise<RunningServer> {
   const settings = resolveSettings(options);
   const { port = 0, httpsPort, bindAddress = 'localhost', disableHttp } = options;
   if (disableHttp && httpsPort === undefined) throw new MockError('--disable-http needs --https-port.');
@@ -54,7 +59,7 @@ export async function startListening(options: ServerOptions, onProgress?: Progre
     const onLoopback = listeners.every(({ address }) => isLoopback(address));
     service = await openService(
       settings,
-      { name: bindAddress, isOnLoopback: () => onLoopback, shutDown: close },
+      { name: bindAddress, isOnLoopback: () => onLoopback, shutDown: close, services },
       onProgress,
     );
   } catch (error) {

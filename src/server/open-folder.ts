@@ -3,6 +3,7 @@ import { builtInStubs, stubCompiler } from '../answering/compile-stub.js';
 import { type DataOptions, openData } from '../data/open-data.js';
 import { BodyFiles } from '../folder/body-files.js';
 import { Folder } from '../folder/folder.js';
+import { checkProfile } from '../folder/profiles.js';
 import { HttpClient } from '../outgoing/http-client.js';
 import type { Problem } from '../problems/problem.js';
 import { DEFAULT_SANDBOX, type Home, type HomeListener } from '../sandbox/home.js';
@@ -32,6 +33,7 @@ async function homeMaker(settings: Settings, folder: Folder): Promise<(listener:
 
 /** Faults of the tables and mappings are in `problems()`, not thrown. */
 export async function openFolder(settings: Settings, onProgress?: ProgressListener): Promise<OpenFolder> {
+  checkProfile(settings);
   const closers: (() => Promise<void> | void)[] = [];
   const close = async (): Promise<void> => {
     for (const closer of closers.splice(0).reverse()) await closer();
@@ -40,7 +42,7 @@ export async function openFolder(settings: Settings, onProgress?: ProgressListen
     const client = new HttpClient(settings);
     const data = await openData({ ...settings, onProgress });
     closers.push(() => data.close());
-    const files = new BodyFiles(settings.rootDir);
+    const files = new BodyFiles(settings);
     const compileStub = stubCompiler({ settings, data, files, client });
     const folder = new Folder(settings, { data, files, compileStub, builtIn: builtInStubs(settings, compileStub) });
     closers.push(

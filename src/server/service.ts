@@ -38,12 +38,19 @@ export async function openService(
   host: AdminHost,
   onProgress?: ProgressListener,
 ): Promise<Service> {
+  const users =
+    settings.users === undefined
+      ? undefined
+      : await (await import('../admin/access/users-file.js')).UsersFile.open(settings.users, settings);
   const opened = await openFolder(settings, onProgress);
   const { folder, sandboxes, capabilities } = opened;
   folder.data.startServing();
   const recorder = new Recorder(settings, folder);
   const traffic = new StubTraffic(settings, folder, sandboxes, capabilities, recorder);
-  const admin = openAdminApi({ settings, folder, sandboxes, capabilities, recorder }, host);
+  const admin = openAdminApi(
+    { settings, folder, sandboxes, capabilities, recorder, users, services: host.services },
+    host,
+  );
   const stopWatching = settings.watch === false ? undefined : watch(settings, opened);
   const addressOf = addressing(settings.sandboxHeader);
   return {
