@@ -1,9 +1,8 @@
 import type { Statement as Prepared } from 'better-sqlite3';
 import { MockError } from '../problems/mock-error.js';
 import type { TableDatabase } from '../tables/database.js';
-import { ensureIndex } from '../tables/indexes.js';
 import { quoteName, type Table } from '../tables/table.js';
-import { numberedKey, trackWrites } from '../tables/writes.js';
+import { numberedKey } from '../tables/writes.js';
 import { shapeOf } from './datum.js';
 import type { Binding, Datum, Dialect, JsonValues, ResultColumn } from './dialect.js';
 import { explainPrepareError } from './explain-error.js';
@@ -47,7 +46,7 @@ export interface CompileContext {
   readonly adHoc: boolean;
   readonly computedBooleans?: boolean;
   /** `keys` are the terms of a `CREATE INDEX`. The index may come later, or never. */
-  ensureIndex?(table: Table, keys: readonly string[]): void;
+  ensureIndex(table: Table, keys: readonly string[]): void;
 }
 
 export function compile(shown: string, values: readonly Datum[], context: CompileContext): Statement {
@@ -60,12 +59,8 @@ export function compile(shown: string, values: readonly Datum[], context: Compil
   const written = prepareAsWritten(outline, database);
   if (context.adHoc && !written.readonly) throw new MockError(`${outline.verb} is not allowed here: this only reads.`);
   const target = written.readonly ? undefined : database.find(outline.tokens[outline.target ?? -1]?.text ?? '');
-  if (target) trackWrites(database.sqlite, target);
   const resolver = new Resolver(outline, database.sqlite, database);
-  for (const { table, keys } of context.adHoc ? [] : chooseIndexes(resolver)) {
-    if (context.ensureIndex) context.ensureIndex(table, keys);
-    else ensureIndex(database.sqlite, table.name, keys);
-  }
+  for (const { table, keys } of context.adHoc ? [] : chooseIndexes(resolver)) context.ensureIndex(table, keys);
   const bound = rowBound(outline, context.maxRows);
   const { prepared, markers } = prepareTuned(resolver, bound ?? [], context);
   return {

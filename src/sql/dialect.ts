@@ -1,5 +1,5 @@
 import type { Database } from 'better-sqlite3';
-import type { Cell, Table } from '../tables/table.js';
+import type { Cell, ColumnType, Table } from '../tables/table.js';
 
 export type ValueType = 'null' | 'text' | 'integer' | 'decimal' | 'double' | 'boolean' | 'date' | 'time' | 'timestamp';
 
@@ -43,6 +43,8 @@ export interface ResultColumn {
   readonly table: string | undefined;
   /** The dialect does not know the type, so 1 and 0 may stand for true and false. */
   readonly untyped?: boolean;
+  /** What its JSON holds in every row, where that is sure. A `decimal` is any number. */
+  readonly type?: ColumnType;
   /** The cell as JSON text. */
   json(cell: NonNullable<Cell>): string;
   /** The cell as a parameter of a subquery, or a condition's key. */

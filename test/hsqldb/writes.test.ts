@@ -17,12 +17,12 @@ test('INSERT takes its rows from a query, in order', async () => {
 });
 
 test('UPDATE and DELETE change rows until a reset', async () => {
-  const { get, column, data } = await openShop();
+  const { get, column, reset } = await openShop();
   const update = 'UPDATE mem m SET fee = m.fee * 1.115, (d, n) = (d + 1 MONTH, DEFAULT) WHERE ok RETURNING fee, d, m.n';
   expect(await get(update)).toEqual([{ FEE: 5.02, D: '2020-07-01', N: 'none' }]);
   await get('DELETE FROM mem WHERE NOT EXISTS (SELECT 1 FROM sale s WHERE s."id" = mem.id + 3)');
   expect(await column('SELECT fee FROM mem')).toEqual([5.02]);
-  data.reset();
+  reset();
   expect(await column('SELECT fee FROM mem')).toEqual([4.5, null]);
 });
 

@@ -101,7 +101,7 @@ describe('an index never changes an answer', () => {
     'SELECT DISTINCT city FROM customers',
     'SELECT DISTINCT * FROM customers WHERE id < 9',
     'SELECT group_concat(id) FROM customers WHERE id < 30',
-    'SELECT json_group_array(id) FROM customers GROUP BY city',
+    "SELECT json_group_array(id) || '' FROM customers GROUP BY city",
     'SELECT score FROM customers GROUP BY score',
     'SELECT id FROM customers GROUP BY city',
     'SELECT first_value(id) OVER (PARTITION BY city) FROM customers ORDER BY id',

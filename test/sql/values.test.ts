@@ -244,7 +244,7 @@ describe('a body’s array', () => {
     ['SELECT value FROM json_each(@{$.missing})', []],
     ['SELECT json_array_length(@{$.tags})', [2]],
     ['SELECT @{$.tags} ->> 1', ['b']],
-    ['SELECT json_array(@{$.tags})', ['["a"]']],
+    ['SELECT json_array(@{$.tags})', [['a']]],
   ])('is whole where JSON is read: %s', async (sql, expected) => {
     const { column } = await openFolder();
     expect(await column(sql, { body: { tags: ['a', 'b'], rows: [{ n: 1 }, { n: 2 }], none: [] } })).toEqual(expected);

@@ -1,5 +1,5 @@
 import { MockError } from '../../problems/mock-error.js';
-import { memo } from '../runtime/memo.js';
+import { memo } from '../../sql/memo.js';
 import { unsupported } from '../syntax/cursor.js';
 import { difference, interval, momentOfText, negative, shifted } from '../translate/arithmetic.js';
 import { asText, convert, expectType } from '../translate/convert.js';

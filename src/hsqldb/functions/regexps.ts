@@ -1,6 +1,6 @@
 import { compileJavaRegex, parseJavaReplacement } from '../../formats/regex/java-regex.js';
 import { MockError } from '../../problems/mock-error.js';
-import { memo } from '../runtime/memo.js';
+import { memo } from '../../sql/memo.js';
 import { BOOLEAN, INTEGER, TEXT } from '../values/types.js';
 import { computed, type FunctionTable } from './definition.js';
 

@@ -1,5 +1,6 @@
 import { decimalText, type Rounding } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
+import { memo } from '../../sql/memo.js';
 import type { Cell } from '../../tables/table.js';
 import { comparedNumber, comparedText, foldCase, globPattern } from '../values/comparing.js';
 import { conversion, conversionFault, exactNumber } from '../values/conversion.js';
@@ -7,7 +8,6 @@ import { add, divide, divisionByZero, multiply, negate, toScale } from '../value
 import { cellOfDecimal } from '../values/decimal-cell.js';
 import { shift, unitsBetween } from '../values/moment.js';
 import { type Filled, TEXT, typeName, typeOfCode, type Unit } from '../values/types.js';
-import { memo } from './memo.js';
 
 const typeOf = memo(typeOfCode);
 

@@ -50,12 +50,26 @@ const PARAMETER_WRITERS: Partial<Record<Kind, Writer>> = {
   timestamp: (cell): string => withFraction(cell as string, 1),
 };
 
+/** A timestamp is served as its milliseconds. */
+const JSON_TYPES: Partial<Record<Kind, ResultColumn['type']>> = {
+  text: 'text',
+  integer: 'integer',
+  interval: 'integer',
+  timestamp: 'integer',
+  decimal: 'decimal',
+  double: 'decimal',
+  boolean: 'boolean',
+  date: 'date',
+  time: 'time',
+};
+
 export function resultColumn(label: string, table: string | undefined, { kind }: SqlType): ResultColumn {
   const text = PARAMETER_WRITERS[kind] ?? String;
   const type = kind === 'interval' ? 'integer' : kind;
   return {
     label,
     table,
+    type: JSON_TYPES[kind],
     json: JSON_WRITERS[kind] ?? JSON.stringify,
     datum: (cell): ReturnType<ResultColumn['datum']> => ({ type, text: text(cell) }),
   };

@@ -1,9 +1,14 @@
+import type { Database } from 'better-sqlite3';
 import { jsonString } from '../../formats/json/json-string.js';
-import type { Cell } from '../../tables/table.js';
+import type { Cell, ColumnType } from '../../tables/table.js';
+import { isJson } from '../blame-value.js';
 import { numberDatum, textDatum } from '../datum.js';
-import type { Catalog, Datum, ParameterShape, ResultColumn, SqliteColumn } from '../dialect.js';
-import { originOf, type Resolver } from '../outline/resolver.js';
-import { markerIndex, splitAt, type Token } from '../tokens.js';
+import type { Catalog, Datum, ResultColumn, ShapedSql, SqliteColumn } from '../dialect.js';
+import { outlineOf } from '../outline/outline.js';
+import { originOf, Resolver } from '../outline/resolver.js';
+import { splitAt, type Token } from '../tokens.js';
+import type { ResultField } from './typing/typed.js';
+import { type Kind, UNKNOWN } from './typing/types.js';
 
 type Value = NonNullable<Cell>;
 type Codec = Pick<ResultColumn, 'json' | 'datum'>;
@@ -37,21 +42,27 @@ const JSON_TEXT: Codec = {
   datum: BY_STORAGE.datum,
 };
 
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
-}
+const moment = (type: 'date' | 'timestamp'): Codec => ({
+  json: BY_STORAGE.json,
+  datum: (cell) => (typeof cell === 'string' && /^\d{4}-/.test(cell) ? { type, text: cell } : BY_STORAGE.datum(cell)),
+});
 
+const CODECS: Readonly<Partial<Record<Kind | ColumnType, Codec>>> = {
+  boolean: BOOLEAN,
+  json: JSON_TEXT,
+  date: moment('date'),
+  timestamp: moment('timestamp'),
+};
+
+/** `prepared` is what SQLite says of the statement as written, and `fields` what its types say. */
 export function resultColumns(
   prepared: readonly SqliteColumn[],
-  resolver: Resolver,
+  fields: readonly ResultField[] | undefined,
+  { sql, computedBooleans }: ShapedSql,
+  sqlite: Database,
   catalog: Catalog,
-  parameters: readonly ParameterShape[],
 ): ResultColumn[] {
+  const resolver = new Resolver(outlineOf(sql), sqlite, catalog);
   const { tokens, cores, target } = resolver.outline;
   const core = target === undefined ? cores.find(({ usedBy }) => usedBy === undefined) : undefined;
   const direct = core?.sources.map((source) => resolver.tableOf(core, source));
@@ -67,17 +78,31 @@ export function resultColumns(
   return prepared.map(({ name, table, column }, at): ResultColumn => {
     const origin = originOf(catalog, table, column);
     const item = itemOf(at);
-    const type = origin?.column.type ?? (isBooleanValue(item, parameters) ? 'boolean' : undefined);
+    const type = (fields?.length === prepared.length ? fields[at]?.type : undefined) ?? UNKNOWN;
+    const isHidden = type.kind === 'boolean' && type.isComputed === true && !computedBooleans && !isLoneValue(item);
+    const own = isHidden ? undefined : CODECS[type.kind];
+    const { json, datum } = own ?? CODECS[origin?.column.type ?? 'text'] ?? BY_STORAGE;
     const isPlainReference = item[0]?.key !== '(' && (direct?.includes(origin?.table) ?? true);
-    const { json, datum } = type === 'boolean' ? BOOLEAN : type === 'json' ? JSON_TEXT : BY_STORAGE;
-    return { label: name, table: isPlainReference ? origin?.table.name : undefined, untyped: !type, json, datum };
+    return {
+      label: name,
+      table: isPlainReference ? origin?.table.name : undefined,
+      type: sureType(fields?.[at], isHidden),
+      untyped: !origin,
+      json,
+      datum,
+    };
   });
 }
 
+function sureType(field: ResultField | undefined, showsAsNumber: boolean): ColumnType | undefined {
+  const isRequests = [...(field?.constants ?? []), ...(field?.carried ?? [])].some(({ index }) => index !== undefined);
+  const kind = field?.type.kind;
+  if (kind === 'unknown' || kind === 'null' || field?.type.isMixed || isRequests) return undefined;
+  return showsAsNumber ? 'integer' : kind === 'float' ? 'decimal' : kind;
+}
+
 /** `${flag}`, `TRUE` or `FALSE`, with or without a label. */
-function isBooleanValue([first, ...label]: readonly Token[], parameters: readonly ParameterShape[]): boolean {
-  if (!first || label.length > (label[0]?.key === 'AS' ? 2 : 1)) return false;
-  return first.kind === 'marker'
-    ? parameters[markerIndex(first)]?.type === 'boolean'
-    : /^(?:TRUE|FALSE)$/.test(first.key);
+function isLoneValue([first, ...label]: readonly Token[]): boolean {
+  if (!first || label.length > (label[0]?.key === 'AS' ? 2 : 1) || /NULL$/.test(label[0]?.key ?? '')) return false;
+  return first.kind === 'marker' || /^(?:TRUE|FALSE)$/.test(first.key);
 }

@@ -1,25 +1,26 @@
 import type { Database } from 'better-sqlite3';
-import { compileJavaRegex } from '../../formats/regex/java-regex.js';
-import type { Cell, ColumnType } from '../../tables/table.js';
-import { spelledDatum } from '../datum.js';
-import type { Binding, Catalog, Dialect, ParameterShape, ShapedSql, Translation } from '../dialect.js';
-import { outlineOf } from '../outline/outline.js';
-import { Resolver } from '../outline/resolver.js';
-import { applyEdits, type Edit, markerIndex } from '../tokens.js';
-import { partnerType } from './partner-type.js';
+import { MockError } from '../../problems/mock-error.js';
+import type { Binding, Catalog, Dialect, ShapedSql, SqliteColumn, Translation } from '../dialect.js';
+import { applyEdits, type Token, tokenize } from '../tokens.js';
 import { resultColumns } from './result-columns.js';
+import { installSqlFunctions } from './runtime/install.js';
+import { NotUnderstood } from './syntax/cursor.js';
+import { parseStatement } from './syntax/parse-statement.js';
+import { bindingFor, truthOf } from './typing/constants.js';
+import { typeQuery } from './typing/query.js';
+import { rootScope } from './typing/scope.js';
+import type { ResultField } from './typing/typed.js';
+import { Typing } from './typing/typing.js';
+import { typeWrite } from './typing/write.js';
 
-const MOST_PATTERNS = 200;
-const BOOLEAN_WORDS: ReadonlyMap<string, bigint> = new Map([
-  ['true', 1n],
-  ['false', 0n],
-]);
+const UNTYPED =
+  'this SQL runs as written, without the types of its columns: decimals are binary, and dates compare as text.';
 
-/** The dialect of a folder with no `Database.script`: SQLite's own, with values fitted to what they meet. */
+/** The dialect of a folder with no `Database.script`: SQLite's own, made to know the columns' types. */
 export function sqliteDialect(sqlite: Database): Dialect {
   return {
     name: 'sqlite',
-    install: installFunctions,
+    install: installSqlFunctions,
     translate: (statement, catalog): Translation => translate(statement, sqlite, catalog),
     names: (catalog): string[] =>
       catalog.all().flatMap(({ name, columns }) => [name, ...columns.map((one) => one.name)]),
@@ -27,57 +28,64 @@ export function sqliteDialect(sqlite: Database): Dialect {
   };
 }
 
-function installFunctions(sqlite: Database): void {
-  const options = { deterministic: true, safeIntegers: true };
-  sqlite.function('upper', options, (cell: Cell) => (cell === null ? null : String(cell).toUpperCase()));
-  sqlite.function('lower', options, (cell: Cell) => (cell === null ? null : String(cell).toLowerCase()));
-  const patterns = new Map<string, RegExp>();
-  sqlite.function('regexp', options, (pattern: Cell, cell: Cell) => {
-    if (pattern === null || cell === null) return null;
-    const source = String(pattern);
-    if (patterns.size > MOST_PATTERNS) patterns.clear();
-    const regex = patterns.get(source) ?? compileJavaRegex(source);
-    patterns.set(source, regex);
-    return regex.test(String(cell)) ? 1n : 0n;
-  });
+interface Attempt {
+  readonly sql: string;
+  readonly fields: readonly ResultField[] | undefined;
 }
 
-function translate({ sql, parameters }: ShapedSql, sqlite: Database, catalog: Catalog): Translation {
-  const resolver = new Resolver(outlineOf(sql), sqlite, catalog);
-  const bindings: Binding[] = [];
-  const edits: Edit[] = [];
-  for (const [at, token] of resolver.outline.tokens.entries()) {
-    const index = markerIndex(token);
-    const parameter = token.kind === 'marker' ? parameters[index] : undefined;
-    if (parameter) bindings[index] = bindingFor(index, parameter, partnerType(resolver, catalog, at));
-    const truth = token.kind === 'string' ? BOOLEAN_WORDS.get(token.text.toLowerCase()) : undefined;
-    if (truth !== undefined && partnerType(resolver, catalog, at) === 'boolean')
-      edits.push({ ...token, text: `${truth}` });
+function attempt(typing: Typing): Attempt | undefined {
+  try {
+    const tree = parseStatement(typing.tokens);
+    const { sql, fields } =
+      tree.kind === 'query' ? typeQuery(tree, rootScope(typing)) : typeWrite(tree, rootScope(typing));
+    return { sql: sql(), fields };
+  } catch (error) {
+    // A RangeError is the end of the stack. A MockError is a table that never loaded, which preparing reports.
+    if (error instanceof NotUnderstood || error instanceof RangeError || error instanceof MockError) return undefined;
+    throw error;
   }
+}
+
+/** Undefined if SQLite refuses the statement. */
+function columnsOf(sql: string, sqlite: Database): SqliteColumn[] | undefined {
+  try {
+    const prepared = sqlite.prepare(sql);
+    return prepared.reader ? prepared.columns() : [];
+  } catch {
+    return undefined;
+  }
+}
+
+/** The text whose labels the answer has. In it, `flag = 'true'` reads `flag = 1`. */
+function labelledSql(sql: string, { tokens, constants }: Typing): string {
+  const edits = [...constants].flatMap(([at, constant]) => {
+    const truth = truthOf(constant);
+    return truth === undefined ? [] : [{ ...(tokens[at] as Token), text: String(truth) }];
+  });
+  return applyEdits(sql, edits);
+}
+
+/** A statement that SQLite refuses, as written or as rewritten, is handed on as written. */
+function translate(statement: ShapedSql, sqlite: Database, catalog: Catalog): Translation {
+  const { sql, parameters, computedBooleans = false } = statement;
+  const tokens = tokenize(sql);
+  const typing = new Typing(sql, tokens, catalog, parameters, computedBooleans);
+  const typed = attempt(typing);
+  const isSame = typed?.sql === typing.written({ from: 0, to: tokens.length });
+  const written =
+    typed && !isSame ? (columnsOf(labelledSql(sql, typing), sqlite) ?? columnsOf(sql, sqlite)) : undefined;
+  const kept =
+    isSame || (typed && written && columnsOf(typed.sql, sqlite)?.length === written.length) ? typed : undefined;
+  const constants = new Map([...typing.constants.values()].map((constant) => [constant.index, constant]));
+  const bindings = parameters.map(({ type }, index): Binding => {
+    const constant = constants.get(index) ?? {};
+    return bindingFor(index, type, kept ? constant : { partner: constant.partner }, typing.sentinels);
+  });
   return {
-    sql: applyEdits(sql, edits),
+    sql: kept?.sql ?? sql,
     bindings,
-    columns: (prepared) => resultColumns(prepared, resolver, catalog, parameters),
+    warnings: kept ? [...typing.warnings] : [UNTYPED],
+    jsonValues: typing.jsonValues,
+    columns: (prepared) => resultColumns(written ?? prepared, typed?.fields, statement, sqlite, catalog),
   };
-}
-
-function bindingFor(index: number, { type }: ParameterShape, partner: ColumnType | undefined): Binding {
-  if (partner === 'json') return (values) => values[index]?.json ?? values[index]?.text ?? null;
-  const convert = converterFor(type, partner);
-  return (values) => convert(values[index]?.text ?? '');
-}
-
-function converterFor(type: ParameterShape['type'], partner: ColumnType | undefined): (text: string) => Cell {
-  if (type === 'null') return () => null;
-  // As a number `1.10` would miss the text `1.10`, and as a boolean `true` would miss the text `true`.
-  if (partner === 'text') return String;
-  if (type === 'integer') return BigInt;
-  if (type === 'decimal' || type === 'double') return Number;
-  if (type === 'boolean' || partner === 'boolean') return (text) => BOOLEAN_WORDS.get(text.toLowerCase()) ?? text;
-  return partner === 'decimal' || partner === 'integer' ? numberIfSpelt : String;
-}
-
-function numberIfSpelt(text: string): Cell {
-  const { type } = spelledDatum(text);
-  return type === 'integer' ? BigInt(text) : type === 'decimal' ? Number(text) : text;
 }

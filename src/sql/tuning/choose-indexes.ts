@@ -4,19 +4,12 @@ import type { FromItem } from '../outline/from-items.js';
 import type { Core } from '../outline/outline.js';
 import type { Resolver } from '../outline/resolver.js';
 import { selectedBy } from '../outline/select-items.js';
-import { type Range, splitAt } from '../tokens.js';
+import { splitAt } from '../tokens.js';
+import { type Key, keyOf } from './index-keys.js';
 
 export interface WantedIndex {
   readonly table: Table;
   readonly keys: readonly string[];
-}
-
-/** One side of a comparison that an index can hold. */
-interface Key {
-  readonly source: FromItem;
-  /** Undefined for a subquery's computed column. */
-  readonly table: Table | undefined;
-  readonly sql: string;
 }
 
 interface Filter {
@@ -26,7 +19,6 @@ interface Filter {
 
 /** SQLite uses one index for each table, so a list with twenty optional filters need not start with twenty. */
 const MOST_FILTERS_PER_SOURCE = 3;
-const INDEXABLE_FUNCTIONS = new Set(['LOWER', 'UPPER']);
 const ROW_NUMBER_NAMES = new Set(['_ROWID_', 'ROWID']);
 const FILTER_RANK = { equal: 0, in: 1, range: 2 };
 
@@ -67,20 +59,6 @@ export function conditionsOf(resolver: Resolver, core: Core): { filters: Filter[
     } else if (key) filters.push({ key, kind });
   }
   return { filters, joins };
-}
-
-/** The key of a column of this core; a column of an enclosing query is a constant here. */
-function keyOf(resolver: Resolver, core: Core, { from, to }: Range): Key | undefined {
-  const { tokens } = resolver.outline;
-  const collation = tokens[to - 2]?.key === 'COLLATE' ? tokens[to - 1] : undefined;
-  const end = collation ? to - 2 : to;
-  const call = tokens[from]?.key ?? '';
-  const isCall = INDEXABLE_FUNCTIONS.has(call) && tokens[from + 1]?.key === '(' && tokens[from + 1]?.close === end - 1;
-  const use = resolver.column(core, { from: isCall ? from + 1 : from, to: end });
-  if (!use || !core.sources.includes(use.source)) return undefined;
-  const column = quoteName(use.origin?.column.name ?? use.name);
-  const sql = (isCall ? `${call}(${column})` : column) + (collation ? ` COLLATE ${quoteName(collation.text)}` : '');
-  return { source: use.source, table: use.origin?.table, sql };
 }
 
 /** The joins that `USING` and `NATURAL` make. */

@@ -1,9 +1,9 @@
 import { rowidName } from '../../tables/database.js';
 import { quoteName } from '../../tables/table.js';
-import type { Core } from '../outline/outline.js';
+import type { Core, Outline } from '../outline/outline.js';
 import type { Resolver } from '../outline/resolver.js';
 import { selectedBy } from '../outline/select-items.js';
-import { type Edit, insertAfter, type Range, splitAt, startsQuery, type Token, topLevel } from '../tokens.js';
+import { type Edit, insertAfter, type Range, splitAt, startsQuery, type Token, textOf, topLevel } from '../tokens.js';
 import { conditionsOf } from './choose-indexes.js';
 
 /** Aggregates whose result shows the order in which they met the rows. */
@@ -33,7 +33,7 @@ export function keepOrder(resolver: Resolver, aggregates: ReadonlySet<string>): 
     const inCalls = grouping.flatMap((at) => orderCall(tokens, at, rowids));
     const inWindows = calls.flatMap((at) => orderWindow(tokens, at, group || grouping.length > 0 ? [] : rowids));
     if (group || grouping.length > 0) {
-      return [...inCalls, ...orderGroups(tokens, core, firstOfGroup(resolver, core, grouping, rowids))];
+      return [...inCalls, ...orderGroups(resolver.outline, core, firstOfGroup(resolver, core, grouping, rowids))];
     }
     return [...inWindows, ...orderRows(resolver, core, rowids, inWindows.length > 0)];
   });
@@ -81,12 +81,12 @@ function orderWindow(tokens: readonly Token[], call: number, rowids: readonly st
 }
 
 /** Without an index groups come in the order of their keys; with a descending one they would not. */
-function orderGroups(tokens: readonly Token[], core: Core, lastTerm: string): Edit[] {
+function orderGroups({ sql, tokens }: Outline, core: Core, lastTerm: string): Edit[] {
   const { group, order, limit } = core.clauses;
   if (!group || core.compounds.length > 0) return [];
-  const terms = tokens.slice(group.from, group.to);
-  if (terms.some(({ kind }) => kind === 'string')) return [];
-  const keys = terms.map(({ kind, text }) => (kind === 'name' ? quoteName(text) : text)).join(' ');
+  // A subquery's copy would lack the guards that the first one gets.
+  if (tokens.slice(group.from, group.to).some(startsQuery)) return [];
+  const keys = textOf(sql, tokens, group);
   return [
     insertAfter(tokens, (limit ? limit.from - 1 : core.end) - 1, `${order ? ',' : ' ORDER BY'} ${keys}${lastTerm}`),
   ];

@@ -1,0 +1,42 @@
+import { quoted } from '../../fill.js';
+import type { Value } from './typed.js';
+import { isNumber } from './types.js';
+import type { Typing } from './typing.js';
+
+const OUTCOMES = {
+  decimal: 'a number, where text counts as 0 or compares letter by letter',
+  boolean: 'a boolean, which its text never equals',
+} as const;
+
+/** Warns if the value is a text column. */
+export function usedAs(wanted: 'decimal' | 'boolean', { type }: Value, typing: Typing): void {
+  if (type.kind !== 'text' || !type.stored) return;
+  const { table, column } = type.stored;
+  const { name, widenedBy, declarableAs } = column;
+  const cause = widenedBy ? ` (line ${widenedBy.line} has ${quoted(widenedBy.cell)})` : '';
+  const setting = `tables.${table.name}.columns to {${JSON.stringify(name)}: "${declarableAs ?? wanted}"}`;
+  const fix = widenedBy && !declarableAs ? `Correct such cells, and set ${setting}` : `Set ${setting}`;
+  typing.warnings.add(`column "${name}" of ${table.name} is text${cause}, but is used as ${OUTCOMES[wanted]}. ${fix}.`);
+}
+
+/** `$9.50` is an amount. `007` is a code, which sorts and equals well enough as text. */
+function holdsAmounts({ type }: Value): boolean {
+  const column = type.stored?.column;
+  return column?.declarableAs === 'decimal' && !/^\+?[\d ]+$/.test(column.widenedBy?.cell ?? '0');
+}
+
+export function usedInOrder(value: Value, typing: Typing): void {
+  if (holdsAmounts(value)) usedAs('decimal', value, typing);
+}
+
+/** A request's value has a type of its own only by chance, so it says nothing of what the author meant. */
+export function comparedWith(value: Value, other: Value, isRange: boolean, typing: Typing): void {
+  if (isRange) usedInOrder(value, typing);
+  if (other.constants?.some(({ index }) => index !== undefined)) return;
+  const holdsFlags = value.type.stored?.column.declarableAs === 'boolean';
+  const word = other.constants?.[0]?.text ?? '';
+  const missesFlags = holdsFlags && (isNumber(other.type) || /^(?:true|false)$/i.test(word));
+  const isOwnSpelling = /^(?:true|false|0|1)$/i.test(value.type.stored?.column.widenedBy?.cell ?? '');
+  if (other.type.kind === 'boolean' || (missesFlags && !isOwnSpelling)) usedAs('boolean', value, typing);
+  else if (isNumber(other.type) && (isRange || holdsAmounts(value))) usedAs('decimal', value, typing);
+}

@@ -1,0 +1,50 @@
+import type { Call, Rule } from './call.js';
+import { usedAs } from './misuse.js';
+import { DECIMAL, FLOAT, INTEGER, isWhole, type Type } from './types.js';
+
+/** For a function whose arguments are numbers. */
+export const onNumbers =
+  (rule: Rule): Rule =>
+  (call): ReturnType<Rule> => {
+    for (const argument of call.args) usedAs('decimal', argument, call.typing);
+    return rule(call);
+  };
+
+/** A column of integers is added up by SQLite, and only the fractions that writes put there by us. */
+function splitSum({ node, args: [value] }: Call): (() => string) | undefined {
+  if (!value?.isPlain || value.type.kind !== 'integer' || node.distinct || node.filter || node.window) return undefined;
+  return () => {
+    const sql = value.sql();
+    const wholes = `sum(${sql}) FILTER (WHERE typeof(${sql}) = 'integer')`;
+    const others = `csvmock_sum(${sql}) FILTER (WHERE typeof(${sql}) = 'real')`;
+    return `coalesce(csvmock_calculate('xx+', ${wholes}, ${others}), ${wholes}, ${others})`;
+  };
+}
+
+export const sum: Rule = (call) => {
+  const type = call.args[0]?.type ?? FLOAT;
+  if (type.kind === 'float') return { type };
+  if (isWhole(type) && !type.mayWiden) return { type: INTEGER };
+  const result: Type = isWhole(type) ? { kind: 'integer', mayWiden: true } : DECIMAL;
+  return { type: result, sql: splitSum(call) ?? call.with(call.args, 'csvmock_sum') };
+};
+
+export const exactTotal =
+  (name: string): Rule =>
+  (call): ReturnType<Rule> =>
+    call.args[0]?.type.kind === 'float' ? { type: FLOAT } : { type: DECIMAL, sql: call.with(call.args, name) };
+
+/** Halves are exact in binary, so SQLite is right where there is no second argument. */
+export const round: Rule = (call) =>
+  call.args.length === 2 ? { type: DECIMAL, sql: call.with(call.args, 'csvmock_round') } : { type: DECIMAL };
+
+export const toFifteenDigits: Rule = (call) => ({
+  type: DECIMAL,
+  sql: (): string => `csvmock_fifteen_digits(${call.with(call.args)()})`,
+});
+
+/** A number of the same kind as the argument. */
+export const keepsNumber: Rule = ({ args: [value] }) => {
+  if (!value || !isWhole(value.type)) return { type: value?.type.kind === 'float' ? FLOAT : DECIMAL };
+  return { type: { kind: 'integer', mayWiden: value.type.mayWiden } };
+};

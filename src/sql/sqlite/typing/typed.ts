@@ -1,0 +1,65 @@
+import type { Range } from '../../tokens.js';
+import type { Type } from './types.js';
+
+/** A run of tokens and its new SQL. That is written last, because a later clause can change an earlier one. */
+export interface Rewrite extends Range {
+  sql(): string;
+}
+
+/** A literal or a request's value. What it meets decides how it is read. */
+export interface Constant {
+  /** A value's place among the statement's values. */
+  readonly index?: number;
+  /** A literal's text. */
+  readonly text?: string;
+  /** The type of what it is compared with or stored in. */
+  partner?: Type;
+  /** It meets a date. `as` is what is bound for a value that reads as one. */
+  moment?: { readonly spelling: string | undefined; readonly isBound: boolean; readonly as: 'key' | 'iso' | 'given' };
+  /** A value that does not read so is refused. */
+  mustBe?: 'moment' | 'json';
+}
+
+/** What is known of an expression or a query's column. */
+export interface Value {
+  readonly type: Type;
+  /** It is that constant and nothing more. */
+  readonly constant?: Constant;
+  /** The constants that may be its value. */
+  readonly constants?: readonly Constant[];
+  /** The same, from behind a subquery's column. Their other uses keep them from being converted for this one. */
+  readonly carried?: readonly Constant[];
+}
+
+export interface Typed extends Rewrite, Value {
+  /** A column or constant, which costs little to read twice. */
+  readonly isPlain?: boolean;
+  /** For a column of a subquery that SQLite holds in a table of its own: adds the key there, where an index can reach. */
+  readonly keyColumn?: () => string;
+  /** The members of a row value. */
+  readonly row?: readonly Typed[];
+  /** A query of several columns, used as a row value. */
+  readonly query?: TypedQuery;
+}
+
+export interface ResultField extends Value {
+  /** As an enclosing query knows it. */
+  readonly name: string;
+}
+
+export interface TypedQuery extends Rewrite {
+  /** Undefined if a `*` stands for columns that are not known. */
+  readonly fields: readonly ResultField[] | undefined;
+  /** SQLite cannot merge it into the query around it, so no index of a table serves its columns. */
+  readonly isOpaque: boolean;
+}
+
+/** In the place of `range`. */
+export const typed = ({ from, to }: Range, type: Type, sql: () => string): Typed => ({ from, to, type, sql });
+
+/** `value`, as the first argument of a function. */
+export function through(name: string, value: Typed, type = value.type, ...more: string[]): Typed {
+  return typed(value, type, () => `${name}(${[value.sql(), ...more].join(', ')})`);
+}
+
+export const stringLiteral = (text: string): string => `'${text.replaceAll("'", "''")}'`;
