@@ -2,32 +2,41 @@ const SHOW_AFTER_MS = 1_000;
 const REDRAW_MS = 100;
 
 export interface Progress {
-  update(file: string, fraction: number): void;
+  /** A fraction of 1 ends that table. */
+  update(table: string, fraction: number): void;
+  /** Takes the line away, so that something else can be printed. The next update draws it again. */
   done(): void;
 }
 
 type Terminal = Pick<NodeJS.WriteStream, 'isTTY' | 'columns' | 'write'>;
 
-/** One line that says how far loading is, on a terminal only, and only once loading has taken a second. */
+/** One line that says how far each table is, on a terminal only, and only once a start or reload has taken a second. */
 export function terminalProgress(terminal: Terminal = process.stderr, now: () => number = Date.now): Progress {
   const loading = new Map<string, number>();
-  let nextDraw = now() + SHOW_AFTER_MS;
+  let nextDraw: number | undefined = now() + SHOW_AFTER_MS;
   let isShown = false;
   const draw = (line: string): void => {
     terminal.write(`\r\x1b[K${line.replace(/\p{Cc}/gu, ' ').slice(0, (terminal.columns || 80) - 1)}`);
   };
+  const done = (): void => {
+    if (isShown) draw('');
+    isShown = false;
+    if (loading.size === 0) nextDraw = undefined;
+  };
   return {
-    update(file, fraction): void {
-      if (fraction < 1) loading.set(file, fraction);
-      else loading.delete(file);
-      if (!terminal.isTTY || now() < nextDraw) return;
-      nextDraw = now() + REDRAW_MS;
-      isShown = true;
-      draw(`Loading ${[...loading].map(([name, part]) => `${name} ${Math.floor(part * 100)}%`).join(', ')}`);
+    update(table, fraction): void {
+      nextDraw ??= now() + SHOW_AFTER_MS;
+      if (fraction < 1) loading.set(table, fraction);
+      else loading.delete(table);
+      if (loading.size === 0) done();
+      else if (terminal.isTTY && now() >= nextDraw) {
+        nextDraw = now() + REDRAW_MS;
+        isShown = true;
+        // The line may be cut short, so the tables that are under way come first.
+        const parts = [...loading].sort(([, a], [, b]) => Math.sign(b) - Math.sign(a));
+        draw(`Loading ${parts.map(([name, part]) => `${name} ${Math.floor(part * 100)}%`).join(', ')}`);
+      }
     },
-    done(): void {
-      if (isShown) draw('');
-      isShown = false;
-    },
+    done,
   };
 }

@@ -20,16 +20,25 @@ export function rowidName(schema: TableSchema): string {
   return ['_rowid_', 'rowid'].find((name) => !taken.has(name)) ?? 'oid';
 }
 
+/** Nobody else reads the file, and it need not outlive the process. A page that was read once stays in memory. */
+const AS_IF_IN_MEMORY = [
+  'locking_mode = EXCLUSIVE',
+  'journal_mode = MEMORY',
+  'synchronous = OFF',
+  'cache_size = 100000000',
+];
+
 /** The in-memory database and the tables in service in it. */
 export class TableDatabase {
   readonly sqlite: Database;
   passedOver: readonly PassedOver[] = [];
   private readonly states = new Map<string, TableState>();
 
-  /** With no arguments it is empty; otherwise it is a copy of another. */
-  constructor(image?: Buffer, states: readonly TableState[] = []) {
+  /** With no arguments it is empty; otherwise it is a copy of another, as bytes or as a file that is its alone. */
+  constructor(image?: Buffer | string, states: readonly TableState[] = []) {
     this.sqlite = new Sqlite(image ?? ':memory:');
     for (const pragma of [
+      ...(typeof image === 'string' ? AS_IF_IN_MEMORY : []),
       // Fewer, larger pages make the trees shallower and loading quicker.
       'page_size = 16384',
       'temp_store = MEMORY',

@@ -16,7 +16,7 @@ const LOCKED_LIMIT_MS = 3_000;
 const RESERVED_NAME = new RegExp(`^(?:sqlite_|${INTERNAL_PREFIX})`, 'i');
 const LOCKED_CODES = new Set(['EBUSY', 'EPERM', 'EACCES', 'EAGAIN', 'EMFILE']);
 
-/** A whole version of a table, in the database under a name that no query uses. */
+/** A whole version of a table, in the database under a name that no query uses yet. */
 export interface StagedVersion {
   readonly table: Pick<StagedTable, 'name' | 'schema' | 'rows'>;
   readonly digest: string;

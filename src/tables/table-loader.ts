@@ -8,8 +8,10 @@ import { type Origin, placeIn } from './places.js';
 import { discard, type Staged, type StagedVersion, type StagingJob, stageFile } from './stage-file.js';
 import { dropGradually, temporaryName } from './staging.js';
 import { type PassedOver, quoteName, type Table, type TableReport, type TableSource } from './table.js';
+import type { ReadyTable } from './table-store.js';
 
-export type ProgressListener = (file: string, fraction: number) => void;
+/** Told 0 when a table starts to load, and 1 when that has ended in any way. */
+export type ProgressListener = (table: string, fraction: number) => void;
 
 interface Outcome {
   readonly file: string;
@@ -36,6 +38,7 @@ export class TableLoader {
   constructor(
     private readonly database: TableDatabase,
     private readonly onProgress: ProgressListener,
+    private ready: readonly ReadyTable[] = [],
   ) {}
 
   /** Starts reading each source that changed. Calls must not overlap, but the reading that they start may. */
@@ -54,12 +57,13 @@ export class TableLoader {
       const signature = states[at]?.signature;
       if (last && last.signature === signature && isDeepStrictEqual(last.source, source)) return [];
       this.cancel(key);
-      const onProgress = (fraction: number): void => this.onProgress(source.file, fraction);
+      const onProgress = (fraction: number): void => this.onProgress(source.name, Math.min(fraction, 0.99));
       const job: StagingJob = { source, signature, cancelled: false, onProgress };
       this.jobs.set(key, job);
       return [job];
     });
-    const reads = Promise.all(jobs.map(async (job) => ({ job, staged: await stageFile(this.database, job) })));
+    const ready = this.takeReady(jobs);
+    const reads = Promise.all(jobs.map(async (job) => ({ job, staged: ready.get(job) ?? (await this.stage(job)) })));
     return { staged: reads.then((done) => ({ commit: (log): boolean => this.commit(done, removed, log) })) };
   }
 
@@ -90,6 +94,29 @@ export class TableLoader {
   /** Resolves when the versions that left service are gone. */
   async idle(): Promise<void> {
     await Promise.all(this.drops);
+  }
+
+  /** The tables that were in the database from the first, and whose files have not changed since. The rest go. */
+  private takeReady(jobs: readonly StagingJob[]): Map<StagingJob, StagedVersion> {
+    const taken = new Map<StagingJob, StagedVersion>();
+    for (const { source, signature, version } of this.ready) {
+      const job = jobs.find((one) => one.signature === signature && isDeepStrictEqual(one.source, source));
+      if (job) taken.set(job, version);
+      else this.database.sqlite.exec(`DROP TABLE ${quoteName(version.table.name)}`);
+    }
+    this.ready = [];
+    return taken;
+  }
+
+  private async stage(job: StagingJob): Promise<Staged> {
+    const { name } = job.source;
+    job.onProgress(0);
+    try {
+      return await stageFile(this.database, job);
+    } finally {
+      // A newer job for the table has taken its place in the display.
+      if (!job.cancelled || this.jobs.get(nameKey(name))?.source.name !== name) this.onProgress(name, 1);
+    }
   }
 
   private cancel(key: string): void {
@@ -127,7 +154,7 @@ export class TableLoader {
     const { name, file } = job.source;
     const previous = this.database.peek(name);
     try {
-      this.swap(name, staged.table.name);
+      if (staged.table.name !== name) this.swap(name, staged.table.name);
     } catch (error) {
       // The cause may pass, so the next reload reads the file again.
       job.signature = undefined;

@@ -13,6 +13,8 @@ export interface Column {
   readonly declaration?: string;
   /** Holds what a dialect keeps beside the user's columns. It is not reported. */
   readonly hidden?: boolean;
+  /** It is a key of an object inside a JSON row. An answer leaves that object out if all its keys are null. */
+  readonly isNested?: boolean;
   /** Where the column stands in a workbook's sheet: `C`. */
   readonly letter?: string;
   /** Why a guessed column is not of a narrower type: the first cell that ruled one out. */

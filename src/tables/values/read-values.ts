@@ -39,7 +39,8 @@ export async function* readValues(file: ValueFile): AsyncGenerator<ReadEvent> {
   let isGuessGood = true;
   const described = ({ column }: Stored): Column => {
     const letter = options.letterOf?.(column.name);
-    return letter === undefined ? column : { ...column, letter };
+    const isNested = format.name === 'json' && column.name.includes('__');
+    return { ...column, ...(letter && { letter }), ...(isNested && { isNested }) };
   };
   const start = (all: readonly Stored[]): ReadEvent => {
     signs = all.map(({ column, values }) =>

@@ -1,0 +1,109 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { crc32 } from 'node:zlib';
+import type { TableSchema } from '../table.js';
+import { unfinishedPath } from './cache-folder.js';
+
+/*
+ * An entry is a SQLite database, then its manifest as JSON, then three 32-bit numbers: the manifest's length, the
+ * manifest's checksum and the database's.
+ */
+
+const TRAILER_BYTES = 12;
+const PIECE_BYTES = 2 * 1024 * 1024;
+
+export interface KeptTable {
+  readonly name: string;
+  readonly digest: string;
+  /** Of its file. It rules most entries out before anything is hashed. */
+  readonly size: number;
+  readonly rows: number;
+  readonly schema: TableSchema;
+  readonly warnings: readonly string[];
+}
+
+export interface Manifest {
+  /** The code that made the entry. */
+  readonly build: string;
+  readonly tables: readonly KeptTable[];
+}
+
+/** An open entry. It stays whole if another process replaces or removes its file. */
+export interface Entry extends Manifest {
+  readonly databaseBytes: number;
+  /** Throws if the database is damaged. `target` must not exist. */
+  copyTo(target: string): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Undefined for a file that is damaged, or that someone else could have written. */
+export async function openEntry(file: string): Promise<Entry | undefined> {
+  const handle = await fs.open(file).catch(() => undefined);
+  try {
+    if (!handle) return undefined;
+    const { size, uid, mode } = await handle.stat();
+    if (process.getuid && (uid !== process.getuid() || (mode & 0o022) !== 0)) throw new Error('not private');
+    const read = async (length: number, at: number): Promise<Buffer> => {
+      if (at < 0) throw new Error('too short');
+      return (await handle.read(Buffer.alloc(length), 0, length, at)).buffer;
+    };
+    const trailer = await read(TRAILER_BYTES, size - TRAILER_BYTES);
+    const databaseBytes = size - TRAILER_BYTES - trailer.readUInt32LE(0);
+    const manifest = await read(trailer.readUInt32LE(0), databaseBytes);
+    if (crc32(manifest) !== trailer.readUInt32LE(4)) throw new Error('damaged');
+    return {
+      ...(JSON.parse(manifest.toString()) as Manifest),
+      databaseBytes,
+      copyTo: (target) => copyChecked(handle, databaseBytes, trailer.readUInt32LE(8), target),
+      close: () => handle.close(),
+    };
+  } catch {
+    await handle?.close();
+    return undefined;
+  }
+}
+
+async function copyChecked(from: fs.FileHandle, bytes: number, wanted: number, target: string): Promise<void> {
+  const to = await fs.open(target, 'wx', 0o600);
+  try {
+    const buffer = Buffer.allocUnsafe(PIECE_BYTES);
+    let checksum = 0;
+    for (let at = 0; at < bytes; ) {
+      const { bytesRead } = await from.read(buffer, 0, Math.min(buffer.length, bytes - at), at);
+      if (bytesRead === 0) throw new Error('too short');
+      const piece = buffer.subarray(0, bytesRead);
+      const writing = to.writeFile(piece);
+      checksum = crc32(piece, checksum);
+      await writing;
+      at += bytesRead;
+    }
+    if (checksum !== wanted) throw new Error('damaged');
+  } finally {
+    await to.close();
+  }
+}
+
+/** The entry appears whole or not at all. */
+export async function writeEntry(file: string, database: Buffer, manifest: Manifest): Promise<void> {
+  const unfinished = unfinishedPath(path.dirname(file));
+  const handle = await fs.open(unfinished, 'wx', 0o600);
+  try {
+    let checksum = 0;
+    for (let at = 0; at < database.length; at += 4 * PIECE_BYTES) {
+      const piece = database.subarray(at, at + 4 * PIECE_BYTES);
+      const writing = handle.writeFile(piece);
+      checksum = crc32(piece, checksum);
+      await writing;
+    }
+    const json = Buffer.from(JSON.stringify(manifest));
+    const trailer = Buffer.alloc(TRAILER_BYTES);
+    for (const [at, number] of [json.length, crc32(json), checksum].entries()) trailer.writeUInt32LE(number, at * 4);
+    await handle.writeFile(Buffer.concat([json, trailer]));
+    await handle.close();
+    await fs.rename(unfinished, file);
+  } catch (error) {
+    await handle.close();
+    await fs.rm(unfinished, { force: true });
+    throw error;
+  }
+}
