@@ -15,27 +15,37 @@ export function terminalProgress(terminal: Terminal = process.stderr, now: () =>
   const loading = new Map<string, number>();
   let nextDraw: number | undefined = now() + SHOW_AFTER_MS;
   let isShown = false;
+  let ticker: NodeJS.Timeout | undefined;
   const draw = (line: string): void => {
     terminal.write(`\r\x1b[K${line.replace(/\p{Cc}/gu, ' ').slice(0, (terminal.columns || 80) - 1)}`);
   };
+  const drawIfDue = (): void => {
+    if (nextDraw === undefined || now() < nextDraw) return;
+    nextDraw = now() + REDRAW_MS;
+    isShown = true;
+    // The line may be cut short, so the tables that are under way come first.
+    const parts = [...loading].sort(([, a], [, b]) => Math.sign(b) - Math.sign(a));
+    draw(`Loading ${parts.map(([name, part]) => `${name} ${Math.floor(part * 100)}%`).join(', ')}`);
+  };
   const done = (): void => {
+    clearInterval(ticker);
+    ticker = undefined;
     if (isShown) draw('');
     isShown = false;
     if (loading.size === 0) nextDraw = undefined;
   };
   return {
     update(table, fraction): void {
-      nextDraw ??= now() + SHOW_AFTER_MS;
-      if (fraction < 1) loading.set(table, fraction);
-      else loading.delete(table);
-      if (loading.size === 0) done();
-      else if (terminal.isTTY && now() >= nextDraw) {
-        nextDraw = now() + REDRAW_MS;
-        isShown = true;
-        // The line may be cut short, so the tables that are under way come first.
-        const parts = [...loading].sort(([, a], [, b]) => Math.sign(b) - Math.sign(a));
-        draw(`Loading ${parts.map(([name, part]) => `${name} ${Math.floor(part * 100)}%`).join(', ')}`);
+      if (!terminal.isTTY) return;
+      if (fraction >= 1) {
+        if (loading.delete(table) && loading.size === 0) done();
+        return;
       }
+      loading.set(table, fraction);
+      nextDraw ??= now() + SHOW_AFTER_MS;
+      // A reader may be at work for a while before its first rows.
+      ticker ??= setInterval(drawIfDue, REDRAW_MS).unref();
+      drawIfDue();
     },
     done,
   };

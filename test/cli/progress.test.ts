@@ -22,3 +22,23 @@ it('shows progress after a second, not too often, and clears the line at the end
 it('shows nothing for a quick load, or off a terminal', () => {
   expect([drawn(true, [900]), drawn(false, [2000])]).toEqual([[], []]);
 });
+
+it('gives each reload its own second, and clears the line when its last table ends', () => {
+  const written = [];
+  let now = 0;
+  const progress = terminalProgress({ isTTY: true, columns: 80, write: (text) => written.push(text) }, () => now);
+  progress.done();
+  for (const [time, table, fraction] of [
+    [60_000, 'waiting', 0],
+    [60_500, 'orders', 0.25],
+    [61_000, 'orders', 0.5],
+    [61_200, 'orders', 1],
+    [61_300, 'waiting', 1],
+    [90_000, 'orders', 0],
+    [90_100, 'orders', 1],
+  ]) {
+    now = time;
+    progress.update(table, fraction);
+  }
+  expect(written).toEqual(['\r\x1b[KLoading orders 50%, waiting 0%', '\r\x1b[K']);
+});
