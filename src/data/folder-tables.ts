@@ -10,6 +10,7 @@ import { type DataFolder, type Project, readDataFolder } from './data-folder.js'
 
 export interface FolderOptions {
   readonly rootDir: string;
+  readonly profile?: string;
   readonly log: Log;
   /** Told how far each file has been read. */
   readonly onProgress?: ProgressListener;
@@ -42,7 +43,7 @@ export class FolderTables {
   }
 
   get configuration(): JsonObject {
-    return this.defaults;
+    return this.inService?.folder.configuration.value?.written ?? {};
   }
 
   /** The first load, which logs nothing. */
@@ -91,9 +92,9 @@ export class FolderTables {
     // Listing the folder takes turns; reading the tables does not, so a small edit need not wait for a large one.
     const listing = this.reading.then(async () => {
       const before = this.latest;
-      const folder = await readDataFolder(path.resolve(this.options.rootDir), before);
+      const folder = await readDataFolder(path.resolve(this.options.rootDir), before, this.options.profile);
       this.latest = folder;
-      return { before, folder, turn: ++this.turns, ...(await this.loader.start(folder.sources)) };
+      return { before, folder, turn: ++this.turns, ...(await this.loader.start(folder.sources, folder.passedOver)) };
     });
     this.reading = listing.catch(() => undefined);
     const { before, folder, turn, staged } = await listing;
