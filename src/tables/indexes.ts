@@ -46,9 +46,3 @@ export function missingIndex(existing: readonly Omit<Index, 'name'>[], keys: rea
   const wanted = (existing.length < MOST_WITH_SEVERAL_KEYS ? keys : keys.slice(0, 1)).join(', ');
   return findsOneRow || existing.some((index) => `${index.keys}, `.startsWith(`${wanted}, `)) ? undefined : wanted;
 }
-
-/** Makes an index on `keys` at once, unless one serves as well. */
-export function ensureIndex(sqlite: Database, table: string, keys: readonly string[]): void {
-  const wanted = missingIndex(indexesOf(sqlite, table), keys);
-  if (wanted !== undefined) addIndex(sqlite, table, wanted);
-}

@@ -7,8 +7,3 @@ export function numberedKey({ columns, primaryKey }: TableSchema): Column | unde
   if (primaryKey.length !== 1) return undefined;
   return columns.find((column) => column.name === primaryKey[0] && column.type === 'integer');
 }
-
-/** These three do nothing, and go with their last callers: `changes/` keeps the writes. */
-export function trackWrites(_sqlite: unknown, _table: unknown): void {}
-export function forgetWrites(_sqlite: unknown, _table: string): void {}
-export const hasWrites = (_sqlite: unknown, _table: string): boolean => false;

@@ -1,6 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { timeoutError } from '../../sql/session.js';
+import { timeoutError } from '../../sql/clock.js';
 import type { SqlEngine } from '../../sql/engine.js';
 import type { ChangeSet } from '../../tables/changes/change-set.js';
 import type { Project } from '../data-folder.js';

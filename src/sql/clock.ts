@@ -1,0 +1,54 @@
+import { performance } from 'node:perf_hooks';
+import { MockError } from '../problems/mock-error.js';
+
+/** A request's statements may take this long to prepare before that counts against its patience. */
+const PREPARING_MS = 40;
+
+export function timeoutError(queryTimeout: number): MockError {
+  const limit = queryTimeout.toLocaleString('en');
+  return new MockError(
+    `the request's SQL was stopped after ${limit} ms. Look for a join with no condition, or raise --query-timeout.`,
+  );
+}
+
+/** One request's two time limits: the user's on its SQL, and ours on how long it may hold up other requests. */
+export class Clock {
+  /** When it was last read. */
+  now = performance.now();
+  /** Our limit stopped the request, so it can be tried again elsewhere. */
+  lostPatience = false;
+  private deadline: number;
+  private patientUntil: number;
+  private preparingLeft = PREPARING_MS;
+
+  constructor(
+    private readonly queryTimeout: number,
+    patienceMs: number = Number.POSITIVE_INFINITY,
+  ) {
+    this.deadline = this.now + queryTimeout;
+    this.patientUntil = this.now + patienceMs;
+  }
+
+  get msLeft(): number {
+    return Math.min(this.deadline, this.patientUntil) - performance.now();
+  }
+
+  check(): void {
+    this.now = performance.now();
+    if (this.now > this.deadline || this.now > this.patientUntil) throw this.timeIsUp();
+  }
+
+  /** The time since `started` went on preparing a statement, its indexes or its rows, which is not the query's cost. */
+  excuse(started: number): void {
+    this.now = performance.now();
+    const ms = this.now - started;
+    this.deadline += ms;
+    this.patientUntil += Math.min(ms, this.preparingLeft);
+    this.preparingLeft = Math.max(0, this.preparingLeft - ms);
+  }
+
+  timeIsUp(): MockError {
+    this.lostPatience = this.patientUntil < this.deadline;
+    return timeoutError(this.queryTimeout);
+  }
+}
