@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { decodeText } from '../formats/text/decode.js';
 
 /** Files of tools that can be an array of objects, or an object of nothing but arrays. */
 const TOOL_FILE =
@@ -17,8 +18,10 @@ export function looksLikeData(file: string): boolean {
   if (TOOL_FILE.test(name)) return false;
   try {
     if (fs.statSync(file).size > SURELY_DATA_BYTES) return true;
-    const value: unknown = JSON.parse(fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, ''));
-    if (Array.isArray(value)) return value.length > 0;
+    const text = decodeText(fs.readFileSync(file));
+    // One that starts as an array of objects is data even if it is broken, and reading it will say where.
+    if (text.trimStart().startsWith('[')) return /^\s*\[\s*\{/.test(text);
+    const value: unknown = JSON.parse(text);
     if (typeof value !== 'object' || value === null || 'mappings' in value) return false;
     // json-server's file has arrays, and an object for a route with one row.
     const parts = Object.entries(value).filter(([key]) => key !== '$schema');

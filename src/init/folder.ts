@@ -1,8 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, errorAt, MockError } from '../problems/mock-error.js';
-import { csvSources, isTableFile } from '../tables/csv/sources.js';
-import { shownPath } from '../tables/places.js';
+import { CONFIGURATION_FILE, shownPath } from '../tables/places.js';
+import { FILE_KINDS, isTableFile, kindOfFile, PASSING_FILE } from '../tables/sources/file-kinds.js';
+import { sourcesOfFile } from '../tables/sources/file-sources.js';
+import { OTHER_SPREADSHEET } from '../tables/sources/passed-over.js';
+import { tableSources } from '../tables/sources/table-sources.js';
 import type { TableSettings, TableSource } from '../tables/table.js';
 import { looksLikeData } from './data-json.js';
 
@@ -27,29 +30,42 @@ export async function findTables(
 ): Promise<{ tables: FoundTable[]; notes: string[] }> {
   const { rootDir, dataDir, settings } = folder;
   const named = files.map((file) => locate(folder, file));
-  const inData = await csvSources(rootDir, dataDir, settings);
-  const inRoot = await csvSources(rootDir, rootDir, settings);
-  const notes = [...inData.problems, ...(named.length > 0 ? [] : inRoot.problems)]
-    .map(({ message }) => message)
-    .filter((note) => !note.startsWith('WireMockCsv'));
-  const tables = new Map<string, FoundTable>();
-  const add = (source: TableSource, isChosen: boolean, needsCopy: boolean): void => {
-    const key = source.name.toLowerCase();
-    const known = tables.get(key);
-    if (known && !hasSameBytes(known.source, source)) {
-      const cause = `${known.source.file} is already the table "${known.source.name}". They differ.`;
-      notes.push(`${source.file}: not copied, because ${cause}`);
+  const inData = await tableSources(rootDir, dataDir, settings);
+  // A setting for a table that is not there may be for one that is about to be brought in.
+  const notes = inData.problems.map(({ message }) => message).filter((note) => !note.startsWith(CONFIGURATION_FILE));
+  const found = inData.sources.map(
+    (source): FoundTable => ({ source, isChosen: named.length === 0, needsCopy: false }),
+  );
+  const tables = new Map(found.map((table) => [table.source.name.toLowerCase(), table]));
+  for (const file of named.length > 0 ? named : dataFilesIn(rootDir, notes)) {
+    const sources = await sourcesOfFile(file, shownPath(rootDir, file), settings);
+    if (sources.length === 0 && (named.length > 0 || !file.endsWith('.json'))) {
+      notes.push(`${shownPath(rootDir, file)}: it holds no table: no sheet with data, or no array of objects.`);
     }
-    tables.set(key, { source, needsCopy, ...known, isChosen });
-  };
-  for (const source of inData.sources) add(source, named.length === 0, false);
-  for (const file of named) {
-    for (const source of (await csvSources(rootDir, path.dirname(file), settings)).sources)
-      if (source.path === file) add(source, true, true);
+    for (const source of sources) {
+      const known = tables.get(source.name.toLowerCase());
+      if (known && !hasSameBytes(known.source, source)) {
+        const what = sources.length > 1 ? `"${source.name}" is not taken` : 'not copied';
+        notes.push(
+          `${source.file}: ${what}, because ${known.source.file} is already the table "${known.source.name}". They differ.`,
+        );
+      }
+      tables.set(source.name.toLowerCase(), { source, needsCopy: true, ...known, isChosen: true });
+    }
   }
-  if (named.length === 0)
-    for (const source of inRoot.sources) if (looksLikeData(source.path ?? '')) add(source, true, true);
   return { tables: [...tables.values()], notes };
+}
+
+/** In the order in which the server prefers them. A spreadsheet that it cannot read gets a note. */
+function dataFilesIn(rootDir: string, notes: string[]): string[] {
+  const isFile = (name: string): boolean =>
+    fs.statSync(path.join(rootDir, name), { throwIfNoEntry: false })?.isFile() ?? false;
+  const names = fs.existsSync(rootDir) ? fs.readdirSync(rootDir).sort() : [];
+  for (const name of names.filter((one) => OTHER_SPREADSHEET.test(one) && !PASSING_FILE.test(one))) {
+    notes.push(`${name}: this kind of spreadsheet is not read. Save it as .xlsx or CSV to make it a table.`);
+  }
+  const ranked = FILE_KINDS.flatMap((kind) => names.filter((name) => kindOfFile(name) === kind && isFile(name)));
+  return ranked.map((name) => path.join(rootDir, name)).filter(looksLikeData);
 }
 
 function hasSameBytes({ path: one = '' }: TableSource, { path: other = '' }: TableSource): boolean {
@@ -60,7 +76,7 @@ function locate({ rootDir, dataDir }: Folder, file: string): string {
   const found = ['', rootDir, dataDir].map((base) => path.resolve(base, file)).find((one) => fs.existsSync(one));
   if (!found) throw new MockError(`${file}: there is no such file.`);
   if (!isTableFile(path.basename(found)) || !fs.statSync(found).isFile()) {
-    throw new MockError(`${file}: a table is a .csv or .tsv file that is not hidden. Save it as CSV.`);
+    throw new MockError(`${file}: a table is a .csv, .tsv, .xlsx, .json, .jsonl or .ndjson file that is not hidden.`);
   }
   return found;
 }

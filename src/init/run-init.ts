@@ -4,6 +4,7 @@ import { readConfiguration } from '../data/configuration.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
 import { NO_FILE } from '../tables/file-state.js';
 import { dataDirOf, SCRIPT_FILE, shownPath } from '../tables/places.js';
+import type { TableSource } from '../tables/table.js';
 import { listExamples, tour } from './examples.js';
 import { createFile, type Folder, type FoundTable, findTables } from './folder.js';
 import { fitsInMapping } from './names.js';
@@ -66,32 +67,31 @@ async function tablesOrStarter(folder: Folder, named: readonly string[], report:
   return (await findTables(folder, [])).tables;
 }
 
-/** A file is copied only once all of it has been read: a broken copy would outlive the mending of its original. */
+/** A file is copied only once a table of it has been read: a broken copy would outlive the mending of its original. */
 async function surveyAll(
   folder: Folder,
   tables: readonly FoundTable[],
   report: Report,
 ): Promise<Map<Survey, FoundTable>> {
   const surveyed = new Map<Survey, FoundTable>();
-  const broken = new Set<string | undefined>();
+  const faults = new Map<TableSource, string>();
   for (const table of tables) {
     const { source, isChosen, needsCopy } = table;
     try {
       if (!fitsInMapping(source.name))
         throw new Error(`a mapping would take the name "${source.name}" for a placeholder.`);
-      surveyed.set(await surveyTable(source), table);
-    } catch (error) {
-      const message = error instanceof MockError ? error.message : `${source.file}: ${messageOf(error)}`;
-      if (isChosen) report.notes.push(`${message} Mend it, and run init again.`);
-      if (needsCopy) broken.add(source.path);
-    }
-  }
-  for (const [survey, { source, isChosen, needsCopy }] of surveyed) {
-    if (broken.has(source.path)) surveyed.delete(survey);
-    else {
+      const survey = await surveyTable(source);
+      surveyed.set(survey, table);
       if (isChosen) report.notes.push(...survey.warnings);
       if (needsCopy) copyIntoData(folder, source.path ?? '', report);
+    } catch (error) {
+      if (isChosen)
+        faults.set(source, error instanceof MockError ? error.message : `${source.file}: ${messageOf(error)}`);
     }
+  }
+  const copied = [...surveyed.values()].flatMap(({ source, needsCopy }) => (needsCopy ? source.path : []));
+  for (const [source, fault] of faults) {
+    report.notes.push(`${fault} Mend ${copied.includes(source.path) ? 'the copy' : 'it'}, and run init again.`);
   }
   return surveyed;
 }

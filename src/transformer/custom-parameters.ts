@@ -67,7 +67,7 @@ function fromBody(keys: BodyRowKeys): Action {
     source: '@{$}',
     compute: (_, run): Parameter => {
       const body = run.body();
-      return [bodyRowSql(keys, run.session['engine'].database, body.isEmpty ? {} : body.json())];
+      return [bodyRowSql(keys, run.session.engine.database, body.isEmpty ? {} : body.json())];
     },
     sample: (catalog) => [bodyRowSql(keys, catalog, {})],
   };

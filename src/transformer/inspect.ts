@@ -52,7 +52,7 @@ export function inspectPlan(plan: Plan, engine: SqlEngine): Inspection {
 
 /** The plan's `inputs`, kept until the tables change: their columns decide which names a parent row fills. */
 export function requestInputs(plan: Plan, session: Session): ReadonlySet<string> {
-  const catalog = session['engine'].database;
+  const catalog = session.engine.database;
   const tables = catalog.all();
   const known = knownInputs.get(plan);
   if (known?.tables.length === tables.length && known.tables.every((table, at) => table === tables[at]))

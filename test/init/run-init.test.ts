@@ -284,6 +284,28 @@ test.skipIf(process.platform === 'win32').each([
   expect(stdout).not.toContain('"total":0');
 });
 
+test("json-server's file, an array and JSON Lines become an API, and a tool's JSON does not", async () => {
+  const post = { id: 'a1', title: 'One', author: { name: 'Ann' }, tags: ['x'] };
+  const { rootDir, get, send, ids } = await initAndServe({
+    'db.json': { posts: [post], comments: [{ id: 1, postId: 'a1' }], '../up': [{ id: 1 }], profile: { name: 'me' } },
+    'people.json': [{ id: 1 }],
+    'events.jsonl': '{"id": 1}\n{"id": 2}\n',
+    'package.json': { name: 'app', contributors: [{ name: 'Ann' }] },
+    'api.json': { openapi: '3.0.0', servers: [{ url: '/' }] },
+    'stubs.json': { mappings: [{ request: {} }] },
+  });
+  expect(Object.keys(contents(rootDir)).filter((name) => name.includes('/'))).toEqual([
+    ...['db.json', 'events.jsonl', 'people.json'].map((name) => `db/${name}`),
+    ...['comments', 'events', 'people', 'posts', 'up'].map((name) => `mappings/${name}.json`),
+  ]);
+  expect(await get('/posts/a1')).toEqual(post);
+  expect(await ids('/posts?author.name=Ann&tags_like=x')).toEqual(['a1']);
+  expect(await ids('/posts/a1/comments')).toEqual([1]);
+  expect(await ids('/events?id_gt=1')).toEqual([2]);
+  expect(await ids('/up')).toEqual([1]);
+  expect(await send('POST', '/posts', { ...post, id: 'b' })).toEqual([201, { ...post, id: 'b' }]);
+});
+
 describe('files', () => {
   test('a second run changes nothing, and says so', async () => {
     const rootDir = makeFolder({ ...SHOP, 'db/orders.csv': 'id\n1\n', 'mappings/customers.json': '{"mappings": []}' });
@@ -315,7 +337,10 @@ describe('files', () => {
   });
 
   test.each([
-    [{ 'stock.xlsx': 'x' }, [], 'Save it as CSV'],
+    [{ 'stock.ods': 'x' }, [], 'Save it as .xlsx or CSV'],
+    [{ 'stock.xlsx': 'x' }, [], 'stock.xlsx'],
+    [{ 'people.json': '[{"id": 1},' }, [], 'people.json'],
+    [{ 'a.json': '{"b": 1}' }, ['a.json'], 'a.json: it holds no table'],
     [{ 'a.csv': 'a,a\n' }, [], 'both named "a"'],
     [SHOP, ['order.csv'], 'order.csv: there is no such file.'],
     [{ 'csv/Database.script': 'x' }, [], 'csv/Database.script: init writes mappings for CSV files with headers'],

@@ -26,8 +26,7 @@ export class Filter {
 
   /** Throws a 400 for a parameter that nothing in the mapping takes, or a value of the wrong type. */
   condition(run: Run): Condition {
-    const { database } = run.session['engine'];
-    const dialect = run.session['engine']['dialect'];
+    const { database, dialect } = run.session.engine;
     const columns = columnsOf(this.keys.table, database);
     const target = { columns: columns.all, qualifier: this.qualifier(), isHsqldb: dialect.name === 'hsqldb' };
     const conditions: Condition[] = [];
