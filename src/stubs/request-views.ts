@@ -1,4 +1,4 @@
-import { stringifyJson } from '../formats/json/json.js';
+import { type JsonObject, stringifyJson } from '../formats/json/json.js';
 import { headerPairs } from '../http/header-list.js';
 import type { TemplateRequest } from '../templating/template.js';
 import type { QueryField, RequestValues } from '../transformer/exchange.js';
@@ -67,6 +67,10 @@ export class CsvRequest implements RequestValues {
     return this.request.text;
   }
 
+  token(): JsonObject | undefined {
+    return this.request.received.token;
+  }
+
   queryFields(): readonly QueryField[] {
     const expected = this.mapping && expectedParameters(this.mapping);
     return [...this.request.query].map(([name, values]) => ({
@@ -86,6 +90,7 @@ export function templateRequest(request: MockRequest, template: PathTemplate | u
     baseUrl: request.baseUrl,
     clientIp: received.connection.clientIp,
     body: received.body,
+    token: received.token,
     id: () => requestId(received),
     bodyText: () => request.text,
     pathVariables: () =>

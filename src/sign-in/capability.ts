@@ -1,0 +1,22 @@
+import type { Capabilities, CapabilityDefinition } from '../answering/capabilities.js';
+import type { Folder } from '../folder/folder.js';
+import { isJsonObject } from '../formats/json/json.js';
+import { MockError } from '../problems/mock-error.js';
+import type { SignIn } from './sign-in.js';
+import { declaresToken } from './token-key.js';
+
+/** A stub that asks for a token opens it even with no `signIn`, so that the stub is refused and not left open. */
+export const SIGN_IN: CapabilityDefinition<SignIn> = {
+  isWanted: ({ folder }) => isJsonObject(folder.data.configuration.signIn) || folder.mappings.stubs.some(declaresToken),
+  isWantedFor: declaresToken,
+  async open(context): Promise<SignIn> {
+    const { openSignIn } = await import('./sign-in.js');
+    return openSignIn(context);
+  },
+};
+
+/** For one who wants a token. Rejects with a 404 if the folder has no provider. */
+export async function requireSignIn(folder: Folder, capabilities: Capabilities): Promise<SignIn> {
+  if (isJsonObject(folder.data.configuration.signIn)) return capabilities.use(SIGN_IN);
+  throw new MockError('There is no sign-in. Put "signIn": {"users": "<table>"} in WireMockCsv.json.conf.', 404);
+}
