@@ -1,4 +1,6 @@
 import type { JsonObject, JsonValue } from '../formats/json/json.js';
+import { MockError } from '../problems/mock-error.js';
+import { canPostpone } from '../slow-work/patience.js';
 import type { Loose } from './reading/loose-json.js';
 
 export type Location = 'path' | 'query' | 'header' | 'cookie';
@@ -87,4 +89,16 @@ export function usualResponse({ responses }: Signature): Response | undefined {
   const numbered = responses.filter((one) => one.status !== 'default' && codeOf(one) >= 200);
   const [lowest] = numbered.toSorted((one, other) => codeOf(one) - codeOf(other));
   return lowest && codeOf(lowest) < 300 ? lowest : (responses.find(({ status }) => status === 'default') ?? lowest);
+}
+
+/** The flaw of an operation has been reported. It must not stop a stub, and nothing can be held against it. */
+export function unlessFlawed<T>(check: () => T): T | undefined {
+  try {
+    return check();
+  } catch (error) {
+    if (!(error instanceof MockError)) throw error;
+    // This throws if a slow pattern has only been put off, which is no flaw.
+    canPostpone();
+    return undefined;
+  }
 }

@@ -52,7 +52,7 @@ export class ContractAnswers {
     const headers = this.headersOf(response, example);
     const fixed = (reply: Reply): Prepared => {
       const shared = { ...reply, shared: true };
-      return () => shared;
+      return (): Reply => shared;
     };
     if (response.content.length === 0 || status === 204 || status === 304) return fixed(makeReply(status, headers, ''));
     const { media, type } = offerFor(route, response, example, accept);
@@ -71,7 +71,7 @@ export class ContractAnswers {
       );
     const echoes = findEchoes(value, [...route.values.keys()]);
     if (echoes.size === 0) return fixed(makeReply(status, typed, bodyText(schemas, schema, type, value)));
-    return (values) =>
+    return (values): Reply =>
       makeReply(status, typed, bodyText(schemas, schema, type, withEchoes(schemas, schema, value, echoes, values)));
   }
 

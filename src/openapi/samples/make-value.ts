@@ -1,7 +1,7 @@
 import type { JsonValue } from '../../formats/json/json.js';
 import type { Loose } from '../reading/loose-json.js';
 import type { Direction, Schemas } from '../schemas/schemas.js';
-import { TooLarge, ValueMaker } from './value-maker.js';
+import { type Care, TooLarge, ValueMaker } from './value-maker.js';
 
 export interface MakeOptions {
   readonly direction?: Direction;
@@ -23,10 +23,10 @@ const DEPTHS = [8, 4, 3, 2, 1, 0];
 /** A value that fits a schema, the same each time. Throws if a `$ref` that it needs leads nowhere. */
 export function makeValue(schemas: Schemas, schema: Loose, options: MakeOptions = {}): MadeValue {
   const { direction = 'response', variant = 0, name = '' } = options;
-  const attempt = (isCareful: boolean): Loose => {
+  const attempt = (care: Care): Loose => {
     for (const optionalDepth of DEPTHS) {
       try {
-        return new ValueMaker(schemas, direction, isCareful, optionalDepth).make(schema, { name, variant, depth: 0 });
+        return new ValueMaker(schemas, direction, care, optionalDepth).make(schema, { name, variant, depth: 0 });
       } catch (error) {
         if (!(error instanceof TooLarge)) throw error;
       }
@@ -34,10 +34,10 @@ export function makeValue(schemas: Schemas, schema: Loose, options: MakeOptions 
     return undefined;
   };
   // Checking each part as it is made compiles a validator for each, so that is done only if the whole does not fit.
-  const hasty = attempt(false);
-  const [fault] = schemas.faults(schema, hasty ?? {}, direction) ?? [];
-  if (!fault) return { value: hasty === undefined ? {} : hasty, fault: undefined };
-  const careful = attempt(true);
-  if (careful !== undefined) return { value: careful, fault: undefined };
-  return { value: hasty ?? {}, fault: `${fault.pointer || 'it'} ${fault.message}` };
+  const hasty = attempt('hasty');
+  if (hasty !== undefined && !schemas.faults(schema, hasty, direction)) return { value: hasty, fault: undefined };
+  const careful = attempt('careful');
+  const value = careful === undefined ? (hasty ?? attempt('lenient') ?? {}) : careful;
+  const [fault] = schemas.faults(schema, value, direction) ?? [];
+  return { value, fault: fault && `${fault.pointer || 'it'} ${fault.message}` };
 }

@@ -60,9 +60,8 @@ export function* madeTexts(merged: Merged, name: string, variant: number): Gener
     .trim()
     .padEnd(min, 'x');
   if (formatted !== undefined && fits(formatted)) yield formatted;
-  // Few patterns take a long word, and a test of one could be slow.
   if (fits(plain)) yield plain;
-  for (const { expression } of patterns) {
+  for (const expression of patterns) {
     for (const text of matching(expression, min, variant)) {
       const sized = [text, text.padEnd(min, text.at(-1) ?? 'x'), text.slice(0, max)].find(fits);
       if (sized !== undefined) yield sized;

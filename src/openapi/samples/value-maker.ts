@@ -11,6 +11,9 @@ import { countBounds, madeTexts } from './texts.js';
 
 export class TooLarge extends Error {}
 
+/** A careful maker validates each part. A lenient one leaves out what it cannot make, even if it is required. */
+export type Care = 'hasty' | 'careful' | 'lenient';
+
 interface Spot {
   readonly name: string;
   readonly variant: number;
@@ -29,7 +32,7 @@ export class ValueMaker {
   constructor(
     private readonly schemas: Schemas,
     private readonly direction: Direction,
-    private readonly isCareful: boolean,
+    private readonly care: Care,
     private readonly optionalDepth: number,
   ) {}
 
@@ -38,7 +41,7 @@ export class ValueMaker {
     if (++this.steps > MAX_STEPS * (this.optionalDepth === 0 ? 50 : 1)) throw new TooLarge();
     if (schema === false || spot.depth > MAX_DEPTH) return undefined;
     for (const candidate of this.candidates(schema, [], spot)) {
-      if (!this.isCareful || !this.schemas.faults(schema, candidate, this.direction)) return candidate;
+      if (this.care !== 'careful' || !this.schemas.faults(schema, candidate, this.direction)) return candidate;
     }
     return undefined;
   }
@@ -148,7 +151,7 @@ export class ValueMaker {
         named !== undefined && !schemas.faults(schema, named, this.direction)
           ? named
           : this.make(schema, { ...spot, name });
-      if (value === undefined && isNeeded) return undefined;
+      if (value === undefined && isNeeded && this.care !== 'lenient') return undefined;
       if (value === undefined || (value === null && !isNeeded)) continue;
       setOwn(result, name, value);
       if (!isNeeded) room--;

@@ -20,15 +20,20 @@ const OWN_FORMATS: Readonly<Record<string, Format>> = {
   },
 };
 
+/** ajv-formats also takes a space for the T, and an offset with no colon, which many clients cannot read. */
+const RFC_3339 = /^.{10}T.+(?:Z|:\d\d)$/i;
+
 /** Loads Ajv, so a contract starts without it. */
 export function contractAjv(delegates: readonly Check[]): Ajv {
   const { _ } = load('ajv/dist/2020.js') as typeof import('ajv');
   const { fullFormats } = load('ajv-formats/dist/formats.js') as { fullFormats: Record<string, Format> };
-  const regExp = (source: string): { test(text: string): boolean } => compilePattern(source) ?? /(?:)/;
+  const dateTime = fullFormats['date-time'] as { validate(text: string): boolean };
+  const isDateTime = (text: string): boolean => RFC_3339.test(text) && dateTime.validate(text);
+  const regExp = (source: string): RegExp => compilePattern(source) ?? /(?:)/;
   const ajv = createAjv('V202012', {
     allErrors: true,
     verbose: true,
-    formats: { ...fullFormats, ...OWN_FORMATS },
+    formats: { ...fullFormats, ...OWN_FORMATS, 'date-time': isDateTime },
     code: { regExp: Object.assign(regExp, { code: 'compilePattern' }) },
   });
   return ajv.addKeyword({

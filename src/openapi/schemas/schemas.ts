@@ -3,6 +3,7 @@ import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '..
 import { parseJson } from '../../formats/json/parse-json.js';
 import { forValidation } from '../../formats/json-schema/exact-values.js';
 import { MockError, messageOf } from '../../problems/mock-error.js';
+import { canPostpone } from '../../slow-work/patience.js';
 import type { Loose } from '../reading/loose-json.js';
 import type { References } from '../reading/references.js';
 import { contractAjv, DELEGATE } from './contract-ajv.js';
@@ -75,8 +76,10 @@ export class Schemas {
       return this.check(schema, direction, [])(holder[0], holder, 0);
     } catch (error) {
       if (error instanceof RangeError) return [{ pointer: '', message: 'is nested too deeply to be checked' }];
-      if (error instanceof MockError) return [{ pointer: '', message: error.message }];
-      throw error;
+      if (!(error instanceof MockError)) throw error;
+      // This throws if a slow pattern has only been put off, which is no verdict.
+      canPostpone();
+      return [{ pointer: '', message: `cannot be checked: ${error.message}` }];
     }
   }
 
@@ -110,10 +113,11 @@ export class Schemas {
     return {
       references: this.references,
       warn: this.warn,
-      absent: (schema) => this.absent(schema, direction),
-      refusal: (property) => (direction === 'response' && this.isAbsent(property, direction) ? WRITE_ONLY : undefined),
-      later: (schema, excused) => this.check(schema, direction, excused),
-      delegate: (check) => ({ [DELEGATE]: this.delegates.push(check) - 1 }),
+      absent: (schema): string[] => this.absent(schema, direction),
+      refusal: (property): Check | undefined =>
+        direction === 'response' && this.isAbsent(property, direction) ? WRITE_ONLY : undefined,
+      later: (schema, excused): Check => this.check(schema, direction, excused),
+      delegate: (check): JsonObject => ({ [DELEGATE]: this.delegates.push(check) - 1 }),
     };
   }
 

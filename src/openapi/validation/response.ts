@@ -14,6 +14,8 @@ export interface Answer {
   readonly headers: HeaderList;
   /** Undefined where it is not known: it is a stream, or only a request will tell. */
   readonly body: string | Buffer | undefined;
+  /** Its headers have not been rendered yet. */
+  readonly isTemplate?: boolean;
 }
 
 export function statusViolation(operation: Operation, status: number): Violation | undefined {
@@ -33,8 +35,7 @@ export function checkAnswer(schemas: Schemas, operation: Operation, answer: Answ
   if (!response) return [statusViolation(operation, answer.status) ?? []].flat();
   const source = { values: (name: string): string[] | undefined => headerValues(answer.headers, name.toLowerCase()) };
   const violations = response.headers.flatMap((header) => {
-    // A value such as `{{now}}` is known only once it is sent.
-    if (answer.body === undefined && source.values(header.name)?.some((value) => value.includes('{{'))) return [];
+    if (answer.isTemplate && source.values(header.name)?.some((value) => value.includes('{{'))) return [];
     const faults = faultsOfReading(schemas, header, readStyled(schemas, header, source), 'response');
     return valueViolations('response', header.name, `the answer's header "${header.name}"`, faults);
   });
@@ -52,6 +53,7 @@ export function describingMedia({ content }: Response, type: string | undefined)
 function contentViolations(schemas: Schemas, response: Response, answer: Answer, limits: Limits): Violation[] {
   const { headers } = answer;
   const given = headerValue(headers, 'content-type');
+  if (answer.isTemplate && given?.includes('{{')) return [];
   const media = describingMedia(response, given);
   if (!media) {
     const types = response.content.map((one) => one.type).join(' or ');
@@ -60,13 +62,11 @@ function contentViolations(schemas: Schemas, response: Response, answer: Answer,
     ];
   }
   const content = unpacked(answer, limits.maxBodySize);
-  if (content === undefined) return [];
+  if (content === undefined || media.schema === undefined) return [];
   const looksLikeJson = (): boolean => media.type.includes('*') && /^\s*[[{]/.test(String(content.slice(0, 100)));
   const type = given ?? (looksLikeJson() ? 'application/json' : media.type);
   if (content.length === 0 && isJsonType(type)) {
-    return media.schema === undefined
-      ? []
-      : bodyViolations('response', [{ pointer: '', message: 'is empty, but must be JSON' }]);
+    return bodyViolations('response', [{ pointer: '', message: 'is empty, but must be JSON' }]);
   }
   return bodyViolations(
     'response',

@@ -1,0 +1,75 @@
+import type { JsonObject } from '../../formats/json/json.js';
+import { suggestion } from '../../problems/nearest.js';
+import { type Loose, listIn, objectIn, pointerStep } from '../reading/loose-json.js';
+import { keyword, type Merged } from '../schemas/merge.js';
+import type { Schemas } from '../schemas/schemas.js';
+
+/** A decimal column may hold only whole numbers. */
+const family = (type: string): string => (type === 'integer' ? 'number' : type);
+
+const withArticle = (type: string): string => `${/^[aeiou]/.test(type) ? 'an' : 'a'} ${type}`;
+
+/** Why no result of the shape `given` can fit the contract's schema, whatever the rows. */
+export function shapeMisfits(
+  schemas: Schemas,
+  given: JsonObject,
+  wanted: Loose,
+  pointer = '',
+  settled: readonly unknown[] = [],
+): string[] {
+  const fewest = (all: string[][]): string[] => all.toSorted((one, other) => one.length - other.length)[0] ?? [];
+  if (given.anyOf)
+    return fewest(listIn(given.anyOf).map((one) => shapeMisfits(schemas, objectIn(one), wanted, pointer, settled)));
+  const merged = schemas.merge(wanted);
+  const own = ownMisfits(schemas, given, merged, pointer);
+  const ofChoices = merged.choices
+    .filter(({ branches }) => !settled.includes(branches))
+    .flatMap(({ branches }) =>
+      fewest(branches.map((branch) => shapeMisfits(schemas, given, branch, pointer, [...settled, branches]))),
+    );
+  return [...new Set([...own, ...ofChoices])];
+}
+
+function ownMisfits(schemas: Schemas, given: JsonObject, merged: Merged, pointer: string): string[] {
+  const place = pointer === '' ? 'the result' : pointer;
+  const type = [given.type ?? []]
+    .flat()
+    .map(String)
+    .find((one) => one !== 'null');
+  if (type === undefined) return [];
+  if (merged.types && !merged.types.map(family).includes(family(type))) {
+    const hint =
+      type === 'object' || type === 'array'
+        ? '"resultType" and "structure"'
+        : 'the column\'s type, with "columns" or CAST';
+    return [
+      `${place} is ${withArticle(type)}, but must be ${merged.types.map(withArticle).join(' or ') || 'null'}. Look at ${hint}.`,
+    ];
+  }
+  if (given.format === 'date' && keyword(merged, 'format') === 'date-time')
+    return [`${place} is a date, but must be a date-time.`];
+  if (type === 'array') return shapeMisfits(schemas, objectIn(given.items), merged.items, `${pointer}/*`);
+  return type === 'object' && given.properties
+    ? fieldMisfits(schemas, objectIn(given.properties), merged, pointer)
+    : [];
+}
+
+function fieldMisfits(schemas: Schemas, fields: JsonObject, merged: Merged, pointer: string): string[] {
+  const spare = Object.keys(fields).filter((name) => !merged.properties.has(name));
+  const missing = [...merged.required]
+    .filter((name) => !Object.hasOwn(fields, name) && !schemas.isAbsent(merged.properties.get(name), 'response'))
+    .map((name) => {
+      const near = /"(.*)"\?$/.exec(suggestion(name, spare))?.[1];
+      return `${pointer}${pointerStep(name)} is required, but no column gives it.${near ? ` Rename "${near}" with AS.` : ''}`;
+    });
+  const closed = merged.parts.filter((part) => part.additionalProperties === false && !part.patternProperties);
+  const wrong = Object.entries(fields).flatMap(([name, field]) => {
+    const [place, property] = [pointer + pointerStep(name), merged.properties.get(name)];
+    if (schemas.isAbsent(property, 'response')) return [`${place} is writeOnly. Leave it out, or hide it with "mask".`];
+    if (closed.some((part) => !Object.hasOwn(objectIn(part.properties), name))) {
+      return [`${place} is not a property that the contract has. Leave it out, or hide it with "mask".`];
+    }
+    return shapeMisfits(schemas, objectIn(field), property ?? keyword(merged, 'additionalProperties'), place);
+  });
+  return [...missing, ...wrong];
+}
