@@ -1,3 +1,5 @@
+import type { Log } from '../problems/problem.js';
+
 const SHOW_AFTER_MS = 1_000;
 const REDRAW_MS = 100;
 
@@ -6,6 +8,8 @@ export interface Progress {
   update(table: string, fraction: number): void;
   /** Takes the line away, so that something else can be printed. The next update draws it again. */
   done(): void;
+  /** The same log, for which the line makes way. */
+  beside(log: Log): Log;
 }
 
 type Terminal = Pick<NodeJS.WriteStream, 'isTTY' | 'columns' | 'write'>;
@@ -48,5 +52,15 @@ export function terminalProgress(terminal: Terminal = process.stderr, now: () =>
       drawIfDue();
     },
     done,
+    beside: (log): Log => ({
+      info(message): void {
+        done();
+        log.info(message);
+      },
+      problem(problem): void {
+        done();
+        log.problem(problem);
+      },
+    }),
   };
 }
