@@ -3,6 +3,7 @@ import type { Reply } from '../http/reply.js';
 import type { Eventually } from '../problems/eventually.js';
 import { errorAt } from '../problems/mock-error.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
+import { patiently } from '../slow-work/patience.js';
 import { MockRequest } from '../stubs/mock-request.js';
 import { failedOutcome, isLater, type Later, type Outcome } from '../stubs/outcome.js';
 import type { RankedStub, Stub } from '../stubs/stub.js';
@@ -45,7 +46,7 @@ export function answer(question: Question): Eventually<Answer> {
 }
 
 function drive(sandbox: Sandbox, step: () => Progress): Eventually<Answer> {
-  const progress = sandbox.atomically(step);
+  const progress = patiently(step, (run) => sandbox.atomically(run));
   return progress instanceof Promise ? progress.then((kept) => goOn(sandbox, kept)) : goOn(sandbox, progress);
 }
 

@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { DataService } from '../data/data-service.js';
 import type { BodyFiles } from '../folder/body-files.js';
 import { isJsonObject, type JsonObject } from '../formats/json/json.js';
-import { type HttpClient, httpUrl } from '../outgoing/http-client.js';
+import type { HttpClient } from '../outgoing/http-client.js';
+import { httpUrl } from '../outgoing/outgoing-request.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
 import { isError, type Problem } from '../problems/problem.js';
 import type { Settings } from '../settings/options.js';
@@ -49,6 +50,7 @@ function compileBehaviour(
     request: templateRequest(request, pathTemplate),
     parameters,
     maxDepth: settings.maxDepth,
+    permittedSystemKeys: settings.permittedSystemKeys,
   });
   const csv = usesCsv(response) ? data.endpoint(parameters ?? {}, origin) : undefined;
   let respond: Responder;

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { byteCount } from '../formats/text/byte-count.js';
 import { DEFAULT_STATE_PREFIX, DEFAULTS, SANDBOX_HEADER } from '../settings/options.js';
+import { wireFlags } from './wire-flags.js';
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text): number => {
@@ -36,6 +37,7 @@ export function serveFlags(): Option[] {
     new Option('--https-port <port>', 'also serve HTTPS, on this port').argParser(port),
     new Option('--https-key <file>', 'a PEM private key, instead of a self-signed one'),
     new Option('--https-cert <file>', 'the PEM certificate for --https-key'),
+    ...wireFlags(),
     new Option('--disable-http', 'serve HTTPS only'),
     new Option('--verbose', 'print each request, with its queries'),
     new Option('--disable-banner', 'do not list the tables and endpoints at the start'),
@@ -70,7 +72,7 @@ export function serveFlags(): Option[] {
     new Option('--record-mappings', 'write a mapping and a body file for each proxied request'),
     new Option('--match-headers <names>', 'request headers that --record-mappings matches on').argParser(list),
     new Option('--preserve-host-header', "pass the client's Host header on when proxying"),
-    new Option('--proxy-timeout <ms>', 'how long a proxied request or webhook may take')
+    new Option('--proxy-timeout <ms>', 'how long a proxy target or webhook may stay silent')
       .argParser(count)
       .default(DEFAULTS.proxyTimeout),
     new Option('--trust-all-proxy-targets', 'accept any certificate from proxy and webhook targets'),
@@ -100,16 +102,11 @@ const IGNORED: readonly (readonly [reason: string, flags: readonly string[]])[] 
   [
     'it tunes the JVM server',
     flagNames(`async-response-enabled async-response-threads container-threads disable-connection-reuse
-      disable-extensions-scanning disable-http2-plain disable-http2-tls disable-optimize-xml-factories-loading
+      disable-extensions-scanning disable-http2-plain disable-optimize-xml-factories-loading
       disable-request-logging disable-strict-http-headers jetty-accept-queue-size jetty-acceptor-threads
       jetty-header-buffer-size jetty-header-request-size jetty-header-response-size jetty-idle-timeout
       jetty-stop-timeout load-resources-from-classpath max-http-client-connections max-template-cache-entries timeout
       webhook-threadpool-size`),
-  ],
-  [
-    'Java key stores are not read. Give PEM files with --https-key and --https-cert',
-    flagNames(`https-keystore https-truststore key-manager-password keystore-password keystore-type
-      truststore-password truststore-type`),
   ],
   [
     'csvmock is not a browser proxy',
@@ -120,8 +117,8 @@ const IGNORED: readonly (readonly [reason: string, flags: readonly string[]])[] 
   ['Java extensions do not run here, and the csv transformer is built in', flagNames('extensions')],
   [
     'csvmock lacks this feature',
-    flagNames(`filename-template https-require-client-cert permitted-system-keys preserve-user-agent-proxy-header
-      print-all-network-traffic proxy-via supported-proxy-encodings use-chunked-encoding`),
+    flagNames(`filename-template preserve-user-agent-proxy-header
+      print-all-network-traffic supported-proxy-encodings use-chunked-encoding`),
   ],
 ];
 

@@ -8,6 +8,7 @@ import { endpointOf } from '../stubs/mapping.js';
 import { withEnvironment } from './environment.js';
 import { terminalProgress } from './progress.js';
 import { ignoredFlags, serveFlags } from './serve-flags.js';
+import { usableWireFlags } from './wire-flags.js';
 
 type Flags = ServerOptions & { readonly disableBanner?: boolean };
 
@@ -70,7 +71,8 @@ export async function serveUntilStopped(start: () => Promise<Running>): Promise<
 async function start(flags: Flags): Promise<Running> {
   const { startListening } = await import('../server/listening.js');
   const progress = terminalProgress();
-  const server = await startListening({ ...flags, log: TERMINAL_LOG }, progress.update).finally(progress.done);
+  const options = { ...flags, ...(await usableWireFlags(flags)), log: TERMINAL_LOG };
+  const server = await startListening(options, progress.update).finally(progress.done);
   announce(server, flags);
   return server;
 }

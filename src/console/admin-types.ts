@@ -85,7 +85,7 @@ export interface Difference {
 
 export interface NearMiss {
   readonly stubMapping: Stub;
-  readonly matchResult: { readonly diffDescriptions: readonly Difference[] };
+  readonly matchResult: { readonly differences: readonly Difference[] };
 }
 
 export interface Scenario {

@@ -8,11 +8,11 @@ export function urlHost(address: string): string {
   return address.includes(':') ? `[${address}]` : address;
 }
 
-function describe(socket: Socket, prefix: string, sandbox: string): Connection {
+function describe({ socket, httpVersion }: IncomingMessage, prefix: string, sandbox: string): Connection {
   const plain = (address = ''): string => address.replace(/^::ffff:(?=\d+\.)/, '');
   const authority = `${urlHost(plain(socket.localAddress))}:${socket.localPort}`;
   const scheme = 'encrypted' in socket ? 'https' : 'http';
-  return { scheme, clientIp: plain(socket.remoteAddress), authority, prefix, sandbox };
+  return { scheme, protocol: `HTTP/${httpVersion}`, clientIp: plain(socket.remoteAddress), authority, prefix, sandbox };
 }
 
 function after(prefix: string, url: string): string {
@@ -43,7 +43,7 @@ export function addressing(sandboxHeader: string): (incoming: IncomingMessage, m
     const prefix = mount + own;
     let connection = connections.get(incoming.socket);
     if (connection?.prefix !== prefix || connection.sandbox !== sandbox) {
-      connection = describe(incoming.socket, prefix, checkedName(sandbox));
+      connection = describe(incoming, prefix, checkedName(sandbox));
       connections.set(incoming.socket, connection);
     }
     return { url: after(own, mounted), connection };

@@ -39,7 +39,7 @@ export async function openFolder(settings: Settings, onProgress?: ProgressListen
     for (const closer of closers.splice(0).reverse()) await closer();
   };
   try {
-    const client = new HttpClient(settings);
+    const client = await HttpClient.open(settings);
     const data = await openData({ ...settings, onProgress });
     closers.push(() => data.close());
     const files = new BodyFiles(settings);

@@ -9,6 +9,8 @@ export const NO_BYTES: Buffer = Buffer.alloc(0);
 /** What a connection's requests mostly share. */
 export interface Connection {
   readonly scheme: string;
+  /** Such as `HTTP/2.0`. */
+  readonly protocol?: string;
   readonly clientIp: string;
   /** The server's own `host:port`, for a request with no Host header. */
   readonly authority: string;

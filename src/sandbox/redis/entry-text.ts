@@ -18,7 +18,10 @@ export interface EntryText<Entry> {
 
 type StoredEvent = [
   request: Omit<ReceivedRequest, 'body'> & { readonly body: string },
-  reply: Pick<Reply, 'status' | 'statusMessage' | 'headers'> & { readonly text?: string; readonly base64?: string },
+  reply: Pick<Reply, 'status' | 'statusMessage' | 'headers' | 'isPartial'> & {
+    readonly text?: string;
+    readonly base64?: string;
+  },
   rest: Pick<ServeEvent, 'proxied' | 'delayMs' | 'processMs'>,
   trace: TraceReport | null,
 ];
@@ -35,12 +38,12 @@ export const idOf = (text: string): string => text.slice(0, text.indexOf(' '));
 
 /** The mapping follows on a line of its own: its numbers must stay exact, which takes the slower parser. */
 export const EVENT_TEXT: EntryText<ServeEvent> = {
-  write({ request, mapping, reply: { status, statusMessage, headers, body }, trace, ...rest }): string {
+  write({ request, mapping, reply: { status, statusMessage, headers, isPartial, body }, trace, ...rest }): string {
     const id = requestId(request);
     const content = typeof body === 'string' ? { text: body } : { base64: body.toString('base64') };
     const stored: StoredEvent = [
       { ...request, body: request.body.toString('base64') },
-      { status, statusMessage, headers, ...content },
+      { status, statusMessage, headers, isPartial, ...content },
       rest,
       trace?.report() ?? null,
     ];
@@ -53,12 +56,18 @@ export const EVENT_TEXT: EntryText<ServeEvent> = {
       const [request, reply, rest, trace] = JSON.parse(text.slice(text.indexOf(' '), end)) as StoredEvent;
       const written = text.slice(end + 1);
       if (!mappings.has(written)) mappings.set(written, parseJson(written, STORED_DEPTH) as unknown as StubMapping);
-      const { status, statusMessage, headers } = reply;
+      const { status, statusMessage, headers, isPartial } = reply;
       return {
         ...rest,
         request: { ...request, body: request.body === '' ? NO_BYTES : Buffer.from(request.body, 'base64') },
         mapping: mappings.get(written),
-        reply: { status, statusMessage, headers, body: reply.text ?? Buffer.from(reply.base64 ?? '', 'base64') },
+        reply: {
+          status,
+          statusMessage,
+          headers,
+          isPartial,
+          body: reply.text ?? Buffer.from(reply.base64 ?? '', 'base64'),
+        },
         trace: trace ? reportedTrace(trace) : undefined,
       };
     };
