@@ -16,6 +16,7 @@ import { sandboxRoutes } from './sandbox-routes.js';
 import { scenarioRoutes } from './scenario-routes.js';
 import { serverRoutes } from './server-routes.js';
 import { settingsRoutes } from './settings-routes.js';
+import { signInRoutes } from './sign-in-routes.js';
 
 const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[] = [
   mappingRoutes,
@@ -27,6 +28,7 @@ const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[]
   recordingRoutes,
   csvRoutes,
   sandboxRoutes,
+  signInRoutes,
   consoleRoutes,
 ];
 

@@ -96,7 +96,7 @@ export class StubTraffic {
     const { settings } = this;
     const { request, sandbox, hooks } = exchange;
     if (outcome.failure !== undefined) this.logFailure(outcome.failure, reply.status);
-    const answering = outcome.failure === undefined ? stub : undefined;
+    const answering = outcome.failure === undefined && !outcome.isRefusal ? stub : undefined;
     const delayMs = outcome.delayMs ?? delayOf((answering?.mapping ?? outcome.mapping)?.response, sandbox.settings);
     const proxied = outcome.proxied === true;
     const event: ServeEvent = {

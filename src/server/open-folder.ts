@@ -10,11 +10,12 @@ import { DEFAULT_SANDBOX, type Home, type HomeListener } from '../sandbox/home.j
 import { MemoryHome } from '../sandbox/memory/memory-home.js';
 import { Sandboxes } from '../sandbox/sandboxes.js';
 import type { Settings } from '../settings/options.js';
+import { SIGN_IN } from '../sign-in/capability.js';
 
 export type ProgressListener = DataOptions['onProgress'];
 
 /** A request meets their hooks in this order. */
-const CAPABILITIES: readonly CapabilityDefinition[] = [];
+const CAPABILITIES: readonly CapabilityDefinition[] = [SIGN_IN];
 
 /** A loaded mock folder with its sandboxes. It has no port and no watcher. */
 export interface OpenFolder {

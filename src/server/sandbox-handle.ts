@@ -5,6 +5,7 @@ import { MockError } from '../problems/mock-error.js';
 import { resetSandbox } from '../sandbox/edit-stubs.js';
 import { DEFAULT_SANDBOX } from '../sandbox/home.js';
 import { checkedName, SANDBOX_PATH } from '../sandbox/naming.js';
+import { requireSignIn } from '../sign-in/capability.js';
 import type { RunningServer } from './listening.js';
 
 /** A table's row, by column. */
@@ -14,6 +15,15 @@ export interface TableChanges {
   readonly inserted: Row[];
   readonly updated: { readonly before: Row; readonly after: Row }[];
   readonly deleted: Row[];
+}
+
+export interface TokenOptions {
+  /** With spaces between scopes. */
+  readonly scope?: string;
+  /** They win over the user's own. */
+  readonly claims?: Row;
+  /** In seconds. A negative number gives a token that has expired. */
+  readonly expiresIn?: number;
 }
 
 /** A test's own rows, scenarios, stubs and journal on a shared server. `await using` closes it. */
@@ -27,6 +37,8 @@ export interface MockSandbox {
   addRows(table: string, rows: readonly Row[] | string): Promise<Row[]>;
   /** How the rows differ from the files. Unchanged tables are left out. */
   changes(): Promise<{ readonly tables: Record<string, TableChanges> }>;
+  /** An access token of `signIn` for a username, an email or an id, which is good in this sandbox. */
+  token(user: string | number, options?: TokenOptions): Promise<string>;
   /** Back to what the files say, with an empty journal. */
   reset(): Promise<void>;
   /** Ends it, and frees its place among `maxSandboxes`. */
@@ -48,7 +60,7 @@ function rowsJson(rows: readonly Row[]): string {
 }
 
 export function sandboxHandle({ service, url, settings }: RunningServer, name: string = randomUUID()): MockSandbox {
-  const { folder, sandboxes } = service;
+  const { folder, sandboxes, capabilities } = service;
   checkedName(name);
   const reset = async (): Promise<void> => resetSandbox(folder, await sandboxes.current(name));
   const close = async (): Promise<void> => {
@@ -68,6 +80,12 @@ export function sandboxHandle({ service, url, settings }: RunningServer, name: s
       return JSON.parse(await sandbox.atomically(() => sandbox.rows.add(table, content)));
     },
     changes: async () => JSON.parse((await sandboxes.current(name)).rows.changesJson()),
+    async token(user, options): Promise<string> {
+      const signIn = await requireSignIn(folder, capabilities);
+      const wish = JSON.parse(JSON.stringify({ ...options, user }));
+      const baseUrl = name === DEFAULT_SANDBOX ? url : url + SANDBOX_PATH + name;
+      return (await signIn.testToken(await sandboxes.current(name), baseUrl, wish)).access_token;
+    },
     reset,
     close,
     [Symbol.asyncDispose]: close,

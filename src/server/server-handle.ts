@@ -1,6 +1,6 @@
 import { DEFAULT_SANDBOX } from '../sandbox/home.js';
 import type { RunningServer } from './listening.js';
-import { type MockSandbox, sandboxHandle } from './sandbox-handle.js';
+import { type MockSandbox, sandboxHandle, type TokenOptions } from './sandbox-handle.js';
 
 /** A running mock folder. Servers share no state, so a process may run many. */
 export interface MockServer {
@@ -11,6 +11,8 @@ export interface MockServer {
   readonly httpsUrl: string | undefined;
   /** A sandbox for one test. It begins at its first use. The default name is one that no other has. */
   sandbox(name?: string): MockSandbox;
+  /** An access token of `signIn` for a username, an email or an id, in the default sandbox. */
+  token(user: string | number, options?: TokenOptions): Promise<string>;
   /** Undoes writes, drops added stubs, restarts scenarios and clears the journal, in the default sandbox. */
   reset(): Promise<void>;
   /** Reads the files that changed, and resolves when they are in service. */
@@ -21,12 +23,13 @@ export interface MockServer {
 
 export function serverHandle(running: RunningServer): MockServer {
   const { service, url, port, httpsUrl, close } = running;
-  const { reset } = sandboxHandle(running, DEFAULT_SANDBOX);
+  const { reset, token } = sandboxHandle(running, DEFAULT_SANDBOX);
   return {
     url,
     port,
     httpsUrl,
     sandbox: (name) => sandboxHandle(running, name),
+    token,
     reset,
     reload: () => service.folder.reload(),
     close,

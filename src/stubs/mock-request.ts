@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { TextDecoder } from 'node:util';
+import type { JsonObject } from '../formats/json/json.js';
 import { type HeaderList, headerValue, headerValues } from '../http/header-list.js';
 import { headerParameter, type Part, parseMultipart } from './multipart.js';
 import { type Fields, NO_FIELDS, parseCookies, parseFields } from './url-encoding.js';
@@ -30,6 +31,8 @@ export interface ReceivedRequest {
   readonly time: number;
   /** Made by `requestId` when it is first asked for. */
   id: string | undefined;
+  /** The claims of its bearer token, once sign-in has found that good. */
+  token?: JsonObject | undefined;
 }
 
 export function requestId(received: ReceivedRequest): string {

@@ -10,6 +10,8 @@ export interface Outcome {
   readonly delayMs?: number | undefined;
   /** Why the reply is an error of ours and not the stub's answer. */
   readonly failure?: string | undefined;
+  /** The stub matched, but the request may not have its answer. Its delay, fault and webhooks do not happen. */
+  readonly isRefusal?: boolean | undefined;
   /** For an answer that is a capability's and no stub's: what the journal shows as its stub. */
   readonly mapping?: StubMapping | undefined;
   /** The reply is another server's. */
