@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option } from 'commander';
 import { byteCount } from '../formats/text/byte-count.js';
 import { DEFAULT_STATE_PREFIX, DEFAULTS, SANDBOX_HEADER } from '../settings/options.js';
 import { wireFlags } from './wire-flags.js';
+import { contractFlags } from './openapi.js';
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text): number => {
@@ -83,6 +84,7 @@ export function serveFlags(): Option[] {
     new Option('--admin-api-basic-auth <user:password>', 'protect the admin API and the console'),
     new Option('--admin-api-allow-origin <origins>', 'let pages of these origins use the admin API').argParser(list),
     new Option('--admin-api-require-https', 'refuse admin requests over plain HTTP'),
+    ...contractFlags(),
     new Option('--sandbox-header <name>', "the header that names a request's sandbox").default(SANDBOX_HEADER),
     new Option('--max-sandboxes <count>', 'how many sandboxes there may be, besides the default one')
       .argParser(wholeNumber(0, 2 ** 31 - 1))
