@@ -2,8 +2,9 @@ import type { CsvEndpoint, SlowAnswer } from '../../data/data-service.js';
 import type { BodyFiles } from '../../folder/body-files.js';
 import { parseJson } from '../../formats/json/parse-json.js';
 import { type HeaderList, headerValue, replaceHeaders, withoutHeaders } from '../../http/header-list.js';
-import { makeReply } from '../../http/reply.js';
+import { makeReply, streamReply } from '../../http/reply.js';
 import { errorAt } from '../../problems/mock-error.js';
+import type { Settings } from '../../settings/options.js';
 import { type StubMapping, TEMPLATE_TRANSFORMER } from '../../stubs/mapping.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
 import { failedOutcome, type Later, type Outcome } from '../../stubs/outcome.js';
@@ -11,8 +12,11 @@ import type { PathTemplate } from '../../stubs/path-template.js';
 import { CsvRequest } from '../../stubs/request-views.js';
 import type { Responder } from '../../stubs/stub.js';
 import { escapingFor } from '../../templating/template.js';
-import type { CsvAnswer } from '../../transformer/exchange.js';
+import type { CsvAnswer, StreamedRows, StreamRow } from '../../transformer/exchange.js';
 import { type ModelMaker, responseBody, responseHeaders, safeStatusMessage } from './response-parts.js';
+import { templateEscaping } from './stream-formats.js';
+import { playedStream, streamHeaders, streamPieces } from './stream-reply.js';
+import { reserveSlot } from './stream-slots.js';
 import type { StubTemplates } from './stub-templates.js';
 
 type BodyAnswer = Extract<CsvAnswer, { kind: 'body' }>;
@@ -22,6 +26,7 @@ export interface CsvStub {
   readonly origin: string;
   readonly endpoint: CsvEndpoint;
   readonly pathTemplate: PathTemplate | undefined;
+  readonly settings: Settings;
 }
 
 /** A result is as deep as its subqueries and `__` labels make it, which the transformer has already bounded. */
@@ -43,7 +48,7 @@ export function csvResponder(
   modelOf: ModelMaker,
   files: BodyFiles,
 ): Responder {
-  const { mapping, origin, endpoint, pathTemplate } = stub;
+  const { mapping, origin, endpoint, pathTemplate, settings } = stub;
   const { response } = mapping;
   const renderHeaders = responseHeaders(mapping, templates);
   // The result replaces the stub's body, unless the stub itself asks for a template.
@@ -71,15 +76,34 @@ export function csvResponder(
     return outcome(answer, typed, renderBody(model, escapingFor(headerValue(typed, 'content-type'))));
   };
 
+  const templateText = (): string =>
+    response.body ?? (renderBody && files.find(response.bodyFileName ?? '')?.toString()) ?? '';
+
+  const streamed = (answer: BodyAnswer, stream: StreamedRows, request: MockRequest): Outcome => {
+    const model = modelOf(request);
+    const own = withRowHeaders(fixedHeaders ?? renderHeaders(model), answer);
+    // `noLines.status` and `fromRow` can say that there is no stream to follow.
+    const { reply, ...rest } = outcome(answer, own, '');
+    if (!reply || reply.status === 204 || (!answer.hasRows && reply.status >= 300)) return { reply, ...rest };
+    const escaping =
+      response.jsonBody === undefined ? templateEscaping(templateText(), headerValue(own, 'content-type')) : 'json';
+    const word =
+      renderBody &&
+      ((row: StreamRow): string =>
+        renderBody({ ...model, data: parseJson(row.data, RESULT_DEPTH) }, escaping).toString());
+    const body = playedStream(streamPieces(stream, request, word), reserveSlot(settings));
+    return { ...rest, reply: streamReply(reply.status, streamHeaders(own, stream.format), body, reply.statusMessage) };
+  };
+
   const finish = (answer: CsvAnswer, request: MockRequest): Outcome => {
     if (answer.kind === 'fallThrough') return { reply: undefined, trace: answer.trace };
     if (answer.kind === 'error') return failedOutcome(answer.status, answer.message, answer.trace);
-    if (jsonHeaders && !answer.headers && answer.contentType === 'application/json')
+    if (jsonHeaders && !answer.headers && !answer.stream && answer.contentType === 'application/json')
       return outcome(answer, jsonHeaders, answer.body);
-    if (fixedHeaders)
-      return outcome(answer, withContentType(withRowHeaders(fixedHeaders, answer), answer.contentType), answer.body);
     try {
-      return rendered(answer, request);
+      if (answer.stream) return streamed(answer, answer.stream, request);
+      if (!fixedHeaders) return rendered(answer, request);
+      return outcome(answer, withContentType(withRowHeaders(fixedHeaders, answer), answer.contentType), answer.body);
     } catch (error) {
       const { status, message } = errorAt(origin, error);
       return failedOutcome(status, message, answer.trace);

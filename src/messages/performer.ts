@@ -1,0 +1,119 @@
+import { rowsAfterLastEvent } from '../answering/responses/stream-reply.js';
+import { messageOf } from '../problems/mock-error.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
+import type { Sandboxes } from '../sandbox/sandboxes.js';
+import type { Action, MessageContext } from './action.js';
+import type { Channel } from './channel.js';
+import { deliver, deliverToEach, type Firing, nextFiring, resultOf } from './delivery.js';
+import type { Cause } from './message.js';
+import { laneOf, type MessageStub } from './message-stub.js';
+import { ActionValues, failedOutput, type Output, queryOutput, renderOutput } from './output.js';
+import { type Dispatch, Relay } from './relay.js';
+import type { Reports } from './reports.js';
+import type { Rooms } from './rooms.js';
+import { Turns } from './turns.js';
+
+export interface Occasion {
+  readonly sandbox: Sandbox;
+  readonly cause: Cause;
+  /** The originating channel. An HTTP request has none, unless it opened one. */
+  readonly channel: Channel | undefined;
+  /** Called before the stub sends anything, unless it falls through. */
+  readonly onTaken?: () => void;
+}
+
+const MOST_WAITING = 10_000;
+
+/** Takes the actions of the stubs that a message, a request or a new channel sets off. */
+export class Performer {
+  private readonly relay: Relay;
+  private readonly turns = new WeakMap<Sandbox, Turns>();
+
+  constructor(
+    context: MessageContext,
+    sandboxes: Sandboxes,
+    private readonly rooms: Rooms,
+    private readonly reports: Reports,
+  ) {
+    this.relay = new Relay(context, sandboxes, (sandbox, unpack, lane) => {
+      if (!rooms.has(sandbox)) return;
+      this.inTurn(sandbox, () => this.dispatchHere(unpack(), { sandbox, number: nextFiring(), lane, onlyNews: false }));
+    });
+  }
+
+  /** For work that no client waits for, and that must keep its order. */
+  inTurn(sandbox: Sandbox, work: () => Promise<unknown>): void {
+    const turns = this.turns.get(sandbox) ?? new Turns((error) => this.reports.failure(messageOf(error)));
+    this.turns.set(sandbox, turns);
+    if (turns.length < MOST_WAITING) turns.add(work);
+    else
+      this.reports.failure(
+        `Messages are being dropped: ${MOST_WAITING} requests wait for their message stubs already.`,
+      );
+  }
+
+  /** Takes its actions in order, up to the first that fails. False if it leaves the message to the next stub. */
+  async perform(stub: MessageStub, occasion: Occasion, number: number = nextFiring()): Promise<boolean> {
+    const { sandbox, cause, channel } = occasion;
+    const isLive = stub.trigger.type === 'open';
+    const firing = { sandbox, number, lane: isLive ? laneOf(stub) : String(number), onlyNews: false };
+    let { onTaken } = occasion;
+    const take = (): void => {
+      onTaken?.();
+      onTaken = undefined;
+    };
+    if (stub.failure !== undefined) {
+      take();
+      channel?.send(failedOutput(stub.failure).messages, firing.lane);
+      return true;
+    }
+    for (const action of stub.actions) {
+      const { target, query } = action;
+      if (target && query && !query.writes) {
+        take();
+        await this.dispatch({ kind: 'query', target, action, cause }, firing);
+        continue;
+      }
+      // A write happens once, however many channels get its result.
+      const values = query && new ActionValues(cause.request, cause.pathTemplate, cause);
+      const output = await (query && values
+        ? queryOutput(action, query, { sandbox, cause, values })
+        : renderOutput(action, cause));
+      if (output.fallsThrough && action === stub.actions[0]) return false;
+      take();
+      const resumes = isLive && !target && channel?.type === 'sse' && output.answer?.stream;
+      const unsent = resumes ? { ...output, messages: rowsAfterLastEvent(output.messages, cause.request) } : output;
+      await this.send(action, unsent, channel, firing);
+      if (output.failure) break;
+    }
+    take();
+    return true;
+  }
+
+  private send(
+    action: Action,
+    output: Output,
+    channel: Channel | undefined,
+    firing: Firing,
+  ): Promise<void> | undefined {
+    const { target } = action;
+    const { messages, failure } = output;
+    if (failure) this.reports.failure(failure.message, failure.status);
+    // Whoever caused a failure is the one to hear of it.
+    if (target && !(failure && channel))
+      return messages.length > 0 ? this.dispatch({ kind: 'messages', target, messages }, firing) : undefined;
+    if (channel) deliver(channel, output, resultOf(action, output, firing), firing);
+    return undefined;
+  }
+
+  private async dispatch(dispatch: Dispatch, firing: Firing): Promise<void> {
+    await Promise.all([this.dispatchHere(dispatch, firing), this.relay.tell(firing.sandbox, dispatch, firing.lane)]);
+  }
+
+  private async dispatchHere(dispatch: Dispatch, firing: Firing): Promise<void> {
+    const channels = this.rooms.channels(firing.sandbox, dispatch.target);
+    if (dispatch.kind === 'query')
+      await deliverToEach(dispatch.action, channels, () => dispatch.cause, firing, this.reports);
+    else for (const channel of channels) channel.send(dispatch.messages, firing.lane);
+  }
+}
