@@ -1,13 +1,18 @@
+import { MockError } from '../problems/mock-error.js';
 import type { Datum, JsonValues } from './dialect.js';
 import { quoted } from './fill.js';
 import { RefusedValue } from './refused-value.js';
 
-/** SQLite would take it for the pattern's end, so that `%\0x%` matched every row. */
-export const NUL_IN_PATTERN = 'holds a NUL character, which a LIKE or GLOB pattern cannot.';
+const NUL_IN_PATTERN = 'holds a NUL character, which a LIKE or GLOB pattern cannot.';
 
 const MOST_PATTERN_BYTES = 50_000;
 /** SQLite reads no JSON that is nested deeper. */
 const MOST_JSON_DEPTH = 1000;
+
+/** SQLite would take it for the pattern's end, so that `%\0x%` matched every row. */
+export function refuseNul(pattern: string): void {
+  if (pattern.includes('\0')) throw new MockError(`a value ${NUL_IN_PATTERN}`);
+}
 
 export function isJson(text: string): boolean {
   try {

@@ -6,11 +6,12 @@ import { numberedKey } from '../tables/writes.js';
 import { shapeOf } from './datum.js';
 import type { Binding, Datum, Dialect, JsonValues, ResultColumn } from './dialect.js';
 import { explainPrepareError } from './explain-error.js';
+import { type Positional, preparePositional, prepareToDescribe } from './markers.js';
 import { foldOptionalFilters } from './optional-filters.js';
 import { type Outline, outlineOf } from './outline/outline.js';
 import { Resolver } from './outline/resolver.js';
 import { oneStatement, refuseReservedTables } from './permitted.js';
-import { applyEdits, type Edit, insertAfter, markerIndex, type Token, tokenize } from './tokens.js';
+import { applyEdits, type Edit, insertAfter } from './tokens.js';
 import { chooseIndexes } from './tuning/choose-indexes.js';
 import { keepOrder } from './tuning/keep-order.js';
 import { timeGuards } from './tuning/time-guards.js';
@@ -84,7 +85,7 @@ function unbound(): never {
 
 function prepareAsWritten(outline: Outline, database: TableDatabase): Prepared {
   try {
-    return database.sqlite.prepare(outline.sql);
+    return prepareToDescribe(outline.sql, database.sqlite);
   } catch (error) {
     throw explainPrepareError(error, outline, database);
   }
@@ -111,7 +112,7 @@ function prepareTuned(resolver: Resolver, bound: readonly Edit[], context: Compi
   const { sql, cores } = resolver.outline;
   const { database } = context;
   const tuned = (edits: readonly Edit[]): Positional =>
-    preparePositional(applyEdits(sql, [...edits, ...bound]), database);
+    preparePositional(applyEdits(sql, [...edits, ...bound]), database.sqlite);
   const order = keepOrder(resolver, context.aggregates);
   const guards = timeGuards(resolver);
   try {
@@ -128,23 +129,4 @@ function prepareTuned(resolver: Resolver, bound: readonly Edit[], context: Compi
 function isLookUp({ prepared, markers }: Positional, { sqlite }: TableDatabase): boolean {
   const plan = sqlite.prepare(`EXPLAIN QUERY PLAN ${prepared.source}`).all(markers.map(() => null));
   return (plan as { detail: string }[]).some(({ detail }) => /^SEARCH .*=\?\)$/.test(detail));
-}
-
-interface Positional {
-  readonly prepared: Prepared;
-  /** Which binding each `?` takes. */
-  readonly markers: readonly number[];
-}
-
-/** SQLite prepares a statement again whenever a bare `?` after one of these gets a new value. `+?` is not looked into. */
-const REPREPARES_AFTER = new Set(['LIMIT', 'OFFSET', 'LIKE', 'GLOB']);
-
-/** Numbered markers would have to be bound by name, which is slower. */
-function preparePositional(sql: string, { sqlite }: TableDatabase): Positional {
-  const tokens = tokenize(sql);
-  const isMarker = (token: Token): boolean => token.kind === 'marker';
-  const edits = tokens.flatMap((token, at) =>
-    isMarker(token) ? [{ ...token, text: REPREPARES_AFTER.has(tokens[at - 1]?.key ?? '') ? '+?' : '?' }] : [],
-  );
-  return { prepared: sqlite.prepare(applyEdits(sql, edits)), markers: tokens.filter(isMarker).map(markerIndex) };
 }

@@ -1,4 +1,5 @@
-import { DAY, MONTHS, startOfDay, WEEKDAYS } from './moment.js';
+import { dayOfYear } from './calendar.js';
+import { DAY, MONTHS, WEEKDAYS } from './moment.js';
 import { splitPattern, unknownLetter } from './pattern.js';
 import { offsetText, type TimeZone } from './time-zone.js';
 
@@ -9,7 +10,6 @@ const year = (value: number, count: number): number => (count === 2 ? value % 10
 const named = (name: string | undefined, count: number): string => (name ?? '').slice(0, count < 4 ? 3 : undefined);
 const month: Field = (clock, count) =>
   count < 3 ? clock.getUTCMonth() + 1 : named(MONTHS[clock.getUTCMonth()], count);
-const dayOfYear = (clock: Date): number => Math.floor((Number(clock) - startOfDay(clock.getUTCFullYear(), 0, 0)) / DAY);
 
 /** Weeks are American: they start on Sunday, and the first holds 1 January. So a week's Saturday gives its year. */
 const saturdayOf = (clock: Date): Date => new Date(Number(clock) + (6 - clock.getUTCDay()) * DAY);

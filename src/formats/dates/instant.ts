@@ -1,8 +1,11 @@
 import { fractionText, isDay } from './calendar.js';
-import { HOUR, MINUTE, startOfDay } from './moment.js';
+import { HOUR, MINUTE, type Moment, startOfDay } from './moment.js';
 
 const ISO =
   /^(\d{4})-(\d\d)-(\d\d)(?:[T ]([01]\d|2[0-4])(?::([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)?)?(?:Z| UTC|(?: ?([-+])| )(\d\d)(?::?(\d\d))?)?)?$/i;
+
+const offsetOf = (sign = '+', hours = '0', minutes = '0'): number =>
+  (Number(hours) * HOUR + Number(minutes) * MINUTE) * (sign === '-' ? -1 : 1);
 
 /**
  * The one spelling of an ISO date's or timestamp's instant, whose order as text is the order in time: UTC with no zone
@@ -16,7 +19,7 @@ export function instantKey(text: string): string | undefined {
   if (!isDay(Number(year), Number(month), Number(day))) return undefined;
   if (hour === undefined) return text;
   const rest = `:${second}${fractionText(fraction)}`;
-  const offset = (Number(zoneHour ?? 0) * HOUR + Number(zoneMinute ?? 0) * MINUTE) * (sign === '-' ? -1 : 1);
+  const offset = offsetOf(sign, zoneHour, zoneMinute);
   if (hour === '24' && `${minute}${rest}` !== '00:00') return undefined;
   let start = `${year}-${month}-${day}T${hour}:${minute}`;
   if (offset !== 0 || hour === '24') {
@@ -24,4 +27,14 @@ export function instantKey(text: string): string | undefined {
     start = new Date(clock + Number(minute) * MINUTE - offset).toISOString().slice(0, -8);
   }
   return rest === ':00' && start.endsWith('T00:00') ? start.slice(0, -6) : start + rest;
+}
+
+/** An ISO date or timestamp in any spelling that a table takes, with the offset that it names. */
+export function parseIsoMoment(text: string): Moment | undefined {
+  const key = instantKey(text);
+  const [, , , , , , , , sign, hours, minutes] = ISO.exec(text) ?? [];
+  if (key === undefined) return undefined;
+  const offset = offsetOf(sign, hours, minutes);
+  const clock = Date.parse(key.length === 10 ? key : `${key}Z`) + offset;
+  return { clock, offset: hours !== undefined || /[ZC]$/i.test(text) ? offset : undefined };
 }

@@ -1,3 +1,4 @@
+import { indexOfName } from './calendar.js';
 import { HOUR, MINUTE, MONTHS, type Moment, startOfDay, WEEKDAYS } from './moment.js';
 import { patternError, splitPattern, unknownLetter } from './pattern.js';
 import { timeZone } from './time-zone.js';
@@ -100,10 +101,6 @@ export const parseUsualDate: DateParser = (text) => {
   const fields: Fields | undefined = USUAL_FORMS.map((form) => form.exec(text)?.groups).find(Boolean);
   return fields && momentOf(fields.weekday ? { zone: 'GMT', ...fields } : fields);
 };
-
-function indexOfName(all: readonly string[], written: string): number {
-  return all.findIndex((name) => name.toLowerCase().startsWith(written.toLowerCase()));
-}
 
 function momentOf(fields: Fields): Moment | undefined {
   if (fields.year === undefined) return undefined;

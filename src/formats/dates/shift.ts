@@ -1,14 +1,9 @@
 import { MockError } from '../../problems/mock-error.js';
 import { suggestion } from '../../problems/nearest.js';
+import { addMonths } from './calendar.js';
 import { DAY, HOUR, MINUTE, type Moment, startOfDay } from './moment.js';
 
 export type Shift = (moment: Moment) => Moment;
-
-function addMonths(date: Date, months: number): number {
-  const [year, month] = [date.getUTCFullYear(), date.getUTCMonth() + months];
-  const day = Math.min(startOfDay(year, month, date.getUTCDate()), startOfDay(year, month + 1, 0));
-  return day + (Number(date) - floorTo(date, DAY));
-}
 
 const floorTo = (date: Date, unit: number): number => Math.floor(Number(date) / unit) * unit;
 

@@ -1,4 +1,5 @@
 import { MockError } from '../../problems/mock-error.js';
+import { twoDigits } from './calendar.js';
 import { HOUR, MINUTE } from './moment.js';
 
 export interface TimeZone {
@@ -24,7 +25,7 @@ export function parseOffset(text: string): number | undefined {
 
 export function offsetText(offset: number, separator: string): string {
   const minutes = Math.trunc(Math.abs(offset) / MINUTE);
-  const parts = [Math.trunc(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, '0'));
+  const parts = [Math.trunc(minutes / 60), minutes % 60].map(twoDigits);
   return (offset < 0 ? '-' : '+') + parts.join(separator);
 }
 

@@ -1,12 +1,14 @@
+import { dayOfYear, isoWeek } from '../../formats/dates/calendar.js';
+import { MONTHS, WEEKDAYS } from '../../formats/dates/moment.js';
+import { utcDate } from '../../formats/dates/sql-moment.js';
+import { compilePattern, formatMoment, patternReader } from '../../formats/dates/sql-pattern.js';
+import { addMonthsKeepingEnd, lastDay, monthsBetween, type Unit } from '../../formats/dates/sql-shift.js';
 import { MockError } from '../../problems/mock-error.js';
 import { memo } from '../../sql/memo.js';
 import { unsupported } from '../syntax/cursor.js';
 import { difference, interval, momentOfText, negative, shifted } from '../translate/arithmetic.js';
 import { asText, convert, expectType } from '../translate/convert.js';
 import { atom, operation, sqlCall, sqliteName, type Value } from '../translate/value.js';
-import { addMonths, DAY_NAMES, dayOfYear, isoWeek, lastDay, MONTH_NAMES, monthsBetween } from '../values/calendar.js';
-import { compilePattern, formatMoment, patternReader } from '../values/date-pattern.js';
-import { utcDate } from '../values/moment.js';
 import {
   BIGINT,
   DATE,
@@ -19,7 +21,6 @@ import {
   TIME,
   TIMESTAMP,
   typeName,
-  type Unit,
 } from '../values/types.js';
 import { type CallSite, computed, type FunctionDefinition, type FunctionTable, rule } from './definition.js';
 
@@ -113,8 +114,8 @@ const PARTS: FunctionTable = {
   'WEEK WEEKOFYEAR': part(INTEGER, (date) => isoWeek(date).week),
   DAYOFWEEK: part(INTEGER, (date) => date.getUTCDay() + 1),
   DAYOFYEAR: part(INTEGER, dayOfYear),
-  DAYNAME: part(TEXT, (date) => DAY_NAMES[date.getUTCDay()]),
-  MONTHNAME: part(TEXT, (date) => MONTH_NAMES[date.getUTCMonth()]),
+  DAYNAME: part(TEXT, (date) => WEEKDAYS[date.getUTCDay()]),
+  MONTHNAME: part(TEXT, (date) => MONTHS[date.getUTCMonth()]),
 };
 
 function extract(site: CallSite, field: Value, moment: Value): Value {
@@ -165,7 +166,7 @@ export const DATE_FUNCTIONS: FunctionTable = {
   'DATE_ADD DATE_SUB': rule(2, 2, dateStep),
   DATEDIFF: rule(2, 3, dateDifference),
   TIMESTAMPDIFF: rule(3, 3, dateDifference),
-  ADD_MONTHS: computed([WHOLE_TIMESTAMP, INTEGER], WHOLE_TIMESTAMP, addMonths),
+  ADD_MONTHS: computed([WHOLE_TIMESTAMP, INTEGER], WHOLE_TIMESTAMP, addMonthsKeepingEnd),
   LAST_DAY: computed([WHOLE_TIMESTAMP], WHOLE_TIMESTAMP, lastDay),
   MONTHS_BETWEEN: computed([TIMESTAMP, TIMESTAMP], DOUBLE, monthsBetween),
   TO_CHAR: toChar,

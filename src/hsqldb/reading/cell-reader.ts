@@ -1,8 +1,9 @@
+import { parseTimestamp } from '../../formats/dates/sql-moment.js';
+import { shift } from '../../formats/dates/sql-shift.js';
 import { MockError } from '../../problems/mock-error.js';
 import type { Cell } from '../../tables/table.js';
 import { conversionFault } from '../values/conversion.js';
 import { FROM_TEXT, fitsBits } from '../values/from-text.js';
-import { parseTimestamp, shift } from '../values/moment.js';
 import { type Filled, type SqlType, TEXT } from '../values/types.js';
 
 export interface ReadColumn {

@@ -1,8 +1,9 @@
+import { add } from '../../formats/decimal/arithmetic.js';
 import type { Decimal } from '../../formats/decimal/decimal.js';
 import type { Cell } from '../../tables/table.js';
 import { exactNumber } from '../values/conversion.js';
-import { add, divide } from '../values/decimal.js';
 import { cellOfDecimal } from '../values/decimal-cell.js';
+import { divide } from '../values/decimal-rules.js';
 import type { Filled } from '../values/types.js';
 
 /** Takes a group's values that are not null, then gives the result. It is not made for a group without any. */

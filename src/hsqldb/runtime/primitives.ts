@@ -1,13 +1,14 @@
+import { shift, type Unit, unitsBetween } from '../../formats/dates/sql-shift.js';
+import { add, multiply, negate } from '../../formats/decimal/arithmetic.js';
 import { decimalText, type Rounding } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import { memo } from '../../sql/memo.js';
 import type { Cell } from '../../tables/table.js';
 import { comparedNumber, comparedText, foldCase, globPattern } from '../values/comparing.js';
 import { conversion, conversionFault, exactNumber } from '../values/conversion.js';
-import { add, divide, divisionByZero, multiply, negate, toScale } from '../values/decimal.js';
 import { cellOfDecimal } from '../values/decimal-cell.js';
-import { shift, unitsBetween } from '../values/moment.js';
-import { type Filled, TEXT, typeName, typeOfCode, type Unit } from '../values/types.js';
+import { divide, divisionByZero, toScale } from '../values/decimal-rules.js';
+import { type Filled, TEXT, typeName, typeOfCode } from '../values/types.js';
 
 const typeOf = memo(typeOfCode);
 

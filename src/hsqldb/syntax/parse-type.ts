@@ -1,5 +1,6 @@
+import type { Unit } from '../../formats/dates/sql-shift.js';
 import { MockError } from '../../problems/mock-error.js';
-import { MAX_DIGITS } from '../values/decimal.js';
+import { MAX_DIGITS } from '../values/decimal-rules.js';
 import {
   BIGINT,
   BOOLEAN,
@@ -13,7 +14,6 @@ import {
   TEXT,
   TIME,
   TIMESTAMP,
-  type Unit,
 } from '../values/types.js';
 import { type Cursor, unsupported } from './cursor.js';
 

@@ -1,4 +1,5 @@
-import type { SqlType, Unit } from '../values/types.js';
+import type { Unit } from '../../formats/dates/sql-shift.js';
+import type { SqlType } from '../values/types.js';
 
 export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
 export type Operator = '+' | '-' | '*' | '/' | '||';

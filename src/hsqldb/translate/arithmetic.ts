@@ -1,3 +1,4 @@
+import type { Unit } from '../../formats/dates/sql-shift.js';
 import { parseDecimal } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 import type { Operator } from '../syntax/tree.js';
@@ -18,7 +19,6 @@ import {
   TEXT,
   TIMESTAMP,
   typeName,
-  type Unit,
 } from '../values/types.js';
 import { asText, convert, expectType } from './convert.js';
 import { literal, NULL_VALUE, operand, operation, primitive, type Value } from './value.js';

@@ -1,9 +1,9 @@
+import { localNow } from '../../formats/dates/sql-moment.js';
 import { MockError } from '../../problems/mock-error.js';
 import type { Binding, ParameterShape } from '../../sql/dialect.js';
 import type { Cell } from '../../tables/table.js';
 import type { Script } from '../script/declarations.js';
 import { FROM_TEXT } from '../values/from-text.js';
-import { localNow } from '../values/moment.js';
 import { BIGINT, type Filled, type SqlType, TIMESTAMP } from '../values/types.js';
 import { atom, literal, type Value } from './value.js';
 

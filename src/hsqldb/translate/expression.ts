@@ -1,9 +1,9 @@
+import { fractionOf } from '../../formats/dates/sql-moment.js';
 import { MockError } from '../../problems/mock-error.js';
 import { choose } from '../functions/choices.js';
 import { NILADIC_FUNCTIONS } from '../functions/function-table.js';
 import { unsupported } from '../syntax/cursor.js';
 import type { Comparison, Expression, Node } from '../syntax/tree.js';
-import { fractionOf } from '../values/moment.js';
 import { BOOLEAN, isMoment, TEXT, typeName } from '../values/types.js';
 import { arithmetic, difference, interval, negative, numberLiteral } from './arithmetic.js';
 import { translateCall } from './call.js';

@@ -1,10 +1,11 @@
+import { parseTimestamp } from '../../formats/dates/sql-moment.js';
 import { MockError } from '../../problems/mock-error.js';
+import { refuseNul } from '../../sql/blame-value.js';
 import type { Cell } from '../../tables/table.js';
 import { conversion } from './conversion.js';
-import { toScale } from './decimal.js';
 import { decimalOfCell, shortestText } from './decimal-cell.js';
+import { toScale } from './decimal-rules.js';
 import { fitsBits } from './from-text.js';
-import { parseTimestamp } from './moment.js';
 import { type SqlType, TEXT } from './types.js';
 
 /** Text as a value to compare with one of `type`. Text that spells none is null, which matches no row. */
@@ -27,6 +28,7 @@ export const foldCase = (text: string): string => text.toUpperCase();
 /** A LIKE pattern for SQLite's GLOB, which heeds case. */
 export function globPattern(pattern: string, escapeCharacter?: string): string {
   if (escapeCharacter !== undefined && escapeCharacter.length !== 1) throw new MockError('ESCAPE takes one character.');
+  refuseNul(pattern);
   let glob = '';
   let escaped = false;
   for (const character of pattern) {

@@ -1,9 +1,10 @@
+import { cutFraction, localNow, parseTimestamp } from '../../formats/dates/sql-moment.js';
+import { countsMonths, unitLength } from '../../formats/dates/sql-shift.js';
 import { type Decimal, parseDecimal } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
-import { fitsDigits, toScale, wholePart } from './decimal.js';
 import { cellOfDecimal, decimalOfCell, shortestText } from './decimal-cell.js';
+import { fitsDigits, toScale, wholePart } from './decimal-rules.js';
 import { FROM_TEXT, fitsBits, SPELLINGS } from './from-text.js';
-import { countsMonths, cutFraction, localNow, parseTimestamp, unitLength } from './moment.js';
 import { sqlText } from './to-text.js';
 import { type Filled, isMoment, isNumber, type SqlType, typeName } from './types.js';
 

@@ -1,6 +1,6 @@
 import { type Decimal, decimalText } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
-import { MAX_DIGITS } from './decimal.js';
+import { MAX_DIGITS } from './decimal-rules.js';
 
 /*
  * SQLite has no exact decimals, so a DECIMAL is held as text that sorts as the number does:

@@ -1,7 +1,7 @@
+import { cutFraction, parseDate, parseTime, parseTimestamp } from '../../formats/dates/sql-moment.js';
 import { parseDecimal } from '../../formats/decimal/decimal.js';
-import { wholePart } from './decimal.js';
 import { cellOfDecimal, cellOfPlainText } from './decimal-cell.js';
-import { cutFraction, parseDate, parseTime, parseTimestamp } from './moment.js';
+import { wholePart } from './decimal-rules.js';
 import type { Filled, Kind, SqlType } from './types.js';
 
 const PLAIN_DECIMAL = /^(?:-?[1-9]\d{0,99}|0)(?:\.\d{1,99})?$/;

@@ -1,7 +1,7 @@
+import { fractionOf, localMilliseconds, wholeSeconds } from '../../formats/dates/sql-moment.js';
 import { javaDouble } from '../../formats/decimal/decimal.js';
 import type { ResultColumn } from '../../sql/dialect.js';
 import { shortestText, writtenText } from './decimal-cell.js';
-import { fractionOf, localMilliseconds, wholeSeconds } from './moment.js';
 import type { Filled, Kind, SqlType } from './types.js';
 
 type Writer = (cell: Filled) => string;

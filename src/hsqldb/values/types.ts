@@ -1,8 +1,8 @@
+import type { Unit } from '../../formats/dates/sql-shift.js';
 import type { ValueType } from '../../sql/dialect.js';
 import type { Cell } from '../../tables/table.js';
 
 export type Kind = ValueType | 'interval';
-export type Unit = 'YEAR' | 'QUARTER' | 'MONTH' | 'WEEK' | 'DAY' | 'HOUR' | 'MINUTE' | 'SECOND' | 'MILLISECOND';
 
 /** A cell that is not null. */
 export type Filled = NonNullable<Cell>;

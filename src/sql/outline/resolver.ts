@@ -2,6 +2,7 @@ import type { Database } from 'better-sqlite3';
 import { nameKey } from '../../tables/database.js';
 import type { Column, Table } from '../../tables/table.js';
 import type { Catalog } from '../dialect.js';
+import { prepareToDescribe } from '../markers.js';
 import { isIdentifier, type Range, textOf, unbracket } from '../tokens.js';
 import type { FromItem } from './from-items.js';
 import type { Core, Outline } from './outline.js';
@@ -86,7 +87,7 @@ export class Resolver {
     // A table function's arguments may name columns of its neighbours, and its columns do not depend on them.
     const body = source.kind === 'function' ? `${source.name}()` : textOf(sql, tokens, source.body);
     try {
-      const columns = this.sqlite.prepare(`${prefix}SELECT * FROM ${body}`).columns();
+      const columns = prepareToDescribe(`${prefix}SELECT * FROM ${body}`, this.sqlite).columns();
       return columns.map(({ name, table, column }) => ({ name, origin: originOf(this.catalog, table, column) }));
     } catch {
       // It names a column of an enclosing query, so it cannot be prepared alone.

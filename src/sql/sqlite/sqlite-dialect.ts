@@ -1,6 +1,7 @@
 import type { Database } from 'better-sqlite3';
 import { MockError } from '../../problems/mock-error.js';
 import type { Binding, Catalog, Dialect, ShapedSql, SqliteColumn, Translation } from '../dialect.js';
+import { prepareToDescribe } from '../markers.js';
 import { applyEdits, type Token, tokenize } from '../tokens.js';
 import { resultColumns } from './result-columns.js';
 import { installSqlFunctions } from './runtime/install.js';
@@ -49,7 +50,7 @@ function attempt(typing: Typing): Attempt | undefined {
 /** Undefined if SQLite refuses the statement. */
 function columnsOf(sql: string, sqlite: Database): SqliteColumn[] | undefined {
   try {
-    const prepared = sqlite.prepare(sql);
+    const prepared = prepareToDescribe(sql, sqlite);
     return prepared.reader ? prepared.columns() : [];
   } catch {
     return undefined;

@@ -1,4 +1,5 @@
 import { formatDate } from '../../formats/dates/format-date.js';
+import { parseIsoMoment } from '../../formats/dates/instant.js';
 import { instantOf, type Moment, momentAt } from '../../formats/dates/moment.js';
 import { compileDateParser, parseUsualDate } from '../../formats/dates/parse-date.js';
 import { parseShift, parseTruncation } from '../../formats/dates/shift.js';
@@ -33,7 +34,7 @@ function templateDate({ clock, offset = 0 }: Moment, format?: string, zone?: Tim
 function momentFrom(value: Value): Moment {
   if (value instanceof TemplateDate) return momentAt(value.instant, value.offset);
   if (isNumber(value)) return momentAt(Number(value), MACHINE_ZONE.offsetAt(Number(value)));
-  const moment = parseUsualDate(textOf(value).replace(/^([\d-]{10}) /, '$1T'));
+  const moment = parseIsoMoment(textOf(value)) ?? parseUsualDate(textOf(value));
   if (!moment) throw new MockError(`${shown(value)} is not a date. Read it with parseDate and a format.`);
   return moment;
 }

@@ -1,3 +1,4 @@
+import { add, multiply, negate } from '../../formats/decimal/arithmetic.js';
 import {
   type Decimal,
   decimalText,
@@ -15,20 +16,16 @@ import { numberFormat } from './number-format.js';
 
 type Arithmetic = (left: Decimal, right: Decimal) => Decimal;
 
-function aligned(apply: (left: bigint, right: bigint) => bigint): Arithmetic {
-  return (left, right): Decimal => {
-    const scale = Math.max(left.scale, right.scale);
-    return { units: apply(rescale(left, scale).units, rescale(right, scale).units), scale };
-  };
-}
-
-const multiply: Arithmetic = (left, right) => ({ units: left.units * right.units, scale: left.scale + right.scale });
+const remainder: Arithmetic = (left, right) => {
+  const scale = Math.max(left.scale, right.scale);
+  return { units: rescale(left, scale).units % rescale(right, scale).units, scale };
+};
 
 const OPERATORS: ReadonlyMap<string, Arithmetic> = new Map(
   Object.entries<Arithmetic>({
-    '+': aligned((a, b) => a + b),
-    '-': aligned((a, b) => a - b),
-    '%': aligned((a, b) => a % b),
+    '+': add,
+    '-': (left, right) => add(left, negate(right)),
+    '%': remainder,
     '*': multiply,
     x: multiply,
     // The quotient has as many decimals as the dividend.

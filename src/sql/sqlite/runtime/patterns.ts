@@ -1,5 +1,4 @@
-import { MockError } from '../../../problems/mock-error.js';
-import { NUL_IN_PATTERN } from '../../blame-value.js';
+import { refuseNul } from '../../blame-value.js';
 import type { Argument } from './numbers.js';
 
 const CASED_BEYOND_ASCII = /(?![a-zA-Z])\p{Changes_When_Casemapped}/gu;
@@ -20,7 +19,7 @@ export const foldCase = (cell: Argument): Argument =>
   typeof cell === 'string' ? cell.replace(CASED_BEYOND_ASCII, foldLetter) : cell;
 
 export function checkedPattern(cell: Argument): Argument {
-  if (typeof cell === 'string' && cell.includes('\0')) throw new MockError(`a value ${NUL_IN_PATTERN}`);
+  if (typeof cell === 'string') refuseNul(cell);
   return cell;
 }
 

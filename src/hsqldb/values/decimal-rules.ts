@@ -1,3 +1,4 @@
+import { digitCount, quotient } from '../../formats/decimal/arithmetic.js';
 import { type Decimal, type Rounding, rescale } from '../../formats/decimal/decimal.js';
 import { MockError } from '../../problems/mock-error.js';
 
@@ -14,17 +15,6 @@ export function toScale(value: Decimal, scale: number, rounding: Rounding = 'HAL
 
 export const wholePart = (value: Decimal): bigint => toScale(value, 0, 'DOWN').units;
 
-export function add(left: Decimal, right: Decimal): Decimal {
-  const scale = Math.max(left.scale, right.scale);
-  return { units: toScale(left, scale).units + toScale(right, scale).units, scale };
-}
-
-export const negate = ({ units, scale }: Decimal): Decimal => ({ units: -units, scale });
-
-export function multiply(left: Decimal, right: Decimal): Decimal {
-  return { units: left.units * right.units, scale: left.scale + right.scale };
-}
-
 export function divisionByZero(): never {
   throw new MockError('division by zero. NULLIF(divisor, 0) gives null instead.');
 }
@@ -32,9 +22,9 @@ export function divisionByZero(): never {
 /** The quotient, cut after `scale` fraction digits. */
 export function divide(left: Decimal, right: Decimal, scale: number): Decimal {
   if (right.units === 0n) divisionByZero();
-  return { units: toScale(left, scale + right.scale, 'DOWN').units / right.units, scale };
+  return quotient(left, right, scale);
 }
 
-export function fitsDigits({ units }: Decimal, digits: number): boolean {
-  return units === 0n || String(units < 0n ? -units : units).length <= digits;
+export function fitsDigits(value: Decimal, digits: number): boolean {
+  return value.units === 0n || digitCount(value) <= digits;
 }

@@ -1,6 +1,9 @@
 import { MockError } from '../../problems/mock-error.js';
-import { DAY_NAMES, dayOfYear, isoWeek, MONTH_NAMES } from './calendar.js';
-import { timestampOfUtc, utcDate } from './moment.js';
+import { dayOfYear, indexOfName, isoWeek } from './calendar.js';
+import { MONTHS, WEEKDAYS } from './moment.js';
+import { timestampOfUtc, utcDate } from './sql-moment.js';
+
+/* The patterns of SQL's TO_CHAR and TO_DATE, such as `DD MON YYYY`. */
 
 type Part = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second' | 'millisecond' | 'afternoon';
 
@@ -26,7 +29,7 @@ function digits(
 
 function named(names: readonly string[], length: number | undefined, of: (date: Date) => number, part?: Part): Element {
   const short = names.map((name) => name.slice(0, 3).toLowerCase());
-  const value = (text: string): number => short.indexOf(text.slice(0, 3).toLowerCase()) + 1;
+  const value = (text: string): number => indexOfName(names, text) + 1;
   return {
     write: (date): string => names[of(date)]?.slice(0, length) ?? '',
     read: { text: [...names, ...short].join('|'), part, value },
@@ -47,14 +50,14 @@ const ELEMENTS: Readonly<Record<string, Element>> = {
   YYYY: digits(4, (date) => date.getUTCFullYear(), 'year'),
   IYYY: digits(4, (date) => isoWeek(date).year),
   YY: digits(2, (date) => date.getUTCFullYear() % 100, 'year', nearYear),
-  MONTH: named(MONTH_NAMES, undefined, (date) => date.getUTCMonth(), 'month'),
-  MON: named(MONTH_NAMES, 3, (date) => date.getUTCMonth(), 'month'),
+  MONTH: named(MONTHS, undefined, (date) => date.getUTCMonth(), 'month'),
+  MON: named(MONTHS, 3, (date) => date.getUTCMonth(), 'month'),
   MM: digits(2, (date) => date.getUTCMonth() + 1, 'month'),
   IW: digits(2, (date) => isoWeek(date).week),
   WW: digits(2, (date) => Math.ceil(dayOfYear(date) / 7)),
   W: digits(1, (date) => Math.ceil(date.getUTCDate() / 7)),
-  DAY: named(DAY_NAMES, undefined, (date) => date.getUTCDay()),
-  DY: named(DAY_NAMES, 3, (date) => date.getUTCDay()),
+  DAY: named(WEEKDAYS, undefined, (date) => date.getUTCDay()),
+  DY: named(WEEKDAYS, 3, (date) => date.getUTCDay()),
   DDD: digits(1, dayOfYear),
   DD: digits(2, (date) => date.getUTCDate(), 'day'),
   HH24: digits(2, (date) => date.getUTCHours(), 'hour'),
