@@ -45,6 +45,8 @@ export interface ResultColumn {
   readonly untyped?: boolean;
   /** What its JSON holds in every row, where that is sure. A `decimal` is any number. */
   readonly type?: ColumnType;
+  /** As in `Column`. */
+  readonly isNested?: boolean;
   /** The cell as JSON text. */
   json(cell: NonNullable<Cell>): string;
   /** The cell as a parameter of a subquery, or a condition's key. */

@@ -88,6 +88,7 @@ export function resultColumns(
       table: isPlainReference ? origin?.table.name : undefined,
       type: sureType(fields?.[at], isHidden),
       untyped: !origin,
+      isNested: origin?.column.isNested,
       json,
       datum,
     };
