@@ -1,0 +1,16 @@
+import { onTestFinished, test } from 'vitest';
+import { hasRedis, startRedis } from '../../support/redis.mjs';
+
+const skipped = !hasRedis && process.env.REQUIRE_REDIS !== '1';
+
+// Vitest does not show what a skipped file logs through `console`.
+if (skipped) process.stderr.write('Skipped the tests of replicas: no redis-server on PATH.\n');
+
+export const redisTest = test.skipIf(skipped);
+
+export async function ownRedis(start = startRedis) {
+  if (!hasRedis) throw new Error('REQUIRE_REDIS is 1, but there is no redis-server on PATH.');
+  const redis = await start();
+  onTestFinished(() => redis.stop());
+  return redis;
+}
