@@ -1,5 +1,6 @@
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { stringifyJson } from '../formats/json/json.js';
+import { forJavaClient, isJavaClient } from '../http/java-client.js';
 import { readBody } from '../http/read-body.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
 import type { Settings } from '../settings/options.js';
@@ -32,12 +33,16 @@ const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[]
   consoleRoutes,
 ];
 
-function sendError(error: unknown, _request: FastifyRequest, reply: FastifyReply): void {
+function shown(json: unknown, { headers }: FastifyRequest, status: number): unknown {
+  return isJavaClient(headers) ? forJavaClient(json, status) : json;
+}
+
+function sendError(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const status = error instanceof MockError ? error.status : ((error as { statusCode?: number }).statusCode ?? 500);
   reply
     .code(status)
     .type('application/json')
-    .send(JSON.stringify(errorJson(messageOf(error))));
+    .send(JSON.stringify(shown(errorJson(messageOf(error)), request, status)));
 }
 
 function createApp(settings: Settings): FastifyInstance {
@@ -47,6 +52,7 @@ function createApp(settings: Settings): FastifyInstance {
   });
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (request: FastifyRequest) => readBody(request.raw, settings.maxBodySize));
+  app.addHook('preSerialization', async (request, reply, json) => shown(json, request, reply.statusCode));
   app.setReplySerializer((payload) => stringifyJson(payload, '  '));
   // WireMock sends no charset.
   app.addHook('onSend', async (_request, reply) => {

@@ -85,7 +85,7 @@ export interface Difference {
 
 export interface NearMiss {
   readonly stubMapping: Stub;
-  readonly matchResult: { readonly differences: readonly Difference[] };
+  readonly matchResult: { readonly subEvents: readonly { readonly data: Difference }[] };
 }
 
 export interface Scenario {

@@ -11,7 +11,7 @@ function Differences({ miss: { stubMapping, matchResult } }: { miss: NearMiss })
       <p class="row">
         <StubLink stub={stubMapping} />
       </p>
-      {matchResult.differences.map(({ errorMessage, expected, actual }, index) => (
+      {matchResult.subEvents.map(({ data: { errorMessage, expected, actual } }, index) => (
         <div key={index} class="difference">
           <strong>{errorMessage}</strong>
           <span class="muted">Stub</span>
@@ -20,7 +20,7 @@ function Differences({ miss: { stubMapping, matchResult } }: { miss: NearMiss })
           <pre class="code error">{actual ?? <em>absent</em>}</pre>
         </div>
       ))}
-      {matchResult.differences.length === 0 && (
+      {matchResult.subEvents.length === 0 && (
         <p class="remark">It fits the request now. It may have changed since, or fallen through for lack of rows.</p>
       )}
     </>
