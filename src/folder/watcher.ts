@@ -3,6 +3,8 @@ import path from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
 import { codeOf, messageOf } from '../problems/mock-error.js';
 import type { Settings } from '../settings/options.js';
+import { dataDirOf, profileDataDirOf } from '../tables/places.js';
+import { LinkedFiles } from '../tables/sources/linked-files.js';
 import type { Folder } from './folder.js';
 import { statOrNothing } from './list-files.js';
 
@@ -32,6 +34,7 @@ export class Watcher {
   private folders = new Map<string, string>();
   private readonly pending = new Map<Area, { readonly timer: NodeJS.Timeout; readonly since: number }>();
   private readonly followers = new Map<string, FSWatcher>();
+  private readonly linked = new LinkedFiles(() => this.schedule('data'));
   private restarting: Promise<void> | undefined;
   private lastError: string | undefined;
   private isClosed = false;
@@ -46,6 +49,7 @@ export class Watcher {
 
   async close(): Promise<void> {
     this.isClosed = true;
+    this.linked.follow([]);
     for (const { timer } of this.pending.values()) clearTimeout(timer);
     await this.restarting;
     await Promise.all([this.watcher, ...this.followers.values()].map((watcher) => watcher.close()));
@@ -80,6 +84,9 @@ export class Watcher {
 
   /** Each is watched through its folder, because an editor may replace it, and it may not be there yet. */
   private follow(): void {
+    const { rootDir, profile } = this.settings;
+    const dataDirs = [dataDirOf(rootDir), ...(profile === undefined ? [] : [profileDataDirOf(rootDir, profile)])];
+    if (!this.isClosed) this.linked.follow(dataDirs);
     const { followed } = this.folder;
     for (const parent of new Set([...followed].map((file) => path.dirname(file)))) {
       if (this.isClosed || this.followers.has(parent)) continue;
