@@ -30,6 +30,7 @@ async function runSql(sql: string, { json, ...options }: Flags): Promise<void> {
   const data = await openData({ ...resolveSettings(options), onProgress: progress.update }).finally(progress.done);
   try {
     for (const problem of data.problems()) TERMINAL_LOG.problem(problem);
+    data.keepTables();
     const result = parseJson(await data.query(sql)) as Result;
     console.log(json ? jsonRows(result) : textTable(result.columns, result.rows));
   } finally {
@@ -45,5 +46,7 @@ export function sqlCommand(): Command {
     .option('--json', 'print an array of objects instead of a table')
     .option('--query-timeout <ms>', 'how long the query may run', Number)
     .option('--max-rows <count>', 'how many rows it may give', Number)
+    .option('--cache-dir <folder>', 'where slow tables are kept between runs')
+    .option('--no-cache', 'neither read nor write that cache')
     .action(runSql);
 }

@@ -37,6 +37,8 @@ export interface DataService {
   endpoint(parameters: JsonObject, origin: string): CsvEndpoint;
   /** Reads the configuration and tables that changed. Resolves, once they are in service, to whether any did. */
   reload(): Promise<boolean>;
+  /** Keeps slow tables and their indexes for the next start. It does nothing once any sandbox has had rows. */
+  keepTables(): void;
   /** Requests may be waiting from now on, so a large table gets a new index in the background. */
   startServing(): void;
   /** A new sandbox's rows: those of the files. */

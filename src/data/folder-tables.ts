@@ -6,6 +6,7 @@ import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
 import { nameKey } from '../tables/database.js';
 import type { TableReport } from '../tables/table.js';
 import { type ProgressListener, type StagedChange, TableLoader } from '../tables/table-loader.js';
+import type { ReadyTable } from '../tables/table-store.js';
 import { type DataFolder, type Project, readDataFolder } from './data-folder.js';
 
 export interface FolderOptions {
@@ -34,8 +35,9 @@ export class FolderTables {
   constructor(
     private readonly engine: SqlEngine,
     private readonly options: FolderOptions,
+    ready: readonly ReadyTable[],
   ) {
-    this.loader = new TableLoader(engine.database, (file, fraction) => options.onProgress?.(file, fraction));
+    this.loader = new TableLoader(engine.database, (table, fraction) => options.onProgress?.(table, fraction), ready);
   }
 
   get project(): Project | undefined {
@@ -47,8 +49,8 @@ export class FolderTables {
   }
 
   /** The first load, which logs nothing. */
-  async open(): Promise<void> {
-    await this.reload();
+  async open(folder: DataFolder): Promise<void> {
+    await this.reloadChanged(folder);
     this.isOpening = false;
   }
 
@@ -88,11 +90,11 @@ export class FolderTables {
     await this.loader.idle();
   }
 
-  private async reloadChanged(): Promise<boolean> {
+  private async reloadChanged(read?: DataFolder): Promise<boolean> {
     // Listing the folder takes turns; reading the tables does not, so a small edit need not wait for a large one.
     const listing = this.reading.then(async () => {
       const before = this.latest;
-      const folder = await readDataFolder(path.resolve(this.options.rootDir), before, this.options.profile);
+      const folder = read ?? (await readDataFolder(path.resolve(this.options.rootDir), before, this.options.profile));
       this.latest = folder;
       return { before, folder, turn: ++this.turns, ...(await this.loader.start(folder.sources, folder.passedOver)) };
     });

@@ -1,12 +1,14 @@
+import path from 'node:path';
 import type { JsonObject } from '../formats/json/json.js';
 import type { Limits } from '../problems/limits.js';
 import { MockError } from '../problems/mock-error.js';
 import { SqlEngine } from '../sql/engine.js';
 import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
 import { ChangeSet } from '../tables/changes/change-set.js';
-import { TableDatabase } from '../tables/database.js';
+import { openStore, type StoreOptions } from '../tables/open-store.js';
 import type { TableReport } from '../tables/table.js';
 import { runAdHocQuery } from './ad-hoc-query.js';
+import { readDataFolder } from './data-folder.js';
 import type { DataService } from './data-service.js';
 import { Endpoint } from './endpoint.js';
 import { type FolderOptions, FolderTables } from './folder-tables.js';
@@ -14,7 +16,7 @@ import { changeSetOf, SandboxRows } from './rows/sandbox-rows.js';
 import type { Job, Reply } from './slow-lane/messages.js';
 import { SlowLane } from './slow-lane/slow-lane.js';
 
-export interface DataOptions extends FolderOptions {
+export interface DataOptions extends FolderOptions, StoreOptions {
   readonly limits: Limits;
   /** How long a request's SQL may hold up the others before it moves to another process. */
   readonly patienceMs?: number;
@@ -46,12 +48,15 @@ function countedIn(changes: ChangeSet, report: TableReport): TableReport {
  * what the files say and each `SandboxRows` what requests changed; the slow lane runs a request's SQL on one of each.
  */
 export async function openData(options: DataOptions): Promise<OpenData> {
-  const database = new TableDatabase();
+  const folder = await readDataFolder(path.resolve(options.rootDir), undefined, options.profile);
+  const store = await openStore(folder.sources, options);
+  const { database } = store;
   const engine = new SqlEngine(database, sqliteDialect(database.sqlite), options.limits);
-  const tables = new FolderTables(engine, options);
+  const tables = new FolderTables(engine, options, store.ready);
   const slowLane = new SlowLane(engine, () => tables.project, options.patienceMs);
   const unchanged = new ChangeSet(engine.switchboard);
-  await tables.open();
+  let hasRows = false;
+  await tables.open(folder);
   return {
     engine,
     get configuration(): JsonObject {
@@ -62,8 +67,14 @@ export async function openData(options: DataOptions): Promise<OpenData> {
     onTablesReplaced: tables.onReplaced.bind(tables),
     problems: tables.problems.bind(tables),
     versionOf: (name): string | undefined => database.peek(name)?.digest,
-    openRows: (listener): SandboxRows => new SandboxRows(engine, listener),
+    openRows(listener): SandboxRows {
+      hasRows = true;
+      return new SandboxRows(engine, listener);
+    },
     tables: (rows): TableReport[] => tables.reports().map((one) => (rows ? countedIn(changeSetOf(rows), one) : one)),
+    keepTables(): void {
+      if (!hasRows) store.keep(tables.reports());
+    },
     startServing(): void {
       engine.isServing = true;
     },
@@ -74,7 +85,7 @@ export async function openData(options: DataOptions): Promise<OpenData> {
     async close(): Promise<void> {
       await Promise.all([slowLane.close(), tables.close()]);
       await engine.switchboard.close();
-      database.sqlite.close();
+      await store.close();
     },
   };
 }
