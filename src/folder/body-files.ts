@@ -28,11 +28,9 @@ export class BodyFiles {
   /** The profile's comes first. */
   private readonly folders: readonly string[];
 
-  constructor(choice: FolderChoice | string) {
-    if (typeof choice === 'string') choice = { rootDir: choice };
-    const { rootDir } = choice;
+  constructor(choice: FolderChoice) {
     this.folders = layersOf(choice, '__files')
-      .map((layer) => path.join(rootDir, layer))
+      .map((layer) => path.join(choice.rootDir, layer))
       .reverse();
   }
 
