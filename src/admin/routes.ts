@@ -4,6 +4,7 @@ import { forJavaClient, isJavaClient } from '../http/java-client.js';
 import { readBody } from '../http/read-body.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
 import type { Settings } from '../settings/options.js';
+import { accessRoutes } from './access/access-routes.js';
 import type { AdminContext } from './admin-context.js';
 import { consoleRoutes } from './console-routes.js';
 import { csvRoutes } from './csv-routes.js';
@@ -68,6 +69,7 @@ function createApp(settings: Settings): FastifyInstance {
 /** Fastify routes the admin API, but has no port: it is handed the requests. */
 export async function adminRoutes(context: AdminContext, shutDown?: () => Promise<void>): Promise<FastifyInstance> {
   const app = createApp(context.settings);
+  accessRoutes(app, context);
   serverRoutes(app, context, shutDown);
   for (const register of ROUTES) register(app, context);
   await app.ready();

@@ -3,7 +3,9 @@ import { Command } from 'commander';
 import { MockError } from '../problems/mock-error.js';
 import { VERSION } from '../settings/version.js';
 import { checkCommand } from './check.js';
+import { hashPasswordCommand } from './hash-password.js';
 import { initCommand } from './init.js';
+import { runCommand } from './run.js';
 import { serveCommand } from './serve.js';
 import { sqlCommand } from './sql.js';
 
@@ -12,9 +14,11 @@ const program = new Command('csvmock')
   .description('A WireMock-compatible mock server that answers from SQL over CSV files.')
   .version(VERSION)
   .addCommand(serve, { isDefault: true })
+  .addCommand(runCommand())
   .addCommand(initCommand())
   .addCommand(checkCommand())
   .addCommand(sqlCommand())
+  .addCommand(hashPasswordCommand())
   .addHelpText('after', () => `\nWith no command, csvmock serves.\n\n${serve.helpInformation()}`);
 
 // A reader such as `head` may close the pipe. That must not end a server, or make a command look failed.
