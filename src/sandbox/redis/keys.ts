@@ -13,8 +13,8 @@ export class Keys {
   private readonly start: string;
 
   constructor(prefix: string) {
-    if (!/^[\w.:-]{1,128}$/.test(prefix))
-      throw new MockError(`--state-prefix takes 1 to 128 letters, digits and . _ - : but is "${prefix}".`);
+    if (!/^[\w.:%-]{1,128}$/.test(prefix))
+      throw new MockError(`--state-prefix takes 1 to 128 letters, digits and . _ - : % but is "${prefix}".`);
     // No prefix or name holds a slash, so those of one mock are never those of another.
     this.start = `${prefix}/1/`;
     this.channel = `${this.start}notices`;
