@@ -4,6 +4,7 @@ import type { ServicesOptions } from './services/run-services.js';
 import { type MockServices, servicesHandle } from './services/services-handle.js';
 import type { ServerOptions } from './settings/options.js';
 
+export type { Channels, EventFields, Send } from './messages/send.js';
 export type { MockSandbox, Row, TableChanges, TokenOptions } from './server/sandbox-handle.js';
 export type { MockServer, MockServices, ServerOptions, ServicesOptions };
 

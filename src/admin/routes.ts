@@ -6,12 +6,15 @@ import { MockError, messageOf } from '../problems/mock-error.js';
 import type { Settings } from '../settings/options.js';
 import { accessRoutes } from './access/access-routes.js';
 import type { AdminContext } from './admin-context.js';
+import { channelRoutes } from './channel-routes.js';
 import { consoleRoutes } from './console-routes.js';
 import { csvRoutes } from './csv-routes.js';
 import { errorJson } from './error-json.js';
 import { fileRoutes } from './file-routes.js';
 import { journalRoutes } from './journal-routes.js';
 import { mappingRoutes } from './mapping-routes.js';
+import { messageMappingRoutes } from './message-mapping-routes.js';
+import { messageRoutes } from './message-routes.js';
 import { nearMissRoutes } from './near-miss-routes.js';
 import { recordingRoutes } from './recording-routes.js';
 import { sandboxRoutes } from './sandbox-routes.js';
@@ -31,6 +34,9 @@ const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[]
   csvRoutes,
   sandboxRoutes,
   signInRoutes,
+  channelRoutes,
+  messageMappingRoutes,
+  messageRoutes,
   consoleRoutes,
 ];
 

@@ -54,7 +54,8 @@ function compileBehaviour(
   });
   const csv = usesCsv(response) ? data.endpoint(parameters ?? {}, origin) : undefined;
   let respond: Responder;
-  if (csv) respond = csvResponder({ mapping, origin, endpoint: csv, pathTemplate }, templates, modelOf, files);
+  if (csv)
+    respond = csvResponder({ mapping, origin, endpoint: csv, pathTemplate, settings }, templates, modelOf, files);
   else if (response.proxyBaseUrl !== undefined) respond = proxyResponder(response, templates, modelOf, context);
   else respond = plainResponder(mapping, templates, modelOf, files);
   const webhookTemplates = new StubTemplates(true);

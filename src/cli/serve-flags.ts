@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { byteCount } from '../formats/text/byte-count.js';
 import { DEFAULT_STATE_PREFIX, DEFAULTS, SANDBOX_HEADER } from '../settings/options.js';
-import { wireFlags } from './wire-flags.js';
 import { contractFlags } from './openapi.js';
+import { wireFlags } from './wire-flags.js';
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text): number => {
@@ -85,6 +85,9 @@ export function serveFlags(): Option[] {
     new Option('--admin-api-allow-origin <origins>', 'let pages of these origins use the admin API').argParser(list),
     new Option('--admin-api-require-https', 'refuse admin requests over plain HTTP'),
     ...contractFlags(),
+    new Option('--max-channels <count>', 'how many WebSockets and streams may be open')
+      .argParser(wholeNumber(0, 2 ** 31 - 1))
+      .default(DEFAULTS.maxChannels),
     new Option('--sandbox-header <name>', "the header that names a request's sandbox").default(SANDBOX_HEADER),
     new Option('--max-sandboxes <count>', 'how many sandboxes there may be, besides the default one')
       .argParser(wholeNumber(0, 2 ** 31 - 1))

@@ -4,6 +4,7 @@ import { type DataOptions, openData } from '../data/open-data.js';
 import { BodyFiles } from '../folder/body-files.js';
 import { Folder } from '../folder/folder.js';
 import { checkProfile } from '../folder/profiles.js';
+import { MESSAGES } from '../messages/capability.js';
 import { CONTRACT } from '../openapi/capability.js';
 import { HttpClient } from '../outgoing/http-client.js';
 import type { Problem } from '../problems/problem.js';
@@ -16,7 +17,7 @@ import { SIGN_IN } from '../sign-in/capability.js';
 export type ProgressListener = DataOptions['onProgress'];
 
 /** A request meets their hooks in this order. */
-const CAPABILITIES: readonly CapabilityDefinition[] = [CONTRACT, SIGN_IN];
+const CAPABILITIES: readonly CapabilityDefinition[] = [CONTRACT, SIGN_IN, MESSAGES];
 
 /** A loaded mock folder with its sandboxes. It has no port and no watcher. */
 export interface OpenFolder {

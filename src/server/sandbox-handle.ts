@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { stringifyJson } from '../formats/json/json.js';
 import { parseJson } from '../formats/json/parse-json.js';
+import { type Send, sender } from '../messages/send.js';
 import { MockError } from '../problems/mock-error.js';
 import { resetSandbox } from '../sandbox/edit-stubs.js';
 import { DEFAULT_SANDBOX } from '../sandbox/home.js';
@@ -39,6 +40,8 @@ export interface MockSandbox {
   changes(): Promise<{ readonly tables: Record<string, TableChanges> }>;
   /** An access token of `signIn` for a username, an email or an id, which is good in this sandbox. */
   token(user: string | number, options?: TokenOptions): Promise<string>;
+  /** Sends a message to this sandbox's open channels: `send('/chat', { text: 'hi' })`. */
+  readonly send: Send;
   /** Back to what the files say, with an empty journal. */
   reset(): Promise<void>;
   /** Ends it, and frees its place among `maxSandboxes`. */
@@ -86,6 +89,7 @@ export function sandboxHandle({ service, url, settings }: RunningServer, name: s
       const baseUrl = name === DEFAULT_SANDBOX ? url : url + SANDBOX_PATH + name;
       return (await signIn.testToken(await sandboxes.current(name), baseUrl, wish)).access_token;
     },
+    send: sender(service.capabilities, () => sandboxes.current(name)),
     reset,
     close,
     [Symbol.asyncDispose]: close,

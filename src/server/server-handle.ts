@@ -1,3 +1,4 @@
+import type { Send } from '../messages/send.js';
 import { DEFAULT_SANDBOX } from '../sandbox/home.js';
 import type { RunningServer } from './listening.js';
 import { type MockSandbox, sandboxHandle, type TokenOptions } from './sandbox-handle.js';
@@ -13,6 +14,8 @@ export interface MockServer {
   sandbox(name?: string): MockSandbox;
   /** An access token of `signIn` for a username, an email or an id, in the default sandbox. */
   token(user: string | number, options?: TokenOptions): Promise<string>;
+  /** Sends a message to the default sandbox's open channels: `send('/chat', { text: 'hi' })`. */
+  readonly send: Send;
   /** Undoes writes, drops added stubs, restarts scenarios and clears the journal, in the default sandbox. */
   reset(): Promise<void>;
   /** Reads the files that changed, and resolves when they are in service. */
@@ -23,13 +26,14 @@ export interface MockServer {
 
 export function serverHandle(running: RunningServer): MockServer {
   const { service, url, port, httpsUrl, close } = running;
-  const { reset, token } = sandboxHandle(running, DEFAULT_SANDBOX);
+  const { reset, token, send } = sandboxHandle(running, DEFAULT_SANDBOX);
   return {
     url,
     port,
     httpsUrl,
     sandbox: (name) => sandboxHandle(running, name),
     token,
+    send,
     reset,
     reload: () => service.folder.reload(),
     close,

@@ -2,6 +2,7 @@ import { MockError } from '../problems/mock-error.js';
 
 /** A `urlPathTemplate`: text with `{variables}`, each within one segment, and `**` for any number of segments. */
 export interface PathTemplate {
+  readonly source: string;
   readonly names: readonly string[];
   /** The fixed text around its leading whole-segment variables. Every matching path starts that way. */
   readonly literals: readonly string[];
@@ -25,7 +26,12 @@ export function compilePathTemplate(template: string): PathTemplate {
     }
   }
   const expression = new RegExp(`^${source}$`);
-  return { names, literals: leadingLiterals(pieces), values: (path) => expression.exec(path)?.slice(1) };
+  return {
+    source: template,
+    names,
+    literals: leadingLiterals(pieces),
+    values: (path) => expression.exec(path)?.slice(1),
+  };
 }
 
 function leadingLiterals(pieces: readonly string[]): string[] {

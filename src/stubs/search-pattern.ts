@@ -39,7 +39,10 @@ export function searchPattern(json: JsonObject, limits: Limits): RequestPattern 
   return { ...pattern, matches };
 }
 
-export function metadataTest(pattern: JsonObject, limits: Limits): (mapping: StubMapping | undefined) => boolean {
+export function metadataTest(
+  pattern: JsonObject,
+  limits: Limits,
+): (mapping: Pick<StubMapping, 'metadata'> | undefined) => boolean {
   const matcher = orRefuse(() => compileValueMatcher(pattern, limits));
   return (mapping) => mapping?.metadata !== undefined && matcher.matches(stringifyJson(mapping.metadata));
 }
