@@ -40,14 +40,14 @@ function describedRequest(json: JsonObject): ReceivedRequest {
   };
 }
 
-/** WireMock's Java client cannot read an item of `diffDescriptions`, and passes over `differences`. */
+/** WireMock's Java client cannot read an item of `diffDescriptions`, nor a key of our own. A sub-event may hold anything. */
 function matchResult(distance: number, differences: readonly Difference[]): object {
-  const described = differences.map(({ part, expected, actual }) => ({
-    expected,
-    actual,
-    errorMessage: `${part} does not match`,
+  const subEvents = differences.map(({ part, expected, actual }) => ({
+    type: 'DIFFERENCE',
+    timeOffsetNanos: 0,
+    data: { expected, actual, errorMessage: `${part} does not match` },
   }));
-  return { distance, diffDescriptions: [], differences: described, subEvents: [] };
+  return { distance, diffDescriptions: [], subEvents };
 }
 
 function nearMissesOf(received: ReceivedRequest, all: readonly Stub[], scenarios: ScenarioStates): object[] {

@@ -9,7 +9,11 @@ import { type AdminContext, sandboxOf } from './admin-context.js';
 import { jsonOf } from './request-json.js';
 
 export function recordingRoutes(app: FastifyInstance, { settings, recorder }: AdminContext): void {
-  const specOf = (request: FastifyRequest): RecordSpec => checked('recordSpec', jsonOf(request, settings.limits, {}));
+  const specOf = (request: FastifyRequest): RecordSpec => {
+    // WireMock's Java client writes `requestBodyPattern` under this name.
+    const { requestBodyPatternFactory: requestBodyPattern, ...spec } = jsonOf(request, settings.limits, {});
+    return checked('recordSpec', requestBodyPattern ? { requestBodyPattern, ...spec } : spec);
+  };
   app.get('/recordings/status', async (request) => ({ status: recordingOf(await sandboxOf(request)).status }));
   app.post('/recordings/start', needs('admin'), async (request) => {
     await recorder.start(await sandboxOf(request), specOf(request));

@@ -19,6 +19,8 @@ export interface TemplateRequest {
   readonly baseUrl: string;
   readonly clientIp: string;
   readonly body: Buffer;
+  /** The claims of a good bearer token. */
+  readonly token?: Value;
   id(): string;
   bodyText(): string;
   /** The variables of the stub's `urlPathTemplate`. */
@@ -120,6 +122,7 @@ const REQUEST: Members<TemplateRequest> = {
   path,
   headers: (request) => headersOf(request.headers()),
   cookies: (request) => grouped(request.cookies()),
+  token: (request) => request.token,
   body: (request) => request.bodyText(),
   bodyAsBase64: (request) => request.body.toString('base64'),
   binary: (request) => isBinary(request.headers()),

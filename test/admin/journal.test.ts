@@ -68,7 +68,7 @@ test('near misses come closest first, with what differed', async () => {
     stubMapping: { request: { urlPath: '/a' } },
     matchResult: {
       diffDescriptions: [],
-      differences: [{ expected: '/a', actual: '/a1', errorMessage: 'urlPath does not match' }],
+      subEvents: [{ data: { expected: '/a', actual: '/a1', errorMessage: 'urlPath does not match' } }],
     },
   });
   expect((await nearMisses('POST', '/near-misses/request', { url: '/a2' }))[0].stubMapping.request.urlPath).toBe('/a');
