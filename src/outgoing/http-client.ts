@@ -10,8 +10,6 @@ import type { Authenticators } from './authenticators.js';
 import { Connector } from './connector.js';
 import { type OutgoingRequest, outgoingHeaders } from './outgoing-request.js';
 
-export { httpUrl } from './outgoing-request.js';
-
 export interface TargetAnswer {
   /** Its headers are as they came. Its body ends with an error after `--proxy-timeout` of silence. */
   readonly message: http.IncomingMessage;

@@ -33,7 +33,7 @@ export function requestJson(received: ReceivedRequest): object {
     loggedDateString: new Date(received.time).toISOString(),
     bodyAsBase64: received.body.toString('base64'),
     body: request.text,
-    protocol: 'HTTP/1.1',
+    protocol: received.connection.protocol ?? 'HTTP/1.1',
     scheme: received.connection.scheme,
     host: request.host,
     port: request.port,

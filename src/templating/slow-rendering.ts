@@ -18,7 +18,7 @@ export interface Rendition {
   readonly assigns: boolean;
 }
 
-interface PackedRequest extends Pick<TemplateRequest, 'method' | 'url' | 'baseUrl' | 'clientIp'> {
+interface PackedRequest extends Pick<TemplateRequest, 'method' | 'url' | 'baseUrl' | 'clientIp' | 'token'> {
   readonly id: string;
   readonly body: string;
   readonly bodyText: string;
@@ -33,9 +33,9 @@ interface PackedRequest extends Pick<TemplateRequest, 'method' | 'url' | 'baseUr
 const MS_PER_ROW = 0.02;
 
 function packRequest(request: TemplateRequest): PackedRequest {
-  const { method, url, baseUrl, clientIp } = request;
+  const { method, url, baseUrl, clientIp, token } = request;
   return {
-    ...{ method, url, baseUrl, clientIp },
+    ...{ method, url, baseUrl, clientIp, token },
     id: request.id(),
     body: request.body.toString('base64'),
     bodyText: request.bodyText(),
