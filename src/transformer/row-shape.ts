@@ -37,6 +37,8 @@ interface Field {
   readonly label: string;
   readonly readers: Reader[];
   readonly children: Map<string, Field>;
+  /** All its values are keys of an object in a JSON file, which a row with none of them did not have. */
+  isOptional: boolean;
 }
 
 export function labelOf({ label, table }: ResultColumn, aliases: Readonly<Record<string, AliasKeys>>): string {
@@ -66,7 +68,7 @@ function shapeRows(node: RowFormat, resultColumns: readonly ResultColumn[]): Row
   const kept = columns.filter(({ label }) => !node.taken.includes(label));
   const root = new Map<string, Field>();
   for (const { column, at, label } of kept)
-    if (!node.mask.includes(label)) addField(root, label, cellReader(column, at));
+    if (!node.mask.includes(label)) addField(root, label, cellReader(column, at), column.isNested);
   for (const [at, { field }] of node.subqueries.entries()) addField(root, field, (_, results) => results[at]);
   return {
     labels: new Map(columns.map((column) => [column.label, column])),
@@ -75,7 +77,7 @@ function shapeRows(node: RowFormat, resultColumns: readonly ResultColumn[]): Row
   };
 }
 
-function addField(root: Map<string, Field>, label: string, reader: Reader): void {
+function addField(root: Map<string, Field>, label: string, reader: Reader, isOptional = false): void {
   const path = fieldPath(label);
   let fields = root;
   for (const [depth, key] of path.entries()) {
@@ -83,7 +85,9 @@ function addField(root: Map<string, Field>, label: string, reader: Reader): void
       label: path.slice(0, depth + 1).join('__'),
       readers: [],
       children: new Map(),
+      isOptional,
     };
+    field.isOptional &&= isOptional;
     fields.set(key, field);
     if (depth === path.length - 1) field.readers.push(reader);
     fields = field.children;
@@ -109,11 +113,14 @@ function membersWriter(fields: ReadonlyMap<string, Field>, includeNulls: boolean
 
 const leavesOf = ({ readers, children }: Field): Reader[] => [...readers, ...[...children.values()].flatMap(leavesOf)];
 
-function fieldReader({ label, readers, children }: Field, includeNulls: boolean): Reader {
+function fieldReader({ label, readers, children, isOptional }: Field, includeNulls: boolean): Reader {
   const [only] = readers;
   if (only && readers.length === 1 && children.size === 0) return only;
   const members = membersWriter(children, includeNulls);
-  const nested: Reader = (row, results) => (children.size > 0 ? `{${members(row, results)}}` : undefined);
+  const nested: Reader = (row, results) => {
+    const json = members(row, results);
+    return children.size === 0 || (isOptional && json === '') ? undefined : `{${json}}`;
+  };
   if (!only) return nested;
   const leaves = [...children.values()].flatMap(leavesOf);
   return (row, results) => {
