@@ -33,6 +33,7 @@ if (!(rows >= 100 && rounds >= 1 && seconds > 0) || names.some((name) => !Object
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'csvmock-bench-'));
 process.on('exit', () => fs.rmSync(folder, { recursive: true, force: true })).on('SIGINT', () => process.exit(130));
+process.env.XDG_CACHE_HOME = path.join(folder, 'cache');
 console.log(`${whole(rows)} rows, ${rounds} rounds of ${seconds} s, Node.js ${process.versions.node}`);
 console.log(
   `${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, ${whole(os.totalmem() / 2 ** 30)} GiB, ${os.type()}`,

@@ -23,5 +23,7 @@ export function checkCommand(): Command {
     .option('--root-dir <dir>', 'the mock folder', '.')
     .addOption(new Option('--wiremock-dir <dir>', 'check each service of its wiremock.yaml').conflicts('rootDir'))
     .option('--profile <name>', 'check it with this profile')
+    .option('--cache-dir <folder>', 'where slow tables are kept between runs')
+    .option('--no-cache', 'neither read nor write that cache')
     .action(check);
 }

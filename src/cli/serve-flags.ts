@@ -44,6 +44,11 @@ export function serveFlags(): Option[] {
     new Option('--disable-banner', 'do not list the tables and endpoints at the start'),
     new Option('--no-watch', 'do not reload files when they change'),
     new Option('--watch-poll', 'find changes by polling, for mounted drives'),
+    new Option(
+      '--cache-dir <folder>',
+      "where slow tables are kept between starts; by default in the user's cache folder",
+    ),
+    new Option('--no-cache', 'neither read nor write that cache'),
     new Option('--global-response-templating', 'render every stub as a template'),
     new Option('--local-response-templating', 'render the stubs that ask for it, as is the default'),
     new Option('--disable-response-templating', 'render no stub as a template'),

@@ -71,7 +71,7 @@ export async function serveUntilStopped(start: () => Promise<Running>): Promise<
 async function start(flags: Flags): Promise<Running> {
   const { startListening } = await import('../server/listening.js');
   const progress = terminalProgress();
-  const options = { ...flags, ...(await usableWireFlags(flags)), log: TERMINAL_LOG };
+  const options = { ...flags, ...(await usableWireFlags(flags)), log: progress.beside(TERMINAL_LOG) };
   const server = await startListening(options, progress.update).finally(progress.done);
   announce(server, flags);
   return server;

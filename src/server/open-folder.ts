@@ -53,6 +53,7 @@ export async function openFolder(settings: Settings, onProgress?: ProgressListen
       () => client.close(),
     );
     await folder.load();
+    data.keepTables();
     const sandboxes = new Sandboxes(settings, folder, await homeMaker(settings, folder));
     closers.push(() => sandboxes.close());
     await sandboxes.start();
