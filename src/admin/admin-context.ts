@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import type { Capabilities } from '../answering/capabilities.js';
+import type { Metrics } from '../answering/metrics.js';
 import type { Folder } from '../folder/folder.js';
 import type { Recorder } from '../outgoing/recorder.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
@@ -16,6 +17,7 @@ export interface AdminContext {
   readonly sandboxes: Sandboxes;
   readonly capabilities: Capabilities;
   readonly recorder: Recorder;
+  readonly metrics: Metrics;
   /** With `--users`. */
   readonly users: UsersFile | undefined;
   /** Under `csvmock run`, the list of its services. */

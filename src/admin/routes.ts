@@ -15,6 +15,7 @@ import { journalRoutes } from './journal-routes.js';
 import { mappingRoutes } from './mapping-routes.js';
 import { messageMappingRoutes } from './message-mapping-routes.js';
 import { messageRoutes } from './message-routes.js';
+import { metricsRoutes } from './metrics-routes.js';
 import { nearMissRoutes } from './near-miss-routes.js';
 import { recordingRoutes } from './recording-routes.js';
 import { sandboxRoutes } from './sandbox-routes.js';
@@ -33,6 +34,7 @@ const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[]
   recordingRoutes,
   csvRoutes,
   sandboxRoutes,
+  metricsRoutes,
   signInRoutes,
   channelRoutes,
   messageMappingRoutes,

@@ -8,6 +8,7 @@ import { MockRequest } from '../stubs/mock-request.js';
 import { failedOutcome, isLater, type Later, type Outcome } from '../stubs/outcome.js';
 import type { RankedStub, Stub } from '../stubs/stub.js';
 import type { Trace, TraceReport } from '../transformer/exchange.js';
+import { withConsoleLink } from './front-door.js';
 import type { AnswerHooks } from './hooks.js';
 import { unmatchedReply } from './unmatched.js';
 
@@ -132,7 +133,12 @@ function unmatched(question: Question, trace: Trace | undefined): Progress {
     return match({ ...question, respelled: new MockRequest({ ...request.received, url }) }, undefined, trace);
   const offered = firstOf(hooks, (hook) => hook.answerUnmatched?.(request, sandbox)) ?? { reply: undefined };
   return whenDone(offered, (outcome) =>
-    answerOf(undefined, outcome, outcome.reply ?? unmatchedReply(folder, sandbox, request), trace),
+    answerOf(
+      undefined,
+      outcome,
+      outcome.reply ?? withConsoleLink(unmatchedReply(folder, sandbox, request), request),
+      trace,
+    ),
   );
 }
 

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { performance } from 'node:perf_hooks';
 import type { Folder } from '../folder/folder.js';
 import { preflightReply, withCors } from '../http/cors.js';
 import { hasBody, readBody } from '../http/read-body.js';
@@ -18,11 +19,13 @@ import { type Answer, answer, type Question } from './answer.js';
 import type { Capabilities } from './capabilities.js';
 import { deliver } from './deliver.js';
 import { forJournal, journalledAtEnd } from './journalling.js';
+import { Metrics } from './metrics.js';
 import { logRequest } from './request-log.js';
 
 interface Exchange extends Question {
   readonly incoming: IncomingMessage;
   readonly response: ServerResponse;
+  readonly started: number;
 }
 
 function delayOf(definition: ResponseDefinition | undefined, global: GlobalSettings): number {
@@ -36,6 +39,7 @@ function delayOf(definition: ResponseDefinition | undefined, global: GlobalSetti
  * is the hot path: a request with no body, for a stub that need not wait, is answered within the call and makes no promise.
  */
 export class StubTraffic {
+  readonly metrics: Metrics = new Metrics();
   private lastFailure: string | undefined;
 
   constructor(
@@ -79,8 +83,17 @@ export class StubTraffic {
 
   private serve(incoming: IncomingMessage, response: ServerResponse, request: MockRequest): void {
     try {
+      const started = performance.now();
       const sandbox = this.sandboxes.get(request.received.connection.sandbox);
-      const exchange = { request, folder: this.folder, sandbox, hooks: this.capabilities.active, incoming, response };
+      const exchange = {
+        request,
+        folder: this.folder,
+        sandbox,
+        hooks: this.capabilities.active,
+        incoming,
+        response,
+        started,
+      };
       const answered = answer(exchange);
       const done =
         answered instanceof Promise
@@ -109,6 +122,7 @@ export class StubTraffic {
       delayMs,
       processMs: Date.now() - request.received.time,
     };
+    this.metrics.count(request.received.time, performance.now() - exchange.started, event.mapping !== undefined);
     if (settings.verbose) logRequest(settings.log, event, stub?.origin ?? outcome.mapping?.name);
     for (const hook of hooks) hook.served?.(request, sandbox, event);
     if (proxied && !reply.stream) this.recorder.noteProxied(sandbox, event);

@@ -48,7 +48,7 @@ export async function openService(
   const recorder = new Recorder(settings, folder);
   const traffic = new StubTraffic(settings, folder, sandboxes, capabilities, recorder);
   const admin = openAdminApi(
-    { settings, folder, sandboxes, capabilities, recorder, users, services: host.services },
+    { settings, folder, sandboxes, capabilities, recorder, metrics: traffic.metrics, users, services: host.services },
     host,
   );
   const stopWatching = settings.watch === false ? undefined : watch(settings, opened);
