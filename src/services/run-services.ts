@@ -43,6 +43,7 @@ async function start(service: RunningService, list: () => ServiceList, onProgres
   } catch (error) {
     service.status = 'failed';
     service.error = messageOf(error);
+    // If a port was the trouble, this fails too, which stops them all.
     service.standIn = await standIn(service.definition, service.options, service.error);
   }
 }
@@ -68,8 +69,6 @@ export async function runServices(given: ServicesOptions, onProgress?: ProgressL
       status: 'starting',
     }),
   );
-  // Before any folder is loaded, which may take long.
-  for (const { definition, options } of services) await (await standIn(definition, options)).close();
 
   const close = async (): Promise<void> => {
     await Promise.all(services.map((service) => (service.server ?? service.standIn)?.close()));

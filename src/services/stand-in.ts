@@ -13,15 +13,15 @@ export interface StandIn {
 
 /**
  * Holds a service's ports, and answers 503 with `cause`: a refused connection would tell a tester nothing.
- * Without a cause it only shows that the ports are free. An error names the port's place in the file.
+ * An error names the port's place in the file.
  */
-export async function standIn(service: ServiceDefinition, options: ServerOptions, cause?: string): Promise<StandIn> {
-  const error = `The service "${service.key}" ${cause === undefined ? 'is starting.' : `did not start: ${cause}`}`;
+export async function standIn(service: ServiceDefinition, options: ServerOptions, cause: string): Promise<StandIn> {
+  const error = `The service "${service.key}" did not start: ${cause}`;
   const answer: RequestListener = (_incoming, response): void => void sendReply(response, jsonReply(503, { error }));
   const listeners: Listener[] = [];
   const close = async (): Promise<void> => void (await Promise.all(listeners.map((listener) => listener.close())));
   const open = async ({ port, isHttps }: ServicePort): Promise<Listener> => {
-    const certificate = isHttps && cause !== undefined ? await loadCertificate(options) : undefined;
+    const certificate = isHttps ? await loadCertificate(options) : undefined;
     return listen({ port, bindAddress: options.bindAddress ?? 'localhost', certificate }, answer);
   };
   for (const port of service.ports.filter(({ port, isHttps }) => port !== 0 && (isHttps || !options.disableHttp))) {
