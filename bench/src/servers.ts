@@ -63,7 +63,7 @@ export const jsonServer = (file: string): Launch => ({
   probe: '/customers/5',
 });
 
-async function freePort(): Promise<number> {
+export async function freePort(): Promise<number> {
   const probe = net.createServer().listen(0, HOST);
   await once(probe, 'listening');
   const { port } = probe.address() as net.AddressInfo;

@@ -1,0 +1,59 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { HOST } from './load.js';
+import { inSeconds, median, medianRatio, printTable, type Settings, times, whole } from './rounds.js';
+import { freePort, type Launch, using } from './servers.js';
+import { writeShop } from './shop.js';
+
+const SERVICES = 10;
+const ROWS = 1000;
+const PROBE = '/nested?id=5';
+/** Long enough for the watchers, which start after the first answer. */
+const SETTLING_MS = 1500;
+const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+
+interface Cost {
+  readonly ms: number;
+  readonly now: number;
+  readonly peak: number;
+}
+
+/** From starting the process until each of its services has answered a query. */
+async function costOf(dir: string, count: number): Promise<Cost> {
+  const others = await Promise.all(Array.from({ length: count - 1 }, freePort));
+  const command: Launch['command'] = (port) => {
+    const lines = [...others, port].map((one, at) => `  shop${at}: {port: ${one}}\n`);
+    fs.writeFileSync(path.join(dir, 'wiremock.yaml'), `services:\n${lines.join('')}`);
+    return [process.execPath, MAIN, 'run', '--wiremock-dir', dir, '--bind-address', HOST];
+  };
+  return using({ server: { command, probe: PROBE } }, async ({ server }) => {
+    const asked = performance.now();
+    const answers = await Promise.all(others.map((port) => fetch(`http://${HOST}:${port}${PROBE}`)));
+    const ms = server.startMs + performance.now() - asked;
+    if (answers.some(({ ok }) => !ok)) throw new Error('A service did not answer its query.');
+    await sleep(SETTLING_MS);
+    return { ms, ...server.memory() };
+  });
+}
+
+export async function services({ folder, rounds }: Settings): Promise<void> {
+  const dir = path.join(folder, 'services');
+  for (let at = 0; at < SERVICES; at++) writeShop(path.join(dir, `shop${at}`), ROWS, 'plain');
+  const sides = [1, SERVICES].map((count) => ({ count, costs: [] as Cost[] }));
+  // The first round warms the disk's cache, and waits out files that were written a moment ago.
+  for (let round = 0; round <= rounds; round++)
+    for (const { count, costs } of round % 2 ? sides : sides.toReversed()) costs.push(await costOf(dir, count));
+  const row = (title: string, field: keyof Cost, format: (value: number) => string): string[] => {
+    const [one = [], many = []] = sides.map(({ costs }) => costs.slice(1).map((cost) => cost[field]));
+    return [title, format(median(one)), format(median(many)), times(medianRatio(many, one))];
+  };
+  const megabytes = (value: number): string => `${whole(value)} MB`;
+  printTable(`Services of ${whole(ROWS)} rows in one process`, [
+    ['', '1 service', `${SERVICES} services`, 'ratio'],
+    row('until each has answered', 'ms', inSeconds),
+    row('memory at rest', 'now', megabytes),
+    row('peak memory', 'peak', megabytes),
+  ]);
+}
