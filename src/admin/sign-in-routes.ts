@@ -5,7 +5,7 @@ import { type AdminContext, connectionOf, sandboxOf } from './admin-context.js';
 import { jsonOf } from './request-json.js';
 
 export function signInRoutes(app: FastifyInstance, { folder, capabilities, settings }: AdminContext): void {
-  app.post('/csv/tokens', needs('editor'), async (request, reply) => {
+  app.post('/csv/tokens', needs('admin'), async (request, reply) => {
     const signIn = await requireSignIn(folder, capabilities);
     const { scheme, authority, prefix } = connectionOf(request);
     const baseUrl = `${scheme}://${request.host || authority}${prefix}`;

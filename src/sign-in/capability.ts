@@ -7,7 +7,10 @@ import { declaresToken } from './token-key.js';
 
 /** A stub that asks for a token opens it even with no `signIn`, so that the stub is refused and not left open. */
 export const SIGN_IN: CapabilityDefinition<SignIn> = {
-  isWanted: ({ folder }) => isJsonObject(folder.data.configuration.signIn) || folder.mappings.stubs.some(declaresToken),
+  isWanted: ({ folder }) =>
+    isJsonObject(folder.data.configuration.signIn) ||
+    isJsonObject(folder.data.configuration.token) ||
+    folder.mappings.stubs.some(declaresToken),
   isWantedFor: declaresToken,
   async open(context): Promise<SignIn> {
     const { openSignIn } = await import('./sign-in.js');

@@ -35,7 +35,9 @@ function templateNeedsToken({ mapping }: Stub, folder: Folder, isGlobal: boolean
 export function demandOf(stub: Stub, folder: Folder, templatesEverywhere: boolean): Demand | undefined {
   const { configuration } = folder.data;
   if (!isJsonObject(configuration.signIn)) {
-    return declaresToken(stub) ? { fault: `${stub.origin}: token: needs "signIn" in the configuration.` } : undefined;
+    return declaresToken(stub) || (stub.csv && isJsonObject(configuration.token))
+      ? { fault: `${stub.origin}: it asks for a token, which needs "signIn" in the configuration.` }
+      : undefined;
   }
   const { token = stub.csv && configuration.token } = stub.mapping.response.transformerParameters ?? {};
   if (isJsonObject(token)) return declared(token, stub.origin);
