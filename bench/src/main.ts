@@ -4,6 +4,7 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { memory, reload, scale, start } from './costs.js';
 import { others, rates } from './rates.js';
+import { redisMemory, replicas } from './replicas.js';
 import { type Settings, whole } from './rounds.js';
 import { writeShop } from './shop.js';
 
@@ -14,6 +15,8 @@ const PARTS: Readonly<Record<string, (settings: Settings, shop: string) => Promi
   memory,
   reload,
   scale,
+  replicas,
+  'redis-memory': redisMemory,
 };
 
 const { values, positionals } = parseArgs({

@@ -14,7 +14,7 @@ const FLAGS = [
 ];
 const NO_BROWSER = 'no chromium on PATH, and CHROMIUM_PATH is not set';
 
-const executablePath =
+export const executablePath =
   process.env.CHROMIUM_PATH ||
   (process.env.PATH ?? '')
     .split(path.delimiter)
