@@ -1,7 +1,7 @@
 import fs from 'node:fs/promises';
 import tls from 'node:tls';
 import { codeOf, errorAt, MockError, messageOf } from '../problems/mock-error.js';
-import { type Certificate, type KeyStore, readKeyStore, trustAnchors } from './key-store.js';
+import { type Certificate, type KeyStore, readKeyStore } from './key-store.js';
 
 export interface TruststoreOptions {
   /** PKCS#12 or PEM: whose client certificates and proxy targets to trust, and a key to show those targets. */
@@ -21,7 +21,7 @@ export interface TlsOptions extends TruststoreOptions {
   readonly disableHttp2Tls?: boolean;
 }
 
-export interface ServerTls extends Certificate, Pick<tls.TlsOptions, 'ca' | 'requestCert'> {
+export interface ServerTls extends Certificate, Pick<tls.TlsOptions, 'ca' | 'requestCert' | 'allowPartialTrustChain'> {
   readonly http2: boolean;
 }
 
@@ -88,6 +88,7 @@ async function ownCertificate(options: TlsOptions): Promise<Certificate> {
 export async function loadCertificate(options: TlsOptions): Promise<ServerTls> {
   const own = { ...(await ownCertificate(options)), http2: !options.disableHttp2Tls };
   if (!options.httpsRequireClientCert) return own;
-  // As in WireMock, the server's own certificates stand in for a trust store.
-  return { ...own, ca: trustAnchors(readTruststore(options)?.certificates.join('') ?? own.cert), requestCert: true };
+  // As in Java: the server's own certificates stand in for a trust store, and a trusted one need not be a root.
+  const ca = [...(readTruststore(options)?.certificates ?? [own.cert])];
+  return { ...own, ca, requestCert: true, allowPartialTrustChain: true };
 }

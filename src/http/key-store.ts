@@ -25,8 +25,6 @@ interface Entries {
 
 /** WireMock's, for every store. */
 const DEFAULT_PASSWORD = 'password';
-/** DER for a list of trusted uses that holds anyExtendedKeyUsage. */
-const TRUSTED_FOR_ANY_USE = Buffer.from('300830060604551d2500', 'hex');
 const JAVA_FORMATS: Readonly<Record<string, string>> = { feedfeed: 'JKS', cececece: 'JCEKS' };
 
 function pemEntries(text: string): Entries {
@@ -118,14 +116,4 @@ export function readKeyStore(file: string, passwords: readonly (string | undefin
   } catch (error) {
     throw new MockError(`${file} cannot be opened: ${messageOf(error)}.`);
   }
-}
-
-/** Java trusts any certificate in a trust store. OpenSSL trusts only roots, and those that carry this mark. */
-export function trustAnchors(pem: string): string[] {
-  return pemEntries(pem).certificates.map(({ raw }) => {
-    const lines = Buffer.concat([raw, TRUSTED_FOR_ANY_USE])
-      .toString('base64')
-      .replace(/.{1,64}/g, '$&\n');
-    return `-----BEGIN TRUSTED CERTIFICATE-----\n${lines}-----END TRUSTED CERTIFICATE-----\n`;
-  });
 }

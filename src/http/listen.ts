@@ -20,6 +20,10 @@ export interface ListenOptions {
   readonly certificate?: ServerTls | undefined;
 }
 
+interface SharingContext extends http.Server {
+  readonly _sharedCreds?: { readonly context: { setAllowPartialTrustChain?(): void } };
+}
+
 /** A client that keeps idle connections for a minute must not find them closed. */
 const HTTP_OPTIONS = {
   keepAliveTimeout: 72_000,
@@ -43,6 +47,8 @@ function answerHalfClosed(server: http.Server, event: 'connection' | 'secureConn
 async function secureServer({ http2, ...tls }: ServerTls, handler: http.RequestListener): Promise<http.Server> {
   const ALPNProtocols = http2 ? ['h2', 'http/1.1'] : ['http/1.1'];
   const server = (await import('node:https')).createServer({ ...HTTP_OPTIONS, ...tls, ALPNProtocols }, handler);
+  // Node's server does not pass this option on to its context.
+  if (tls.allowPartialTrustChain) (server as SharingContext)._sharedCreds?.context.setAllowPartialTrustChain?.();
   if (http2) (await import('./http2.js')).serveHttp2(server, handler);
   return server;
 }

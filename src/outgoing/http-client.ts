@@ -3,7 +3,6 @@ import http from 'node:http';
 import type { Socket } from 'node:net';
 import type { SecureContext } from 'node:tls';
 import { MAX_HEADER_BYTES } from '../http/header-list.js';
-import { trustAnchors } from '../http/key-store.js';
 import { LONGEST_DELAY_MS } from '../http/timers.js';
 import { codeOf, MockError, messageOf } from '../problems/mock-error.js';
 import type { Settings } from '../settings/options.js';
@@ -22,8 +21,8 @@ export interface TargetAnswer {
 async function secureContextOf(settings: Settings): Promise<SecureContext> {
   const [tls, { readTruststore }] = await Promise.all([import('node:tls'), import('../http/certificate.js')]);
   const { certificates = [], identity } = readTruststore(settings) ?? {};
-  const ca = [...tls.rootCertificates, ...trustAnchors(certificates.join(''))];
-  return tls.createSecureContext({ ...identity, ca });
+  const ca = [...tls.rootCertificates, ...certificates];
+  return tls.createSecureContext({ ...identity, ca, allowPartialTrustChain: true });
 }
 
 /** Makes the calls of proxies and webhooks. */
