@@ -7,6 +7,8 @@ const ANSWER_LIMIT_MS = 60_000;
 export interface Load {
   readonly port: number;
   nextUrl(): string;
+  /** More header lines for a request, each with its line end. */
+  readonly nextHeaders?: (() => string) | undefined;
   /** The load ends after this long, or once `until` settles. */
   readonly seconds: number;
   readonly until?: Promise<unknown>;
@@ -26,7 +28,7 @@ export interface LoadResult {
  * Keeps one request in flight on each of 16 connections. It speaks just enough HTTP on bare sockets, because a
  * general client with a new URL for each request is slower than the servers, and would make them all look alike.
  */
-export async function runLoad({ port, nextUrl, seconds, until, check }: Load): Promise<LoadResult> {
+export async function runLoad({ port, nextUrl, nextHeaders, seconds, until, check }: Load): Promise<LoadResult> {
   const started = performance.now();
   let ends = started + seconds * 1000;
   void until?.finally(() => {
@@ -39,7 +41,8 @@ export async function runLoad({ port, nextUrl, seconds, until, check }: Load): P
       let sentAt = 0;
       const send = (): void => {
         sentAt = performance.now();
-        if (sentAt < ends) socket.write(`GET ${nextUrl()} HTTP/1.1\r\nHost: ${HOST}:${port}\r\n\r\n`, 'latin1');
+        if (sentAt < ends)
+          socket.write(`GET ${nextUrl()} HTTP/1.1\r\nHost: ${HOST}:${port}\r\n${nextHeaders?.() ?? ''}\r\n`, 'latin1');
         else {
           socket.destroy();
           resolve();

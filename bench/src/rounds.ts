@@ -13,6 +13,7 @@ export interface Settings {
 export interface Contender {
   readonly server: Server;
   nextUrl(): string;
+  readonly nextHeaders?: () => string;
 }
 
 export const random = (below: number): number => Math.floor(Math.random() * below);
@@ -41,8 +42,8 @@ export function median(values: readonly number[]): number {
 export const medianRatio = (top: readonly number[], bottom: readonly number[]): number =>
   median(top.map((value, round) => value / (bottom[round] ?? Number.NaN)));
 
-export async function rateOf({ server, nextUrl }: Contender, seconds: number): Promise<number> {
-  const { rate, failures } = await runLoad({ port: server.port, nextUrl, seconds });
+export async function rateOf({ server, nextUrl, nextHeaders }: Contender, seconds: number): Promise<number> {
+  const { rate, failures } = await runLoad({ port: server.port, nextUrl, nextHeaders, seconds });
   if (failures > 0) throw new Error(`${failures} requests for ${nextUrl()} failed`);
   return rate;
 }
