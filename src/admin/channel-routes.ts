@@ -19,8 +19,8 @@ export function channelRoutes(app: FastifyInstance, { capabilities, settings }: 
     return { channels: pageOf(request, channels), meta: { total: channels.length } };
   });
   app.get('/channels/:id', (request) => inPath(request, 'list'));
-  app.delete('/channels/:id', needs('editor'), (request) => inPath(request, 'close').then(() => ({})));
-  app.post('/channels/send', needs('editor'), async (request) => {
+  app.delete('/channels/:id', needs('admin'), (request) => inPath(request, 'close').then(() => ({})));
+  app.post('/channels/send', needs('admin'), async (request) => {
     const messages = await capabilities.use(MESSAGES);
     const channels = await messages.channels.send(await sandboxOf(request), jsonOf(request, settings.limits));
     // WireMock's source has the first name for the number, and its manual the second.
