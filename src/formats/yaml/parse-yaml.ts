@@ -48,8 +48,9 @@ const HINTS: Readonly<Partial<Record<YAMLError['code'], string>>> = {
 };
 
 /** Some of the library's messages end with text of the file, which may be a secret. */
-function causeOf({ code, message }: YAMLError): string {
-  return `${message.replace(/: .*/s, '').replace(/\.$/, '')}. ${HINTS[code] ?? ''}`.trimEnd();
+function causeOf({ code, message }: YAMLError, line: string): string {
+  const hint = line.includes('\u00a0') ? 'This line has a no-break space, which YAML takes for text.' : HINTS[code];
+  return `${message.replace(/: .*/s, '').replace(/\.$/, '')}. ${hint ?? ''}`.trimEnd();
 }
 
 function isBlank({ contents, errors }: Document): boolean {
@@ -84,9 +85,9 @@ export function parseYaml(written: string, reading: YamlReading = {}): ParsedYam
   const all = parseAllDocuments(text, { ...YAML_OPTIONS, lineCounter, prettyErrors: false });
   const [document = new Document(undefined, YAML_OPTIONS), second] = all.filter((one) => !isBlank(one));
   const [fault] = document.errors;
-  if (fault) throw error(fault.pos[0], causeOf(fault));
+  if (fault) throw error(fault.pos[0], causeOf(fault, text.split('\n')[lineAt(fault.pos[0]) - 1] ?? ''));
   if (second) throw error(second.range[0], 'A second document starts here, but a file may hold only one.');
-  const values = new YamlValues({ error, warn }, maxDepth, asText);
+  const values = new YamlValues(text, { error, warn }, maxDepth, asText);
   const value = values.of(document.contents);
   return {
     value,

@@ -41,6 +41,7 @@ export class YamlValues {
   private deepest = 0;
 
   constructor(
+    private readonly text: string,
     private readonly faults: YamlFaults,
     private readonly maxDepth: number,
     private readonly asText: boolean,
@@ -77,9 +78,19 @@ export class YamlValues {
     const value = plainValue(text);
     if (this.asText) return value === null && text !== '' ? null : text;
     if (value === undefined) throw this.fault(node, `JSON has no number ${text}. ${QUOTE_IT}`);
-    if (losesDigits(text))
-      this.faults.warn(node.range?.[0] ?? 0, `${text} is read as the number ${value}. ${QUOTE_IT}`);
+    this.doubt(node, value);
     return value;
+  }
+
+  /** Warns of bare text that YAML's rules read in a way that was probably not meant. */
+  private doubt({ source = '', range }: Scalar, value: JsonValue): void {
+    const warn = (cause: string): void => this.faults.warn(range?.[0] ?? 0, `${cause} ${QUOTE_IT}`);
+    if (losesDigits(source)) warn(`${source} is read as the number ${value}.`);
+    if (/^[\w-]+:\u00a0/.test(source)) warn('A no-break space follows the colon, so this is not a key and its value.');
+    if (source !== '' && value !== source) return;
+    const end = range?.[1] ?? 0;
+    const comment = /^ *(#[\p{L}\d]\S*)/u.exec(this.text.slice(end, end + 40))?.[1];
+    if (comment !== undefined) warn(`${comment} is read as a comment.`);
   }
 
   private object(node: YAMLMap, depth: number): JsonObject {
@@ -108,6 +119,7 @@ export class YamlValues {
     const name = key.source ?? '';
     if (key.type === 'PLAIN' && /^[\s\u200b]/.test(name))
       throw this.fault(key, 'This line is indented with a no-break or invisible space. Use ordinary spaces.');
+    if (key.type === 'PLAIN' && name.includes(':\u00a0')) this.doubt(key, name);
     if (key.anchor !== undefined) this.of(key);
     this.size += name.length;
     return name;

@@ -28,6 +28,7 @@ test.each([
   ['a: 1\na: 2', /^line 2 .*"a" is given twice/],
   ['a: 1\nbody: {{request.path}}', /^line 2 .*quotes around text that starts with \{/],
   ['a:\n\u00a0\u00a0b: 1', /^line 2 .*no-break/],
+  ['a: 1\nb:\u00a02\nc: 3', /^line 2 .*no-break/],
   ['accept: */*', /^line 1 .*No anchor/],
   ['a: !important', /tag .* is not known/],
   ['a: .inf', /JSON has no number/],
@@ -48,6 +49,15 @@ test('a number that drops a leading zero is warned of', () => {
   expect(parseYaml('a: 1\nzip: 01234').warnings).toEqual([
     'line 2: 01234 is read as the number 1234. If it is text, put it in quotes.',
   ]);
+});
+
+test.each([
+  ['a: 1\nbody: Order #12 is late', [expect.stringMatching(/^line 2: #12 is read as a comment/)]],
+  ['colour: #fff\nb: 1', [expect.stringMatching(/^line 1: #fff is read as a comment/)]],
+  ['a:\n  b:\u00a01', [expect.stringMatching(/^line 2: A no-break space/)]],
+  ['a: text # a comment\nb: 200 #ok\nc: "#1"\n#d: 1\ne: x\n#f: 2\ng:\n  #h: 1\ni: x\n  #j', []],
+])('text that is probably misread in %j is warned of', (text, warnings) => {
+  expect(parseYaml(text).warnings).toEqual(warnings);
 });
 
 test('what is written is read back, by us and by the library', () => {
