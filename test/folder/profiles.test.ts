@@ -52,7 +52,10 @@ test.each(['emtpy', '', '..', 'empty/db'])('the name %j stops the start, and lis
 
 test("edits in a profile apply, and with its folder gone the folder's own files show", async () => {
   const mock = await serveFolder(SHOP, { profile: 'other', watch: true });
-  mock.write({ 'profiles/other/mappings/banner.json': stub('/banner', 'shut'), 'profiles/other/db/items.csv': 'name\npan\n' });
+  mock.write({
+    'profiles/other/mappings/banner.json': stub('/banner', 'shut'),
+    'profiles/other/db/items.csv': 'name\npan\n',
+  });
   await expect.poll(() => texts(mock, '/banner', '/items'), SLOW).toEqual(['shut', '[{"name":"pan"}]']);
   mock.write({ 'profiles/other': null });
   await expect.poll(() => texts(mock, '/banner', '/items'), SLOW).toEqual(['open', '[{"name":"kettle"}]']);
@@ -65,7 +68,9 @@ test('a file is changed where it is, and a new one goes to the profile', async (
   const read = (name) => fs.readFileSync(`${mock.root}/${name}`, 'utf8');
   for (const name of ['page.txt', 'logo.txt', 'new.txt']) await mock.admin('PUT', `/files/${name}`, 'put');
   expect(
-    ['__files/page.txt', 'profiles/empty/__files/page.txt', '__files/logo.txt', 'profiles/empty/__files/new.txt'].map(read),
+    ['__files/page.txt', 'profiles/empty/__files/page.txt', '__files/logo.txt', 'profiles/empty/__files/new.txt'].map(
+      read,
+    ),
   ).toEqual(['plenty', 'put', 'put', 'put']);
   await mock.admin('POST', '/mappings', stub('/new', 'new', { persistent: true }));
   expect(fs.readdirSync(`${mock.root}/profiles/empty/mappings`)).toHaveLength(3);
