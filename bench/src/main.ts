@@ -2,22 +2,12 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { memory, reload, scale, start } from './costs.js';
-import { others, rates } from './rates.js';
-import { redisMemory, replicas } from './replicas.js';
-import { type Settings, whole } from './rounds.js';
+import { type Parts, whole } from './rounds.js';
 import { writeShop } from './shop.js';
 
-const PARTS: Readonly<Record<string, (settings: Settings, shop: string) => Promise<void>>> = {
-  rates,
-  others,
-  start,
-  memory,
-  reload,
-  scale,
-  replicas,
-  'redis-memory': redisMemory,
-};
+const partFiles = fs.readdirSync(new URL('parts', import.meta.url)).filter((name) => name.endsWith('.js'));
+const modules: { parts: Parts }[] = await Promise.all(partFiles.map((name) => import(`./parts/${name}`)));
+const PARTS: Parts = Object.fromEntries(modules.flatMap(({ parts }) => Object.entries(parts)));
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -10,6 +10,9 @@ export interface Settings {
   readonly seconds: number;
 }
 
+/** What each file of `parts/` exports as `parts`: its measurements by name. `shop` is the generated mock folder. */
+export type Parts = Readonly<Record<string, (settings: Settings, shop: string) => Promise<void>>>;
+
 export interface Contender {
   readonly server: Server;
   nextUrl(): string;

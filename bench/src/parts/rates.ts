@@ -6,6 +6,7 @@ import {
   inSeconds,
   median,
   medianRatio,
+  type Parts,
   printTable,
   random,
   rateOf,
@@ -13,9 +14,17 @@ import {
   shopUrls,
   times,
   whole,
-} from './rounds.js';
-import { bareSocket, csvmock, handWritten, jsonServer, type Server, using, wireMock } from './servers.js';
-import { CITIES, customerCount, otherStubs, STATIC_STUB, writeJsonDatabase, writeMappings, writeShop } from './shop.js';
+} from '../rounds.js';
+import { bareSocket, csvmock, handWritten, jsonServer, type Server, using, wireMock } from '../servers.js';
+import {
+  CITIES,
+  customerCount,
+  otherStubs,
+  STATIC_STUB,
+  writeJsonDatabase,
+  writeMappings,
+  writeShop,
+} from '../shop.js';
 
 const OTHER_STUBS = 5_000;
 const JVM_WARM_UP_SECONDS = 30;
@@ -25,7 +34,7 @@ const WIREMOCK_JOURNALS = {
 };
 
 /** csvmock beside hand-written routes; and beside itself, with many stubs and in WireMockCsv's layout. */
-export async function rates(settings: Settings, shop: string): Promise<void> {
+async function rates(settings: Settings, shop: string): Promise<void> {
   const { folder, rows } = settings;
   const crowded = writeShop(path.join(folder, 'crowded'), rows, 'plain');
   writeMappings(crowded, 'others.json', otherStubs(OTHER_STUBS));
@@ -63,7 +72,7 @@ export async function rates(settings: Settings, shop: string): Promise<void> {
 }
 
 /** csvmock beside WireMock on a fixed body, and beside json-server on the same rows. */
-export async function others(settings: Settings, shop: string): Promise<void> {
+async function others(settings: Settings, shop: string): Promise<void> {
   const { folder, rows } = settings;
   const urls = shopUrls(rows);
   const table = [['Server', 'URL', 'its start', 'its peak memory', 'its rate, a second', 'csvmock ÷ it']];
@@ -93,3 +102,5 @@ export async function others(settings: Settings, shop: string): Promise<void> {
   });
   printTable('Other servers', table);
 }
+
+export const parts: Parts = { rates, others };

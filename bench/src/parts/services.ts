@@ -2,17 +2,17 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { HOST } from './load.js';
-import { inSeconds, median, medianRatio, printTable, type Settings, times, whole } from './rounds.js';
-import { freePort, type Launch, using } from './servers.js';
-import { writeShop } from './shop.js';
+import { HOST } from '../load.js';
+import { inSeconds, median, medianRatio, type Parts, printTable, type Settings, times, whole } from '../rounds.js';
+import { freePort, type Launch, using } from '../servers.js';
+import { writeShop } from '../shop.js';
 
 const SERVICES = 10;
 const ROWS = 1000;
 const PROBE = '/nested?id=5';
 /** Long enough for the watchers, which start after the first answer. */
 const SETTLING_MS = 1500;
-const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+const MAIN = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
 
 interface Cost {
   readonly ms: number;
@@ -38,7 +38,7 @@ async function costOf(dir: string, count: number): Promise<Cost> {
   });
 }
 
-export async function services({ folder, rounds }: Settings): Promise<void> {
+async function services({ folder, rounds }: Settings): Promise<void> {
   const dir = path.join(folder, 'services');
   for (let at = 0; at < SERVICES; at++) writeShop(path.join(dir, `shop${at}`), ROWS, 'plain');
   const sides = [1, SERVICES].map((count) => ({ count, costs: [] as Cost[] }));
@@ -57,3 +57,5 @@ export async function services({ folder, rounds }: Settings): Promise<void> {
     row('peak memory', 'peak', megabytes),
   ]);
 }
+
+export const parts: Parts = { services };

@@ -3,10 +3,21 @@ import { randomUUID } from 'node:crypto';
 import net from 'node:net';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { HOST, runLoad } from './load.js';
-import { alternate, median, medianRatio, printTable, random, type Settings, shopUrls, times, whole } from './rounds.js';
-import { csvmock, type Launch, using } from './servers.js';
-import { writeMappings, writeShop } from './shop.js';
+import { HOST, runLoad } from '../load.js';
+import {
+  alternate,
+  median,
+  medianRatio,
+  type Parts,
+  printTable,
+  random,
+  type Settings,
+  shopUrls,
+  times,
+  whole,
+} from '../rounds.js';
+import { csvmock, type Launch, using } from '../servers.js';
+import { writeMappings, writeShop } from '../shop.js';
 
 const WRITING_MINUTES = 10;
 const WRITTEN_ROWS = 1000;
@@ -47,7 +58,7 @@ function replica(root: string, { url }: Redis, ...flags: string[]): Launch {
 }
 
 /** One replica on Redis beside a server without it, and what a request costs Redis. */
-export function replicas(settings: Settings, shop: string): Promise<void> {
+function replicas(settings: Settings, shop: string): Promise<void> {
   return withRedis(settings.folder, (redis) =>
     using({ alone: csvmock(shop), shared: replica(shop, redis) }, async ({ alone, shared }) => {
       const nextUrl = shopUrls(settings.rows)['/lookup'];
@@ -84,7 +95,7 @@ export function replicas(settings: Settings, shop: string): Promise<void> {
 }
 
 /** Redis's memory while a fixed set of rows is written again and again, and other sandboxes come and go. */
-export function redisMemory({ folder }: Settings): Promise<void> {
+function redisMemory({ folder }: Settings): Promise<void> {
   const root = writeShop(path.join(folder, 'written'), 10 * WRITTEN_ROWS, 'plain');
   const query = 'UPDATE customers SET name = hex(randomblob(8)) WHERE id = ${id}';
   writeMappings(root, 'write.json', [
@@ -113,3 +124,5 @@ export function redisMemory({ folder }: Settings): Promise<void> {
     }),
   );
 }
+
+export const parts: Parts = { replicas, 'redis-memory': redisMemory };

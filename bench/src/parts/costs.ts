@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { runLoad } from './load.js';
+import { runLoad } from '../load.js';
 import {
   alternate,
   inSeconds,
   median,
   medianRatio,
+  type Parts,
   printTable,
   random,
   rateOf,
@@ -14,9 +15,9 @@ import {
   shopUrls,
   times,
   whole,
-} from './rounds.js';
-import { csvmock, handWritten, type Launch, type Server, using } from './servers.js';
-import { writeShop } from './shop.js';
+} from '../rounds.js';
+import { csvmock, handWritten, type Launch, type Server, using } from '../servers.js';
+import { writeShop } from '../shop.js';
 
 const LOAD_SECONDS = 60;
 const SAMPLES = 6;
@@ -47,14 +48,14 @@ async function compareStarts(first: Launch, second: Launch, rounds: number): Pro
   return [row('first answer', 'ms', inSeconds), row('peak memory by then', 'peak', megabytes)];
 }
 
-export async function start({ rounds }: Settings, shop: string): Promise<void> {
+async function start({ rounds }: Settings, shop: string): Promise<void> {
   printTable('Start', [
     ['', 'hand-written', 'csvmock', 'ratio'],
     ...(await compareStarts(handWritten(shop), csvmock(shop), rounds)),
   ]);
 }
 
-export async function memory({ rows }: Settings, shop: string): Promise<void> {
+async function memory({ rows }: Settings, shop: string): Promise<void> {
   const seconds = LOAD_SECONDS / SAMPLES;
   const table = [['', ...Array.from({ length: SAMPLES }, (_, at) => `${(at + 1) * seconds} s`), 'peak']];
   for (const [name, launch] of Object.entries({ 'hand-written': handWritten(shop), csvmock: csvmock(shop) })) {
@@ -87,7 +88,7 @@ async function timeEdit(server: Server, file: string, cell: number, field: strin
   return performance.now() - saved;
 }
 
-export async function reload({ folder, rows, rounds }: Settings): Promise<void> {
+async function reload({ folder, rows, rounds }: Settings): Promise<void> {
   const shop = writeShop(path.join(folder, 'edited'), rows, 'plain');
   const query = 'SELECT (SELECT price FROM products) AS price, (SELECT quantity FROM order_lines) AS quantity';
   const response = { transformers: ['csv'], transformerParameters: { query } };
@@ -127,7 +128,7 @@ export async function reload({ folder, rows, rounds }: Settings): Promise<void> 
   });
 }
 
-export async function scale(settings: Settings, shop: string): Promise<void> {
+async function scale(settings: Settings, shop: string): Promise<void> {
   const { folder, rows, rounds } = settings;
   const [small, large] = [csvmock(shop), csvmock(writeShop(path.join(folder, 'large'), rows * 10, 'plain'))];
   const starts = await compareStarts(small, large, Math.min(3, rounds));
@@ -151,3 +152,5 @@ export async function scale(settings: Settings, shop: string): Promise<void> {
     ],
   ]);
 }
+
+export const parts: Parts = { start, memory, reload, scale };

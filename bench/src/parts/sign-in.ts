@@ -1,10 +1,21 @@
 import assert from 'node:assert';
 import fs from 'node:fs';
 import path from 'node:path';
-import { HOST } from './load.js';
-import { alternate, median, medianRatio, printTable, random, type Settings, shopUrls, times, whole } from './rounds.js';
-import { csvmock, type Server, using } from './servers.js';
-import { writeLines, writeMappings, writeShop } from './shop.js';
+import { HOST } from '../load.js';
+import {
+  alternate,
+  median,
+  medianRatio,
+  type Parts,
+  printTable,
+  random,
+  type Settings,
+  shopUrls,
+  times,
+  whole,
+} from '../rounds.js';
+import { csvmock, type Server, using } from '../servers.js';
+import { writeLines, writeMappings, writeShop } from '../shop.js';
 
 const USERS = 200;
 
@@ -39,7 +50,7 @@ async function headerOf({ port }: Server, user: number): Promise<string> {
 }
 
 /** `/lookup` behind a token, beside the same with no sign-in at all. */
-export async function signIn(settings: Settings, shop: string): Promise<void> {
+async function signIn(settings: Settings, shop: string): Promise<void> {
   const { folder, rows } = settings;
   const launches = { open: csvmock(shop), guarded: csvmock(writeGuardedShop(path.join(folder, 'sign-in'), rows)) };
   await using(launches, async (servers) => {
@@ -69,3 +80,5 @@ export async function signIn(settings: Settings, shop: string): Promise<void> {
     ]);
   });
 }
+
+export const parts: Parts = { 'sign-in': signIn };
