@@ -5,6 +5,7 @@ import { VERSION } from '../settings/version.js';
 import { checkCommand } from './check.js';
 import { hashPasswordCommand } from './hash-password.js';
 import { initCommand } from './init.js';
+import { openapiCommand } from './openapi.js';
 import { runCommand } from './run.js';
 import { serveCommand } from './serve.js';
 import { sqlCommand } from './sql.js';
@@ -18,6 +19,7 @@ const program = new Command('csvmock')
   .addCommand(initCommand())
   .addCommand(checkCommand())
   .addCommand(sqlCommand())
+  .addCommand(openapiCommand())
   .addCommand(hashPasswordCommand())
   .addHelpText('after', () => `\nWith no command, csvmock serves.\n\n${serve.helpInformation()}`);
 
