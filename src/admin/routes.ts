@@ -8,6 +8,7 @@ import { accessRoutes } from './access/access-routes.js';
 import type { AdminContext } from './admin-context.js';
 import { channelRoutes } from './channel-routes.js';
 import { consoleRoutes } from './console-routes.js';
+import { contractRoutes } from './contract-routes.js';
 import { csvRoutes } from './csv-routes.js';
 import { errorJson } from './error-json.js';
 import { fileRoutes } from './file-routes.js';
@@ -35,6 +36,7 @@ const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[]
   csvRoutes,
   sandboxRoutes,
   metricsRoutes,
+  contractRoutes,
   signInRoutes,
   channelRoutes,
   messageMappingRoutes,
