@@ -17,8 +17,8 @@ const PETS = {
   },
 };
 
-test('the library exports startServer alone', () => {
-  expect(Object.keys(library)).toEqual(['startServer']);
+test('the library exports its two ways to start, and no more', () => {
+  expect(Object.keys(library)).toEqual(['startServer', 'startServices']);
 });
 
 test('two servers of one folder share no state', async () => {
