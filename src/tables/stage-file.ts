@@ -82,6 +82,9 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
       `${source.file}: the file is empty.${source.isIncidental ? '' : ' A table needs a header row at least.'}`,
     );
   }
+  // This thread has time to hash while another starts to parse. A file that cannot be hashed cannot be read either.
+  const digest = digestOf(source, state);
+  digest.catch(() => {});
   let table: StagedTable | undefined;
   try {
     for await (const event of readEvents(source, size * (source.effort ?? 1))) {
@@ -98,7 +101,7 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
       } else if (table) {
         const { name, rows } = table;
         const schema = { ...table.schema, columns: event.columns ?? table.schema.columns };
-        return { table: { name, rows, schema }, digest: await digestOf(source, state), warnings: event.warnings };
+        return { table: { name, rows, schema }, digest: await digest, warnings: event.warnings };
       }
     }
     throw new MockError(`${source.file}: reading stopped before the end of the file.`);

@@ -1,3 +1,5 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -18,47 +20,83 @@ import {
 } from '../rounds.js';
 import { csvmock, handWritten, type Launch, type Server, using } from '../servers.js';
 import { writeShop } from '../shop.js';
+import { compared, megabytes, timeStarts } from '../starts/time-starts.js';
 
 const LOAD_SECONDS = 60;
 const SAMPLES = 6;
 const RELOAD_LIMIT_MS = 120_000;
-
-const megabytes = (value: number): string => `${whole(value)} MB`;
 
 function mixedUrls(rows: number): () => string {
   const urls = Object.values(shopUrls(rows));
   return () => urls[random(urls.length)]?.() ?? '';
 }
 
-/** The rows of a table that compares how two servers start, over alternating rounds. */
-async function compareStarts(first: Launch, second: Launch, rounds: number): Promise<string[][]> {
-  const sides = [first, second].map((launch) => ({ launch, ms: [] as number[], peak: [] as number[] }));
-  for (let round = 0; round < rounds; round++) {
-    for (const { launch, ms, peak } of round % 2 ? sides : sides.toReversed()) {
-      await using({ server: launch }, async ({ server }) => {
-        ms.push(server.startMs);
-        peak.push(server.memory().peak);
-      });
-    }
-  }
-  const row = (title: string, field: 'ms' | 'peak', format: (value: number) => string): string[] => {
-    const [a = [], b = []] = sides.map((side) => side[field]);
-    return [title, format(median(a)), format(median(b)), times(medianRatio(b, a))];
+/** Each start has a cache of its own, so it parses the files and then pays for keeping the tables. */
+function withEmptyCache(root: string, scratch: string): Launch {
+  const cache = path.join(scratch, 'empty-cache');
+  const { command, probe } = csvmock(root);
+  return {
+    probe,
+    command(port): ReturnType<Launch['command']> {
+      fs.rmSync(cache, { recursive: true, force: true });
+      return [...command(port), '--cache-dir', cache];
+    },
   };
-  return [row('first answer', 'ms', inSeconds), row('peak memory by then', 'peak', megabytes)];
 }
 
-async function start({ rounds }: Settings, shop: string): Promise<void> {
+/** Runs `check`, which ends only once the tables are in the cache. */
+function withFilledCache(root: string, scratch: string): Launch {
+  const flags = ['--cache-dir', path.join(scratch, 'filled-cache')];
+  const { command, probe } = csvmock(root);
+  const [node, main = ''] = command('0');
+  execFileSync(node, [main, 'check', '--root-dir', root, ...flags]);
+  return { probe, command: (port) => [...command(port), ...flags] };
+}
+
+/** The time that Node.js takes to open an empty SQLite database, until it says so. */
+async function timeSqliteOnly(): Promise<number> {
+  const script = `import Sqlite from ${JSON.stringify(import.meta.resolve('better-sqlite3'))};
+    console.log(new Sqlite(':memory:').prepare('SELECT 1').pluck().get());`;
+  const started = performance.now();
+  const child = spawn(process.execPath, ['--input-type=module', '-e', script], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  let ms = Number.NaN;
+  child.stdout.once('data', () => {
+    ms = performance.now() - started;
+  });
+  await once(child, 'close');
+  return ms;
+}
+
+async function start({ folder, rounds }: Settings, shop: string): Promise<void> {
+  const launches = {
+    hand: handWritten(shop),
+    first: withEmptyCache(shop, folder),
+    second: withFilledCache(shop, folder),
+    tiny: csvmock(writeShop(path.join(folder, 'tiny'), 100, 'plain')),
+  };
+  const { hand, first, second, tiny } = await timeStarts(launches, rounds);
+  const [tinyAgain, sqliteOnly] = [[] as number[], [] as number[]];
+  for (let round = 0; round < rounds; round++) {
+    sqliteOnly.push(await timeSqliteOnly());
+    tinyAgain.push(await using({ server: launches.tiny }, async ({ server }) => server.startMs));
+  }
   printTable('Start', [
-    ['', 'hand-written', 'csvmock', 'ratio'],
-    ...(await compareStarts(handWritten(shop), csvmock(shop), rounds)),
+    ['', 'against', 'that takes', 'csvmock takes', 'ratio', 'target'],
+    ['first start, empty cache', 'hand-written', ...compared(hand.ms, first.ms, inSeconds), '0.55×'],
+    ['second start', 'a tiny folder', ...compared(tiny.ms, second.ms, inSeconds), '1.50×'],
+    ['a tiny folder', 'a script that opens SQLite', ...compared(sqliteOnly, tinyAgain, inSeconds), '3.00×'],
+    ['peak memory of a first start', 'hand-written', ...compared(hand.peak, first.peak, megabytes), ''],
+    ['peak memory of a second start', 'hand-written', ...compared(hand.peak, second.peak, megabytes), ''],
   ]);
 }
 
-async function memory({ rows }: Settings, shop: string): Promise<void> {
+async function memory({ folder, rows }: Settings, shop: string): Promise<void> {
   const seconds = LOAD_SECONDS / SAMPLES;
   const table = [['', ...Array.from({ length: SAMPLES }, (_, at) => `${(at + 1) * seconds} s`), 'peak']];
-  for (const [name, launch] of Object.entries({ 'hand-written': handWritten(shop), csvmock: csvmock(shop) })) {
+  const launches = { 'hand-written': handWritten(shop), csvmock: withEmptyCache(shop, folder) };
+  for (const [name, launch] of Object.entries(launches)) {
     await using({ server: launch }, async ({ server }) => {
       const samples: number[] = [];
       for (let sample = 0; sample < SAMPLES; sample++) {
@@ -99,7 +137,7 @@ async function reload({ folder, rows, rounds }: Settings): Promise<void> {
   const table = [
     ['Edited table', 'served after (median)', 'at the most', 'longest wait of any request', 'failed requests'],
   ];
-  await using({ server: csvmock(shop) }, async ({ server }) => {
+  await using({ server: withEmptyCache(shop, folder) }, async ({ server }) => {
     await rateOf({ server, nextUrl: mixedUrls(rows) }, 3);
     for (const [name, count, field] of [
       ['products', 1000, 'price'],
@@ -130,8 +168,9 @@ async function reload({ folder, rows, rounds }: Settings): Promise<void> {
 
 async function scale(settings: Settings, shop: string): Promise<void> {
   const { folder, rows, rounds } = settings;
-  const [small, large] = [csvmock(shop), csvmock(writeShop(path.join(folder, 'large'), rows * 10, 'plain'))];
-  const starts = await compareStarts(small, large, Math.min(3, rounds));
+  const small = withEmptyCache(shop, path.join(folder, 'small'));
+  const large = withEmptyCache(writeShop(path.join(folder, 'large'), rows * 10, 'plain'), folder);
+  const starts = await timeStarts({ small, large }, Math.min(3, rounds));
   const rates = await using({ small, large }, (servers) =>
     alternate(
       {
@@ -143,7 +182,8 @@ async function scale(settings: Settings, shop: string): Promise<void> {
   );
   printTable('Ten times the rows', [
     ['', `${whole(rows)} rows`, `${whole(rows * 10)} rows`, 'ratio'],
-    ...starts,
+    ['first answer, empty cache', ...compared(starts.small.ms, starts.large.ms, inSeconds)],
+    ['peak memory by then', ...compared(starts.small.peak, starts.large.peak, megabytes)],
     [
       '/lookup, a second',
       whole(median(rates.small)),

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 
 /** The code that decides what a table and its indexes hold. */
 const FOLDERS = ['tables', 'formats', 'sql', 'hsqldb'];
-const LIBRARIES = ['better-sqlite3', 'iconv-lite', 'chardet'];
+const LIBRARIES = ['better-sqlite3', 'iconv-lite', 'chardet', 'saxen'];
 
 let stamp: string | undefined;
 

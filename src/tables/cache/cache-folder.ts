@@ -8,7 +8,7 @@ const MOST_ENTRIES = 20;
 const ABANDONED_MS = 10 * 60_000;
 /** The folder may be shared with other programs, so only files with these names are ever touched. */
 const ENTRY = /^[\da-f]{32}\.tables$/;
-const UNFINISHED = /^csvmock-[\da-f-]{36}\.tmp$/;
+const UNFINISHED = /^csvmock-[\da-f-]{36}\.tmp(?:-journal)?$/;
 /** What the server reads, watches or serves of a mock folder. */
 const MOCK_PARTS = ['', 'db', 'csv', 'mappings', 'message-mappings', '__files', 'profiles'];
 

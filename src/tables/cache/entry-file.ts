@@ -1,8 +1,6 @@
 import fs from 'node:fs/promises';
-import path from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { TableSchema } from '../table.js';
-import { unfinishedPath } from './cache-folder.js';
 
 /*
  * An entry is a SQLite database, then its manifest as JSON, then three 32-bit numbers: the manifest's length, the
@@ -63,47 +61,38 @@ export async function openEntry(file: string): Promise<Entry | undefined> {
   }
 }
 
-async function copyChecked(from: fs.FileHandle, bytes: number, wanted: number, target: string): Promise<void> {
-  const to = await fs.open(target, 'wx', 0o600);
-  try {
-    const buffer = Buffer.allocUnsafe(PIECE_BYTES);
-    let checksum = 0;
-    for (let at = 0; at < bytes; ) {
-      const { bytesRead } = await from.read(buffer, 0, Math.min(buffer.length, bytes - at), at);
-      if (bytesRead === 0) throw new Error('too short');
-      const piece = buffer.subarray(0, bytesRead);
-      const writing = to.writeFile(piece);
-      checksum = crc32(piece, checksum);
-      await writing;
-      at += bytesRead;
-    }
-    if (checksum !== wanted) throw new Error('damaged');
-  } finally {
-    await to.close();
+/** Of the file's first `bytes`, which also go to `copy` if there is one. */
+async function checksumOf(from: fs.FileHandle, bytes: number, copy?: fs.FileHandle): Promise<number> {
+  const buffer = Buffer.allocUnsafe(PIECE_BYTES);
+  let checksum = 0;
+  for (let at = 0; at < bytes; ) {
+    const { bytesRead } = await from.read(buffer, 0, Math.min(buffer.length, bytes - at), at);
+    if (bytesRead === 0) throw new Error('too short');
+    const piece = buffer.subarray(0, bytesRead);
+    const writing = copy?.writeFile(piece);
+    checksum = crc32(piece, checksum);
+    await writing;
+    at += bytesRead;
   }
+  return checksum;
 }
 
-/** The entry appears whole or not at all. */
-export async function writeEntry(file: string, database: Buffer, manifest: Manifest): Promise<void> {
-  const unfinished = unfinishedPath(path.dirname(file));
-  const handle = await fs.open(unfinished, 'wx', 0o600);
+async function copyChecked(from: fs.FileHandle, bytes: number, wanted: number, target: string): Promise<void> {
+  const to = await fs.open(target, 'wx', 0o600);
+  if ((await checksumOf(from, bytes, to).finally(() => to.close())) !== wanted) throw new Error('damaged');
+}
+
+/** Makes an entry of the database in the file `unfinished`. It appears whole or not at all. */
+export async function finishEntry(unfinished: string, file: string, manifest: Manifest): Promise<void> {
+  const handle = await fs.open(unfinished, 'a+');
   try {
-    let checksum = 0;
-    for (let at = 0; at < database.length; at += 4 * PIECE_BYTES) {
-      const piece = database.subarray(at, at + 4 * PIECE_BYTES);
-      const writing = handle.writeFile(piece);
-      checksum = crc32(piece, checksum);
-      await writing;
-    }
+    const checksum = await checksumOf(handle, (await handle.stat()).size);
     const json = Buffer.from(JSON.stringify(manifest));
     const trailer = Buffer.alloc(TRAILER_BYTES);
     for (const [at, number] of [json.length, crc32(json), checksum].entries()) trailer.writeUInt32LE(number, at * 4);
-    await handle.writeFile(Buffer.concat([json, trailer]));
+    await handle.appendFile(Buffer.concat([json, trailer]));
+  } finally {
     await handle.close();
-    await fs.rename(unfinished, file);
-  } catch (error) {
-    await handle.close();
-    await fs.rm(unfinished, { force: true });
-    throw error;
   }
+  await fs.rename(unfinished, file);
 }

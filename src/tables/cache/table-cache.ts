@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import fs from 'node:fs/promises';
+import fs from 'node:fs';
 import path from 'node:path';
 import type { Log } from '../../problems/problem.js';
 import { TableDatabase } from '../database.js';
@@ -7,9 +7,17 @@ import { indexesOf } from '../indexes.js';
 import type { TableReport } from '../table.js';
 import type { ReadyTable, TableStore } from '../table-store.js';
 import { buildStamp } from './build-stamp.js';
-import { defaultCacheDir, entryPath, isPartOfMock, MOST_CACHE_BYTES, makeRoom } from './cache-folder.js';
-import { type KeptTable, writeEntry } from './entry-file.js';
+import {
+  defaultCacheDir,
+  entryPath,
+  isPartOfMock,
+  MOST_CACHE_BYTES,
+  makeRoom,
+  unfinishedPath,
+} from './cache-folder.js';
+import { finishEntry, type KeptTable } from './entry-file.js';
 import { type Restored, restore, type WeighedSource, weightOf } from './restore.js';
+import { bytesOf, writeSnapshot } from './snapshot.js';
 
 export interface CachePlace {
   readonly rootDir: string;
@@ -89,14 +97,18 @@ class TableCache implements TableStore {
     });
     const read = loaded.filter(({ kept }) => !this.ready.some(({ version }) => version.digest === kept.digest));
     if (weightOf(read) < this.leastWeight && this.countIndexes() <= this.restoredIndexes) return;
-    const bytes =
-      Number(sqlite.pragma('page_count', { simple: true })) * Number(sqlite.pragma('page_size', { simple: true }));
+    const bytes = bytesOf(sqlite);
     if (bytes > MOST_CACHE_BYTES) return;
-    const image = sqlite.serialize();
-    const manifest = { build: buildStamp(), tables: loaded.map(({ kept }) => kept) };
-    const key = createHash('sha256').update(JSON.stringify(manifest)).digest('hex');
-    await fs.mkdir(this.folder, { recursive: true, mode: 0o700 });
-    await makeRoom(this.folder, image.length);
-    await writeEntry(entryPath(this.folder, key), image, manifest);
+    fs.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+    const unfinished = unfinishedPath(this.folder);
+    try {
+      writeSnapshot(sqlite, unfinished);
+      await makeRoom(this.folder, bytes);
+      const manifest = { build: buildStamp(), tables: loaded.map(({ kept }) => kept) };
+      const key = createHash('sha256').update(JSON.stringify(manifest)).digest('hex');
+      await finishEntry(unfinished, entryPath(this.folder, key), manifest);
+    } finally {
+      await fs.promises.rm(unfinished, { force: true });
+    }
   }
 }

@@ -20,7 +20,8 @@ export async function listContents(path: string, file: string, name: string): Pr
       return { tables: [], passedOver: [...passedOver, { name, reason: `${file} has no visible sheet with data.` }] };
     if (used.length > 1) return { tables: used.map((part) => ({ name: part.trim(), part })), passedOver };
     const reason = `${file} has one sheet of data, so its table is "${name}".`;
-    return { tables: [{ name, part: first }], passedOver: [...passedOver, { name: first, reason }] };
+    if (first.toLowerCase() !== name.toLowerCase()) passedOver.push({ name: first, reason });
+    return { tables: [{ name, part: first }], passedOver };
   } finally {
     archive.close();
   }
