@@ -23,6 +23,9 @@ export interface Transport {
   readonly readOn?: () => void;
 }
 
+/** A live view's is named after its query, and any other has the number of its firing. */
+export type Lane = string | number;
+
 export interface ChannelEvents {
   /** It is closed because too much waits to be sent. */
   overflow(channel: Channel): void;
@@ -37,7 +40,7 @@ export class Channel {
   readonly results: LastResults = new LastResults();
   isOpen = true;
   /** The messages that wait for their time or for the client, by lane. */
-  private playing: Map<string, Playback<Message>> | undefined;
+  private playing: Map<Lane, Playback<Message>> | undefined;
 
   constructor(
     readonly request: MockRequest,
@@ -48,7 +51,7 @@ export class Channel {
   }
 
   /** Messages of one lane keep their order, whatever their delays. Other lanes go on meanwhile. */
-  send(messages: readonly Message[], lane: string): void {
+  send(messages: readonly Message[], lane: Lane): void {
     const [first] = messages;
     if (!first || !this.isOpen) return;
     const playing = this.playing?.get(lane);
@@ -94,7 +97,7 @@ export class Channel {
     this.transport.destroy();
   }
 
-  private play(messages: readonly Message[], lane: string): void {
+  private play(messages: readonly Message[], lane: Lane): void {
     this.playing ??= new Map();
     if (this.playing.size >= MOST_STREAMS) {
       this.write(errorMessage(`This channel has ${MOST_STREAMS} streams under way, and cannot start another.`));

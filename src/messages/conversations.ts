@@ -1,3 +1,4 @@
+import { andThen, type Eventually } from '../problems/eventually.js';
 import { errorAt, messageOf } from '../problems/mock-error.js';
 import { journalEntries } from '../sandbox/limits.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
@@ -24,6 +25,7 @@ export interface Conversation {
   refuse(why: string): void;
 }
 
+const NONE: readonly MessageStub[] = [];
 const MOST_WAITING = 1000;
 const MOST_WAITING_BYTES = 1024 * 1024;
 const BEHIND = `its client does not keep up: over ${BACKLOG_BYTES / 1024 / 1024} MB wait for it, or a stream has stalled.`;
@@ -88,27 +90,35 @@ export class Conversations {
     }
   }
 
-  private async answer(
+  /** `passed` are the stubs that have fallen through. */
+  private answer(
     sandbox: Sandbox,
     channel: Channel,
     body: Body,
-    note: (stub: MessageStub | undefined) => void,
-  ): Promise<void> {
-    const passed: MessageStub[] = [];
+    onTaken: (stub: MessageStub | undefined) => void,
+    passed: readonly MessageStub[] = NONE,
+  ): Eventually<unknown> {
     const match = (): MessageStub | undefined =>
       this.stubs.of(sandbox).onMessage.find((stub) => !passed.includes(stub) && takes(stub, channel, body));
-    for (;;) {
-      let stub: MessageStub | undefined;
-      try {
-        stub = await patiently(match, (step) => sandbox.atomically(step));
-      } finally {
-        if (!stub) note(undefined);
-      }
-      if (!stub) return;
+    const act = (stub: MessageStub | undefined): Eventually<unknown> => {
+      if (!stub) return onTaken(undefined);
       const cause = { request: channel.request, pathTemplate: stub.trigger.channel.pathTemplate, received: body };
-      if (await this.performer.perform(stub, { sandbox, cause, channel, onTaken: () => note(stub) })) return;
-      passed.push(stub);
+      return andThen(
+        this.performer.perform(stub, { sandbox, cause, channel, onTaken }),
+        (isTaken) => isTaken || this.answer(sandbox, channel, body, onTaken, [...passed, stub]),
+      );
+    };
+    const fail = (error: unknown): never => {
+      onTaken(undefined);
+      throw error;
+    };
+    let found: Eventually<MessageStub | undefined>;
+    try {
+      found = patiently(match, (step) => sandbox.atomically(step));
+    } catch (error) {
+      return fail(error);
     }
+    return found instanceof Promise ? found.then(act, fail) : act(found);
   }
 }
 

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import type { Action } from './action.js';
-import type { Channel } from './channel.js';
+import type { Channel, Lane } from './channel.js';
 import type { Result } from './last-results.js';
 import type { Cause } from './message.js';
 import { ActionValues, type Output, queryOutput, renderOutput } from './output.js';
@@ -14,7 +14,7 @@ export interface Firing {
   /** From `nextFiring`. */
   readonly number: number;
   /** See `Channel.send`. */
-  readonly lane: string;
+  readonly lane: Lane;
   /** A result that a channel already has is not sent again. */
   readonly onlyNews: boolean;
   /** For a `change` stub: which stubs have led to its writes. */

@@ -1,4 +1,5 @@
 import { rowsAfterLastEvent } from '../answering/responses/stream-reply.js';
+import { andThen, type Eventually } from '../problems/eventually.js';
 import { messageOf } from '../problems/mock-error.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import type { Sandboxes } from '../sandbox/sandboxes.js';
@@ -19,7 +20,7 @@ export interface Occasion {
   /** The originating channel. An HTTP request has none, unless it opened one. */
   readonly channel: Channel | undefined;
   /** Called before the stub sends anything, unless it falls through. */
-  readonly onTaken?: () => void;
+  readonly onTaken?: (stub: MessageStub) => void;
 }
 
 const MOST_WAITING = 10_000;
@@ -53,41 +54,42 @@ export class Performer {
   }
 
   /** Takes its actions in order, up to the first that fails. False if it leaves the message to the next stub. */
-  async perform(stub: MessageStub, occasion: Occasion, number: number = nextFiring()): Promise<boolean> {
-    const { sandbox, cause, channel } = occasion;
-    const isLive = stub.trigger.type === 'open';
-    const firing = { sandbox, number, lane: isLive ? laneOf(stub) : String(number), onlyNews: false };
-    let { onTaken } = occasion;
-    const take = (): void => {
-      onTaken?.();
-      onTaken = undefined;
-    };
-    if (stub.failure !== undefined) {
-      take();
-      channel?.send(failedOutput(stub.failure).messages, firing.lane);
-      return true;
-    }
-    for (const action of stub.actions) {
-      const { target, query } = action;
-      if (target && query && !query.writes) {
-        take();
-        await this.dispatch({ kind: 'query', target, action, cause }, firing);
-        continue;
-      }
-      // A write happens once, however many channels get its result.
-      const values = query && new ActionValues(cause.request, cause.pathTemplate, cause);
-      const output = await (query && values
-        ? queryOutput(action, query, { sandbox, cause, values })
-        : renderOutput(action, cause));
-      if (output.fallsThrough && action === stub.actions[0]) return false;
-      take();
-      const resumes = isLive && !target && channel?.type === 'sse' && output.answer?.stream;
-      const unsent = resumes ? { ...output, messages: rowsAfterLastEvent(output.messages, cause.request) } : output;
-      await this.send(action, unsent, channel, firing);
-      if (output.failure) break;
-    }
-    take();
+  perform(stub: MessageStub, occasion: Occasion, number: number = nextFiring()): Eventually<boolean> {
+    const { sandbox, channel } = occasion;
+    const lane = stub.trigger.type === 'open' ? laneOf(stub) : number;
+    if (stub.failure === undefined && stub.actions.length > 0)
+      return this.performFrom(0, stub, occasion, { sandbox, number, lane, onlyNews: false });
+    occasion.onTaken?.(stub);
+    if (stub.failure !== undefined) channel?.send(failedOutput(stub.failure).messages, lane);
     return true;
+  }
+
+  /** It makes a promise only for what has to wait, since promises would be much of the cost of a plain answer. */
+  private performFrom(at: number, stub: MessageStub, occasion: Occasion, firing: Firing): Eventually<boolean> {
+    const action = stub.actions[at];
+    if (!action) return true;
+    const { sandbox, cause, channel } = occasion;
+    const { target, query } = action;
+    const goOn = (): Eventually<boolean> => this.performFrom(at + 1, stub, occasion, firing);
+    if (target && query && !query.writes) {
+      if (at === 0) occasion.onTaken?.(stub);
+      return this.dispatch({ kind: 'query', target, action, cause }, firing).then(goOn);
+    }
+    // A write happens once, however many channels get its result.
+    const made = query
+      ? queryOutput(action, query, {
+          sandbox,
+          cause,
+          values: new ActionValues(cause.request, cause.pathTemplate, cause),
+        })
+      : renderOutput(action, cause);
+    return andThen(made, (output) => {
+      if (at === 0 && output.fallsThrough) return false;
+      if (at === 0) occasion.onTaken?.(stub);
+      const resumes = stub.trigger.type === 'open' && !target && channel?.type === 'sse' && output.answer?.stream;
+      const unsent = resumes ? { ...output, messages: rowsAfterLastEvent(output.messages, cause.request) } : output;
+      return andThen(this.send(action, unsent, channel, firing), output.failure ? (): boolean => true : goOn);
+    });
   }
 
   private send(
@@ -107,7 +109,10 @@ export class Performer {
   }
 
   private async dispatch(dispatch: Dispatch, firing: Firing): Promise<void> {
-    await Promise.all([this.dispatchHere(dispatch, firing), this.relay.tell(firing.sandbox, dispatch, firing.lane)]);
+    await Promise.all([
+      this.dispatchHere(dispatch, firing),
+      this.relay.tell(firing.sandbox, dispatch, `${firing.lane}`),
+    ]);
   }
 
   private async dispatchHere(dispatch: Dispatch, firing: Firing): Promise<void> {

@@ -1,6 +1,8 @@
-/** Runs pieces of work one after another, in the order in which they were added. */
+import type { Eventually } from '../problems/eventually.js';
+
+/** Runs pieces of work one after another, in the order in which they were added. Work that never waits is done at once. */
 export class Turns {
-  private readonly waiting: (() => Promise<unknown>)[] = [];
+  private readonly waiting: (() => Eventually<unknown>)[] = [];
   private isRunning = false;
 
   constructor(
@@ -12,16 +14,19 @@ export class Turns {
     return this.waiting.length;
   }
 
-  add(work: () => Promise<unknown>): void {
-    this.waiting.push(work);
-    if (!this.isRunning) void this.run();
+  add(work: () => Eventually<unknown>): void {
+    if (this.isRunning) this.waiting.push(work);
+    else this.runFrom(work);
   }
 
-  private async run(): Promise<void> {
+  private runFrom(first: (() => Eventually<unknown>) | undefined): void {
     this.isRunning = true;
-    for (let work = this.waiting.shift(); work; work = this.waiting.shift()) {
+    for (let work = first; work; work = this.waiting.shift()) {
       try {
-        await work();
+        const result = work();
+        if (!(result instanceof Promise)) continue;
+        void result.catch(this.onError).then(() => this.runFrom(this.waiting.shift()));
+        return;
       } catch (error) {
         this.onError(error);
       }

@@ -5,6 +5,7 @@ import type { Upgrade } from '../http/upgrade.js';
 import { codeOf } from '../problems/mock-error.js';
 import type { Transport } from './channel.js';
 import type { Conversation } from './conversations.js';
+import { shortFrame } from './frame.js';
 
 /** TCP's probes find a client that has vanished, and unlike pings they are not seen by one that has not. */
 const PROBE_AFTER_MS = 30_000;
@@ -23,25 +24,32 @@ const OWN_HEADERS = [
 function transportOf(webSocket: WebSocket, { socket }: Upgrade): Transport {
   let isCorked = false;
   const uncork = (): void => {
+    if (!isCorked) return;
     isCorked = false;
     socket.uncork();
   };
+  const cork = (): void => {
+    if (!isCorked) socket.cork();
+    isCorked = true;
+  };
+  // The answers to the messages of one packet leave in one packet: `ws` hears of it between these two.
+  socket.prependListener('data', cork).on('data', uncork);
   return {
     type: 'websocket',
     backlog: () => webSocket.bufferedAmount,
     write({ body }): boolean {
-      // The answers to the messages of one packet leave in one packet.
       if (!isCorked) {
-        isCorked = true;
-        socket.cork();
+        cork();
         process.nextTick(uncork);
       }
-      webSocket.send(body);
+      const frame = webSocket.readyState === webSocket.OPEN ? shortFrame(body) : undefined;
+      if (frame) socket.write(frame);
+      else webSocket.send(body);
       return !socket.writableNeedDrain;
     },
     close(code, reason): void {
       webSocket.close(code, reason);
-      if (isCorked) uncork();
+      uncork();
     },
     destroy: () => webSocket.terminate(),
     readOn(): void {

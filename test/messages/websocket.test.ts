@@ -91,6 +91,16 @@ describe('frames', () => {
     expect((await mock.admin('GET', '/messages')).json.messageServeEvents[1].message).toEqual({ base64Body: '/gE=' });
   });
 
+  test('messages on both sides of each size of frame come back whole, and in order', async () => {
+    const client = await (await serveMessages([ECHO])).connect('/');
+    const bodies = [0, 125, 65_536, 126, 127, 65_535, 2].flatMap((bytes) => [
+      'é'.repeat(bytes >> 1) + 'x'.repeat(bytes % 2),
+      Buffer.alloc(bytes, 255),
+    ]);
+    for (const body of bodies) client.send(body);
+    expect(await client.take(bodies.length)).toEqual(bodies);
+  });
+
   test('fragments are one message, though they split a character and a ping comes between', async () => {
     const { socket, take } = await (await serveMessages([ECHO])).connect('/');
     const bytes = Buffer.from('aéb');
