@@ -1,4 +1,26 @@
-import { Command } from 'commander';
+import { Command, InvalidArgumentError } from 'commander';
+import type { InitOptions } from '../init/run-init.js';
+import { MockError } from '../problems/mock-error.js';
+
+const MOST_ROWS = 100_000;
+
+function rowCount(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > MOST_ROWS) {
+    throw new InvalidArgumentError(`It must be a whole number from 0 to ${MOST_ROWS}.`);
+  }
+  return Number(text);
+}
+
+async function init(files: string[], options: Omit<InitOptions, 'files'>): Promise<void> {
+  if (options.openapi === undefined && options.rows !== undefined) {
+    throw new MockError('--rows: only the tables of --openapi are made up.');
+  }
+  if (options.openapi !== undefined && files.length > 0) {
+    throw new MockError(`${files[0]}: with --openapi, init finds a table by its resource's name. Put the file in db/.`);
+  }
+  const { runInit } = await import('../init/run-init.js');
+  console.log(await runInit({ ...options, files }));
+}
 
 export function initCommand(): Command {
   return new Command('init')
@@ -6,8 +28,7 @@ export function initCommand(): Command {
     .argument('[files...]', 'CSV, Excel or JSON files (default: all in the folder)')
     .option('--root-dir <dir>', 'the mock folder', '.')
     .option('--yaml', 'write the mappings as YAML')
-    .action(async (files: string[], { rootDir, yaml }: { rootDir: string; yaml?: boolean }) => {
-      const { runInit } = await import('../init/run-init.js');
-      console.log(await runInit({ rootDir, files, yaml }));
-    });
+    .option('--openapi <file>', "write tables and mappings for this contract's resources")
+    .option('--rows <number>', 'with --openapi, the rows of each new table; 10 unless given', rowCount)
+    .action(init);
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { readConfiguration } from '../data/configuration.js';
+import type { JsonObject } from '../formats/json/json.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
 import { NO_FILE } from '../tables/file-state.js';
 import { dataDirOf, SCRIPT_FILE, shownPath } from '../tables/places.js';
@@ -18,12 +19,26 @@ export interface InitOptions {
   /** The tables to write mappings for. None means all. */
   readonly files: readonly string[];
   readonly yaml?: boolean | undefined;
+  /** A contract to write the tables and mappings for, and how many rows each new table gets. */
+  readonly openapi?: string | undefined;
+  readonly rows?: number | undefined;
 }
+
+const USUAL_ROWS = 10;
 
 /** Writes mappings for a folder's tables, and changes no file that exists. Resolves to the text to print. */
 export async function runInit(options: InitOptions): Promise<string> {
-  const { folder, hasConfiguration } = await openFolder(path.resolve(options.rootDir));
+  const { folder, configuration } = await openFolder(path.resolve(options.rootDir));
+  const hasConfiguration = configuration !== undefined;
   const report: Report = { done: [], notes: [] };
+  if (options.openapi !== undefined) {
+    const { initFromContract } = await import('./contract/init-contract.js');
+    const { openapi: contractFile, rows = USUAL_ROWS, yaml: isYaml = false } = options;
+    const copyIn = (file: string): void => copyIntoData(folder, file, report);
+    const init = { contractFile, rows, isYaml, folder, configuration, report, copyIn };
+    const { flags, examples } = await initFromContract(init);
+    return printed(report, options.rootDir, flags, examples);
+  }
   const tables = await tablesOrStarter(folder, options.files, report);
   const surveyed = await surveyAll(folder, tables, report);
   const resources = toResources([...surveyed.keys()]);
@@ -34,15 +49,19 @@ export async function runInit(options: InitOptions): Promise<string> {
   const written = await writeFiles(chosen, resources, output);
   const [first] = written;
   const examples = written.flatMap((resource) => listExamples(resource, linksOf(resource, resources)));
-  const start = path.relative('', folder.rootDir) === '' ? 'csvmock' : `csvmock --root-dir ${options.rootDir}`;
-  const tryThese = first
-    ? [`Start the server with "${start}", then try:`, ...[...examples, ...tour(first)].map((line) => `  ${line}`)]
-    : [];
+  return printed(report, options.rootDir, [], first ? [...examples, ...tour(first)] : []);
+}
+
+function printed(report: Report, rootDir: string, flags: readonly string[], examples: readonly string[]): string {
+  const start = ['csvmock', ...(path.relative('', rootDir) === '' ? [] : ['--root-dir', rootDir]), ...flags].join(' ');
+  const tryThese =
+    examples.length > 0 ? [`Start the server with "${start}", then try:`, ...examples.map((line) => `  ${line}`)] : [];
   const sections = [report.done, report.notes, tryThese].filter((lines) => lines.length > 0);
   return sections.map((lines) => lines.join('\n')).join('\n\n');
 }
 
-async function openFolder(rootDir: string): Promise<{ folder: Folder; hasConfiguration: boolean }> {
+/** `configuration` is undefined if the folder has none. */
+async function openFolder(rootDir: string): Promise<{ folder: Folder; configuration: JsonObject | undefined }> {
   const dataDir = dataDirOf(rootDir);
   const script = path.join(dataDir, SCRIPT_FILE);
   if (fs.existsSync(script)) {
@@ -51,7 +70,8 @@ async function openFolder(rootDir: string): Promise<{ folder: Folder; hasConfigu
   }
   const { value, problems, signature } = await readConfiguration(rootDir, dataDir, undefined);
   if (!value) throw new MockError(problems.map(({ message }) => message).join('\n'));
-  return { folder: { rootDir, dataDir, settings: value.tables }, hasConfiguration: signature !== NO_FILE.signature };
+  const configuration = signature === NO_FILE.signature ? undefined : value.written;
+  return { folder: { rootDir, dataDir, settings: value.tables }, configuration };
 }
 
 async function tablesOrStarter(folder: Folder, named: readonly string[], report: Report): Promise<FoundTable[]> {

@@ -3,7 +3,7 @@ import type { SecurityScheme, Signature } from '../operation.js';
 import type { Violation } from './violation.js';
 
 /** The word that starts the Authorization header for a scheme, if it uses that header. */
-function authorizationWord({ definition: { type, scheme } }: SecurityScheme): string | undefined {
+export function authorizationWord({ definition: { type, scheme } }: SecurityScheme): string | undefined {
   if (type === 'oauth2' || type === 'openIdConnect') return 'Bearer';
   if (type !== 'basic' && type !== 'http') return undefined;
   const word = String(scheme ?? 'basic').replace(/[^\w-]/g, '');
