@@ -1,6 +1,5 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import net from 'node:net';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HOST, runLoad } from '../load.js';
@@ -16,10 +15,14 @@ import {
   times,
   whole,
 } from '../rounds.js';
-import { csvmock, type Launch, using } from '../servers.js';
+import { csvmock, freePort, type Launch, type Server, using } from '../servers.js';
 import { writeMappings, writeShop } from '../shop.js';
 
-const WRITING_MINUTES = 10;
+const SAMPLES = 10;
+/** In units of `--seconds`, so that `--seconds 10` writes for ten minutes. */
+const SAMPLE_LENGTH = 6;
+const WRITES_A_SECOND = 500;
+const WRITES_AT_ONCE = 20;
 const WRITTEN_ROWS = 1000;
 const SANDBOX_IDLE_SECONDS = 10;
 const NEW_SANDBOX_EVERY_MS = 200;
@@ -30,21 +33,22 @@ interface Redis {
 }
 
 async function withRedis(folder: string, use: (redis: Redis) => Promise<void>): Promise<void> {
-  const probe = net.createServer();
-  await new Promise<void>((resolve) => probe.listen(0, HOST, resolve));
-  const port = String((probe.address() as net.AddressInfo).port);
-  await new Promise((resolve) => probe.close(resolve));
+  if (spawnSync('redis-server', ['--version']).status !== 0) return console.log('\nSkipped: no redis-server on PATH.');
+  const port = String(await freePort());
   const child = spawn('redis-server', ['--bind', HOST, '--port', port, '--dir', folder, '--save', ''], {
     stdio: 'ignore',
   });
   const kill = (): void => void child.kill('SIGKILL');
   process.on('exit', kill);
   const info = (field: string): number => {
-    const text = execFileSync('redis-cli', ['-h', HOST, '-p', port, 'INFO'], { encoding: 'utf8' });
+    const text = spawnSync('redis-cli', ['-h', HOST, '-p', port, 'INFO'], { encoding: 'utf8' }).stdout;
     return Number(new RegExp(`^${field}:([\\d.]+)`, 'm').exec(text)?.[1]);
   };
   try {
-    await sleep(500);
+    while (Number.isNaN(info('used_memory'))) {
+      if (child.exitCode !== null) throw new Error('redis-server did not start');
+      await sleep(25);
+    }
     await use({ url: `redis://${HOST}:${port}`, info });
   } finally {
     process.off('exit', kill);
@@ -94,8 +98,19 @@ function replicas(settings: Settings, shop: string): Promise<void> {
   );
 }
 
+/** At a steady rate, so that the figures do not depend on the machine. Gives the number of writes. */
+async function writeFor(seconds: number, servers: readonly Server[], nextUrl: () => string): Promise<number> {
+  const started = performance.now();
+  let writes = 0;
+  while (performance.now() < started + seconds * 1000) {
+    await Promise.all(Array.from({ length: WRITES_AT_ONCE }, () => servers[writes++ % servers.length]?.get(nextUrl())));
+    await sleep(Math.max(0, started + (writes / WRITES_A_SECOND) * 1000 - performance.now()));
+  }
+  return writes;
+}
+
 /** Redis's memory while a fixed set of rows is written again and again, and other sandboxes come and go. */
-function redisMemory({ folder }: Settings): Promise<void> {
+function redisMemory({ folder, seconds }: Settings): Promise<void> {
   const root = writeShop(path.join(folder, 'written'), 10 * WRITTEN_ROWS, 'plain');
   const query = 'UPDATE customers SET name = hex(randomblob(8)) WHERE id = ${id}';
   writeMappings(root, 'write.json', [
@@ -106,23 +121,21 @@ function redisMemory({ folder }: Settings): Promise<void> {
     if (Date.now() - since > NEW_SANDBOX_EVERY_MS) [passing, since] = [`/__sandbox/${randomUUID()}`, Date.now()];
     return `${random(20) === 0 ? passing : ''}/write?id=${random(WRITTEN_ROWS) + 1}`;
   };
-  return withRedis(folder, (redis) =>
-    using({ server: replica(root, redis, '--sandbox-idle', String(SANDBOX_IDLE_SECONDS)) }, async ({ server }) => {
+  return withRedis(folder, (redis) => {
+    const launch = replica(root, redis, '--sandbox-idle', String(SANDBOX_IDLE_SECONDS));
+    return using({ one: launch, other: launch }, async ({ one, other }) => {
       const megabytes: string[] = [];
       let writes = 0;
-      for (let minute = 0; minute < WRITING_MINUTES; minute++) {
-        const { answers, failures } = await runLoad({ port: server.port, nextUrl, seconds: 60 });
-        if (failures > 0) throw new Error(`${failures} writes failed`);
-        writes += answers;
+      while (megabytes.length < SAMPLES) {
+        writes += await writeFor(SAMPLE_LENGTH * seconds, [one, other], nextUrl);
         megabytes.push((redis.info('used_memory') / 2 ** 20).toFixed(1));
       }
-      const minutes = megabytes.map((_, at) => String(at + 1));
-      printTable(`Redis's memory under ${whole(writes)} writes`, [
-        ['minute', ...minutes],
+      printTable(`Redis's memory under ${whole(writes)} writes to two replicas`, [
+        ['after', ...megabytes.map((_, at) => `${whole((at + 1) * SAMPLE_LENGTH * seconds)} s`)],
         ['MB', ...megabytes],
       ]);
-    }),
-  );
+    });
+  });
 }
 
 export const parts: Parts = { replicas, 'redis-memory': redisMemory };
