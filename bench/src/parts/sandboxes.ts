@@ -49,13 +49,20 @@ async function withConnection<T>({ port }: Server, use: (timed: Timed) => Promis
   }
 }
 
-/** How long each of a sandbox's writes took. No row is written twice. */
-async function changeRows(timed: Timed, prefix: string, rows: number): Promise<number[]> {
+interface Write {
+  readonly id: number;
+  readonly ms: number;
+}
+
+/** No row is written twice. */
+async function changeRows(timed: Timed, prefix: string, rows: number): Promise<Write[]> {
   const stride = Math.floor(customerCount(rows) / CHANGED_ROWS);
-  const took: number[] = [];
-  for (const [at, write] of PLAN.entries())
-    took.push(await timed(`${prefix}/${write}?id=${at * stride + random(stride) + 1}`));
-  return took;
+  const writes: Write[] = [];
+  for (const [at, write] of PLAN.entries()) {
+    const id = at * stride + random(stride) + 1;
+    writes.push({ id, ms: await timed(`${prefix}/${write}?id=${id}`) });
+  }
+  return writes;
 }
 
 /** Compiles the code of writing, and leaves the rows as the files have them. */
@@ -86,20 +93,36 @@ async function sandboxes(settings: Settings): Promise<void> {
   await using({ none: csvmock(root), many: csvmock(root) }, async ({ none, many }) => {
     for (const server of [none, many]) await warmUp(server, rows);
     const before = many.memory().now;
-    const took: number[][] = [];
+    const written: Write[][] = [];
     await withConnection(many, async (timed) => {
-      for (let box = 0; box < SANDBOXES; box++) took.push(await changeRows(timed, `/__sandbox/t${box}`, rows));
+      for (let box = 0; box < SANDBOXES; box++) written.push(await changeRows(timed, `/__sandbox/t${box}`, rows));
     });
     await checkChanged(many);
     const added = many.memory().now - before;
 
     const nextUrl = shopUrls(rows)['/nested'];
     const spread = (): string => `/__sandbox/t${random(SANDBOXES)}${nextUrl()}`;
+    const changed = (): string => {
+      const box = random(SANDBOXES);
+      return `/__sandbox/t${box}/nested?id=${written[box]?.[random(PLAN.indexOf('drop'))]?.id}`;
+    };
     const rates = await alternate(
-      { none: { server: none, nextUrl }, many: { server: many, nextUrl: spread } },
+      {
+        none: { server: none, nextUrl },
+        spread: { server: many, nextUrl: spread },
+        changed: { server: many, nextUrl: changed },
+      },
       settings,
     );
-    const [first = 0, later = 0] = [0, 1].map((at) => median(took.map((writes) => writes[at] ?? Number.NaN)) * 1000);
+    const rateRow = (title: string, own: readonly number[]): string[] => [
+      title,
+      whole(median(own)),
+      whole(median(rates.none)),
+      times(medianRatio(own, rates.none)),
+    ];
+    const [first = 0, later = 0] = [0, 1].map(
+      (at) => median(written.map((writes) => writes[at]?.ms ?? Number.NaN)) * 1000,
+    );
     printTable(`${SANDBOXES} sandboxes with ${CHANGED_ROWS} changed rows each`, [
       ['', 'measured', 'against', 'ratio'],
       ['memory that they add', `${whole(added)} MB`, '', ''],
@@ -109,12 +132,8 @@ async function sandboxes(settings: Settings): Promise<void> {
         `${whole(none.memory().now)} MB`,
         '',
       ],
-      [
-        '/nested a second, spread over all, against none',
-        whole(median(rates.many)),
-        whole(median(rates.none)),
-        times(medianRatio(rates.many, rates.none)),
-      ],
+      rateRow('/nested a second, spread over all, against none', rates.spread),
+      rateRow('the same, each for a customer that its sandbox has changed', rates.changed),
       ["a sandbox's first write, against its second", `${whole(first)} µs`, `${whole(later)} µs`, times(first / later)],
     ]);
   });

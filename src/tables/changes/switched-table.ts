@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { addIndex, indexesOf, missingIndex } from '../indexes.js';
-import type { Table } from '../table.js';
+import type { Cell, Table } from '../table.js';
 import type { FileRows } from './file-rows.js';
 import { MOST_ROWS_AT_ONCE, type TableChanges } from './table-changes.js';
 import { TableCopies, type Workshop } from './table-copies.js';
-import type { TableCopy } from './table-copy.js';
+import { type TableCopy, UNKNOWN } from './table-copy.js';
 
 /** Putting another copy in service costs about as much as switching this many rows. */
 const RENAMING_COST = 300;
@@ -16,6 +16,8 @@ const MOST_COPIES = 16;
 /** Indexing this many rows takes some 10 ms. */
 const MOST_ROWS_INDEXED_AT_ONCE = 20_000;
 const MOST_NEEDLESSLY_KEPT = 50_000;
+/** Looking through changed rows costs about a fiftieth of switching them, so it pays only for so many turns in a row. */
+const MOST_TURNS_UNSWITCHED = 50;
 
 const isShared = (copy: TableCopy): boolean => copy.leader.states.size < MANY_CHANGES;
 
@@ -28,6 +30,7 @@ export class SwitchedTable {
   /** Copies are built and removed one at a time. */
   private jobs: Promise<void> = Promise.resolve();
   private uses = 1;
+  private unswitched: { readonly changes: TableChanges; turns: number } | undefined;
 
   constructor(
     private readonly workshop: Workshop,
@@ -51,6 +54,21 @@ export class SwitchedTable {
   shows(changes: TableChanges): boolean {
     const { inService } = this.copies;
     return inService.leader === changes && inService.backlog === 0;
+  }
+
+  /** Whether the table as it stands differs from these changes only in rows that `mayRead` rules out. */
+  canStandFor(changes: TableChanges, mayRead: (cells: readonly Cell[]) => boolean): boolean {
+    const { holds } = this.inService;
+    if (holds.size + changes.states.size >= MANY_CHANGES) return false;
+    if (this.unswitched?.changes !== changes) this.unswitched = { changes, turns: 0 };
+    if (++this.unswitched.turns > MOST_TURNS_UNSWITCHED) return false;
+    for (const rows of [holds, changes.states]) {
+      for (const [id, cells] of rows) {
+        const original = this.file.keep(id);
+        if (cells === UNKNOWN || (cells && mayRead(cells)) || (original && mayRead(original))) return false;
+      }
+    }
+    return true;
   }
 
   /** Makes the table's name stand for these rows. If `isHurried` and that would take long, it gives false instead. */
