@@ -39,6 +39,9 @@ function unknownColumn(written: string, wasQuoted: boolean, outline: Outline, ca
     .all()
     .filter(({ name }) => (source?.name ? nameKey(name) === nameKey(source.name) : mentioned.has(nameKey(name))));
   const columns = tables.flatMap((table) => table.columns.filter(({ hidden }) => !hidden).map(({ name }) => name));
+  if (columns.some((name) => nameKey(name) === nameKey(column))) {
+    return new MockError(`no column "${written}" at this place. A subquery gives only the columns that it selects.`);
+  }
   const place = tables.length > 0 ? ` in ${tables.map(({ name }) => name).join(' or ')}` : '';
   const quotes = wasQuoted && nearest(column, columns) === undefined ? " Text goes in single quotes: '…'." : '';
   return new MockError(`no column "${column}"${place}.${suggestion(column, columns)}${quotes}`);

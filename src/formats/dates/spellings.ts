@@ -7,7 +7,7 @@ import { MONTHS } from './moment.js';
 
 const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
 const ISO_TIMESTAMP =
-  /^\d{4}-\d\d-\d\d[T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d+)?)?(?:Z| UTC| ?[-+]\d\d(?::?\d\d)?)?$/;
+  /^\d{4}-\d\d-\d\d[T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d+)?)?(?:(?:Z| UTC| GMT| ?[-+]\d\d(?::?\d\d)?)(?:\[[\w/+:-]+\])?)?$/;
 
 const [DAY, MONTH, YEAR] = [String.raw`(?<day>\d\d?)`, String.raw`(?<month>\d\d?)`, String.raw`(?<year>\d{4})`];
 const MONTH_NAME = String.raw`(?<month>[a-z]{3,9})\.?`;

@@ -12,7 +12,7 @@ import {
   withKey,
   withoutKey,
 } from './conversions.js';
-import { type Argument, calculate, divide, round } from './numbers.js';
+import { type Argument, calculate, divide, remainder, round } from './numbers.js';
 import { checkedPattern, foldCase, needsNoFolding } from './patterns.js';
 import { Total } from './total.js';
 
@@ -26,6 +26,7 @@ const FUNCTIONS = {
     pattern === null || cell === null ? null : BigInt(regexOf(String(pattern)).test(String(cell))),
   csvmock_calculate: calculate,
   csvmock_divide: divide,
+  csvmock_mod: remainder,
   csvmock_round: round,
   csvmock_fifteen_digits: (cell: Argument): Argument => (typeof cell === 'number' ? toFifteenDigits(cell) : cell),
   csvmock_instant: keyOfCell,

@@ -17,6 +17,8 @@ export type Numeric = bigint | number;
 
 const LEADING_NUMBER = /^[ \t\n\v\f\r]*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)/;
 
+export const spellsNumber = (text: string): boolean => LEADING_NUMBER.exec(text)?.[0] === text.trimEnd();
+
 export const fitsInteger = (value: bigint): boolean => BigInt.asIntN(64, value) === value;
 
 /** As SQLite reads a value in arithmetic: text counts as the number that it starts with, or else 0. */
@@ -123,6 +125,16 @@ export function divide(dividend: Argument, divisor: Argument): Numeric | null {
   const fits = Math.abs(top) < 1e15 && Math.abs(bottom) < 1e15;
   const ended = fits ? top / bottom : toFifteenDigits(a / b);
   return scaleOf(ended) >= 0 ? ended : a / b;
+}
+
+/** As SQLite's `mod`, with the sign of the dividend. In binary, 1.2 is no multiple of 0.05. */
+export function remainder(dividend: Argument, divisor: Argument): number | null {
+  if (dividend === null || divisor === null) return null;
+  const [left, right] = [numeric(dividend), numeric(divisor)];
+  const [a, b] = [Number(left), Number(right)];
+  if (b === 0 || !Number.isFinite(a) || !Number.isFinite(b)) return a % b;
+  const scale = Math.max(exact(left).scale, exact(right).scale);
+  return nearestDouble({ units: rescale(exact(left), scale).units % rescale(exact(right), scale).units, scale });
 }
 
 /** SQLite rounds the double, which for 2.675 lies just under the half. */

@@ -38,7 +38,9 @@ export class Total {
   }
 
   average(): number | null {
-    return this.count === 0 || this.infinite !== 0 ? (this.sum() as number | null) : mean(this.exactSum(), this.count);
+    if (this.count === 0 || this.infinite !== 0) return this.sum() as number | null;
+    // Integers are divided as by SQLite, so that their mean is the same whoever works it out.
+    return this.reals === 0 ? Number(this.sum()) / this.count : mean(this.exactSum(), this.count);
   }
 
   private exactSum(): Decimal {

@@ -12,4 +12,4 @@ export interface Call {
 }
 
 /** Gives a function's type, and its SQL if that changes. */
-export type Rule = (call: Call) => Pick<Typed, 'type' | 'constants' | 'carried'> & { sql?(): string };
+export type Rule = (call: Call) => Pick<Typed, 'type' | 'constants' | 'carried' | 'inside'> & { sql?(): string };

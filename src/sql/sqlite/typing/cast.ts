@@ -25,6 +25,8 @@ const toMoment =
     };
   };
 
+const toTime: Cast = (value) => ({ type: TEXT, sql: () => `time(csvmock_instant(${value.sql()}))` });
+
 const toBoolean: Cast = (value) => ({
   type: { kind: 'boolean' },
   sql: () => (value.type.kind === 'boolean' ? `(${value.sql()})` : `csvmock_to_boolean(${value.sql()})`),
@@ -44,6 +46,7 @@ const CASTS: ReadonlyMap<string, Cast> = new Map([
   ['BOOL', toBoolean],
   ['JSON', toJson],
   ['DATE', toMoment('date')],
+  ['TIME', toTime],
   ['TIMESTAMP', toMoment('timestamp')],
   ['TIMESTAMPTZ', toMoment('timestamp')],
   ['TIMESTAMP WITH TIME ZONE', toMoment('timestamp')],

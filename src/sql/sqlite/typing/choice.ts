@@ -11,6 +11,7 @@ export function oneOf(values: readonly Value[]): Value {
     type: types.reduce(merge, NULL),
     constants: values.flatMap(({ constants }) => constants ?? []),
     carried: values.flatMap(({ carried }) => carried ?? []),
+    inside: values.find(({ inside }) => inside)?.inside,
   };
 }
 

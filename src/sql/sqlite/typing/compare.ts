@@ -4,7 +4,7 @@ import { quoted } from '../../fill.js';
 import { meet, momentsWanted } from './constants.js';
 import { keyed, type Meeting } from './instants.js';
 import { comparedWith } from './misuse.js';
-import { type Rewrite, type Typed, type TypedQuery, typed, type Value } from './typed.js';
+import { type Constant, type Rewrite, type Typed, type TypedQuery, typed, type Value } from './typed.js';
 import { isMoment, isNumber, UNKNOWN } from './types.js';
 import type { Typing } from './typing.js';
 
@@ -50,8 +50,20 @@ function meetingOf(parties: readonly Value[], isBound: boolean, typing: Typing):
       if (as !== 'given' || !constant.moment) constant.moment = { spelling, isBound, as };
       if (isBound && isStrict) constant.mustBe = 'moment';
     }
+    // What `date` cannot read is not refused: authors test its null to find a bad date.
+    if (party.inside && isMoment(party.type)) party.inside.moment ??= { spelling, isBound: false, as: 'iso' };
+    if (party.pieces && isBound && isStrict) requireJoinedMoment(party.pieces, spelling);
   }
   return { spelling, isBound };
+}
+
+/** For a bound such as `'${day}' || ' 23:59:59'`. With several of a request's values, none is sure to be at fault. */
+function requireJoinedMoment(pieces: readonly Constant[], spelling: string | undefined): void {
+  const [value, other] = pieces.filter(({ index }) => index !== undefined);
+  if (!value || other) return;
+  const texts = pieces.map(({ text }) => text);
+  const at = pieces.indexOf(value);
+  value.joined = { before: texts.slice(0, at).join(''), after: texts.slice(at + 1).join(''), spelling };
 }
 
 function asKey(value: Typed, meeting: Meeting, isJoin: boolean): Typed {

@@ -2,10 +2,10 @@ import { instantKey } from '../../../formats/dates/instant.js';
 import { readMoment } from '../../../formats/dates/spellings.js';
 import type { Cell } from '../../../tables/table.js';
 import { isJson } from '../../blame-value.js';
-import { spelledDatum } from '../../datum.js';
 import type { Binding, ValueType } from '../../dialect.js';
 import { quoted } from '../../fill.js';
 import { RefusedValue } from '../../refused-value.js';
+import { numeric, spellsNumber } from '../runtime/numbers.js';
 import type { Node } from '../syntax/tree.js';
 import { type Constant, stringLiteral, type Typed, type Value } from './typed.js';
 import { DECIMAL, INTEGER, isMoment, isNumber, type Kind, NULL, TEXT, type Type } from './types.js';
@@ -71,10 +71,8 @@ function converterFor(type: ValueType, partner: Type | undefined): (text: string
   return partner && isNumber(partner) ? numberIfSpelt : String;
 }
 
-function numberIfSpelt(text: string): Cell {
-  const { type } = spelledDatum(text);
-  return type === 'integer' ? BigInt(text) : type === 'decimal' ? Number(text) : text;
-}
+/** As SQLite reads text for a column of numbers, which also takes `02` and `.5`. */
+const numberIfSpelt = (text: string): Cell => (spellsNumber(text) ? numeric(text) : text);
 
 export function momentsWanted(spelling: string | undefined): string {
   const local = { dayFirst: '31/01/2024', monthFirst: '01/31/2024' }[spelling ?? ''] ?? spelling;
@@ -82,7 +80,7 @@ export function momentsWanted(spelling: string | undefined): string {
 }
 
 export function bindingFor(index: number, type: ValueType, constant: Constant, sentinels: Set<string>): Binding {
-  const { partner, moment, mustBe } = constant;
+  const { partner, moment, mustBe, joined } = constant;
   if (partner?.kind === 'json') {
     return (values) => {
       const json = values[index]?.json ?? values[index]?.text ?? '';
@@ -91,6 +89,14 @@ export function bindingFor(index: number, type: ValueType, constant: Constant, s
     };
   }
   const convert = converterFor(type, partner);
+  if (joined) {
+    return (values) => {
+      const text = values[index]?.text ?? '';
+      const whole = joined.before + text + joined.after;
+      if (readMoment(whole, joined.spelling, true) !== undefined || sentinels.has(text)) return text;
+      throw new RefusedValue(index, `makes ${quoted(whole)}, which is not ${momentsWanted(joined.spelling)}.`);
+    };
+  }
   if (!moment) return (values) => convert(values[index]?.text ?? '');
   return (values) => {
     const text = values[index]?.text ?? '';

@@ -10,7 +10,7 @@ import { FUNCTION_RULES, picked } from './functions.js';
 import { groupKey, sortKey } from './instants.js';
 import { readAsDocument, readAsPath } from './json.js';
 import { typeGlob, typeLike } from './like.js';
-import { usedAs } from './misuse.js';
+import { usedAs, usedAsWhole } from './misuse.js';
 import { typeQuery } from './query.js';
 import { lookUp, type Scope } from './scope.js';
 import { type Rewrite, type Typed, typed } from './typed.js';
@@ -134,13 +134,17 @@ function typeBinary(node: Node<'binary'>, scope: Scope): Typed {
     return made(TRUTH, comparable([left, right], RANGES.has(operator), typing));
   }
   if (operator === '/') return typeQuotient(node, [left, right], typing);
-  if (operator === '||') return made(TEXT);
+  if (operator === '||') {
+    const [start, end] = [left, right].map(({ constant, pieces }) => (constant ? [constant] : pieces));
+    return { ...made(TEXT), pieces: start && end && [...start, ...end] };
+  }
   if (operator === '->' || operator === '->>') {
     readAsDocument(left, typing);
     readAsPath(right, typing);
     return made(operator === '->' ? JSON_TYPE : UNKNOWN);
   }
   for (const operand of [left, right]) usedAs('decimal', operand, typing);
+  if (operator === '%') usedAsWhole([left, right], typing);
   return made(INTEGER);
 }
 
@@ -148,8 +152,9 @@ function typeMatch(node: Node<'match'>, scope: Scope): Typed {
   const { typing } = scope;
   const [operand, pattern] = [typeExpression(node.operand, scope), typeExpression(node.pattern, scope)];
   const mark = node.escapeMark && typeExpression(node.escapeMark, scope);
-  meet(pattern, operand.type);
-  meet(operand, pattern.type);
+  // Beside a number the pattern `007` must not become 7.
+  if (!isNumber(operand.type)) meet(pattern, operand.type);
+  if (!isNumber(pattern.type)) meet(operand, pattern.type);
   if (node.operator === 'LIKE') return typeLike(node, operand, pattern, mark, typing);
   if (node.operator === 'GLOB') return typeGlob(node, operand, pattern, typing);
   return typed(node, TRUTH, typing.splice(node, [operand, pattern, mark]));

@@ -6,7 +6,18 @@ import { groupKey, hasSpellings } from './instants.js';
 import { asMember, readAsDocument, readAsPath } from './json.js';
 import { typeGlob, typeLike } from './like.js';
 import { usedAs, usedInOrder } from './misuse.js';
-import { exactTotal, keepsNumber, onNumbers, round, sum, toFifteenDigits } from './number-functions.js';
+import {
+  average,
+  exactTotal,
+  format,
+  keepsNumber,
+  modulo,
+  onNumbers,
+  power,
+  round,
+  sum,
+  toFifteenDigits,
+} from './number-functions.js';
 import { type Typed, through, type Value } from './typed.js';
 import { DECIMAL, FLOAT, INTEGER, isMoment, JSON_TYPE, TEXT, TRUTH, type Type, UNKNOWN } from './types.js';
 
@@ -73,12 +84,12 @@ const onMoment =
   (type: Type, place = 0): Rule =>
   (call): ReturnType<Rule> => {
     const value = call.args[place];
-    const result = { ...type, spelling: value?.type.spelling };
-    if (!value || value.type.kind === 'null' || !(hasSpellings(value) || value.constant?.index !== undefined))
-      return { type: result };
+    const result = { type: { ...type, spelling: value?.type.spelling }, inside: value?.constant };
+    const mayHaveZone = value?.constant && /:|^$/.test(value.constant.text ?? '');
+    if (!value || value.type.kind === 'null' || !(hasSpellings(value) || mayHaveZone)) return result;
     const read = call.with(call.args.with(place, through('csvmock_instant', value)));
     const isCheap = call.args.every(({ isPlain }) => isPlain);
-    return { type: result, sql: isCheap ? (): string => `coalesce(${call.with(call.args)()}, ${read()})` : read };
+    return { ...result, sql: isCheap ? (): string => `coalesce(${call.with(call.args)()}, ${read()})` : read };
   };
 
 const timeDifference: Rule = (call) => ({ type: TEXT, sql: call.with(call.args.map(groupKey)) });
@@ -113,18 +124,21 @@ const RULES: readonly (readonly [names: string, rule: Rule])[] = [
   ['COUNT', count],
   ['SUM', onNumbers(sum)],
   ['TOTAL', onNumbers(exactTotal('csvmock_total'))],
-  ['AVG', onNumbers(exactTotal('csvmock_avg'))],
+  ['AVG', onNumbers(average)],
   ['ROUND', onNumbers(round)],
   ['MEDIAN PERCENTILE PERCENTILE_CONT', onNumbers(toFifteenDigits)],
   ['ABS CEIL CEILING FLOOR TRUNC SIGN', onNumbers(keepsNumber)],
-  ['MOD POW POWER PERCENTILE_DISC', onNumbers(gives(DECIMAL))],
+  ['MOD', onNumbers(modulo)],
+  ['POW POWER', onNumbers(power)],
+  ['PRINTF FORMAT', format],
+  ['PERCENTILE_DISC', onNumbers(gives(DECIMAL))],
   ['SQRT EXP LN LOG LOG2 LOG10 PI RADIANS DEGREES SIN COS TAN SINH COSH TANH', onNumbers(gives(FLOAT))],
   ['ASIN ACOS ATAN ATAN2 ASINH ACOSH ATANH', onNumbers(gives(FLOAT))],
   ['PERCENT_RANK CUME_DIST', gives(DECIMAL)],
   ['LENGTH OCTET_LENGTH INSTR UNICODE RANDOM ROW_NUMBER RANK DENSE_RANK NTILE', gives(INTEGER)],
   ['CHANGES TOTAL_CHANGES LAST_INSERT_ROWID', gives(INTEGER)],
   ['UPPER LOWER TRIM', onText],
-  ['LTRIM RTRIM SUBSTR SUBSTRING REPLACE CONCAT CONCAT_WS PRINTF FORMAT CHAR HEX QUOTE TYPEOF SOUNDEX', gives(TEXT)],
+  ['LTRIM RTRIM SUBSTR SUBSTRING REPLACE CONCAT CONCAT_WS CHAR HEX QUOTE TYPEOF SOUNDEX', gives(TEXT)],
   [
     'GROUP_CONCAT STRING_AGG',
     (call): ReturnType<Rule> => ({ type: TEXT, sql: listing(call, call.with(call.args), false) }),

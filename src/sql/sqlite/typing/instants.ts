@@ -29,10 +29,10 @@ export function keyed(value: Typed, meeting?: Meeting): Typed {
   return typed(value, value.type, () => keySql(value.sql(), value.type, value.isPlain ?? false, meeting));
 }
 
-export const hasSpellings = ({ type }: Value): boolean => type.kind === 'timestamp';
+export const hasSpellings = ({ type }: Value): boolean => type.kind === 'timestamp' || type.hasTimestamps === true;
 
-export const needsKeyToSort = ({ type }: Value): boolean =>
-  type.kind === 'timestamp' || (type.kind === 'date' && type.mayWiden === true);
+export const needsKeyToSort = (value: Value): boolean =>
+  hasSpellings(value) || (value.type.kind === 'date' && value.type.mayWiden === true);
 
 export function sortKey(value: Typed, typing: Typing): Typed {
   usedInOrder(value, typing);

@@ -44,10 +44,9 @@ export function typeItems(items: readonly Item[], scope: Scope): TypedItems {
       return item.alias === undefined && mayChange ? `${text} AS ${quoteName(name)}` : text;
     };
     rewrites.push({ ...value, sql });
-    const { type, constant, constants, carried, isPlain } = value;
-    return [
-      { name, type, constant, constants, carried, isPlain, sql: value.sql, written: typing.written(item.expression) },
-    ];
+    const { type, constant, constants, carried, inside, isPlain } = value;
+    const known = { type, constant, constants, carried, inside, isPlain };
+    return [{ ...known, name, sql: value.sql, written: typing.written(item.expression) }];
   });
   return { rewrites, labels, fields: lists.includes(undefined) ? undefined : lists.flatMap((list) => list ?? []) };
 }

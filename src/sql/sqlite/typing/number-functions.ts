@@ -1,6 +1,7 @@
 import type { Call, Rule } from './call.js';
 import { usedAs } from './misuse.js';
-import { DECIMAL, FLOAT, INTEGER, isWhole, type Type } from './types.js';
+import { through } from './typed.js';
+import { DECIMAL, FLOAT, INTEGER, isWhole, TEXT, type Type } from './types.js';
 
 /** For a function whose arguments are numbers. */
 export const onNumbers =
@@ -33,6 +34,46 @@ export const exactTotal =
   (name: string): Rule =>
   (call): ReturnType<Rule> =>
     call.args[0]?.type.kind === 'float' ? { type: FLOAT } : { type: DECIMAL, sql: call.with(call.args, name) };
+
+/** SQLite's own is right for integers. */
+export const average: Rule = (call) => {
+  const [value] = call.args;
+  if (value && isWhole(value.type) && !value.type.mayWiden) return { type: DECIMAL };
+  const total = splitSum(call);
+  if (!value || !total) return exactTotal('csvmock_avg')(call);
+  return { type: DECIMAL, sql: (): string => `csvmock_divide(CAST(${total()} AS REAL), count(${value.sql()}))` };
+};
+
+export const modulo: Rule = (call) =>
+  call.args.every(({ type }) => type.kind === 'decimal' || isWhole(type)) &&
+  call.args.some(({ type }) => !isWhole(type))
+    ? { type: DECIMAL, sql: call.with(call.args, 'csvmock_mod') }
+    : { type: DECIMAL };
+
+/** A whole power of a decimal is a product. */
+export const power: Rule = (call) => {
+  const [base, exponent] = call.args;
+  return base?.type.kind === 'decimal' && exponent && isWhole(exponent.type)
+    ? toFifteenDigits(call)
+    : { type: DECIMAL };
+};
+
+const CONVERSION = /%[-+ 0#,!]*(\*|\d*)(?:\.(\*|\d*))?l*(.)/gs;
+
+/** `%.2f` rounds as `round` does: SQLite would print 2.675 as 2.67. */
+export const format: Rule = (call) => {
+  const args = [...call.args];
+  let at = 0;
+  for (const [, width, digits = '6', letter] of (args[0]?.constant?.text ?? '').matchAll(CONVERSION)) {
+    at += Number(width === '*') + Number(digits === '*') + Number(letter !== '%' && letter !== 'n');
+    const value = args[at];
+    if (letter !== 'f' || !value) continue;
+    usedAs('decimal', value, call.typing);
+    if (digits !== '*' && value.type.kind !== 'float')
+      args[at] = through('csvmock_round', value, DECIMAL, digits || '0');
+  }
+  return { type: TEXT, sql: call.with(args) };
+};
 
 /** Halves are exact in binary, so SQLite is right where there is no second argument. */
 export const round: Rule = (call) =>

@@ -20,7 +20,8 @@ function mergedFields([first, ...others]: readonly Pick<Arm, 'fields'>[]): Resul
     const members = [field, ...others.flatMap((arm) => arm.fields?.[at] ?? [])];
     const value = others.length === 0 ? field : oneOf(members);
     if (others.length > 0 && value.type.kind === 'json') meet(value, value.type);
-    return { name: field.name, type: value.type, constants: value.constants, carried: value.carried };
+    const { type, constants, carried, inside } = value;
+    return { name: field.name, type, constants, carried, inside };
   });
   return withUniqueNames(merged);
 }

@@ -18,6 +18,8 @@ export interface Constant {
   moment?: { readonly spelling: string | undefined; readonly isBound: boolean; readonly as: 'key' | 'iso' | 'given' };
   /** A value that does not read so is refused. */
   mustBe?: 'moment' | 'json';
+  /** It is joined to these literals to make a bound of a range of dates, and is refused if the whole is none. */
+  joined?: { readonly before: string; readonly after: string; readonly spelling: string | undefined };
 }
 
 /** What is known of an expression or a query's column. */
@@ -29,6 +31,10 @@ export interface Value {
   readonly constants?: readonly Constant[];
   /** The same, from behind a subquery's column. Their other uses keep them from being converted for this one. */
   readonly carried?: readonly Constant[];
+  /** The constant that a date function reads, as in `date(?, '-1 day')`. */
+  readonly inside?: Constant;
+  /** It is these constants, joined by `||`. */
+  readonly pieces?: readonly Constant[];
 }
 
 export interface Typed extends Rewrite, Value {

@@ -13,6 +13,8 @@ export interface Type {
   readonly mayWiden?: boolean;
   /** Other text stands among these dates or this JSON. */
   readonly isMixed?: boolean;
+  /** Timestamps stand among these values of no one type, as in a `CASE` that picks the column to sort by. */
+  readonly hasTimestamps?: boolean;
   /** A boolean that an operator or function made. It shows as 1 or 0 unless the mapping asks. */
   readonly isComputed?: boolean;
   /** For a value that may be of several types: the first, by which text that meets it is read. */
@@ -50,6 +52,7 @@ export function merge(a: Type, b: Type): Type {
     stored: a.kind === b.kind ? (a.stored ?? b.stored) : undefined,
     mayWiden: a.mayWiden || b.mayWiden,
     isMixed,
+    hasTimestamps: kind === 'unknown' && [a, b].some((type) => type.kind === 'timestamp' || type.hasTimestamps),
     isComputed: a.isComputed || b.isComputed,
     leading: a.leading ?? (kind === 'unknown' || a.kind === 'boolean' ? a : undefined),
     spelling: a.spelling ?? b.spelling,

@@ -12,6 +12,9 @@ import { isMoment } from './types.js';
 function store(value: Value | undefined, target: ResultField | undefined): void {
   if (!value || !target) return;
   meet(value, target.type);
+  if (value.inside && isMoment(target.type)) {
+    value.inside.moment = { spelling: target.type.spelling, isBound: false, as: 'iso' };
+  }
   for (const constant of isMoment(target.type) ? (value.constants ?? []) : []) {
     constant.moment = { spelling: target.type.spelling, isBound: false, as: 'iso' };
     // A cast would make null of what the table refuses.
