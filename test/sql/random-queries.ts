@@ -158,7 +158,7 @@ export function randomStatement(random, { placeholders = true } = {}) {
     any(
       () => pick(['t', 'u', 'c']),
       () => pick(['t', 'u']),
-      () => `(SELECT * FROM t WHERE ${condition([''], 1)} LIMIT 9)`,
+      () => `(SELECT * FROM t WHERE ${condition([''], 1)} ORDER BY id LIMIT 9)`,
       () => `(SELECT id, n, ${value('number', [''], 1)} AS price, name, ok, day, ${value('at', [''], 1)} at FROM u)`,
       () => `(SELECT ${ALL} FROM t UNION${pick([' ALL', ''])} SELECT ${ALL} FROM u)`,
     );
