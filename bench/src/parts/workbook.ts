@@ -69,7 +69,7 @@ function emptyFolder(root: string): Launch {
   return { probe: '/summary', command: (port) => [...csvmock(root).command(port), '--no-cache'] };
 }
 
-/** Puts `file` in the place of a table of one row, and gives the load on another stub until the new rows answer. */
+/** Puts `file` in the place of a small table, and gives the load on another stub until the new rows answer. */
 function reloadUnderLoad(launch: Launch, file: string, table: string): Promise<LoadResult & { summary: string }> {
   return using({ server: launch }, async ({ server }) => {
     const load = { port: server.port, nextUrl: (): string => '/static' };
@@ -99,7 +99,7 @@ async function workbook({ folder, rows: all, rounds }: Settings): Promise<void> 
   const reload = (format: Format): ReturnType<typeof reloadUnderLoad> => {
     const aside = path.join(rootOf(format), 'aside');
     fs.renameSync(tableOf(format), aside);
-    fs.writeFileSync(tableOf(format), WRITERS[format](customerRows(1)));
+    fs.writeFileSync(tableOf(format), WRITERS[format](customerRows(10)));
     return reloadUnderLoad(launches[format], aside, tableOf(format));
   };
   const [twin, sheet] = [await reload('csv'), await reload('xlsx')];

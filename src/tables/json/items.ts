@@ -24,16 +24,16 @@ export function parseWritten(file: string, { text, line, column }: Written): Jso
   }
 }
 
-/** The items of the array that comes next. One that is broken may be noticed only by what follows it. */
-export async function* arrayItems(file: string, stream: JsonStream): AsyncGenerator<Written> {
+/** The items of the array that comes next, some at a time. One that is broken may be noticed only by what follows it. */
+export async function* arrayItems(file: string, stream: JsonStream): AsyncGenerator<Written[]> {
   await stream.expect('[');
   if (await stream.take(']')) return;
   for (;;) {
-    const item = await stream.value();
-    yield item;
+    const items = await stream.values(true);
+    yield items;
     if (await stream.take(',')) continue;
     if (await stream.take(']')) return;
-    parseWritten(file, item);
+    for (const item of items) parseWritten(file, item);
     throw await stream.unexpected();
   }
 }
@@ -58,7 +58,7 @@ export async function skipValue(file: string, stream: JsonStream): Promise<boole
     return false;
   }
   let isTable: boolean | undefined;
-  for await (const { text } of arrayItems(file, stream)) isTable ??= text.startsWith('{');
+  for await (const [first] of arrayItems(file, stream)) isTable ??= first?.text.startsWith('{');
   return isTable ?? true;
 }
 

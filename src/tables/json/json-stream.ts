@@ -39,14 +39,8 @@ export class JsonStream {
 
   /** The next character after spaces, or the empty string at the end. */
   async peek(): Promise<string> {
-    do {
-      for (; this.at < this.text.length; this.at++) {
-        const code = this.text.charCodeAt(this.at);
-        if (code === FEED || code === RETURN) this.breakLine(code, this.at);
-        else if (code !== SPACE && code !== 9) return this.text.charAt(this.at);
-      }
-    } while (await this.fill());
-    return '';
+    while (!this.peekInPiece() && (await this.fill()));
+    return this.text.charAt(this.at);
   }
 
   async take(char: string): Promise<boolean> {
@@ -68,6 +62,20 @@ export class JsonStream {
     return new MockError(`${place}: not valid JSON. ${cause}${hint}`);
   }
 
+  /** The next value, then the objects that follow it whole in the same piece, which need no waiting. */
+  async values(areInArray: boolean): Promise<Written[]> {
+    const found = [await this.value()];
+    for (;;) {
+      const { at, line, lineStart, lastReturn } = this;
+      const object = this.objectInPiece(areInArray);
+      if (!object) {
+        Object.assign(this, { at, line, lineStart, lastReturn });
+        return found;
+      }
+      found.push(object);
+    }
+  }
+
   async value(): Promise<Written> {
     if (!/["{[\w-]/.test(await this.peek())) throw await this.unexpected();
     const [line, column] = [this.line, this.at - this.lineStart + 1];
@@ -84,6 +92,24 @@ export class JsonStream {
       }
       if (isWhole || !(await this.fill())) return { text, line, column };
     }
+  }
+
+  private peekInPiece(): string {
+    for (; this.at < this.text.length; this.at++) {
+      const code = this.text.charCodeAt(this.at);
+      if (code === FEED || code === RETURN) this.breakLine(code, this.at);
+      else if (code !== SPACE && code !== 9) return this.text.charAt(this.at);
+    }
+    return '';
+  }
+
+  private objectInPiece(isAfterComma: boolean): Written | undefined {
+    if (isAfterComma && this.peekInPiece() !== ',') return undefined;
+    if (isAfterComma) this.at++;
+    if (this.peekInPiece() !== '{') return undefined;
+    const { at: from, line, lineStart } = this;
+    if (!this.scan({ depth: 0, inString: false, isEscaped: false })) return undefined;
+    return { text: this.text.slice(from, this.at), line, column: from - lineStart + 1 };
   }
 
   /** Steps to the end of the value, or else of the piece. */

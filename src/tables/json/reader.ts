@@ -14,6 +14,10 @@ const CELLS_A_BATCH = 8000;
 interface Item {
   readonly object: JsonObject;
   readonly line: number;
+}
+
+interface Items {
+  readonly items: readonly Item[];
   readonly bytesRead: number;
 }
 
@@ -21,10 +25,11 @@ interface Item {
 export async function* readTable(options: PartOptions): AsyncGenerator<ReadEvent> {
   const shape = new Shape();
   let firstLine: number | undefined;
-  for await (const { object, line } of items(options)) {
-    firstLine ??= line;
-    if (!shape.learn(object))
-      throw new MockError(`${placeOf(options, line)}: the rows have too many different keys for a table.`);
+  for await (const { items } of itemsOf(options)) {
+    firstLine ??= items[0]?.line;
+    const excess = items.find(({ object }) => !shape.learn(object));
+    if (excess)
+      throw new MockError(`${placeOf(options, excess.line)}: the rows have too many different keys for a table.`);
   }
   const declared = Object.keys(options.settings.columns ?? {});
   const found = shape.columns((name) => declared.some((other) => other.toLowerCase() === name.toLowerCase()));
@@ -37,13 +42,15 @@ export async function* readTable(options: PartOptions): AsyncGenerator<ReadEvent
   async function* batches(): AsyncGenerator<ValueBatch> {
     let [rows, lines]: [ValueBatch['rows'], number[]] = [[], []];
     let bytesRead = 0;
-    for await (const item of items(options)) {
-      rows.push(columns.map((column) => valueAt(item.object, column)));
-      lines.push(item.line);
-      ({ bytesRead } = item);
-      if (rows.length < rowsABatch) continue;
-      yield { header, rows, lines, bytesRead };
-      [rows, lines] = [[], []];
+    for await (const some of itemsOf(options)) {
+      ({ bytesRead } = some);
+      for (const { object, line } of some.items) {
+        rows.push(columns.map((column) => valueAt(object, column)));
+        lines.push(line);
+        if (rows.length < rowsABatch) continue;
+        yield { header, rows, lines, bytesRead };
+        [rows, lines] = [[], []];
+      }
     }
     yield { header, rows, lines, bytesRead };
   }
@@ -59,7 +66,7 @@ export async function* readTable(options: PartOptions): AsyncGenerator<ReadEvent
   yield* readValues({ options, format: { name: 'json' }, batches, warnings: () => [...new Set(warnings)] });
 }
 
-async function* items(options: PartOptions): AsyncGenerator<Item> {
+async function* itemsOf(options: PartOptions): AsyncGenerator<Items> {
   const { file, path, settings } = options;
   const stream = new JsonStream(file, path, settings.encoding ?? 'utf-8', (line, encoding) => {
     const fix = `Save the file in UTF-8, or set ${settingName(options, 'encoding')}.`;
@@ -67,22 +74,24 @@ async function* items(options: PartOptions): AsyncGenerator<Item> {
   });
   try {
     for await (const written of writtenItems(options, stream)) {
-      const object = parseWritten(file, written);
-      if (!isJsonObject(object)) {
-        throw new MockError(
-          `${placeOf(options, written.line)}: a row must be an object, but this is ${showCell(written.text)}.`,
-        );
-      }
-      yield { object, line: written.line, bytesRead: stream.bytesRead };
+      yield { items: written.map((one) => itemOf(options, one)), bytesRead: stream.bytesRead };
     }
   } finally {
     await stream.close();
   }
 }
 
-async function* writtenItems({ file, path, part }: PartOptions, stream: JsonStream): AsyncGenerator<Written> {
+function itemOf(options: PartOptions, written: Written): Item {
+  const { line, text } = written;
+  const object = parseWritten(options.file, written);
+  if (isJsonObject(object)) return { object, line };
+  const fix = text.startsWith('[') && !/\.json$/i.test(options.path) ? ' Give an array of rows the ending .json.' : '';
+  throw new MockError(`${placeOf(options, line)}: a row must be an object, but this is ${showCell(text)}.${fix}`);
+}
+
+async function* writtenItems({ file, path, part }: PartOptions, stream: JsonStream): AsyncGenerator<Written[]> {
   if (!/\.json$/i.test(path)) {
-    while (await stream.peek()) yield await stream.value();
+    while (await stream.peek()) yield await stream.values(false);
     return;
   }
   if (part === undefined && (await stream.peek()) === '[') yield* arrayItems(file, stream);

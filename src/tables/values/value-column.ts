@@ -44,6 +44,8 @@ export class ValueColumn {
   private bigInteger: Witness | undefined;
   /** Text is read as in a CSV file only where a setting asks for it. */
   private readonly texts: ColumnEvidence | undefined;
+  /** What a sheet's text would be in a CSV file. It is only for a warning. */
+  private readonly lookalike: ColumnEvidence | undefined;
   private readonly fitsDeclared: Store | undefined;
   private readonly epoch: Epoch | undefined;
   private readonly takesNullWords: boolean;
@@ -65,6 +67,9 @@ export class ValueColumn {
       ({ type, doubt }) => declared || (!doubt && (type === 'date' || type === 'timestamp')),
     );
     this.texts = isAsked ? new ColumnEvidence(0, asked, new Set(), true) : undefined;
+    const isWatched = format.name === 'sheet' && !declared;
+    const guesses = isWatched ? candidates(options, name, undefined) : [];
+    this.lookalike = isWatched ? new ColumnEvidence(0, guesses, new Set(), false) : undefined;
   }
 
   get first(): Witness | undefined {
@@ -80,6 +85,7 @@ export class ValueColumn {
   /** Throws for a value that breaks the declared type. */
   observe(rows: readonly (readonly Value[])[], lines: readonly number[], index: number): void {
     const texts = { rows: [] as string[][], lines: [] as number[] };
+    const needsTexts = this.texts !== undefined || Boolean(this.lookalike?.groups.length);
     for (let at = 0; at < rows.length; at++) {
       const [value = null, line = 0] = [rows[at]?.[index], lines[at]];
       if (value === null) continue;
@@ -88,7 +94,7 @@ export class ValueColumn {
           this.nullWord ??= { line, cell: value };
           continue;
         }
-        if (this.texts) {
+        if (needsTexts) {
           texts.rows.push([value]);
           texts.lines.push(line);
         }
@@ -102,6 +108,7 @@ export class ValueColumn {
       this.lastKind = kind;
     }
     this.texts?.observe(texts);
+    this.lookalike?.observe(texts);
   }
 
   storage(): Storage {
@@ -117,7 +124,7 @@ export class ValueColumn {
     const kinds = new Set([...this.kinds.keys()].map((kind) => (kind === 'text' && read?.reading?.type) || kind));
     const are = (...wanted: readonly string[]): boolean => [...kinds].every((kind) => wanted.includes(kind));
     const only = (['text', 'integer', 'boolean', 'date', 'json'] as const).find((type) => are(type));
-    if (only) return as(only);
+    if (only) return { ...as(only), warning: only === 'text' ? this.storedAsText() : undefined };
     if (are('date', 'timestamp')) return as('timestamp');
     if (are('integer', 'decimal') && !this.bigInteger) return as('decimal');
     return are('integer', 'decimal', 'long') ? this.tooLong() : this.mixed(are);
@@ -126,6 +133,15 @@ export class ValueColumn {
   /** Whether a column of this type holds text as it is. */
   keepsText(type: ColumnType): boolean {
     return type === 'text' || (type === 'json' && this.format.name === 'json');
+  }
+
+  /** Digits alone are passed over: they are stored as text to keep a code. */
+  private storedAsText(): string | undefined {
+    const { lookalike } = this;
+    const type = lookalike?.groups.flat().find((reading) => lookalike.isTrusted(reading))?.type;
+    if (!lookalike?.widening || type === undefined || type === 'integer') return undefined;
+    const cause = `looks like a ${type}, but is stored as text, so the column sorts and compares as text`;
+    return this.warned('text', asText, lookalike.widening, `${cause}. Declare it "${type}" or "text"`).warning;
   }
 
   private tooLong(): Storage {
@@ -138,10 +154,11 @@ export class ValueColumn {
     const { name } = this.header;
     const isJson = this.format.name === 'json';
     if (isJson && are('text', 'date', 'timestamp')) return { column: { name, type: 'text' }, store: asText };
-    const [[firstKind = 'text'] = [], ...later] = this.kinds;
+    const [[firstKind = 'text', first = { line: 0, cell: '' }] = [], ...later] = this.kinds;
     const [kind = 'text', witness = { line: 0, cell: '' }] =
       later.find(([other]) => NOUNS[other] !== NOUNS[firstKind]) ?? [];
-    const cause = `is ${NOUNS[kind]}, but an earlier one is ${NOUNS[firstKind]}, so`;
+    const earlier = `${showCell(first.cell)} ${isJson ? 'on line' : 'in row'} ${first.line}`;
+    const cause = `is ${NOUNS[kind]}, but ${earlier} is ${NOUNS[firstKind]}, so`;
     const fix = 'Give the column one type';
     if (!isJson) return this.warned('text', asText, witness, `${cause} the column is text. ${fix}`);
     if (!are('integer', 'decimal', 'text', 'date', 'timestamp')) {
