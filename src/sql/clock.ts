@@ -33,9 +33,20 @@ export class Clock {
     return Math.min(this.deadline, this.patientUntil) - performance.now();
   }
 
+  /** Up to when it was last read. */
+  get msSpent(): number {
+    return this.queryTimeout - (this.deadline - this.now);
+  }
+
   check(): void {
     this.now = performance.now();
     if (this.now > this.deadline || this.now > this.patientUntil) throw this.timeIsUp();
+  }
+
+  /** Stops the request now if work that takes `times` as long as that since `started` would outlast its patience. */
+  foresee(started: number, times: number): void {
+    const end = this.now + (this.now - started) * times;
+    if (end > this.patientUntil && this.patientUntil < this.deadline) throw this.timeIsUp();
   }
 
   /** The time since `started` went on preparing a statement, its indexes or its rows, which is not the query's cost. */

@@ -13,8 +13,8 @@ import { Resolver } from './outline/resolver.js';
 import { oneStatement, refuseReservedTables } from './permitted.js';
 import { applyEdits, type Edit, insertAfter } from './tokens.js';
 import { chooseIndexes } from './tuning/choose-indexes.js';
+import { type Guarded, guardStatement, type Risk, withRisk } from './tuning/guard-statement.js';
 import { keepOrder } from './tuning/keep-order.js';
-import { timeGuards } from './tuning/time-guards.js';
 
 /** One shape of a query, ready to bind and run. */
 export interface Statement {
@@ -31,8 +31,8 @@ export interface Statement {
   readonly isBounded: boolean;
   /** It calls a regular expression, which can take for ever without the clock being asked. */
   readonly matchesPatterns: boolean;
-  /** Each of its loops asks the clock, so it can be stopped on the thread that serves requests. */
-  readonly isGuarded: boolean;
+  /** Undefined if it can be stopped at any moment, whatever the tables hold. */
+  readonly risk: Risk | undefined;
   /** What runs, but is unlikely to mean what its author thinks. */
   readonly warnings: readonly string[];
   readonly jsonValues: JsonValues | undefined;
@@ -63,7 +63,7 @@ export function compile(shown: string, values: readonly Datum[], context: Compil
   const resolver = new Resolver(outline, database.sqlite, database);
   for (const { table, keys } of context.adHoc ? [] : chooseIndexes(resolver)) context.ensureIndex(table, keys);
   const bound = rowBound(outline, context.maxRows);
-  const { prepared, markers } = prepareTuned(resolver, bound ?? [], context);
+  const { prepared, markers, risk } = prepareTuned(resolver, bound ?? [], context);
   return {
     shown,
     prepared: prepared.reader ? prepared.raw().safeIntegers() : prepared,
@@ -73,7 +73,7 @@ export function compile(shown: string, values: readonly Datum[], context: Compil
     highestKey: target && highestKeyOf(target, database),
     isBounded: bound !== undefined,
     matchesPatterns: outline.tokens.some(({ key }) => key.includes('REGEXP')),
-    isGuarded: true,
+    risk,
     warnings: translation.warnings ?? [],
     jsonValues: translation.jsonValues,
   };
@@ -108,25 +108,23 @@ function rowBound({ tokens, cores, verb }: Outline, maxRows: number): Edit[] | u
   return isLiteral && Number(tokens[limit.from]?.text) <= maxRows ? [] : undefined;
 }
 
-function prepareTuned(resolver: Resolver, bound: readonly Edit[], context: CompileContext): Positional {
-  const { sql, cores } = resolver.outline;
-  const { database } = context;
+function prepareTuned(resolver: Resolver, bound: readonly Edit[], context: CompileContext): Guarded {
+  const { sqlite } = context.database;
   const tuned = (edits: readonly Edit[]): Positional =>
-    preparePositional(applyEdits(sql, [...edits, ...bound]), database.sqlite);
+    preparePositional(applyEdits(resolver.outline.sql, [...edits, ...bound]), sqlite);
   const order = keepOrder(resolver, context.aggregates);
-  const guards = timeGuards(resolver);
-  try {
-    const unguarded = tuned(order);
-    const hasOneSource =
-      cores.flatMap((core) => core.sources).length === 1 && resolver.outline.tokens[0]?.key !== 'WITH';
-    return hasOneSource && isLookUp(unguarded, database) ? unguarded : tuned([...guards, ...order]);
-  } catch {
-    // Some forms leave no room for an order, such as a table that is joined to itself under one name.
-    return tuned(guards);
-  }
+  // Some forms leave no room for an order, such as a table that is joined to itself under one name, or for a guard.
+  return (
+    unlessRefused(() => guardStatement(resolver, (guards) => tuned([...guards, ...order]), sqlite)) ??
+    unlessRefused(() => guardStatement(resolver, tuned, sqlite)) ??
+    withRisk(tuned([]), sqlite)
+  );
 }
 
-function isLookUp({ prepared, markers }: Positional, { sqlite }: TableDatabase): boolean {
-  const plan = sqlite.prepare(`EXPLAIN QUERY PLAN ${prepared.source}`).all(markers.map(() => null));
-  return (plan as { detail: string }[]).some(({ detail }) => /^SEARCH .*=\?\)$/.test(detail));
+function unlessRefused(prepare: () => Guarded): Guarded | undefined {
+  try {
+    return prepare();
+  } catch {
+    return undefined;
+  }
 }

@@ -36,6 +36,8 @@ export class SqlEngine {
   readonly switchboard: Switchboard;
   /** Requests may be waiting, so a large table gets a new index in the background. */
   isServing = false;
+  /** Set while the database is copied in steps, which any change of a table would start again. */
+  copying: Promise<void> | undefined;
   private statements = new WeakMap<Layout, Map<string, Statement>>();
   private tables = new WeakMap<Statement, readonly SwitchedTable[]>();
   private cacheSize = 0;
@@ -115,10 +117,20 @@ export class SqlEngine {
     this.cacheSize = 0;
   }
 
+  /** A new index changes SQLite's programs, so what was proved of their loops has to be proved again. */
+  private ensureIndex({ name }: Table, keys: readonly string[]): void {
+    const table = this.switchboard.find(name);
+    if (!table) return;
+    const schemaVersion = (): unknown => this.database.sqlite.pragma('schema_version', { simple: true });
+    const [version, { indexing }] = [schemaVersion(), table];
+    table.ensureIndex(keys, !this.isServing);
+    if (schemaVersion() !== version) this.forgetStatements();
+    if (table.indexing !== indexing) void table.indexing?.then(() => this.forgetStatements());
+  }
+
   private compile(sql: string, values: readonly Datum[], manner: Manner): Statement {
-    const { database, dialect, aggregates, switchboard } = this;
-    const ensureIndex = ({ name }: Table, keys: readonly string[]): void =>
-      switchboard.find(name)?.ensureIndex(keys, !this.isServing);
+    const { database, dialect, aggregates } = this;
+    const ensureIndex = this.ensureIndex.bind(this);
     const { maxRows } = this.limits;
     return compile(sql, values, { database, dialect, aggregates, maxRows, ensureIndex, ...manner });
   }

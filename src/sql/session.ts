@@ -13,6 +13,14 @@ import type { RunState, SqlEngine } from './engine.js';
 import { explainRunError } from './explain-error.js';
 import type { Filling } from './fill.js';
 import type { Layout } from './layout.js';
+import { type Risk, rowsAllowed } from './tuning/guard-statement.js';
+
+/** Sorting rows and going through them takes about this many times as long as gathering them did. */
+const SORTING_COST = 3;
+/** Before this many looks at the clock, a statement has gathered too few rows for their sorting to matter. */
+const CHECKS_BEFORE_SORTING_COUNTS = 40;
+/** Preparing a statement with more values than this takes too long. */
+const MOST_VALUES_AT_ONCE = 2_000;
 
 export type Row = readonly Cell[];
 
@@ -22,9 +30,9 @@ export const ONE_EMPTY_ROW: readonly Row[] = [[]];
 /** Why a request was stopped before it held up the others. What it answered then means nothing. */
 export type Hindrance =
   /** Its SQL outlasted its patience. `tables` are those of its last statement. */
-  | { readonly kind: 'time'; readonly tables: readonly SwitchedTable[] }
-  /** It could not be stopped once started, or it writes very many rows. */
-  | { readonly kind: 'size' }
+  | { readonly kind: 'time'; readonly ms: number; readonly tables: readonly SwitchedTable[] }
+  /** It might not be stopped in time, or it writes very many rows. An index on one of `tables` may change that. */
+  | { readonly kind: 'size'; readonly tables: readonly SwitchedTable[] }
   /** It can run here once `ready` resolves. */
   | { readonly kind: 'early'; ready(): Promise<void> };
 
@@ -38,6 +46,10 @@ export class Session implements RunState {
   private draft: Draft | undefined;
   private rowsLeft: number;
   private lastKey = 0n;
+  /** Of the running statement, if it has a risk and other requests may be waiting. */
+  private watch:
+    | { readonly sorts: boolean; readonly started: number; readonly mostChecks: number; checks: number }
+    | undefined;
 
   /** With `patienceMs` it gives way to other requests: see `hindrance`. */
   constructor(
@@ -58,10 +70,12 @@ export class Session implements RunState {
   }
 
   get hindrance(): Hindrance | undefined {
-    return this.obstacle ?? (this.clock.lostPatience ? { kind: 'time', tables: this.tables } : undefined);
+    const { clock, tables } = this;
+    return this.obstacle ?? (clock.lostPatience ? { kind: 'time', ms: clock.msSpent, tables } : undefined);
   }
 
   statement(layout: Layout, filling: Filling): Statement {
+    if (this.isHurried && filling.values.length > MOST_VALUES_AT_ONCE) throw this.giveWay({ kind: 'size', tables: [] });
     return this.engine.cached(layout, filling) ?? this.excused(() => this.engine.prepare(layout, filling));
   }
 
@@ -69,13 +83,15 @@ export class Session implements RunState {
     let rows: readonly Row[];
     try {
       const bound = statement.bindings.map((binding) => binding(values));
-      if (this.isHurried && !statement.isGuarded) throw this.giveWay({ kind: 'size' });
       this.tables = this.engine.tablesOf(statement);
       for (const table of this.tables) this.show(table, statement.writes);
+      if (statement.risk && this.isHurried) this.beware(statement.risk);
       rows = this.execute(statement, bound, firstOnly);
     } catch (error) {
       this.clock.now = performance.now();
       throw explainRunError(error, statement, values);
+    } finally {
+      this.watch = undefined;
     }
     this.count(rows.length);
     this.clock.check();
@@ -83,7 +99,11 @@ export class Session implements RunState {
   }
 
   checkClock(): void {
-    this.clock.check();
+    const { clock, watch } = this;
+    clock.check();
+    if (!watch) return;
+    if (++watch.checks > watch.mostChecks) throw this.giveWay({ kind: 'size', tables: this.tables });
+    if (watch.sorts && watch.checks > CHECKS_BEFORE_SORTING_COUNTS) clock.foresee(watch.started, SORTING_COST);
   }
 
   nextKey(): bigint {
@@ -121,12 +141,22 @@ export class Session implements RunState {
     return statement.writes ? this.write(statement, bound) : this.read(statement, bound, firstOnly);
   }
 
+  private beware(risk: Risk): void {
+    const mostChecks = rowsAllowed(risk, (name) => {
+      const table = this.engine.switchboard.find(name);
+      return table ? table.file.count + table.inService.holds.size : Number.POSITIVE_INFINITY;
+    });
+    if (!(mostChecks >= 0)) throw this.giveWay({ kind: 'size', tables: this.tables });
+    this.watch = { sorts: risk.sorts, started: this.clock.now, mostChecks, checks: 0 };
+  }
+
   /** Makes the table show the sandbox's rows, unless it shows them with this request's writes. */
   private show(table: SwitchedTable, toWrite: boolean): void {
     if (this.draft?.isOpen(table)) return;
-    const lock = toWrite && this.isHurried ? this.changes.writeLock.blocking([table]) : undefined;
-    if (lock) throw this.giveWay({ kind: 'early', ready: (): Promise<void> => lock });
     const changes = toWrite ? this.changes.ownChangesTo(table) : this.changes.changesTo(table);
+    if (!toWrite && table.shows(changes)) return;
+    const lock = this.engine.copying ?? (toWrite ? this.changes.writeLock.blocking([table]) : undefined);
+    if (lock && this.isHurried) throw this.giveWay({ kind: 'early', ready: (): Promise<void> => lock });
     if (!table.shows(changes) && !this.excused(() => table.show(changes, this.isHurried))) {
       throw this.giveWay({ kind: 'early', ready: (): Promise<void> => table.prepare(this.changes.changesTo(table)) });
     }
@@ -173,7 +203,7 @@ export class Session implements RunState {
     if (highestKey) this.lastKey = highestKey.get() as bigint;
     const onRow = (id: bigint, isNew: boolean): void => {
       if (isNew) this.counters = { ...this.counters, lastId: id };
-      if (this.isHurried && draft.size >= MOST_ROWS_AT_ONCE) throw this.giveWay({ kind: 'size' });
+      if (this.isHurried && draft.size >= MOST_ROWS_AT_ONCE) throw this.giveWay({ kind: 'size', tables: [] });
       if (draft.size % 256 === 0) this.clock.check();
     };
     const run = (): number => prepared.run(...bound).changes;

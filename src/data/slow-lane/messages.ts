@@ -13,10 +13,11 @@ export const ROWS_PER_MESSAGE = 1_000;
 /** What a runner's watchdog prints before it ends the process. */
 export const OVERRUN = 'overrun';
 
-/** The first message to a runner. The database's bytes follow on its standard input. */
+/** The first message to a runner. */
 export interface Snapshot {
   readonly kind: 'snapshot';
-  readonly imageSize: number;
+  /** The database: a file that is the runner's to remove, or the number of bytes that follow on its standard input. */
+  readonly image: string | number;
   readonly tables: readonly TableState[];
   readonly project: Pick<Project, 'script' | 'place'> | undefined;
   readonly limits: Limits;

@@ -5,6 +5,8 @@ const SHORT_PATIENCE_MS = 5;
 const SLOW_FOR_MS = 30_000;
 /** After one request has used up its patience, those that waited behind it get this long to be served. */
 export const RESPITE_MS = 50;
+/** A request that stops this long after its patience ended does so much for one row that no guard helps. */
+const LATE_MS = 60;
 
 /** How long a request's SQL may hold up the others. An owner is a stub, or the typed-in queries together. */
 export class Patience {
@@ -12,6 +14,7 @@ export class Patience {
   /** Until then someone is slow, or a respite lasts. */
   private waryUntil = 0;
   private respiteUntil = 0;
+  private readonly hardToStop = new WeakSet<object>();
 
   constructor(readonly fullMs: number) {}
 
@@ -26,8 +29,16 @@ export class Patience {
     return (this.slowUntil.get(owner) ?? 0) > performance.now();
   }
 
-  /** A request has outlasted the full patience. */
-  usedUp(owner: object): void {
+  /** Its requests should not even start here. */
+  isHardToStop(owner: object): boolean {
+    return this.waryUntil !== 0 && this.hardToStop.has(owner) && this.isSlow(owner);
+  }
+
+  /** A request that was given `allowedMs` has been stopped after `ms`. */
+  stopped(owner: object, allowedMs: number, ms: number): void {
+    // The first time, it may have been a pause of the process.
+    if (ms > allowedMs + LATE_MS && this.isSlow(owner)) this.hardToStop.add(owner);
+    if (allowedMs !== this.fullMs) return;
     this.respiteUntil = performance.now() + RESPITE_MS;
     this.markSlow(owner);
   }
@@ -40,6 +51,7 @@ export class Patience {
 
   forgive(owner: object): void {
     this.slowUntil.delete(owner);
+    this.hardToStop.delete(owner);
   }
 
   private markSlow(owner: object): void {

@@ -1,4 +1,6 @@
 import { on } from 'node:events';
+import fs from 'node:fs';
+import path from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { parseJson } from '../../formats/json/parse-json.js';
 import { messageOf } from '../../problems/mock-error.js';
@@ -20,11 +22,17 @@ import { Watchdog } from './watchdog.js';
 const MOST_PLANS = 200;
 const plans = new Map<string, Plan>();
 
-async function openCopy({ imageSize, tables, project, limits }: Snapshot): Promise<SqlEngine> {
-  const image = Buffer.allocUnsafe(imageSize);
+async function readInput(size: number): Promise<Buffer> {
+  const bytes = Buffer.allocUnsafe(size);
   let filled = 0;
-  for await (const chunk of process.stdin as AsyncIterable<Buffer>) filled += chunk.copy(image, filled);
-  const database = new TableDatabase(image, tables);
+  for await (const chunk of process.stdin as AsyncIterable<Buffer>) filled += chunk.copy(bytes, filled);
+  return bytes;
+}
+
+async function openCopy({ image, tables, project, limits }: Snapshot): Promise<SqlEngine> {
+  const database = new TableDatabase(typeof image === 'string' ? image : await readInput(image), tables);
+  // An open file needs no name, except on Windows. There the server removes it after this process.
+  if (typeof image === 'string') fs.rm(path.dirname(image), { recursive: true }, () => {});
   if (!project) return new SqlEngine(database, sqliteDialect(database.sqlite), limits);
   const { openHsqldbProject } = await import('../../hsqldb/project.js');
   return new SqlEngine(database, openHsqldbProject(project.script, project.place).dialect, limits);

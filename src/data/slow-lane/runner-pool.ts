@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { messageOf } from '../../problems/mock-error.js';
 import type { SqlEngine } from '../../sql/engine.js';
 import type { ChangeSet } from '../../tables/changes/change-set.js';
 import type { Project } from '../data-folder.js';
@@ -14,7 +15,7 @@ interface Waiting {
   readonly owner: object;
   readonly job: Job;
   readonly changes: ChangeSet;
-  resolve(result: JobResult | undefined): void;
+  resolve(result: JobResult): void;
 }
 
 /** The child processes, and the jobs that wait for one. */
@@ -37,8 +38,8 @@ export class RunnerPool {
     return this.idle.some((runner) => runner.isUsable);
   }
 
-  /** Runs the job on the sandbox's rows as they are when its turn comes. Undefined if no runner can be had. */
-  submit(owner: object, job: Job, changes: ChangeSet): Promise<JobResult | undefined> {
+  /** Runs the job on the sandbox's rows as they are when its turn comes. */
+  submit(owner: object, job: Job, changes: ChangeSet): Promise<JobResult> {
     if (this.isClosed) return Promise.resolve(failedJob(STOPPING));
     if (this.waiting.filter((one) => one.owner === owner).length >= MOST_WAITING) {
       return Promise.resolve(failedJob(`its SQL is slow, and ${MOST_WAITING} requests are already waiting for it.`));
@@ -69,28 +70,29 @@ export class RunnerPool {
     void this.startNext();
   }
 
-  private async run(waiting: Waiting): Promise<JobResult | undefined> {
-    // Others have just waited for this request's first try, and copying the database takes as long again.
+  private async run(waiting: Waiting): Promise<JobResult> {
+    // Others have just waited for this request's first try, and starting a process takes as long again.
     if (!this.isWarm) await nextTurn().then(() => nextTurn());
-    const runner = this.isClosed ? undefined : this.takeRunner();
-    if (!runner) return undefined;
+    if (this.isClosed) return failedJob(STOPPING);
+    let runner: Runner;
+    try {
+      runner = this.takeRunner();
+    } catch (error) {
+      return failedJob(`its SQL is slow, and no process could be started for it: ${messageOf(error)}`);
+    }
     const result = await runner.run(waiting.job, waiting.changes);
     this.release(runner);
     return result ?? this.run(waiting);
   }
 
-  private takeRunner(): Runner | undefined {
+  private takeRunner(): Runner {
     for (let runner = this.idle.pop(); runner; runner = this.idle.pop()) {
       if (runner.isUsable) return runner;
       void this.stop(runner);
     }
-    try {
-      const runner = new Runner(this.engine, this.project());
-      this.runners.add(runner);
-      return runner;
-    } catch {
-      return undefined;
-    }
+    const runner = new Runner(this.engine, this.project);
+    this.runners.add(runner);
+    return runner;
   }
 
   private release(runner: Runner): void {

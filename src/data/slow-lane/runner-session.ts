@@ -8,7 +8,8 @@ import type { Watchdog } from './watchdog.js';
 
 /** How long past the time limit a request may go on. One that stops by itself names its place in the mapping. */
 const GRACE_MS = 2_000;
-const GRACE_WITHOUT_GUARD_MS = 50;
+/** Within a statement, which may have no guard. */
+const GRACE_IN_SQL_MS = 200;
 
 /** A session in a runner. It reports its writes instead of keeping them, and holds to the time limit by force. */
 export class RunnerSession extends Session {
@@ -44,8 +45,7 @@ export class RunnerSession extends Session {
 
   protected override execute(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
     for (const { table } of this.engine.tablesOf(statement)) this.used.add(table.name);
-    if (statement.isGuarded) return super.execute(statement, bound, firstOnly);
-    this.allow(GRACE_WITHOUT_GUARD_MS);
+    this.allow(GRACE_IN_SQL_MS);
     try {
       return super.execute(statement, bound, firstOnly);
     } finally {

@@ -1,9 +1,11 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { messageOf } from '../../problems/mock-error.js';
 import { timeoutError } from '../../sql/clock.js';
 import type { SqlEngine } from '../../sql/engine.js';
 import type { ChangeSet } from '../../tables/changes/change-set.js';
 import type { Project } from '../data-folder.js';
+import { DatabaseImage } from './database-image.js';
 import {
   type FromRunner,
   type Job,
@@ -31,49 +33,49 @@ export function failedJob(message: string): JobResult {
 
 /** A child process with a copy of the database. Unlike a thread, it can be ended whatever SQLite is doing. */
 export class Runner {
-  private readonly version: number;
-  private readonly mirror: Mirror;
+  /** Undefined until the database is copied. */
+  private copy: { readonly version: number; readonly mirror: Mirror } | undefined;
+  private readonly image: DatabaseImage;
+  private readonly copied: Promise<void>;
   private readonly child: ChildProcess;
   /** Resolves to the answer for a job that the end cut short. */
   private readonly ended: Promise<JobResult>;
   private isAlive = true;
+  private fault: string | undefined;
   private hear: (message: FromRunner) => void = () => {};
   private cutShort: (result: JobResult) => void = () => {};
 
-  /** Throws if the database cannot be copied: SQLite makes no image over 2 GB. */
   constructor(
     private readonly engine: SqlEngine,
-    project: Project | undefined,
+    project: () => Project | undefined,
   ) {
-    const { database, switchboard, limits } = engine;
-    const image = database.sqlite.serialize();
     this.child = fork(MAIN_URL, { execArgv: [], serialization: 'advanced', stdio: ['pipe', 'pipe', 'ignore', 'ipc'] });
-    this.version = switchboard.version;
-    this.mirror = new Mirror(switchboard);
+    this.image = new DatabaseImage(engine);
     this.ended = this.endOf(this.child);
     this.child.on('message', (message) => this.hear(message as FromRunner));
     // A broken pipe means that the process ended, which `ended` reports.
-    this.child.stdin?.on('error', () => {}).end(image);
-    void this.send({
-      kind: 'snapshot',
-      imageSize: image.length,
-      tables: database.allStates(),
-      project: project && { script: project.script, place: project.place },
-      limits,
-    });
+    this.child.stdin?.on('error', () => {});
+    this.copied = this.image
+      .take((image) => this.hand(image, project()))
+      .catch((error: unknown) => {
+        this.fault = `its SQL is slow, and the tables could not be copied for another process: ${messageOf(error)}`;
+        this.child.kill('SIGKILL');
+        return this.ended.then(() => undefined);
+      });
   }
 
   /** It lives, and no reload has outdated its copy. */
   get isUsable(): boolean {
-    return this.isAlive && this.version === this.engine.switchboard.version;
+    return this.isAlive && this.copy?.version === this.engine.switchboard.version;
   }
 
   /** Undefined if a reload came before it had all of the sandbox's rows. */
   async run(job: Job, changes: ChangeSet): Promise<JobResult | undefined> {
+    await this.copied;
     for (;;) {
       if (!this.isAlive) return this.ended;
-      if (!this.isUsable) return undefined;
-      const updates = this.mirror.updatesFor(changes, ROWS_PER_MESSAGE);
+      if (!this.isUsable || !this.copy) return undefined;
+      const updates = this.copy.mirror.updatesFor(changes, ROWS_PER_MESSAGE);
       const sent = updates.length > 0 && this.send({ kind: 'rows', updates });
       if (updates.length < ROWS_PER_MESSAGE) return this.start(job, changes);
       await Promise.all([sent, nextTurn()]);
@@ -84,6 +86,20 @@ export class Runner {
     this.isAlive = false;
     this.child.kill('SIGKILL');
     await this.ended;
+  }
+
+  /** In the same turn as the copy was finished. */
+  private hand(image: Buffer | string, project: Project | undefined): void {
+    const { database, switchboard, limits } = this.engine;
+    this.copy = { version: switchboard.version, mirror: new Mirror(switchboard) };
+    if (typeof image !== 'string') this.child.stdin?.end(image);
+    void this.send({
+      kind: 'snapshot',
+      image: typeof image === 'string' ? image : image.length,
+      tables: database.allStates(),
+      project: project && { script: project.script, place: project.place },
+      limits,
+    });
   }
 
   private start(job: Job, changes: ChangeSet): Promise<JobResult> {
@@ -109,11 +125,13 @@ export class Runner {
     });
     await new Promise((resolve) => child.on('close', resolve).on('error', resolve));
     this.isAlive = false;
-    this.mirror.close();
+    const { fault } = this;
+    await this.image.discard();
+    this.copy?.mirror.close();
     const result = failedJob(
       said === OVERRUN
         ? timeoutError(this.engine.limits.queryTimeout).message
-        : "the process that ran the request's SQL ended. It may have run out of memory.",
+        : (fault ?? "the process that ran the request's SQL ended. It may have run out of memory."),
     );
     this.cutShort(result);
     return result;

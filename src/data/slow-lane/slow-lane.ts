@@ -47,6 +47,8 @@ export class SlowLane {
   private readonly pool: RunnerPool;
   /** Requests that have waited come back one in each turn of the event loop. */
   private turns: Promise<void> = Promise.resolve();
+  /** A request has used up its patience in this turn. */
+  private isTurnSpent = false;
 
   constructor(
     private readonly engine: SqlEngine,
@@ -60,6 +62,9 @@ export class SlowLane {
   attempt<T>(work: Work<T>, waits = 0, isLastChance = false): T | Later<T> {
     if (this.pool.isClosed) return work.resultOf({ kind: 'failed', text: STOPPING });
     const { patience } = this;
+    if (patience.isHardToStop(work.owner)) return later(() => this.runElsewhere(work, 1, []));
+    // Many short tries in a row would be one long stall.
+    if (this.isTurnSpent && waits === 0 && patience.isSlow(work.owner)) return later(() => this.inTurn(work, 1, false));
     const patienceMs = isLastChance ? patience.fullMs : patience.of(work.owner);
     const session = new Session(this.engine, work.changes, patienceMs);
     const result = work.runIn(session);
@@ -69,20 +74,30 @@ export class SlowLane {
       return result;
     }
     const hadFullPatience = hindrance.kind === 'time' && patienceMs === patience.fullMs;
-    if (hadFullPatience) patience.usedUp(work.owner);
+    if (hindrance.kind === 'time') {
+      patience.stopped(work.owner, patienceMs, hindrance.ms);
+      this.isTurnSpent = true;
+      setImmediate(() => {
+        this.isTurnSpent = false;
+      });
+    }
     return later(async () => {
       const mayWait = waits < MOST_WAITS && !isLastChance;
       const wait = mayWait ? this.waitFor(hindrance, work.owner, hadFullPatience) : undefined;
       if (!wait) return this.runElsewhere(work, 1, []);
       await wait.until;
-      this.turns = this.turns.then(() => nextTurn());
-      await this.turns;
-      return (): T | Later<T> => this.attempt(work, waits + 1, wait.isLast);
+      return this.inTurn(work, waits + 1, wait.isLast === true);
     });
   }
 
   close(): Promise<void> {
     return this.pool.close();
+  }
+
+  private async inTurn<T>(work: Work<T>, waits: number, isLastChance: boolean): Promise<Step<T>> {
+    this.turns = this.turns.then(() => nextTurn());
+    await this.turns;
+    return (): T | Later<T> => this.attempt(work, waits, isLastChance);
   }
 
   /** Undefined if no wait would let the request run here. */
@@ -91,9 +106,10 @@ export class SlowLane {
     owner: object,
     hadFullPatience: boolean,
   ): { readonly until: Promise<unknown>; readonly isLast?: boolean } | undefined {
-    if (hindrance.kind !== 'time') return hindrance.kind === 'early' ? { until: hindrance.ready() } : undefined;
+    if (hindrance.kind === 'early') return { until: hindrance.ready() };
     const indexing = hindrance.tables.flatMap((table) => table.indexing ?? []);
     if (indexing.length > 0) return { until: Promise.all(indexing).then(() => this.patience.forgive(owner)) };
+    if (hindrance.kind === 'size') return undefined;
     if (!this.patience.isSlow(owner)) return { until: sleep(RESPITE_MS) };
     // The time may have gone on a pause of the process, and starting a runner costs more than trying again.
     return hadFullPatience && !this.pool.isWarm ? { until: sleep(RESPITE_MS), isLast: true } : undefined;
@@ -107,13 +123,12 @@ export class SlowLane {
     if (this.pool.isClosed) return (): T | Later<T> => this.attempt(work);
     const release = locked.length > 0 ? await changes.writeLock.acquire(tablesOf(locked)) : undefined;
     const result = await this.pool.submit(owner, work.job(), changes);
-    const written = result?.counters && (await this.changesOf(result, changes));
-    if (result) this.patience.took(owner, result.ms);
+    const written = result.counters && (await this.changesOf(result, changes));
+    this.patience.took(owner, result.ms);
     const unclaimed = release && setTimeout(release, UNCLAIMED_MS).unref();
     return (): T | Later<T> => {
       clearTimeout(unclaimed);
       release?.();
-      if (!result) return work.runIn(new Session(this.engine, changes));
       if (!result.counters) return work.resultOf(result.reply);
       if (this.pool.isClosed) return this.attempt(work);
       if (written && result.isCurrent() && (release || !changes.writeLock.blocking(tablesOf(result.used)))) {

@@ -1,0 +1,86 @@
+import type { Database } from 'better-sqlite3';
+import type { Positional } from '../markers.js';
+import type { Resolver } from '../outline/resolver.js';
+import type { Edit } from '../tokens.js';
+import { bytecodeOf } from './bytecode.js';
+import { type Proof, proveLoops } from './loop-proof.js';
+import { branchGuards, ROWS_PER_CHECK, timeGuards } from './time-guards.js';
+
+/** About as many rows as SQLite reads, or indexes for a join, in 20 ms. */
+const MOST_UNGUARDED_ROWS = 40_000;
+/** The steps that work which grows with the square of the rows may come to. */
+const MOST_SQUARED_STEPS = 250_000;
+
+/** What a statement may do while it cannot be stopped. Most have none. */
+export interface Risk {
+  /** The tables that it reads without a guard: once, and for each row of another loop. */
+  readonly readOnce: readonly string[];
+  readonly readAgain: readonly string[];
+  /** A factor for the fixed lists that it goes through for each row. Infinite if it has a loop that nothing bounds. */
+  readonly listRows: number;
+  readonly sorts: boolean;
+  /** If this is finite, each row asks the clock, and the work is short only while there are no more rows than this. */
+  readonly mostRows: number;
+}
+
+export interface Guarded extends Positional {
+  readonly risk: Risk | undefined;
+}
+
+const ENDLESS = Number.POSITIVE_INFINITY;
+const UNPROVEN: Risk = { readOnce: [], readAgain: [], listRows: ENDLESS, sorts: false, mostRows: 0 };
+
+/** How many rows may ask the clock before the statement has to give way. Below zero it should not start. */
+export function rowsAllowed(
+  { readOnce, readAgain, listRows, mostRows }: Risk,
+  sizeOf: (table: string) => number,
+): number {
+  const once = readOnce.reduce((sum, table) => sum + sizeOf(table), 0);
+  const each = readAgain.reduce((product, table) => product * Math.max(1, sizeOf(table)), listRows);
+  return (ROWS_PER_CHECK + once) * each > MOST_UNGUARDED_ROWS ? -1 : (mostRows - once * each) / each;
+}
+
+const isHarmless = ({ readOnce, readAgain, listRows, sorts, squarings }: Proof): boolean =>
+  readOnce.length + readAgain.length + squarings === 0 && listRows === 1 && !sorts;
+
+function riskOf(proof: Proof | undefined, sqlite: Database): Risk | undefined {
+  if (!proof) return UNPROVEN;
+  if (isHarmless(proof)) return undefined;
+  const { readOnce, readAgain, listRows, sorts, squarings, fixedRows } = proof;
+  const tableAt = (page: number): string =>
+    sqlite.prepare('SELECT tbl_name FROM sqlite_schema WHERE rootpage = ?').pluck().get(page) as string;
+  const mostRows = squarings === 0 ? ENDLESS : MOST_SQUARED_STEPS ** (0.5 ** squarings) - fixedRows;
+  return { readOnce: readOnce.map(tableAt), readAgain: readAgain.map(tableAt), listRows, sorts, mostRows };
+}
+
+/** Prepares the statement with the cheapest guards that SQLite's program for it shows to be enough. */
+export function guardStatement(
+  resolver: Resolver,
+  prepare: (guards: readonly Edit[]) => Positional,
+  sqlite: Database,
+): Guarded {
+  const { cores, tokens } = resolver.outline;
+  if (cores.length === 1 && cores[0]?.sources.length === 1 && cores[0].commonTables.length === 0) {
+    // A look-up by a unique key has no loop, and a page that an index gives in order has a short one.
+    const bare = prepare([]);
+    const proof = proveLoops(bytecodeOf(bare, sqlite), true);
+    if (proof && isHarmless(proof)) return { ...bare, risk: undefined };
+  }
+  const attempt = (isEveryRow: boolean, inBranches: boolean): Guarded => {
+    const branches = inBranches ? branchGuards(resolver, isEveryRow) : [];
+    return withRisk(prepare([...timeGuards(resolver, isEveryRow), ...branches]), sqlite);
+  };
+  const plain = attempt(false, false);
+  const branched = readsOf(plain) > 0 && tokens.some(({ key }) => key === 'OR') ? attempt(false, true) : plain;
+  const best = readsOf(branched) < readsOf(plain) ? branched : plain;
+  const mostRows = best.risk?.mostRows ?? ENDLESS;
+  return mostRows > 0 && mostRows < ENDLESS ? attempt(true, best !== plain) : best;
+}
+
+export function withRisk(statement: Positional, sqlite: Database): Guarded {
+  return { ...statement, risk: riskOf(proveLoops(bytecodeOf(statement, sqlite), false), sqlite) };
+}
+
+function readsOf({ risk }: Guarded): number {
+  return risk === UNPROVEN ? ENDLESS : (risk?.readOnce.length ?? 0) + (risk?.readAgain.length ?? 0);
+}
