@@ -80,9 +80,9 @@ describe('indexes', () => {
     expect(indexesOf(data.engine.database.sqlite, 'customers').length).toBeLessThanOrEqual(8 + names.length);
   });
 
-  it('spare a look-up the time guard, which a scan and a join get', async () => {
+  it('spare a short page the time guard, which a scan and a join get', async () => {
     const { data } = await openFolder(SHOP);
-    expect(planOf(data, 'SELECT * FROM customers WHERE id = ${x}', { x: '1' }).source).not.toContain('clock');
+    expect(planOf(data, 'SELECT * FROM customers WHERE id = ${x} LIMIT 9', { x: '1' }).source).not.toContain('clock');
     expect(planOf(data, "SELECT * FROM customers WHERE email LIKE '%a'").source).toContain('clock');
     expect(planOf(data, 'SELECT count(*) FROM customers, orders').source).toContain('clock');
   });
