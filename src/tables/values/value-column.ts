@@ -35,6 +35,11 @@ const NOUNS: Readonly<Record<Kind, string>> = {
   json: 'an array or object',
 };
 
+/** Only text is in quotes, so that a message can tell 1 from "1". */
+function shown(kind: Kind, { cell }: Witness): string {
+  return kind === 'text' || kind === 'json' ? showCell(cell) : showCell(cell).slice(1, -1);
+}
+
 /** Finds the type of a column whose cells each have their own. */
 export class ValueColumn {
   /** The first value of each kind, in the order in which they came. */
@@ -140,13 +145,13 @@ export class ValueColumn {
     const { lookalike } = this;
     const type = lookalike?.groups.flat().find((reading) => lookalike.isTrusted(reading))?.type;
     if (!lookalike?.widening || type === undefined || type === 'integer') return undefined;
-    const cause = `looks like a ${type}, but is stored as text, so the column sorts and compares as text`;
+    const cause = `${shown('text', lookalike.widening)} looks like a ${type}, but is stored as text, so the column sorts and compares as text`;
     return this.warned('text', asText, lookalike.widening, `${cause}. Declare it "${type}" or "text"`).warning;
   }
 
   private tooLong(): Storage {
     const witness = this.kinds.get('long') ?? this.bigInteger ?? { line: 0, cell: '' };
-    const cause = 'has more digits than a decimal holds, so the column is served exactly but compares as text';
+    const cause = `${shown('long', witness)} has more digits than a decimal holds, so the column is served exactly but compares as text`;
     return this.warned('json', asJson, witness, `${cause}. To round it, declare it "decimal"`);
   }
 
@@ -157,8 +162,8 @@ export class ValueColumn {
     const [[firstKind = 'text', first = { line: 0, cell: '' }] = [], ...later] = this.kinds;
     const [kind = 'text', witness = { line: 0, cell: '' }] =
       later.find(([other]) => NOUNS[other] !== NOUNS[firstKind]) ?? [];
-    const earlier = `${showCell(first.cell)} ${isJson ? 'on line' : 'in row'} ${first.line}`;
-    const cause = `is ${NOUNS[kind]}, but ${earlier} is ${NOUNS[firstKind]}, so`;
+    const earlier = `${shown(firstKind, first)} ${isJson ? 'on line' : 'in row'} ${first.line}`;
+    const cause = `${shown(kind, witness)} is ${NOUNS[kind]}, but ${earlier} is ${NOUNS[firstKind]}, so`;
     const fix = 'Give the column one type';
     if (!isJson) return this.warned('text', asText, witness, `${cause} the column is text. ${fix}`);
     if (!are('integer', 'decimal', 'text', 'date', 'timestamp')) {
@@ -172,7 +177,7 @@ export class ValueColumn {
   private warned(type: ColumnType, store: Store, witness: Witness, message: string): Storage {
     const { name } = this.header;
     const place = placeOf(this.options, witness.line, name);
-    const warning = `${place}: ${showCell(witness.cell)} ${message} in ${settingName(this.options, 'columns')}.`;
+    const warning = `${place}: ${message} in ${settingName(this.options, 'columns')}.`;
     return { column: { name, type, widenedBy: witness }, store, warning };
   }
 }

@@ -99,9 +99,7 @@ test('a null word among numbers is null, and any other word makes the column tex
     ]),
   );
   expect([types, rows]).toEqual([{ a: 'integer', b: 'text' }, [{ b: 'n/a' }, { a: 1, b: '2' }]]);
-  expect(warnings).toEqual([
-    expect.stringContaining('cell B3, column "b": "2" is a number, but "n/a" in row 2 is text'),
-  ]);
+  expect(warnings).toEqual([expect.stringContaining('cell B3, column "b": 2 is a number, but "n/a" in row 2 is text')]);
 });
 
 test('the last cell of a sheet that another thread reads still decides its type', async () => {
