@@ -35,6 +35,8 @@ export class SignIn implements Capability {
   private demands = new WeakMap<Stub, Demand | null>();
   /** For a request whose token was new. The signer may have forgotten it again by the time of the step. */
   private readonly verified = new WeakMap<MockRequest, Signed | null>();
+  /** Spares the step that follows `prepare` at once a second look at a long header. */
+  private latest: { readonly request: MockRequest; readonly signed: Signed | null } | undefined;
   private readonly maker: ProviderMaker;
 
   constructor(private readonly context: CapabilityContext) {
@@ -47,6 +49,7 @@ export class SignIn implements Capability {
     const settings = isJsonObject(written) ? signInSettings(written) : undefined;
     this.setUp = settings ? await this.maker.make(settings) : NOT_SET_UP;
     this.settings = settings;
+    this.latest = undefined;
     this.demands = new WeakMap();
     this.known = [...this.setUp.problems, ...this.problemsOf(folder.mappings.stubs)];
   }
@@ -76,14 +79,18 @@ export class SignIn implements Capability {
   prepare(request: MockRequest): Promise<void> | undefined {
     const signer = this.setUp.provider?.signer;
     const text = bearerOf(request);
-    if (!signer || text === undefined || signer.recall(text) !== undefined) return undefined;
-    return signer.verify(text).then((signed) => void this.verified.set(request, signed));
+    if (!signer || text === undefined) return undefined;
+    const signed = signer.recall(text);
+    if (signed === undefined) return signer.verify(text).then((found) => void this.verified.set(request, found));
+    this.latest = { request, signed };
+    return undefined;
   }
 
   /** Refuses nothing: it gives the claims of a good token to whatever answers. */
   screen(request: MockRequest, sandbox: Sandbox): undefined {
     const { provider } = this.setUp;
     const token = provider && this.tokenOf(request, provider);
+    this.latest = undefined;
     request.received.token = token && faultOf(provider, sandbox, token) === undefined ? token.claims : undefined;
   }
 
@@ -133,6 +140,7 @@ export class SignIn implements Capability {
 
   /** Undefined if the request has none, and null if it is not ours. */
   private tokenOf(request: MockRequest, { signer }: Provider): Signed | null | undefined {
+    if (this.latest?.request === request) return this.latest.signed;
     const text = bearerOf(request);
     return text === undefined ? undefined : (signer.recall(text) ?? this.verified.get(request) ?? null);
   }

@@ -1,11 +1,14 @@
 import { randomUUID } from 'node:crypto';
+import { METHODS } from 'node:http';
 import { ExactNumber, isJsonObject, type JsonObject, type JsonValue } from '../formats/json/json.js';
+import { nearest } from '../problems/nearest.js';
 import type { Problem } from '../problems/problem.js';
 import { validate } from '../schema/validate.js';
 import { CSV_TRANSFORMERS, type StubMapping, TEMPLATE_TRANSFORMER, URL_KEYS } from './mapping.js';
 
 export const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
+const KNOWN_METHODS = ['ANY', 'GET_OR_HEAD', ...METHODS];
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
 /** Their content is the user's own, nulls included. */
@@ -105,8 +108,7 @@ export function unmetNeeds({
     request.pathParameters &&
       urlKey !== 'urlPathTemplate' &&
       'request.pathParameters: ignored, because there is no urlPathTemplate.',
-    request.method !== request.method?.toUpperCase() &&
-      `request.method: "${request.method}" never matches. Write it in capitals.`,
+    request.method !== undefined && methodFault(request.method),
     request.urlPath?.includes('?') &&
       'request.urlPath: a path with a query never matches. Use "url", or "queryParameters".',
     ...ignoredKeys.map((key) => `request.${key}: ignored, because there is also "${urlKey}".`),
@@ -118,4 +120,13 @@ export function unmetNeeds({
     ),
   ];
   return needs.filter((need) => typeof need === 'string');
+}
+
+/** Node.js refuses a request with a method that it does not know. */
+function methodFault(method: string): string | undefined {
+  if (KNOWN_METHODS.includes(method)) return undefined;
+  const fault = `request.method: "${method}" never matches.`;
+  if (KNOWN_METHODS.includes(method.toUpperCase())) return `${fault} Write it in capitals.`;
+  const close = /\w\W+\w/.test(method) ? undefined : nearest(method.normalize('NFKC').toUpperCase(), KNOWN_METHODS);
+  return `${fault} ${close ? `Did you mean "${close}"?` : 'Give one method of HTTP or WebDAV, or ANY.'}`;
 }

@@ -117,3 +117,19 @@ test('a persistent stub that is deleted leaves its YAML file, and the rest stays
   await mock.admin('DELETE', `/mappings/${(await stubAt(mock, '/b')).id}`);
   expect(read(mock, 'stub-mappings.yaml')).toBe(LIST.slice(0, LIST.indexOf('  # The second')));
 });
+
+test.each([
+  ['get', 'Write it in capitals.'],
+  ['GET.', 'Did you mean "GET"?'],
+  ['ＧＥＴ', 'Did you mean "GET"?'],
+  ['PSOT', 'Did you mean "POST"?'],
+  ['GET, POST, DELETE', 'Give one method of HTTP or WebDAV, or ANY.'],
+])('the method %s, which no request can have, is warned of', async (method, fix) => {
+  const mock = await serveFolder({
+    'mappings/a.yaml': `request:\n  method: ${method}\nresponse: {}`,
+    'mappings/b.yaml': 'mappings: [{request: {method: GET_OR_HEAD}}, {request: {method: PROPFIND}}]',
+  });
+  expect(await problemsOf(mock)).toMatchObject([
+    { severity: 'warning', message: `mappings/a.yaml: request.method: "${method}" never matches. ${fix}` },
+  ]);
+});

@@ -4,8 +4,8 @@ import type { Provider } from '../provider.js';
 import { revoked } from './sign-ins.js';
 import type { Signed } from './signer.js';
 
-/** The version of the rows in which a token's user was last found. */
-const userSeen = new WeakMap<Signed, { readonly sandbox: WeakRef<Sandbox>; readonly revision: number }>();
+/** The tokens whose users have been found in one version of a sandbox's rows. */
+const usersSeen = new WeakMap<Sandbox, { readonly revision: number; readonly tokens: WeakSet<Signed> }>();
 
 export function bearerOf(request: MockRequest): string | undefined {
   const header = request.header('authorization')?.[0];
@@ -14,10 +14,14 @@ export function bearerOf(request: MockRequest): string | undefined {
 
 function hasLostUser({ users }: Provider, sandbox: Sandbox, token: Signed): boolean {
   const { revision } = sandbox.rows;
-  const seen = userSeen.get(token);
-  if (seen?.revision === revision && seen.sandbox.deref() === sandbox) return false;
+  let seen = usersSeen.get(sandbox);
+  if (seen?.revision !== revision) {
+    seen = { revision, tokens: new WeakSet() };
+    usersSeen.set(sandbox, seen);
+  }
+  if (seen.tokens.has(token)) return false;
   if (users.isGone(sandbox, String(token.claims.sub))) return true;
-  userSeen.set(token, { sandbox: new WeakRef(sandbox), revision });
+  seen.tokens.add(token);
   return false;
 }
 
