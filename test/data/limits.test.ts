@@ -15,6 +15,9 @@ describe('--query-timeout', () => {
     'WITH RECURSIVE r(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r) SELECT count(*) FROM r',
     'SELECT sum((SELECT sum((SELECT count(*) FROM numbers c WHERE c.n + b.n > a.n)) FROM numbers b)) FROM numbers a',
     'WITH j(t) AS (SELECT json_group_array(n) FROM numbers) SELECT count(*) FROM j, json_each(t) a, json_each(t) b, json_each(t) c',
+    'SELECT count(*) FROM (numbers a JOIN numbers b ON a.n + b.n > 0 JOIN numbers c ON b.n + c.n < 0) x',
+    'SELECT count(*) FROM (numbers a, numbers b, numbers c, numbers d) x',
+    `SELECT sum(a.n) OVER (ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW) FROM numbers a, numbers b WHERE b.n < 30`,
     `UPDATE numbers SET n = (${CROSS})`,
     "WITH RECURSIVE r(s) AS (SELECT 'x' UNION ALL SELECT s || s FROM r) SELECT max(length(s)) FROM r",
     `DELETE FROM numbers WHERE n = 1 OR '${'a'.repeat(60)}' || n REGEXP '^(a+)+$'`,
@@ -92,6 +95,7 @@ describe('a slow request', () => {
 describe('--max-rows', () => {
   it.each([
     { query: 'SELECT a.n FROM numbers a, numbers b' },
+    { query: 'SELECT 1 FROM (numbers a, numbers b) x' },
     { query: 'SELECT a.n FROM numbers a, numbers b LIMIT ${n:-9999999}' },
     { query: 'SELECT n FROM numbers', subqueries: { s: { query: 'SELECT 1 UNION ALL SELECT 2' } } },
     { query: 'INSERT INTO numbers SELECT a.n FROM numbers a, numbers b WHERE b.n < 4' },

@@ -7,7 +7,6 @@ import { type Parts, printTable, type Settings, whole } from '../rounds.js';
 import { csvmock, type Launch, type Server, using } from '../servers.js';
 import { STATIC_STUB, writeLines, writeMappings } from '../shop.js';
 
-const QUERY_TIMEOUT_MS = 2_000;
 const SMALL_ROWS = 12_000;
 const BACKTRACKING = '(a+)+b';
 const HARD_TEXT = 'a'.repeat(60);
@@ -38,7 +37,7 @@ const ON_SMALL: readonly Case[] = [
   },
   {
     title: 'a slow UPDATE',
-    query: 'UPDATE t SET n = (SELECT count(*) FROM t b WHERE b.n + t.id > 0) WHERE id <= 1000',
+    query: 'UPDATE t SET n = (SELECT count(*) FROM t b WHERE b.n + t.id > 0) WHERE id <= 600',
   },
   {
     title: 'an endless recursion',
@@ -64,7 +63,7 @@ const ON_LARGE: readonly Case[] = [
   { title: 'an UPDATE of a tenth of the rows', query: 'UPDATE t SET n = n + 1 WHERE id % 10 = 0' },
 ];
 
-function writeFolder(root: string, rows: number, cases: readonly Case[]): Launch {
+function writeFolder(root: string, rows: number, timeoutMs: number, cases: readonly Case[]): Launch {
   fs.mkdirSync(path.join(root, 'db'), { recursive: true });
   const line = (id: number): string => `${id},${(id * 7919) % rows},${id % 2},name ${(id * 104_729) % rows}`;
   writeLines(path.join(root, 'db', 't.csv'), 'id,n,half,name\n', rows, line);
@@ -75,7 +74,7 @@ function writeFolder(root: string, rows: number, cases: readonly Case[]): Launch
   );
   writeMappings(root, 'stalls.json', [...OTHER_STUBS, ...stubs]);
   const { command, probe } = csvmock(root, '/static');
-  return { command: (port) => [...command(port), '--query-timeout', String(QUERY_TIMEOUT_MS), '--no-cache'], probe };
+  return { command: (port) => [...command(port), '--query-timeout', String(timeoutMs), '--no-cache'], probe };
 }
 
 /** Resolves to the status. */
@@ -125,15 +124,18 @@ async function measure(
 }
 
 async function stalls({ folder, rows }: Settings): Promise<void> {
-  for (const [size, cases] of [
-    [SMALL_ROWS, ON_SMALL],
-    [rows, ON_LARGE],
+  for (const [size, timeoutMs, cases] of [
+    [SMALL_ROWS, 2_000, ON_SMALL],
+    [rows, 10_000, ON_LARGE],
   ] as const) {
     const table = [['While this ran', 'status', 'after', 'longest wait of a static stub']];
-    await using({ server: writeFolder(path.join(folder, `stalls-${size}`), size, cases) }, async ({ server }) => {
-      for (const [at, one] of cases.entries()) table.push(await measure(server, one, at));
-    });
-    printTable(`Stalls on a table of ${whole(size)} rows, with --query-timeout ${QUERY_TIMEOUT_MS}`, table);
+    await using(
+      { server: writeFolder(path.join(folder, `stalls-${size}`), size, timeoutMs, cases) },
+      async ({ server }) => {
+        for (const [at, one] of cases.entries()) table.push(await measure(server, one, at));
+      },
+    );
+    printTable(`Stalls on a table of ${whole(size)} rows, with --query-timeout ${timeoutMs}`, table);
   }
 }
 
