@@ -1,6 +1,7 @@
 import type { DataService } from '../data/data-service.js';
 import type { JsonValue } from '../formats/json/json.js';
 import type { RowChange, Rows } from '../tables/changes/rows.js';
+import { sameState } from '../tables/changes/table-changes.js';
 
 export interface RecordChange {
   readonly kind: string;
@@ -113,4 +114,17 @@ export class Ledger {
 
 export function inverse(changes: readonly Change[]): Change[] {
   return changes.map((change) => ({ ...change, before: change.after, after: change.before }) as Change).reverse();
+}
+
+/** The changes that turn one ledger's contents into another's. Rows that are alike are left alone; records have an order. */
+export function difference(from: readonly Change[], to: readonly Change[]): Change[] {
+  const keyOf = ({ table, id }: RowChange): string => `${id} ${table}`;
+  const leaving = new Map(from.filter(isRowChange).map((row) => [keyOf(row), row]));
+  const coming = to.filter((change) => {
+    if (!isRowChange(change)) return true;
+    const held = leaving.get(keyOf(change));
+    leaving.delete(keyOf(change));
+    return !sameState(held?.after, change.after);
+  });
+  return [...inverse([...from.filter((change) => !isRowChange(change)), ...leaving.values()]), ...coming];
 }

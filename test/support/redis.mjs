@@ -7,7 +7,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const HOST = '127.0.0.1';
-const START_LIMIT_MS = 30_000;
+const WAIT_LIMIT_MS = 60_000;
 
 export const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
 
@@ -20,7 +20,7 @@ export async function freePort() {
 }
 
 export async function until(what, isSo) {
-  const deadline = Date.now() + START_LIMIT_MS;
+  const deadline = Date.now() + WAIT_LIMIT_MS;
   while (!(await isSo())) {
     if (Date.now() > deadline) throw new Error(`Gave up waiting until ${what}.`);
     await sleep(25);
@@ -53,7 +53,10 @@ export async function startRedis(flags = []) {
     kill();
     if (isRunning) await once(child, 'exit');
   };
-  await start();
+  await start().catch(async (error) => {
+    await stop();
+    throw error;
+  });
   return {
     port,
     url: `redis://${HOST}:${port}/0`,
@@ -68,6 +71,15 @@ export async function startRedis(flags = []) {
 /** Three masters, each with a third of the slots. */
 export async function startRedisCluster() {
   const nodes = [];
+  const stop = () => Promise.all(nodes.map((node) => node.stop()));
+  await formCluster(nodes).catch(async (error) => {
+    await stop();
+    throw error;
+  });
+  return { url: nodes[0].url, nodes, stop };
+}
+
+async function formCluster(nodes) {
   for (const slots of [
     ['0', '5460'],
     ['5461', '10922'],
@@ -81,6 +93,4 @@ export async function startRedisCluster() {
     nodes.push(node);
   }
   await until('the cluster is up', () => nodes.every(({ cli }) => cli('CLUSTER', 'INFO').includes('cluster_state:ok')));
-  const onAll = (action) => () => Promise.all(nodes.map((node) => node[action]()));
-  return { url: nodes[0].url, nodes, pause: onAll('pause'), resume: onAll('resume'), stop: onAll('stop') };
 }

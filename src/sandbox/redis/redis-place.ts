@@ -5,7 +5,7 @@ import { MockError } from '../../problems/mock-error.js';
 import type { Settings } from '../../settings/options.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
 import type { Logbook, NoteKind, Place } from '../home.js';
-import { type Change, type Effect, inverse, type Ledger } from '../ledger.js';
+import { type Change, difference, type Effect, isRowChange, type Ledger } from '../ledger.js';
 import { endedUnderWay, journalEntries, MOST_RECORDED, noteEntries } from '../limits.js';
 import { type CommittedStep, commitText, committedSteps, storedContents } from './change-text.js';
 import { type EntryText, EVENT_TEXT, NOTE_TEXT } from './entry-text.js';
@@ -47,7 +47,7 @@ export const newTip = (): string => randomBytes(9).toString('base64url');
 
 /**
  * A sandbox in Redis, with its copy in this replica's ledger. Steps run in rounds: catch up, run all that are waiting,
- * and commit their changes unless another replica has committed since. If one has, they are undone and run again.
+ * and commit their changes unless another replica has committed since. If one has, they are run again.
  */
 export class RedisPlace implements Place {
   readonly journal: Logbook<ServeEvent>;
@@ -181,17 +181,16 @@ export class RedisPlace implements Place {
 
   /** `behind` has caught up already; after `lost` that is still to do. */
   private async commit({ stamp }: Agreement, steps: readonly CommittedStep[]): Promise<'kept' | 'behind' | 'lost'> {
+    const changes = steps.flatMap((step) => step.changes);
+    // They may lose the race, so until Redis has them nobody must see them: not the admin API, nor a slow query.
+    this.ledger.undo(changes);
     const tip = newTip();
     const text = commitText(steps);
     const values = [String(stamp), String(this.version), this.tip, tip, text];
-    let answer: string[] = [];
-    try {
-      answer = (await this.host.run(STEP, values, text.length > LONG_COMMIT ? 'long' : undefined)) as string[];
-    } finally {
-      // Without an answer it may have been kept after all. Then it comes back with the next catching up.
-      if (answer[0] !== 'current' && this.isWhole()) this.ledger.undo(steps.flatMap(({ changes }) => changes));
-    }
+    // Without an answer they may have been kept after all. Then they come back with the next catching up.
+    const answer = (await this.host.run(STEP, values, text.length > LONG_COMMIT ? 'long' : undefined)) as string[];
     if (answer[0] !== 'current') return this.replay(answer) ? 'behind' : 'lost';
+    this.ledger.apply(this.isWhole() ? changes : changes.filter((change) => !isRowChange(change)));
     this.version++;
     this.tip = tip;
     return 'kept';
@@ -216,7 +215,7 @@ export class RedisPlace implements Place {
       string[]?,
     ];
     if (tip === undefined || this.hasEnded || agreement !== versions.agreed) return undefined;
-    const changes = [...inverse(this.ledger.contents()), ...storedContents(records ?? [], rows ?? [])];
+    const changes = difference(this.ledger.contents(), storedContents(records ?? [], rows ?? []));
     this.ledger.apply(changes);
     [this.version, this.tip, this.epoch, this.reloads] = [Number(version), tip, epoch ?? UNKNOWN, versions.reloads];
     this.host.changed(changes, undefined);

@@ -47,16 +47,19 @@ async function replica(root, state) {
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
   let child: ReturnType<typeof spawn>;
+  // Once the test is over, a restart that is under way must leave no replica behind.
+  const over = new AbortController();
   const isWell = async () => (await get(`${url}/__admin/health`)).status === 200;
   const start = () => {
     const flags = ['--root-dir', root, '--port', String(port), '--bind-address', '127.0.0.1', '--state', state];
-    child = spawn(process.execPath, [MAIN, ...flags], { stdio: 'ignore' });
+    child = spawn(process.execPath, [MAIN, ...flags], { stdio: 'ignore', signal: over.signal, killSignal: 'SIGKILL' });
+    child.on('error', () => {});
     return until('a replica is well', isWell);
   };
-  onTestFinished(() => void child.kill('SIGKILL'));
+  onTestFinished(() => over.abort());
   await start();
   const restart = async () => {
-    child.kill('SIGKILL');
+    expect(child.kill('SIGKILL'), 'the replica had ended by itself').toBe(true);
     await once(child, 'exit');
     await start();
   };
@@ -96,8 +99,11 @@ async function playHistory(redis) {
     disconnect: (at) => (redis.nodes?.[at] ?? redis).cli('CLIENT', 'KILL', 'TYPE', 'normal'),
     async pause(at) {
       const node = redis.nodes?.[at] ?? redis;
+      const from = history.length;
       node.pause();
-      await sleep(1800);
+      const waiting = history.filter(({ status }) => status === undefined);
+      const isRefused = ({ status }) => status === 503;
+      await until('a request is refused', () => [...waiting, ...history.slice(from)].some(isRefused));
       node.resume();
     },
   };
@@ -148,7 +154,7 @@ async function checkHistory(redis) {
 
 redisTest(
   'three replicas keep one history while they are killed and Redis is cut off',
-  { timeout: 180_000 },
+  { timeout: 400_000 },
   async () => {
     await checkHistory(await ownRedis(startRedis));
   },
@@ -156,7 +162,7 @@ redisTest(
 
 redisTest(
   'they do so on a cluster of three nodes too, over which the sandboxes spread',
-  { timeout: 180_000 },
+  { timeout: 400_000 },
   async () => {
     const cluster = await ownRedis(startRedisCluster);
     await checkHistory(cluster);

@@ -38,6 +38,28 @@ redisTest('concurrent inserts get different keys, and a scenario steps once', as
   expect(await b.text('/books/1')).toBe('-37');
 });
 
+redisTest('the admin API shows no write that then loses its race', async () => {
+  const { a, b } = await replicas();
+  const [one, other] = [a.sandbox('t'), b.sandbox('t')];
+  const inserted = async (box) => (await box.changes()).tables.loans?.inserted ?? [];
+  const seen = [];
+  for (let round = 0; round < 20; round++) {
+    const race = (box, at) => [inserted(box), box.addRows('loans', [{ reader: `${round}/${at}` }])];
+    seen.push(...(await Promise.all([one, other].flatMap(race))).flat());
+  }
+  const kept = new Map((await inserted(one)).map(({ id, reader }) => [id, reader]));
+  expect(seen.filter(({ id, reader }) => kept.get(id) !== reader)).toEqual([]);
+});
+
+redisTest('any text survives Redis, in a stub and in the journal', async () => {
+  const { a, b } = await replicas();
+  const name = 'nul \0, half \ud83d, line \n\u2028, \u{1F600}';
+  expect((await a.admin('POST', '/mappings', stub('/odd', 'ok', { name }))).status).toBe(201);
+  expect(await b.text('/odd')).toBe('ok');
+  expect((await b.admin('GET', '/mappings')).json.mappings[0].name).toBe(name);
+  expect((await a.admin('GET', '/requests')).json.requests[0].stubMapping.name).toBe(name);
+});
+
 redisTest('changes travel as rows, with their types', async () => {
   const write = "UPDATE t SET r = random(), x = 1.0 / 3, s = '1' || char(0x1F600) || 'é\"', n = NULL";
   const mappings = [csvStub('/w', { query: write }), csvStub('/r', { query: 'SELECT *, typeof(s) AS type FROM t' })];

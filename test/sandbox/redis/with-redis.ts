@@ -1,10 +1,13 @@
-import { onTestFinished, test } from 'vitest';
+import { onTestFinished, test, vi } from 'vitest';
 import { hasRedis, startRedis } from '../../support/redis.mjs';
 
 const skipped = !hasRedis && process.env.REQUIRE_REDIS !== '1';
 
 // Vitest does not show what a skipped file logs through `console`.
 if (skipped) process.stderr.write('Skipped the tests of replicas: no redis-server on PATH.\n');
+
+// Each request waits for another process, which on a busy machine takes long.
+vi.setConfig({ testTimeout: 180_000 });
 
 export const redisTest = test.skipIf(skipped);
 
