@@ -63,7 +63,7 @@ redisTest("a violation on one replica is listed, and cleared, on another's sandb
   };
   const files = {
     'openapi.json': contract,
-    'WireMockCsv.json.conf': { openapi: 'openapi.json' },
+    'WireMockCsv.json.conf': { openapi: { file: 'openapi.json' } },
     'mappings/m.json': stub('/books', ''),
   };
   const [a, b] = await twice((options) => serveFolder(files, options));
