@@ -4,6 +4,7 @@ import type { Folder } from '../folder/folder.js';
 import { preflightReply, withCors } from '../http/cors.js';
 import { hasBody, readBody } from '../http/read-body.js';
 import { jsonReply, type Reply } from '../http/reply.js';
+import { Rounds } from '../http/rounds.js';
 import { sendReply, whileConnected } from '../http/send-reply.js';
 import type { Recorder } from '../outgoing/recorder.js';
 import { MockError, messageOf } from '../problems/mock-error.js';
@@ -36,10 +37,11 @@ function delayOf(definition: ResponseDefinition | undefined, global: GlobalSetti
 
 /**
  * Takes every request outside `/__admin` from Node's own request to its answer, its journal entry and its reply. This
- * is the hot path: a request with no body, for a stub that need not wait, is answered within the call and makes no promise.
+ * is the hot path: a request with no body, for a stub that need not wait, is answered within its round and makes no promise.
  */
 export class StubTraffic {
   readonly metrics: Metrics = new Metrics();
+  readonly rounds: Rounds = new Rounds();
   private lastFailure: string | undefined;
 
   constructor(
@@ -54,8 +56,9 @@ export class StubTraffic {
     const { enableStubCors, maxBodySize } = this.settings;
     const preflight = enableStubCors && preflightReply(incoming);
     if (preflight) sendReply(response, preflight);
-    else if (!hasBody(incoming)) this.begin(incoming, response, url, connection, NO_BYTES);
+    else if (!hasBody(incoming)) this.rounds.add(() => this.begin(incoming, response, url, connection, NO_BYTES));
     else {
+      this.rounds.finish();
       readBody(incoming, maxBodySize).then(
         (body) => this.begin(incoming, response, url, connection, body),
         (error: unknown) => this.refuse(incoming, response, error),
@@ -72,13 +75,15 @@ export class StubTraffic {
   ): void {
     const { method = 'GET', rawHeaders: headers } = incoming;
     const request = new MockRequest({ method, url, headers, body, connection, time: Date.now(), id: undefined });
-    const opening = incoming.headers.upgrade === undefined ? undefined : this.capabilities.openForRequest(request);
-    if (!opening) this.serve(incoming, response, request);
+    if (incoming.headers.upgrade === undefined) this.serve(incoming, response, request);
     else
-      opening.then(
-        () => this.serve(incoming, response, request),
-        (error: unknown) => this.refuse(incoming, response, error),
-      );
+      this.serveUpgrade(incoming, response, request).catch((error: unknown) => this.refuse(incoming, response, error));
+  }
+
+  private async serveUpgrade(incoming: IncomingMessage, response: ServerResponse, request: MockRequest): Promise<void> {
+    const opening = this.capabilities.openForRequest(request);
+    if (opening) await opening;
+    this.serve(incoming, response, request);
   }
 
   private serve(incoming: IncomingMessage, response: ServerResponse, request: MockRequest): void {
@@ -112,6 +117,7 @@ export class StubTraffic {
     const answering = outcome.failure === undefined && !outcome.isRefusal ? stub : undefined;
     const delayMs = outcome.delayMs ?? delayOf((answering?.mapping ?? outcome.mapping)?.response, sandbox.settings);
     const proxied = outcome.proxied === true;
+    const ms = performance.now() - exchange.started;
     const event: ServeEvent = {
       request: request.received,
       mapping: stub?.mapping ?? outcome.mapping,
@@ -120,9 +126,9 @@ export class StubTraffic {
       trace,
       proxied,
       delayMs,
-      processMs: Date.now() - request.received.time,
+      processMs: Math.round(ms),
     };
-    this.metrics.count(request.received.time, performance.now() - exchange.started, event.mapping !== undefined);
+    this.metrics.count(request.received.time, ms, event.mapping !== undefined);
     if (settings.verbose) logRequest(settings.log, event, stub?.origin ?? outcome.mapping?.name);
     for (const hook of hooks) hook.served?.(request, sandbox, event);
     if (proxied && !reply.stream) this.recorder.noteProxied(sandbox, event);
@@ -141,20 +147,23 @@ export class StubTraffic {
     );
   }
 
-  private send(exchange: Exchange, reply: Reply, stub: Stub | undefined, delayMs: number): Promise<void> | undefined {
+  private send(exchange: Exchange, reply: Reply, stub: Stub | undefined, delayMs: number): undefined {
     const { request, incoming, response } = exchange;
     const afterReply = stub?.afterReply;
     if (afterReply && response.destroyed) afterReply(request);
     else if (afterReply) response.once('close', () => afterReply(request));
     const definition = stub?.mapping.response;
-    if (delayMs <= 0) return deliver(incoming, response, reply, definition, this.settings) as Promise<void> | undefined;
+    const write = (): void => {
+      try {
+        const writing = deliver(incoming, response, reply, definition, this.settings);
+        if (writing instanceof Promise) writing.catch((error: unknown) => this.refuse(incoming, response, error));
+      } catch (error) {
+        this.refuse(incoming, response, error);
+      }
+    };
+    if (delayMs <= 0) return void this.rounds.write(write);
     if (reply.stream) response.once('close', () => reply.stream?.destroy());
-    whileConnected(response, delayMs, () => {
-      Promise.resolve()
-        .then(() => deliver(incoming, response, reply, definition, this.settings))
-        .catch((error: unknown) => this.refuse(incoming, response, error));
-    });
-    return undefined;
+    whileConnected(response, delayMs, write);
   }
 
   refuse(incoming: IncomingMessage, response: ServerResponse, error: unknown): void {

@@ -33,11 +33,25 @@ const isBeyondAscii = (text: string): boolean => /[\x80-\xff]/.test(text);
 
 /** `headers` must be safe to send, and hold no Content-Length. */
 export function makeReply(status: number, headers: HeaderList, body: string | Buffer, statusMessage?: string): Reply {
-  if (status === 204 || status === 304) return { status, statusMessage, headers, body: '' };
+  return replyMaker(status, headers, statusMessage)(body);
+}
+
+/** `makeReply` for many bodies under one head. */
+export function replyMaker(
+  status: number,
+  given: HeaderList,
+  statusMessage?: string,
+): (body: string | Buffer) => Reply {
+  if (status === 204 || status === 304) return () => ({ status, statusMessage, headers: given, body: '' });
   // Node writes the head in the encoding of a body that is text, and headers are Latin-1.
-  const content = headers.some(isBeyondAscii) || isBeyondAscii(statusMessage ?? '') ? bodyBytes(body) : body;
-  const length = String(Buffer.byteLength(content));
-  return { status, statusMessage, headers: [...headers, 'Content-Length', length], body: content };
+  const needsBytes = given.some(isBeyondAscii) || isBeyondAscii(statusMessage ?? '');
+  const pattern = [...given, 'Content-Length', ''];
+  return (text): Reply => {
+    const body = needsBytes ? bodyBytes(text) : text;
+    const headers = pattern.slice();
+    headers[given.length + 1] = `${Buffer.byteLength(body)}`;
+    return { status, statusMessage, headers, body };
+  };
 }
 
 export function jsonReply(status: number, json: unknown): Reply {

@@ -59,13 +59,17 @@ export async function openService(
       try {
         const { url, connection } = addressOf(incoming, mount);
         // Nothing else leads to the admin routes, so no other spelling of the path can get round their guard.
-        if (ADMIN_URL.test(url)) admin.handle(incoming, response, url, connection);
-        else traffic.handle(incoming, response, url, connection);
+        if (!ADMIN_URL.test(url)) traffic.handle(incoming, response, url, connection);
+        else {
+          traffic.rounds.finish();
+          admin.handle(incoming, response, url, connection);
+        }
       } catch (error) {
         traffic.refuse(incoming, response, error);
       }
     },
     async close(): Promise<void> {
+      traffic.rounds.finish();
       await stopWatching?.();
       await admin.close();
       await opened.close();

@@ -25,7 +25,11 @@ function addField(fields: Map<string, string[]>, name: string, value: string): v
 /** A query string or a form body. */
 export function parseFields(text: string): Fields {
   const fields = new Map<string, string[]>();
-  for (const pair of text.split('&')) {
+  // `split` would take longer than all the rest.
+  for (let from = 0, to = 0; from < text.length; from = to + 1) {
+    to = text.indexOf('&', from);
+    if (to < 0) to = text.length;
+    const pair = text.slice(from, to);
     const equals = pair.indexOf('=');
     if (equals >= 0) addField(fields, decodeField(pair.slice(0, equals)), decodeField(pair.slice(equals + 1)));
     else if (pair !== '') addField(fields, decodeField(pair), '');

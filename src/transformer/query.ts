@@ -1,6 +1,6 @@
 import { spelledDatum } from '../sql/datum.js';
 import type { Datum } from '../sql/dialect.js';
-import type { Hole } from '../sql/fill.js';
+import { type Filling, fill, type Hole, isBlank } from '../sql/fill.js';
 import { type Layout, layOut } from '../sql/layout.js';
 import { ABSENT } from './body-paths.js';
 import { escapeFragments, type Fragment, type Item, isRun, type Parameter, textOfItem } from './parameter.js';
@@ -22,12 +22,19 @@ export interface LaidOut {
   readonly holes: readonly Hole[];
 }
 
+export interface Filled {
+  readonly layout: Layout;
+  readonly filling: Filling;
+}
+
 /** One SQL statement of a mapping, with its placeholders. */
 export class Query {
   readonly inputs: readonly Input[];
   /** Input n stands between `texts` n and n + 1. */
   readonly texts: readonly string[];
   private plainLayout: Layout | undefined;
+  /** The last filling in which each input was one bound value. Any other values of the same types fill it alike. */
+  private usual: Filled | undefined;
   private readonly splicedLayouts = new Map<string, Layout>();
 
   constructor(
@@ -46,8 +53,24 @@ export class Query {
     });
   }
 
-  resolve(scope: Scope, incoming: Incoming): LaidOut {
-    return this.layOut(this.inputs.map((input) => input.lookup(scope, incoming)));
+  fill(scope: Scope, incoming: Incoming): Filled {
+    const { inputs, usual } = this;
+    const parameters: (Parameter | undefined)[] = [];
+    const values: Datum[] = [];
+    for (const { lookup } of inputs) {
+      const parameter = lookup(scope, incoming);
+      const datum = ordinaryDatum(parameter);
+      if (datum && datum.type === usual?.filling.values[parameters.length]?.type) values.push(datum);
+      parameters.push(parameter);
+    }
+    if (usual && values.length === inputs.length) {
+      const { key, names, slots } = usual.filling;
+      return { layout: usual.layout, filling: { key, values, names, slots } };
+    }
+    const { layout, holes } = this.layOut(parameters);
+    const filled = { layout, filling: fill(layout, holes) };
+    if (layout === this.plainLayout && bindsEach(filled, parameters)) this.usual = filled;
+    return filled;
   }
 
   /** `parameters` has one entry for each input. */
@@ -88,6 +111,21 @@ export class Query {
 const isHole = (part: Hole | readonly Fragment[]): part is Hole => !Array.isArray(part);
 
 const isDatum = (item: Item): item is Datum => !isRun(item);
+
+/** The parameter's one value, if its type alone decides what the statement is. */
+function ordinaryDatum(parameter: Parameter | undefined): Datum | undefined {
+  const item = parameter?.length === 1 ? parameter[0] : undefined;
+  if (item === undefined || isRun(item)) return undefined;
+  return item.type === 'integer' || (item.type === 'text' && !isBlank(item.text)) ? item : undefined;
+}
+
+function bindsEach({ layout, filling }: Filled, parameters: readonly (Parameter | undefined)[]): boolean {
+  return (
+    filling.values.length === parameters.length &&
+    layout.slots.every(({ position }) => position === 'value') &&
+    parameters.every((parameter, at) => ordinaryDatum(parameter) === filling.values[at])
+  );
+}
 
 function partOf(
   { name, fallback, escapes, isRaw }: Input,

@@ -1,6 +1,5 @@
 import { errorAt } from '../problems/mock-error.js';
 import type { Statement } from '../sql/compile.js';
-import { fill } from '../sql/fill.js';
 import { RefusedValue } from '../sql/refused-value.js';
 import type { Row, Session } from '../sql/session.js';
 import { RequestBody } from './body-paths.js';
@@ -38,8 +37,7 @@ export class Run implements Incoming {
   execute(query: Query, scope: Scope, firstOnly: boolean): QueryResult {
     const { session } = this;
     try {
-      const { layout, holes } = query.resolve(scope, this);
-      const filling = fill(layout, holes);
+      const { layout, filling } = query.fill(scope, this);
       const statement = session.statement(layout, filling);
       const started = session.now;
       let rows: readonly Row[] | undefined;

@@ -2,7 +2,7 @@ import type { CsvEndpoint, SlowAnswer } from '../../data/data-service.js';
 import type { BodyFiles } from '../../folder/body-files.js';
 import { parseJson } from '../../formats/json/parse-json.js';
 import { type HeaderList, headerValue, replaceHeaders, withoutHeaders } from '../../http/header-list.js';
-import { makeReply, streamReply } from '../../http/reply.js';
+import { makeReply, replyMaker, streamReply } from '../../http/reply.js';
 import { errorAt } from '../../problems/mock-error.js';
 import type { Settings } from '../../settings/options.js';
 import { type StubMapping, TEMPLATE_TRANSFORMER } from '../../stubs/mapping.js';
@@ -41,6 +41,13 @@ function withRowHeaders(headers: HeaderList, answer: BodyAnswer): HeaderList {
   return replaceHeaders(headers, withoutHeaders(answer.headers.flat(), ['content-length', 'transfer-encoding']));
 }
 
+/** The rows changed nothing but the body. */
+function isUsual({ status, statusMessage, headers, stream, contentType }: BodyAnswer): boolean {
+  return (
+    status === undefined && statusMessage === undefined && !headers && !stream && contentType === 'application/json'
+  );
+}
+
 /** For a stub that answers from SQL. */
 export function csvResponder(
   stub: CsvStub,
@@ -55,7 +62,13 @@ export function csvResponder(
   const isTemplate = templates.enabled && response.transformers?.includes(TEMPLATE_TRANSFORMER);
   const renderBody = isTemplate ? responseBody(mapping, templates, files) : undefined;
   const fixedHeaders = templates.found || renderBody ? undefined : renderHeaders({});
-  const jsonHeaders = fixedHeaders && withContentType(fixedHeaders, 'application/json');
+  const usualReply =
+    fixedHeaders &&
+    replyMaker(
+      response.status,
+      withContentType(fixedHeaders, 'application/json'),
+      safeStatusMessage(response.statusMessage),
+    );
 
   const outcome = (answer: BodyAnswer, headers: HeaderList, body: string | Buffer): Outcome => {
     // The stub's reason phrase belongs to the stub's status.
@@ -98,8 +111,8 @@ export function csvResponder(
   const finish = (answer: CsvAnswer, request: MockRequest): Outcome => {
     if (answer.kind === 'fallThrough') return { reply: undefined, trace: answer.trace };
     if (answer.kind === 'error') return failedOutcome(answer.status, answer.message, answer.trace);
-    if (jsonHeaders && !answer.headers && !answer.stream && answer.contentType === 'application/json')
-      return outcome(answer, jsonHeaders, answer.body);
+    if (usualReply && isUsual(answer))
+      return { reply: usualReply(answer.body), trace: answer.trace, delayMs: answer.delayMs };
     try {
       if (answer.stream) return streamed(answer, answer.stream, request);
       if (!fixedHeaders) return rendered(answer, request);
