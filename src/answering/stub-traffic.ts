@@ -55,15 +55,17 @@ export class StubTraffic {
   handle(incoming: IncomingMessage, response: ServerResponse, url: string, connection: Connection): void {
     const { enableStubCors, maxBodySize } = this.settings;
     const preflight = enableStubCors && preflightReply(incoming);
-    if (preflight) sendReply(response, preflight);
-    else if (!hasBody(incoming)) this.rounds.add(() => this.begin(incoming, response, url, connection, NO_BYTES));
-    else {
-      this.rounds.finish();
-      readBody(incoming, maxBodySize).then(
-        (body) => this.begin(incoming, response, url, connection, body),
-        (error: unknown) => this.refuse(incoming, response, error),
-      );
-    }
+    if (preflight) return void sendReply(response, preflight);
+    const isBare = !hasBody(incoming);
+    // While a request over TLS waited, session tickets would go out, and Node's client takes a reset behind them for an end.
+    if (isBare && connection.scheme === 'http')
+      return void this.rounds.add(() => this.begin(incoming, response, url, connection, NO_BYTES));
+    this.rounds.finish();
+    if (isBare) return void this.begin(incoming, response, url, connection, NO_BYTES);
+    readBody(incoming, maxBodySize).then(
+      (body) => this.begin(incoming, response, url, connection, body),
+      (error: unknown) => this.refuse(incoming, response, error),
+    );
   }
 
   private begin(
