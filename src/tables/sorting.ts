@@ -10,8 +10,8 @@ const NO_TEMPORARY_FILE = /^SQLITE_(?:CANTOPEN|IOERR|FULL)/;
  * the time and little memory. Where there is no place for them, it is done in memory.
  */
 export function execSorting(sqlite: Database, sql: string): void {
-  // A full disk would roll back the whole transaction.
-  if (sqlite.inTransaction) return void sqlite.exec(sql);
+  // A full disk would roll back the whole transaction, and a small cache would drop a file's pages from memory.
+  if (sqlite.inTransaction || !sqlite.memory) return void sqlite.exec(sql);
   const set = (pragmas: readonly (readonly [string, unknown])[]): void =>
     void sqlite.exec(pragmas.map(([name, value]) => `PRAGMA ${name} = ${value};`).join(''));
   const before = Object.keys(IN_RUNS).map((name) => [name, sqlite.pragma(name, { simple: true })] as const);

@@ -111,6 +111,13 @@ test('tables from the cache take writes and reloads, and neither reaches the cac
   expect(reloaded.rows).toEqual([['edited']]);
 });
 
+test('a slow query on tables from the cache runs in another process', async () => {
+  const { start } = cachedFolder();
+  await start();
+  const pairs = 'SELECT count(*) FROM big a, big b WHERE a.id + b.id = 301';
+  expect(await start(pairs, { patienceMs: 0 })).toMatchObject({ parsed: [], rows: [[300]] });
+});
+
 test.each([
   ['a folder that is quick to load', { 'db/big.csv': 'id\n1\n' }, {}],
   ['cache: false', undefined, { cache: false }],
