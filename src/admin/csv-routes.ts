@@ -1,22 +1,25 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { MockError, messageOf } from '../problems/mock-error.js';
 import { distinctProblems } from '../problems/problem.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
 import { stubInPath } from './mapping-routes.js';
 import { jsonOf, sendJsonText } from './request-json.js';
 
-export function csvRoutes(app: FastifyInstance, { folder, settings, capabilities }: AdminContext): void {
-  const { data } = folder;
-  const status = async (request: FastifyRequest): Promise<object> => {
-    const sandbox = await sandboxOf(request);
-    const ofAdded = sandbox.stubs.changed().flatMap((stub) => folder.problemsOf(stub));
-    return {
-      revision: folder.revision + sandbox.revision,
-      dataRevision: sandbox.rows.revision,
-      problems: distinctProblems([...folder.problems(), ...ofAdded, ...capabilities.problems(sandbox)]),
-    };
+export function statusOf(sandbox: Sandbox, { folder, capabilities }: AdminContext): object {
+  const ofAdded = sandbox.stubs.changed().flatMap((stub) => folder.problemsOf(stub));
+  return {
+    revision: folder.revision + sandbox.revision,
+    dataRevision: sandbox.rows.revision,
+    problems: distinctProblems([...folder.problems(), ...ofAdded, ...capabilities.problems(sandbox)]),
   };
+}
+
+export function csvRoutes(app: FastifyInstance, context: AdminContext): void {
+  const { folder, settings } = context;
+  const { data } = folder;
+  const status = async (request: FastifyRequest): Promise<object> => statusOf(await sandboxOf(request), context);
   app.get('/csv/tables', async (request) => ({ tables: data.tables((await sandboxOf(request)).rows) }));
   app.get('/csv/status', status);
   app.get('/csv/inputs/:id', async (request) => ({

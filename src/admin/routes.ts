@@ -18,7 +18,9 @@ import { messageMappingRoutes } from './message-mapping-routes.js';
 import { messageRoutes } from './message-routes.js';
 import { metricsRoutes } from './metrics-routes.js';
 import { nearMissRoutes } from './near-miss-routes.js';
+import { overviewRoutes } from './overview-routes.js';
 import { recordingRoutes } from './recording-routes.js';
+import { rowRoutes } from './row-routes.js';
 import { sandboxRoutes } from './sandbox-routes.js';
 import { scenarioRoutes } from './scenario-routes.js';
 import { serverRoutes } from './server-routes.js';
@@ -35,12 +37,14 @@ const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[]
   recordingRoutes,
   csvRoutes,
   sandboxRoutes,
+  rowRoutes,
   metricsRoutes,
   contractRoutes,
   signInRoutes,
   channelRoutes,
   messageMappingRoutes,
   messageRoutes,
+  overviewRoutes,
   consoleRoutes,
 ];
 

@@ -1,30 +1,86 @@
 import { isJsonObject, stringifyJson } from '../formats/json/json.js';
+import { MOCK_URL, ROOT_URL } from './address.js';
 import type { QueryResult } from './admin-types.js';
 import { parseExactJson, tryJson } from './exact-json.js';
 
-/** The mock's own address, which has a path when it is mounted inside another app. */
-export const MOCK_URL: string = location.origin + location.pathname.replace(/\/__admin\/ui\/?$/, '');
+/** An answer that is no success. Its message is the server's own explanation. */
+export class Refusal extends Error {
+  constructor(
+    message: string,
+    readonly status: number,
+  ) {
+    super(message);
+  }
+}
 
-/** `body` is sent as it is if it is text. Rejects with the server's own explanation. */
-export async function admin<T>(method: string, path: string, body?: unknown, signal?: AbortSignal): Promise<T> {
-  const response = await fetch(`${MOCK_URL}/__admin/${path}`, {
+const TOKEN_KEY = `csvmock.token ${ROOT_URL}`;
+
+export const storedToken = (): string | null => sessionStorage.getItem(TOKEN_KEY);
+
+export function storeToken(token: string | null): void {
+  if (token === null) sessionStorage.removeItem(TOKEN_KEY);
+  else sessionStorage.setItem(TOKEN_KEY, token);
+}
+
+/** `body` is sent as it is if it is text or a blob. Rejects with a `Refusal`. */
+export async function callAt(
+  mockUrl: string,
+  method: string,
+  path: string,
+  body?: unknown,
+  signal?: AbortSignal,
+): Promise<Response> {
+  const token = storedToken();
+  const response = await fetch(`${mockUrl}/__admin/${path}`, {
     method,
     signal,
     cache: 'no-store',
-    headers: body === undefined ? {} : { 'Content-Type': 'application/json' },
-    body: body === undefined || typeof body === 'string' ? body : stringifyJson(body),
+    headers: {
+      ...(body !== undefined && { 'Content-Type': 'application/json' }),
+      ...(token !== null && { Authorization: `Bearer ${token}` }),
+    },
+    body: body === undefined || typeof body === 'string' || body instanceof Blob ? body : stringifyJson(body),
   }).catch(() => {
     throw new Error('The server does not answer. Is csvmock still running?');
   });
-  const text = await response.text();
-  if (!response.ok) throw new Error(explanation(text) || `The server answered ${response.status}.`);
+  if (response.ok) return response;
+  throw new Refusal(explanation(await response.text()) || `The server answered ${response.status}.`, response.status);
+}
+
+const underWay = new Set<Promise<unknown>>();
+let turn: Promise<void> = Promise.resolve();
+
+/** A call in this page's sandbox. */
+export async function call(method: string, path: string, body?: unknown, signal?: AbortSignal): Promise<Response> {
+  await turn;
+  const answer = callAt(MOCK_URL, method, path, body, signal);
+  const settled: Promise<unknown> = Promise.allSettled([answer]).then(() => underWay.delete(settled));
+  underWay.add(settled);
+  return answer;
+}
+
+/** Ends the page's calls, any of which would begin a deleted sandbox anew. They go on only if `leave` fails. */
+export async function fallSilent(leave: () => Promise<void>): Promise<void> {
+  const left = Promise.all(underWay).then(leave);
+  turn = new Promise((resume) => void left.catch(() => resume()));
+  await left;
+}
+
+export async function admin<T>(method: string, path: string, body?: unknown, signal?: AbortSignal): Promise<T> {
+  const text = await (await call(method, path, body, signal)).text();
   return (text === '' ? undefined : parseExactJson(text)) as T;
+}
+
+/** For `useRemote`. */
+export function getting<T>(path: string): (signal: AbortSignal) => Promise<T> {
+  return (signal) => admin('GET', path, undefined, signal);
 }
 
 /** A refused mapping may have several faults, which get a line each. */
 function explanation(text: string): string {
   const answer = tryJson(text);
-  if (!isJsonObject(answer) || !Array.isArray(answer.errors)) return text;
+  if (!isJsonObject(answer)) return text;
+  if (!Array.isArray(answer.errors)) return typeof answer.error === 'string' ? answer.error : text;
   return answer.errors
     .filter(isJsonObject)
     .map(({ detail }) => detail)

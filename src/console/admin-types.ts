@@ -1,15 +1,33 @@
 import type { ExactNumber, JsonObject, JsonValue } from '../formats/json/json.js';
 import type { Problem } from '../problems/problem.js';
+import type { TableReport } from '../tables/table.js';
 import type { TraceReport } from '../transformer/exchange.js';
 
 export type { Problem } from '../problems/problem.js';
 export type { TableReport } from '../tables/table.js';
 export type { QueryTrace } from '../transformer/exchange.js';
 
-export interface Status {
+export type Role = 'viewer' | 'editor' | 'admin';
+
+export interface Session {
+  /** Null on a server with no users, and for a stranger. */
+  readonly username: string | null;
+  readonly role: Role | null;
+}
+
+export interface Overview {
+  readonly sandbox: string;
   readonly revision: number;
   readonly dataRevision: number;
   readonly problems: readonly Problem[];
+  readonly tables: readonly TableReport[];
+  readonly dialect: 'sqlite' | 'hsqldb';
+  readonly changedRows: number;
+  readonly isRecording: boolean;
+  readonly recordingTarget?: string;
+  readonly hasContract: boolean;
+  readonly hasChannels: boolean;
+  readonly hasServices: boolean;
 }
 
 export interface QueryResult {
@@ -93,4 +111,62 @@ export interface Scenario {
   readonly state: string;
   readonly possibleStates: readonly string[];
   readonly mappings: readonly Stub[];
+}
+
+export interface TableChanges {
+  readonly inserted: readonly JsonObject[];
+  readonly updated: readonly { readonly before: JsonObject; readonly after: JsonObject }[];
+  readonly deleted: readonly JsonObject[];
+}
+
+export interface Operation {
+  readonly method: string;
+  readonly path: string;
+  readonly operationId?: string;
+  readonly summary?: string;
+  readonly tags: readonly string[];
+  readonly stubs: readonly string[];
+}
+
+export interface Operations {
+  readonly contract: Readonly<Record<'file' | 'title' | 'version' | 'validation', string>> | null;
+  readonly operations: readonly Operation[];
+}
+
+export interface Violations {
+  readonly violations: readonly Readonly<Record<'method' | 'url' | 'in' | 'message', string>>[];
+  readonly dropped?: number;
+}
+
+export interface Channel {
+  readonly id: string;
+  readonly type: 'websocket' | 'sse';
+  readonly initiatingRequest: LoggedRequest;
+}
+
+export interface MessageEvent {
+  readonly id: string;
+  readonly channel: Channel;
+  readonly message: { readonly body?: string; readonly base64Body?: string };
+  readonly stubMapping?: { readonly name?: string };
+  readonly wasMatched: boolean;
+  readonly timestamp: string;
+}
+
+export interface Messages {
+  readonly messageServeEvents: readonly MessageEvent[];
+  readonly meta: { readonly total: number };
+}
+
+export interface Period {
+  readonly start: number;
+  readonly requests: number;
+  readonly unmatched: number;
+  readonly meanMs: number | null;
+  readonly longestMs: number | null;
+}
+
+export interface Traffic {
+  readonly periodMs: number;
+  readonly periods: readonly Period[];
 }

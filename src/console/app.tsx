@@ -1,33 +1,24 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import { admin, MOCK_URL } from './admin-api.js';
-import type { Status, TableReport } from './admin-types.js';
+import { loadSession, RoleContext } from './access/session.js';
+import { SignIn } from './access/sign-in.js';
+import { consoleAt, DEFAULT_SANDBOX, MOCK_URL, ROOT_URL, sandboxUrl } from './address.js';
+import { admin } from './admin-api.js';
+import type { Overview, Session } from './admin-types.js';
 import { Notice } from './parts/notice.js';
-import { ThemeSwitch } from './parts/theme-switch.js';
 import { POLL_MS, useRemote } from './remote.js';
-import { RequestsView } from './requests/requests-view.js';
-import { link, useRoute } from './route.js';
-import { SqlView } from './sql/sql-view.js';
-import { StateView } from './state/state-view.js';
-import { StubsView } from './stubs/stubs-view.js';
-import { TablesView } from './tables/tables-view.js';
-import type { ViewProps } from './view.js';
-import { counted } from './wording.js';
+import { useRoute } from './route.js';
+import { TopBar } from './top-bar.js';
+import { VIEWS } from './views.js';
 
-const VIEWS = [
-  { path: 'tables', title: 'Tables', View: TablesView },
-  { path: 'sql', title: 'SQL', View: SqlView },
-  { path: 'stubs', title: 'Stubs', View: StubsView },
-  { path: 'requests', title: 'Requests', View: RequestsView },
-  { path: 'state', title: 'State', View: StateView },
-] as const;
-
-const LOGO = document.querySelector<HTMLLinkElement>('link[rel=icon]')?.href;
-
-async function loadFolder(signal: AbortSignal): Promise<ViewProps['folder']> {
-  const status = await admin<Status>('GET', 'csv/status', undefined, signal);
-  const { tables } = await admin<{ tables: TableReport[] }>('GET', 'csv/tables', undefined, signal);
-  return { ...status, tables };
+async function load(signal: AbortSignal): Promise<{ session: Session; folder?: Overview }> {
+  const session = await loadSession(signal);
+  if (session.role === null) return { session };
+  const folder = await admin<Overview>('GET', 'csv/overview', undefined, signal);
+  if (folder.sandbox === DEFAULT_SANDBOX || MOCK_URL !== ROOT_URL) return { session, folder };
+  // A cookie names the sandbox. "Try it" and a copied command send none, so the address must name it too.
+  location.replace(consoleAt(sandboxUrl(folder.sandbox)) + location.hash);
+  return { session };
 }
 
 function focusSearchOnSlash(event: KeyboardEvent): void {
@@ -38,40 +29,22 @@ function focusSearchOnSlash(event: KeyboardEvent): void {
 
 export function App(): VNode {
   const [path, ...route] = useRoute();
-  const { value: folder, error } = useRemote(loadFolder, [], POLL_MS);
-  const current = VIEWS.find((view) => view.path === path) ?? VIEWS[0];
-  const problems = folder?.problems ?? [];
+  const { value: { session, folder } = {}, error, refresh } = useRemote(load, [], POLL_MS);
+  const views = folder ? VIEWS.filter((view) => view.path === path || (view.isUsed?.(folder) ?? true)) : [];
+  const current = views.find((view) => view.path === path) ?? views[0];
+  const sandbox = folder?.sandbox === DEFAULT_SANDBOX ? undefined : folder?.sandbox;
   useEffect(() => {
-    document.title = `${current.title} · csvmock`;
-  }, [current]);
+    document.title = [current?.title, sandbox, 'csvmock'].filter(Boolean).join(' · ');
+  }, [current, sandbox]);
   useEffect(() => addEventListener('keydown', focusSearchOnSlash), []);
   return (
-    <>
-      <header class="top">
-        <span class="brand">
-          <img src={LOGO} alt="" width={20} height={20} />
-          csvmock
-        </span>
-        <nav class="tabs" aria-label="Views">
-          {VIEWS.map((view) => (
-            <a key={view.path} href={link(view.path)} aria-current={view === current ? 'page' : undefined}>
-              {view.title}
-            </a>
-          ))}
-        </nav>
-        {problems.length > 0 && (
-          <a
-            class={`badge ${problems.some(({ severity }) => severity === 'error') ? 'error' : 'warning'}`}
-            href={link('state')}
-          >
-            {counted(problems.length, 'problem')}
-          </a>
-        )}
-        <span class={`address ${error ? 'down' : ''}`}>{MOCK_URL.replace(/^\w+:\/\//, '')}</span>
-        <ThemeSwitch />
-      </header>
+    <RoleContext value={session?.role ?? null}>
+      <TopBar views={views} current={current} session={session} folder={folder} isDown={error !== undefined} />
       {error && <Notice kind="error">{error} This page keeps trying.</Notice>}
-      <main>{folder && <current.View route={route} folder={folder} />}</main>
-    </>
+      <main>
+        {session?.role === null && <SignIn onDone={refresh} />}
+        {folder && current && <current.View route={route} folder={folder} onChanged={refresh} />}
+      </main>
+    </RoleContext>
   );
 }

@@ -44,18 +44,22 @@ export function useRemote<T>(
   return { ...state, refresh: (): void => setRound((count) => count + 1) };
 }
 
-export interface Action<T> extends Omit<Remote<T>, 'refresh'> {
-  start(): void;
+export interface Action<T, Inputs extends unknown[] = []> extends Omit<Remote<T>, 'refresh'> {
+  /** Its last run went well. */
+  readonly isDone?: boolean;
+  start(...inputs: Inputs): void;
 }
 
 /** Work that the user sets off. It does not start again until it has ended. */
-export function useAction<T>(work: () => Promise<T>): Action<T> {
-  const [state, setState] = useState<Omit<Remote<T>, 'refresh'>>({ busy: false });
-  const start = (): void => {
+export function useAction<T, Inputs extends unknown[] = []>(
+  work: (...inputs: Inputs) => Promise<T>,
+): Action<T, Inputs> {
+  const [state, setState] = useState<Omit<Action<T>, 'start'>>({ busy: false });
+  const start = (...inputs: Inputs): void => {
     if (state.busy) return;
     setState({ value: state.value, busy: true });
-    work().then(
-      (value) => setState({ value, busy: false }),
+    work(...inputs).then(
+      (value) => setState({ value, busy: false, isDone: true }),
       (error: unknown) => setState({ error: messageOf(error), busy: false }),
     );
   };

@@ -1,7 +1,9 @@
-import type { Status, TableReport } from './admin-types.js';
+import type { Overview } from './admin-types.js';
 
 export interface ViewProps {
   /** The steps of the address after the view's own. */
   readonly route: readonly string[];
-  readonly folder: Status & { readonly tables: readonly TableReport[] };
+  readonly folder: Overview;
+  /** Reads `folder` again at once, after a change. */
+  onChanged(): void;
 }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { pageRows } from '../../src/console/tables/page.js';
 import { pageSql, whereClause } from '../../src/console/tables/page-sql.js';
 import { serveFolder } from '../support/server.js';
 
@@ -18,10 +19,13 @@ describe.each([
 ])('in the dialect of %s', (_name, files) => {
   test('each filter and order finds its rows', async () => {
     const mock = await serveFolder(files);
-    const [table] = (await mock.admin('GET', '/csv/tables')).json.tables;
+    const {
+      tables: [table],
+      dialect,
+    } = (await mock.admin('GET', '/csv/overview')).json;
     const page = async (filters, sort?) => {
-      const sql = pageSql(table, whereClause(table, new Map(Object.entries(filters))), sort, 100, 0);
-      return (await mock.admin('POST', '/csv/query', { sql })).json.rows;
+      const sql = pageSql(table, dialect, whereClause(table, new Map(Object.entries(filters))), sort, 100, 0);
+      return pageRows(table, (await mock.admin('POST', '/csv/query', { sql })).json);
     };
     const [zoe, other] = ["Zoë's 50%", 'other'];
     for (const [column, filter, names] of [
@@ -42,11 +46,15 @@ describe.each([
       ['SEEN', '10:15', [zoe]],
     ]) {
       expect(
-        (await page({ [column]: filter }))?.map((row) => row[1]),
+        (await page({ [column]: filter })).map(({ cells }) => cells[1]),
         `${column} ${filter}`,
       ).toEqual(names);
     }
     const [latest] = await page({ SEEN: '!=null' }, { column: 'SEEN', descending: true });
-    expect(latest[5]).toMatch(/^2024-01-31 10:15:30/);
+    expect(latest.spelt[5] ?? latest.cells[5]).toBe('2024-01-31 10:15:30');
+    expect((await page({ ID: '<9' }, { column: 'ID', descending: true })).map(({ number }) => number)).toEqual([
+      '3',
+      '2',
+    ]);
   });
 });

@@ -27,23 +27,27 @@ export function CopyButton({ text, label = 'Copy' }: { text: string; label?: str
   );
 }
 
-/** The first press asks, and the second acts. */
-export function ConfirmButton({
-  label,
-  question,
-  onConfirm,
-}: {
-  label: string;
-  question: string;
+interface ConfirmProps {
+  readonly label: string;
+  readonly question: string;
+  readonly class?: string;
   onConfirm(): void;
-}): VNode {
+}
+
+/** The first press asks, and the second acts. */
+export function ConfirmButton({ label, question, class: look = '', onConfirm }: ConfirmProps): VNode {
   const [asking, setAsking] = useState(false);
   const press = (): void => {
     if (asking) onConfirm();
     setAsking(!asking);
   };
   return (
-    <button type="button" class={asking ? 'danger' : ''} onClick={press} onBlur={(): void => setAsking(false)}>
+    <button
+      type="button"
+      class={asking ? `${look} danger` : look}
+      onClick={press}
+      onBlur={(): void => setAsking(false)}
+    >
       {asking ? question : label}
     </button>
   );

@@ -67,18 +67,46 @@ export function Select({
   );
 }
 
-export function Checkbox({
-  label,
-  checked,
-  onChange,
-}: {
-  label: string;
-  checked: boolean;
+interface SwitchProps extends TextProps {
+  /** Each value, with its text. */
+  readonly choices: readonly (readonly [string, string])[];
+  /** It has left its usual value, which must not go unnoticed. */
+  readonly isMarked?: boolean;
+}
+
+/** A choice in the top bar, of what the whole page shows. */
+export function Switch({ label, value, choices, isMarked, onChange }: SwitchProps): VNode {
+  return (
+    <span class={`switch ${isMarked ? 'marked' : ''}`}>
+      <span aria-hidden="true">{label}</span>
+      <select aria-label={label} value={value} onChange={(event): void => onChange(event.currentTarget.value)}>
+        {choices.map(([key, text]) => (
+          <option key={key} value={key}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </span>
+  );
+}
+
+interface CheckboxProps {
+  readonly label: string;
+  /** For a screen reader, where the label says too little by itself. */
+  readonly name?: string;
+  readonly checked: boolean;
   onChange(checked: boolean): void;
-}): VNode {
+}
+
+export function Checkbox({ label, name, checked, onChange }: CheckboxProps): VNode {
   return (
     <label class="check">
-      <input type="checkbox" checked={checked} onChange={(event): void => onChange(event.currentTarget.checked)} />
+      <input
+        type="checkbox"
+        aria-label={name}
+        checked={checked}
+        onChange={(event): void => onChange(event.currentTarget.checked)}
+      />
       {label}
     </label>
   );

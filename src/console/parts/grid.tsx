@@ -7,12 +7,17 @@ import { digits } from '../wording.js';
 export const PAGE_SIZE = 100;
 const MAX_CELL_LENGTH = 2000;
 
-function Cell({ value }: { value: JsonValue }): VNode {
-  const text = (typeof value === 'string' ? value : stringifyJson(value)).slice(0, MAX_CELL_LENGTH);
+export function cellText(value: JsonValue): string {
+  return (typeof value === 'string' ? value : stringifyJson(value)).slice(0, MAX_CELL_LENGTH);
+}
+
+export function Cell({ value, note }: { value: JsonValue; note?: string | undefined }): VNode {
+  const text = cellText(value);
   return (
     <td
       class={value === null ? 'null' : isNumber(value) ? 'numeric' : undefined}
       title={text.length > 40 ? text : undefined}
+      data-note={note}
     >
       {text}
     </td>
@@ -23,13 +28,21 @@ interface GridProps {
   /** The heading cells. */
   readonly head: ComponentChildren;
   readonly rows: QueryResult['rows'];
+  /** For each row, what to show beside some of its cells. */
+  readonly notes?: readonly (readonly (string | undefined)[])[];
   /** How many rows come before these. */
   readonly offset: number;
   readonly busy: boolean;
+  /** The place in `rows` of the one that is being edited. */
+  readonly chosen?: number;
   readonly children?: ComponentChildren;
+  /** By a press on a row's number, or a double click on a cell. */
+  onEdit?(row: number, column: number): void;
 }
 
-export function Grid({ head, rows, offset, busy, children }: GridProps): VNode {
+export function Grid({ head, rows, notes, offset, busy, chosen, children, onEdit }: GridProps): VNode {
+  const editCell = (row: number, { target }: Event): void =>
+    onEdit?.(row, Math.max(((target as HTMLTableCellElement).cellIndex ?? 0) - 1, 0));
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it
     <section class="grid" aria-label="Rows" aria-busy={busy} tabIndex={0}>
@@ -42,17 +55,31 @@ export function Grid({ head, rows, offset, busy, children }: GridProps): VNode {
           </tr>
         </thead>
         <tbody key={offset}>
-          {rows.map((row, index) => (
-            <tr key={index}>
-              <th scope="row" class="ordinal">
-                {digits(offset + index + 1)}
-              </th>
-              {row.map((value, column) => (
-                <Cell key={column} value={value} />
-              ))}
-              <td class="filler" />
-            </tr>
-          ))}
+          {rows.map((row, index) => {
+            const ordinal = digits(offset + index + 1);
+            const label = `Edit row ${ordinal}`;
+            return (
+              <tr
+                key={index}
+                class={index === chosen ? 'chosen' : undefined}
+                onDblClick={(event): void => editCell(index, event)}
+              >
+                <th scope="row" class="ordinal">
+                  {onEdit ? (
+                    <button type="button" aria-label={label} title={label} onClick={(): void => onEdit(index, 0)}>
+                      {ordinal}
+                    </button>
+                  ) : (
+                    ordinal
+                  )}
+                </th>
+                {row.map((value, column) => (
+                  <Cell key={column} value={value} note={notes?.[index]?.[column]} />
+                ))}
+                <td class="filler" />
+              </tr>
+            );
+          })}
         </tbody>
       </table>
       {children}

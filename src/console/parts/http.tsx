@@ -59,7 +59,7 @@ export function Card({
   );
 }
 
-function Body({ text }: { text: string }): VNode {
+export function Body({ text }: { text: string }): VNode {
   if (text === '') return <p class="remark">No body.</p>;
   if (text.length > MAX_BODY_SHOWN) {
     return (
@@ -77,23 +77,28 @@ function Body({ text }: { text: string }): VNode {
   );
 }
 
-export function MessageParts({ message: { headers = {}, body = '' } }: { message: Message }): VNode {
+export function Headers({ headers = {} }: Pick<Message, 'headers'>): VNode | null {
   const pairs = Object.entries(headers);
+  if (pairs.length === 0) return null;
+  return (
+    <details>
+      <summary>{counted(pairs.length, 'header')}</summary>
+      <dl class="headers">
+        {pairs.map(([name, values]) => (
+          <div key={name}>
+            <dt>{name}</dt>
+            <dd>{[values].flat().join(', ')}</dd>
+          </div>
+        ))}
+      </dl>
+    </details>
+  );
+}
+
+export function MessageParts({ message: { headers, body = '' } }: { message: Message }): VNode {
   return (
     <>
-      {pairs.length > 0 && (
-        <details>
-          <summary>{counted(pairs.length, 'header')}</summary>
-          <dl class="headers">
-            {pairs.map(([name, values]) => (
-              <div key={name}>
-                <dt>{name}</dt>
-                <dd>{[values].flat().join(', ')}</dd>
-              </div>
-            ))}
-          </dl>
-        </details>
-      )}
+      <Headers headers={headers} />
       <Body text={body} />
     </>
   );

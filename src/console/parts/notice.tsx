@@ -14,6 +14,10 @@ export function ErrorNotice({ error }: { error: string | undefined }): VNode | n
   return error === undefined ? null : <Notice kind="error">{error}</Notice>;
 }
 
+export function Done({ action }: { action: { readonly isDone?: boolean } }): VNode {
+  return <output>{action.isDone && <span class="badge success">Done</span>}</output>;
+}
+
 export function ProblemNotices({ problems }: { problems: readonly Problem[] }): VNode {
   return (
     <>

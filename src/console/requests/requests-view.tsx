@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { admin, MOCK_URL } from '../admin-api.js';
+import { MOCK_URL } from '../address.js';
+import { admin, getting } from '../admin-api.js';
 import type { Journal, JournalEntry } from '../admin-types.js';
 import { Checkbox, TextInput } from '../parts/form.js';
 import { Card, MessageParts, Method, StatusBadge, StubLink } from '../parts/http.js';
@@ -42,10 +43,7 @@ function Detail({ entry }: { entry: JournalEntry }): VNode {
 
 /** Loaded by its id, so that it stays open when newer requests push it off the list. */
 function ChosenDetail({ id }: { id: string }): VNode | null {
-  const { value, error } = useRemote(
-    (signal) => admin<JournalEntry>('GET', `requests/${encodeURIComponent(id)}`, undefined, signal),
-    [id],
-  );
+  const { value, error } = useRemote(getting<JournalEntry>(`requests/${encodeURIComponent(id)}`), [id]);
   if (error)
     return (
       <Empty title="This request is not in the journal">It may have been cleared, or pushed out by newer ones.</Empty>

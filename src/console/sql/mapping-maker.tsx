@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { useRole } from '../access/session.js';
 import { admin } from '../admin-api.js';
 import type { Stub } from '../admin-types.js';
 import { indentedJson } from '../exact-json.js';
@@ -36,6 +37,7 @@ export function MappingMaker({ sql }: { sql: string }): VNode {
   const [typedPath, setPath] = useState<string>();
   const [resultType, setResultType] = useState('list');
   const [persistent, setPersistent] = useState(false);
+  const mayEdit = useRole('editor');
   const path = typedPath ?? suggestedPath(sql);
   const mapping = mappingFor(sql, path, resultType);
   const save = useAction(async () => {
@@ -62,11 +64,13 @@ export function MappingMaker({ sql }: { sql: string }): VNode {
         </p>
         <ErrorNotice error={save.error} />
         <div class="actions">
-          <button type="submit" class="primary">
-            Save stub
-          </button>
+          {mayEdit && (
+            <button type="submit" class="primary">
+              Save stub
+            </button>
+          )}
           <CopyButton text={indentedJson(mapping)} />
-          <Checkbox label="Also write it to mappings/" checked={persistent} onChange={setPersistent} />
+          {mayEdit && <Checkbox label="Also write it to mappings/" checked={persistent} onChange={setPersistent} />}
         </div>
       </Form>
     </aside>

@@ -10,6 +10,7 @@ import { Empty, ErrorNotice } from '../parts/notice.js';
 import { Sidebar } from '../parts/sidebar.js';
 import { useAction } from '../remote.js';
 import { link } from '../route.js';
+import { CsvButton, downloadCsv } from '../tables/csv-button.js';
 import type { ViewProps } from '../view.js';
 import { counted, duration } from '../wording.js';
 import { MappingMaker } from './mapping-maker.js';
@@ -39,6 +40,7 @@ function Result({
         <span class="hint">
           {counted(rows.length, 'row')} in {duration(ms)}
         </span>
+        <CsvButton onClick={(): void => downloadCsv('result', { columns, rows })} />
         <Pager offset={offset} total={rows.length} onMove={setOffset} />
       </footer>
     </>
@@ -79,6 +81,7 @@ export function SqlView({ route: [given], folder }: ViewProps): VNode {
     <>
       <Schema tables={tables} />
       <div class="pane">
+        <h1 class="unseen">SQL</h1>
         <Form class="sql-form" onSubmit={run.start}>
           <TextArea label="SQL" rows={7} value={sql} onChange={setSql} />
           <div class="actions">

@@ -1,26 +1,32 @@
 import type { VNode } from 'preact';
-import { admin } from '../admin-api.js';
+import { useRole } from '../access/session.js';
+import { admin, getting } from '../admin-api.js';
 import type { Scenario } from '../admin-types.js';
 import { Card } from '../parts/http.js';
-import { ErrorNotice, ProblemNotices } from '../parts/notice.js';
+import { Done, ErrorNotice, ProblemNotices } from '../parts/notice.js';
 import { POLL_MS, useAction, useRemote } from '../remote.js';
+import { SandboxCard } from '../sandboxes/sandbox-card.js';
 import type { ViewProps } from '../view.js';
 import { counted } from '../wording.js';
+import { ServicesCard } from './services.js';
 
 const RESETS = [
   {
+    of: 'data',
     label: 'Reset data',
     method: 'POST',
     path: 'csv/reset',
     effect: 'Undoes every write, so that the tables hold what their files do.',
   },
   {
+    of: 'scenarios',
     label: 'Reset scenarios',
     method: 'POST',
     path: 'scenarios/reset',
     effect: 'Puts every scenario back in the state Started.',
   },
   {
+    of: 'journal',
     label: 'Clear journal',
     method: 'DELETE',
     path: 'requests',
@@ -29,30 +35,27 @@ const RESETS = [
 ] as const;
 
 function Reset({ reset, onDone }: { reset: (typeof RESETS)[number]; onDone(): void }): VNode {
-  const action = useAction(async () => {
-    await admin(reset.method, reset.path);
-    onDone();
-    return true;
-  });
+  const action = useAction(() => admin(reset.method, reset.path).then(onDone));
   return (
     <div class="row">
-      <span class="label">{reset.effect}</span>
-      <output>{action.value && !action.busy && <span class="badge success">Done</span>}</output>
-      <ErrorNotice error={action.error} />
+      <span class="grow">{reset.effect}</span>
+      <Done action={action} />
       <button type="button" class="reset" onClick={action.start}>
         {reset.label}
       </button>
+      <ErrorNotice error={action.error} />
     </div>
   );
 }
 
 function StateButton({ scenario, state, onDone }: { scenario: Scenario; state: string; onDone(): void }): VNode {
+  const mayEdit = useRole('editor');
   const move = useAction(() =>
     admin('PUT', `scenarios/${encodeURIComponent(scenario.name)}/state`, { state }).then(onDone),
   );
   return (
     <>
-      <button type="button" aria-pressed={state === scenario.state} onClick={move.start}>
+      <button type="button" disabled={!mayEdit} aria-pressed={state === scenario.state} onClick={move.start}>
         {state}
       </button>
       <ErrorNotice error={move.error} />
@@ -60,46 +63,53 @@ function StateButton({ scenario, state, onDone }: { scenario: Scenario; state: s
   );
 }
 
-export function StateView({ folder: { problems } }: ViewProps): VNode {
-  const { value, error, refresh } = useRemote(
-    (signal) => admin<{ scenarios: Scenario[] }>('GET', 'scenarios', undefined, signal),
-    [],
-    POLL_MS,
-  );
+export function StateView({ folder, onChanged }: ViewProps): VNode {
+  const { problems } = folder;
+  const { value, error, refresh } = useRemote(getting<{ scenarios: Scenario[] }>('scenarios'), [], POLL_MS);
+  const scenarios = value?.scenarios ?? [];
+  const mayEdit = useRole('editor');
+  const changed = (): void => {
+    refresh();
+    onChanged();
+  };
+  const isUsed = { data: folder.tables.length > 0, scenarios: scenarios.length > 0, journal: true };
   return (
     <div class="pane">
       <div class="sheet narrow">
+        <h1 class="unseen">State</h1>
         <Card title="Problems">
           {problems.length === 0 && (
             <p class="remark">The tables, mappings and configuration loaded with no problem.</p>
           )}
           <ProblemNotices problems={problems} />
         </Card>
-        <Card title="Scenarios">
-          <ErrorNotice error={error} />
-          {value?.scenarios.length === 0 && (
-            <p class="remark">
-              No stub has a <code>scenarioName</code>. A scenario lets one request get different answers in turn.
-            </p>
-          )}
-          {value?.scenarios.map((scenario) => (
-            <fieldset key={scenario.name} class="row" aria-label={scenario.name}>
-              <span class="label">
-                <strong>{scenario.name}</strong> <span class="muted">{counted(scenario.mappings.length, 'stub')}</span>
-              </span>
-              <span class="states">
-                {[...new Set(['Started', ...scenario.possibleStates])].map((state) => (
-                  <StateButton key={state} scenario={scenario} state={state} onDone={refresh} />
-                ))}
-              </span>
-            </fieldset>
-          ))}
-        </Card>
-        <Card title="Start again">
-          {RESETS.map((reset) => (
-            <Reset key={reset.path} reset={reset} onDone={refresh} />
-          ))}
-        </Card>
+        {folder.hasServices && <ServicesCard />}
+        <ErrorNotice error={error} />
+        {isUsed.scenarios && (
+          <Card title="Scenarios">
+            {scenarios.map((scenario) => (
+              <fieldset key={scenario.name} class="row" aria-label={scenario.name}>
+                <span class="label">
+                  <strong>{scenario.name}</strong>{' '}
+                  <span class="muted">{counted(scenario.mappings.length, 'stub')}</span>
+                </span>
+                <span class="states">
+                  {[...new Set(['Started', ...scenario.possibleStates])].map((state) => (
+                    <StateButton key={state} scenario={scenario} state={state} onDone={refresh} />
+                  ))}
+                </span>
+              </fieldset>
+            ))}
+          </Card>
+        )}
+        {mayEdit && (
+          <Card title="Start again">
+            {RESETS.filter(({ of }) => isUsed[of]).map((reset) => (
+              <Reset key={reset.path} reset={reset} onDone={changed} />
+            ))}
+          </Card>
+        )}
+        <SandboxCard folder={folder} onChanged={changed} />
       </div>
     </div>
   );

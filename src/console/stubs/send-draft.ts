@@ -1,4 +1,5 @@
-import { admin, MOCK_URL } from '../admin-api.js';
+import { MOCK_URL } from '../address.js';
+import { admin } from '../admin-api.js';
 import type { Answer, Journal, JournalEntry } from '../admin-types.js';
 import { type Draft, type Source, takesBody } from './request-draft.js';
 

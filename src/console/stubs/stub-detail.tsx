@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useRole } from '../access/session.js';
 import { admin } from '../admin-api.js';
 import type { Problem, Stub } from '../admin-types.js';
 import { indentedJson } from '../exact-json.js';
@@ -21,7 +22,10 @@ interface StubDetailProps {
   onChanged(): void;
 }
 
-export function StubDetail({ stub, tab, revision, problems, onChanged }: StubDetailProps): VNode {
+export function StubDetail({ stub, tab: wanted, revision, problems, onChanged }: StubDetailProps): VNode {
+  const mayEdit = useRole('editor');
+  const tabs = Object.entries(TABS).filter(([name]) => mayEdit || name !== 'edit');
+  const tab = wanted === 'edit' && !mayEdit ? 'json' : wanted;
   const remove = useAction(async () => {
     await admin('DELETE', `mappings/${encodeURIComponent(stub.id)}`);
     onChanged();
@@ -37,10 +41,10 @@ export function StubDetail({ stub, tab, revision, problems, onChanged }: StubDet
         <Method name={stub.request?.method} />
         <h1 class="mono">{urlOf(stub)}</h1>
         <span class="muted label">{stub.name}</span>
-        <ConfirmButton label="Delete" question="Delete this stub?" onConfirm={remove.start} />
+        {mayEdit && <ConfirmButton label="Delete" question="Delete this stub?" onConfirm={remove.start} />}
       </header>
       <nav class="tabs inner" aria-label="Stub">
-        {Object.entries(TABS).map(([name, title]) => (
+        {tabs.map(([name, title]) => (
           <a key={name} href={link('stubs', stub.id, name)} aria-current={name === tab ? 'page' : undefined}>
             {title}
           </a>

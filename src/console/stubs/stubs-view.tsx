@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
+import { useRole } from '../access/session.js';
 import { admin } from '../admin-api.js';
 import type { Problem, Stub } from '../admin-types.js';
 import { TextInput } from '../parts/form.js';
@@ -25,6 +26,8 @@ function problemsOf(stub: Stub, problems: readonly Problem[]): Problem[] {
 }
 
 export function StubsView({ route: [id, tab = 'try'], folder: { revision, problems } }: ViewProps): VNode {
+  const mayEdit = useRole('editor');
+  const isNew = id === 'new' && mayEdit;
   const [search, setSearch] = useState('');
   const { value: stubs, error, busy, refresh } = useRemote(loadStubs, [revision]);
   const found = useMemo(
@@ -46,9 +49,11 @@ export function StubsView({ route: [id, tab = 'try'], folder: { revision, proble
         tools={
           <>
             <TextInput search label="Search stubs" placeholder="Search stubs" value={search} onChange={setSearch} />
-            <a class="button" href={link('stubs', 'new')}>
-              New stub
-            </a>
+            {mayEdit && (
+              <a class="button" href={link('stubs', 'new')}>
+                New stub
+              </a>
+            )}
           </>
         }
         footer={stubs && shown < stubs.length ? `${digits(shown)} of ${total}` : total}
@@ -67,12 +72,12 @@ export function StubsView({ route: [id, tab = 'try'], folder: { revision, proble
       </Sidebar>
       <div class="pane">
         <ErrorNotice error={error} />
-        {id === 'new' && (
+        {isNew && (
           <header class="bar heading">
             <h1>New stub</h1>
           </header>
         )}
-        {id === 'new' && <StubEditor stub={undefined} onSaved={created} />}
+        {isNew && <StubEditor stub={undefined} onSaved={created} />}
         {chosen && (
           <StubDetail
             key={chosen.id}
@@ -83,15 +88,17 @@ export function StubsView({ route: [id, tab = 'try'], folder: { revision, proble
             onChanged={refresh}
           />
         )}
-        {!chosen && id !== 'new' && stubs && !busy && <NoStub missing={id !== undefined} none={stubs.length === 0} />}
+        {!chosen && !isNew && stubs && !busy && <NoStub missing={id !== undefined} none={stubs.length === 0} />}
       </div>
     </>
   );
 }
 
 function NoStub({ missing, none }: { missing: boolean; none: boolean }): VNode {
+  const mayEdit = useRole('editor');
   if (missing) return <Empty title="This stub is gone">It was deleted, or its file has changed.</Empty>;
   if (!none) return <Empty title="No stub fits the search" />;
+  if (!mayEdit) return <Empty title="No stubs yet" />;
   return (
     <Empty title="No stubs yet">
       Make one from a <a href={link('sql')}>query</a>, <a href={link('stubs', 'new')}>write one</a>, or run{' '}

@@ -1,6 +1,6 @@
 import { Fragment, type VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { admin } from '../admin-api.js';
+import { getting } from '../admin-api.js';
 import type { Stub } from '../admin-types.js';
 import { CopyButton } from '../parts/buttons.js';
 import { Form, Select, TextArea, TextInput } from '../parts/form.js';
@@ -99,10 +99,9 @@ function TrialForm({ stub, initial }: { stub: Stub; initial: Draft }): VNode {
 }
 
 export function TryIt({ stub, revision }: { stub: Stub; revision: number }): VNode {
-  const { value, error } = useRemote(
-    (signal) => admin<{ inputs: string[] }>('GET', `csv/inputs/${encodeURIComponent(stub.id)}`, undefined, signal),
-    [revision],
-  );
+  const { value, error } = useRemote(getting<{ inputs: string[] }>(`csv/inputs/${encodeURIComponent(stub.id)}`), [
+    revision,
+  ]);
   if (!value) return <ErrorNotice error={error} />;
   const initial = draftFor(stub.request ?? {}, value.inputs);
   // What was typed stays through a reload, unless the stub now takes other values.

@@ -1,4 +1,5 @@
 import { type ColumnType, quoteName, type TableReport } from '../../tables/table.js';
+import type { Overview } from '../admin-types.js';
 
 export interface Sort {
   readonly column: string;
@@ -15,7 +16,7 @@ export const isNumeric = (type: ColumnType): boolean => type === 'integer' || ty
 const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 const asText = (column: string): string => `CAST(${column} AS VARCHAR(64))`;
 
-/** All of this file's SQL means the same in SQLite and in HSQLDB. */
+/** This means the same in SQLite and in HSQLDB. */
 function condition(name: string, type: ColumnType, filter: string): string {
   const column = quoteName(name);
   const [, operator, value = ''] = /^(<=|>=|!=|[<>=])?\s*(.*)$/s.exec(filter) ?? [];
@@ -49,16 +50,27 @@ export function selectSql(table: TableReport, where: string, sort: Sort | undefi
   return `SELECT ${list}\nFROM ${quoteName(table.name)}${where}${orderClause(table, sort)}`;
 }
 
+export const momentsOf = ({ columns }: TableReport): TableReport['columns'] =>
+  columns.filter(({ type }) => type === 'timestamp' || type === 'time');
+
+/** Each row's number, its cells, and its moments again as text. `pageRows` takes that apart. */
 export function pageSql(
   table: TableReport,
+  dialect: Overview['dialect'],
   where: string,
   sort: Sort | undefined,
   size: number,
   offset: number,
 ): string {
-  // HSQLDB's dialect would answer a timestamp in milliseconds.
-  const list = table.columns.map(({ name, type }) =>
-    type === 'timestamp' ? asText(quoteName(name)) : quoteName(name),
-  );
-  return `${selectSql(table, where, sort, list.join(', '))}\nLIMIT ${size} OFFSET ${offset}`;
+  const from = quoteName(table.name);
+  const taken = table.columns.map(({ name }) => name.toLowerCase());
+  const number = ['_rowid_', 'rowid'].find((name) => !taken.includes(name)) ?? 'oid';
+  const list = [
+    quoteName(number),
+    ...table.columns.map(({ name }) => quoteName(name)),
+    ...momentsOf(table).map(({ name }) => asText(quoteName(name))),
+  ];
+  // HSQLDB counts the rows that pass the filter, so the counting comes first.
+  const source = dialect === 'hsqldb' ? `(SELECT ROWNUM() AS ${list[0]}, ${from}.* FROM ${from}) AS ${from}` : from;
+  return `SELECT ${list.join(', ')}\nFROM ${source}${where}${orderClause(table, sort)}\nLIMIT ${size} OFFSET ${offset}`;
 }

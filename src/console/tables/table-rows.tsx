@@ -1,13 +1,19 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { stringifyJson } from '../../formats/json/json.js';
+import { useRole } from '../access/session.js';
 import { runSql } from '../admin-api.js';
-import type { TableReport } from '../admin-types.js';
-import { TextInput } from '../parts/form.js';
+import type { Overview, TableReport } from '../admin-types.js';
 import { Grid, lastPageOffset, PAGE_SIZE, Pager } from '../parts/grid.js';
 import { Empty, ErrorNotice, Notice } from '../parts/notice.js';
-import { useRemote } from '../remote.js';
+import { useAction, useRemote } from '../remote.js';
 import { link } from '../route.js';
-import { type Filters, isNumeric, pageSql, type Sort, selectSql, whereClause } from './page-sql.js';
+import { digits } from '../wording.js';
+import { ColumnHeads } from './column-heads.js';
+import { CsvButton, downloadCsv } from './csv-button.js';
+import { pageRows } from './page.js';
+import { type Filters, pageSql, type Sort, selectSql, whereClause } from './page-sql.js';
+import { type Editing, RowEditor } from './row-editor.js';
 
 const TYPING_PAUSE_MS = 200;
 
@@ -24,16 +30,19 @@ function useSettled<T>(value: T, onSettle: () => void): T {
   return settled;
 }
 
-/** Ascending, then descending, then the file's order again. */
-function nextSort(sort: Sort | undefined, column: string): Sort | undefined {
-  if (sort?.column !== column) return { column, descending: false };
-  return sort.descending ? undefined : { column, descending: true };
+interface TableRowsProps {
+  readonly table: TableReport;
+  readonly folder: Overview;
+  onChanged(): void;
 }
 
-export function TableRows({ table, revision }: { table: TableReport; revision: number }): VNode {
+export function TableRows({ table, folder: { dialect, dataRevision, changedRows }, onChanged }: TableRowsProps): VNode {
   const [typed, setTyped] = useState<Filters>(new Map());
   const [sort, setSort] = useState<Sort>();
   const [wantedOffset, setOffset] = useState(0);
+  const [editing, setEditing] = useState<Editing>();
+  const opener = useRef<Element | null>(null);
+  const mayEdit = useRole('editor');
   const where = whereClause(
     table,
     useSettled(typed, () => setOffset(0)),
@@ -41,76 +50,92 @@ export function TableRows({ table, revision }: { table: TableReport; revision: n
   const count = useRemote(
     async (signal) =>
       where ? Number((await runSql(selectSql(table, where, undefined, 'count(*)'), signal)).rows[0]?.[0]) : undefined,
-    [where, revision],
+    [where, dataRevision, changedRows],
   );
   const total = count.value ?? table.rows;
   const offset = Math.min(wantedOffset, lastPageOffset(total));
-  const sql = pageSql(table, where, sort, PAGE_SIZE, offset);
-  const page = useRemote(async (signal) => ({ offset, ...(await runSql(sql, signal)) }), [sql, revision]);
-  const head = table.columns.map(({ name, type }) => (
-    <th
-      key={name}
-      scope="col"
-      class={isNumeric(type) ? 'numeric' : undefined}
-      aria-sort={sort?.column === name ? (sort.descending ? 'descending' : 'ascending') : undefined}
-    >
-      <button
-        type="button"
-        class="sort"
-        onClick={(): void => {
-          setSort(nextSort(sort, name));
-          setOffset(0);
-        }}
-      >
-        {name} <span class="type">{table.primaryKey.includes(name) ? `${type} key` : type}</span>
-      </button>
-      <TextInput
-        label={`Filter ${name}`}
-        placeholder="Filter"
-        value={typed.get(name) ?? ''}
-        onChange={(text): void => setTyped(new Map(typed).set(name, text))}
-      />
-    </th>
-  ));
+  const sql = pageSql(table, dialect, where, sort, PAGE_SIZE, offset);
+  const page = useRemote(
+    async (signal) => ({ offset, columns: table.columns, rows: pageRows(table, await runSql(sql, signal)) }),
+    [sql, dataRevision, changedRows],
+  );
+  const { rows = [], columns = table.columns, offset: shownOffset = 0 } = page.value ?? {};
+  const save = useAction(async () => downloadCsv(table.name, await runSql(selectSql(table, where, sort))));
+  const refresh = (): void => {
+    count.refresh();
+    page.refresh();
+  };
+  const edit = (at: number | undefined, column: number): void => {
+    opener.current = document.activeElement;
+    const title = at === undefined ? 'New row' : `Row ${digits(shownOffset + at + 1)}`;
+    setEditing({ title, columns, row: rows[at ?? -1], column });
+  };
+  const closeEditor = (): void => {
+    setEditing(undefined);
+    (opener.current as HTMLElement | null)?.focus();
+  };
+  const sortBy = (next: Sort | undefined): void => {
+    setSort(next);
+    setOffset(0);
+  };
   return (
     <>
-      <header class="bar heading">
-        <h1>{table.name}</h1>
-        <span class="muted mono">{table.file}</span>
-        <a class="button end" href={link('sql', selectSql(table, where, sort))}>
-          Open in SQL
-        </a>
-        <button
-          type="button"
-          onClick={(): void => {
-            count.refresh();
-            page.refresh();
-          }}
+      <div class="pane">
+        <header class="bar heading">
+          <h1>{table.name}</h1>
+          <span class="muted mono label">{table.file}</span>
+          <a class="button" href={link('sql', selectSql(table, where, sort))}>
+            Open in SQL
+          </a>
+          <button type="button" onClick={refresh}>
+            Refresh
+          </button>
+          {mayEdit && (
+            <button type="button" onClick={(): void => edit(undefined, 0)}>
+              Add row
+            </button>
+          )}
+        </header>
+        {table.error && <Notice kind="error">{table.error} The rows below are from the last good version.</Notice>}
+        {table.warnings.map((warning) => (
+          <Notice key={warning} kind="warning">
+            {warning}
+          </Notice>
+        ))}
+        <ErrorNotice error={page.error ?? count.error ?? save.error} />
+        <Grid
+          head={<ColumnHeads table={table} sort={sort} filters={typed} onSort={sortBy} onFilter={setTyped} />}
+          rows={rows.map(({ cells }) => cells)}
+          notes={rows.map(({ spelt }) => spelt)}
+          offset={shownOffset}
+          busy={page.busy}
+          chosen={rows.findIndex(({ number }) => number === editing?.row?.number)}
+          onEdit={mayEdit ? edit : undefined}
         >
-          Refresh
-        </button>
-      </header>
-      {table.error && <Notice kind="error">{table.error} The rows below are from the last good version.</Notice>}
-      {table.warnings.map((warning) => (
-        <Notice key={warning} kind="warning">
-          {warning}
-        </Notice>
-      ))}
-      <ErrorNotice error={page.error ?? count.error} />
-      <Grid head={head} rows={page.value?.rows ?? []} offset={page.value?.offset ?? 0} busy={page.busy}>
-        {page.value?.rows.length === 0 &&
-          (where ? (
-            <Empty title="No row fits the filters" />
-          ) : (
-            <Empty title="This table has no rows">Add a line to {table.file}.</Empty>
-          ))}
-      </Grid>
-      <footer class="bar foot">
-        <span class="hint">
-          Filter by part of a text, or with <code>=Oslo</code> <code>&gt;10</code> <code>!=0</code> <code>null</code>
-        </span>
-        <Pager offset={offset} total={total} onMove={setOffset} />
-      </footer>
+          {page.value?.rows.length === 0 &&
+            (where ? (
+              <Empty title="No row fits the filters" />
+            ) : (
+              <Empty title="This table has no rows">Add a line to {table.file}.</Empty>
+            ))}
+        </Grid>
+        <footer class="bar foot">
+          <span class="hint">
+            Filter by part of a text, or with <code>=Oslo</code> <code>&gt;10</code> <code>!=0</code> <code>null</code>
+          </span>
+          <CsvButton busy={save.busy} onClick={save.start} />
+          <Pager offset={offset} total={total} onMove={setOffset} />
+        </footer>
+      </div>
+      {editing && mayEdit && (
+        <RowEditor
+          key={stringifyJson(editing.row)}
+          table={table.name}
+          editing={editing}
+          onClose={closeEditor}
+          onChanged={onChanged}
+        />
+      )}
     </>
   );
 }

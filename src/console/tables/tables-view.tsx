@@ -11,18 +11,19 @@ import { TableRows } from './table-rows.js';
 
 function NeverLoaded({ table }: { table: TableReport }): VNode {
   return (
-    <>
+    <div class="pane">
       <header class="bar heading">
         <h1>{table.name}</h1>
         <span class="muted mono">{table.file}</span>
       </header>
       <ErrorNotice error={table.error} />
       <Empty title="This table did not load">Mend the file and save it. Its rows will appear here.</Empty>
-    </>
+    </div>
   );
 }
 
-export function TablesView({ route: [name], folder: { tables, dataRevision } }: ViewProps): VNode {
+export function TablesView({ route: [name], folder, onChanged }: ViewProps): VNode {
+  const { tables } = folder;
   const [search, setSearch] = useState('');
   if (tables.length === 0) {
     return (
@@ -53,11 +54,11 @@ export function TablesView({ route: [name], folder: { tables, dataRevision } }: 
             </Item>
           ))}
       </Sidebar>
-      <div class="pane">
-        {!chosen && <Empty title={`There is no table "${name}"`}>Its file may have been renamed or deleted.</Empty>}
-        {chosen?.columns.length === 0 && <NeverLoaded table={chosen} />}
-        {chosen && chosen.columns.length > 0 && <TableRows key={chosen.name} table={chosen} revision={dataRevision} />}
-      </div>
+      {!chosen && <Empty title={`There is no table "${name}"`}>Its file may have been renamed or deleted.</Empty>}
+      {chosen?.columns.length === 0 && <NeverLoaded table={chosen} />}
+      {chosen && chosen.columns.length > 0 && (
+        <TableRows key={chosen.name} table={chosen} folder={folder} onChanged={onChanged} />
+      )}
     </>
   );
 }

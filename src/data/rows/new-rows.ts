@@ -24,7 +24,7 @@ export function readNewRows(rows: NewRows, columns: TableColumns): NewRow[] {
   return 'csv' in rows ? csvRows(rows.csv, columns) : jsonRows(rows.json, columns);
 }
 
-function unknownColumn(place: string, name: string, { table, all }: TableColumns): MockError {
+export function unknownColumn(place: string, name: string, { table, all }: TableColumns): MockError {
   const names = all.map((column) => column.name);
   return new MockError(`${place}: no column "${name}" in ${table.name}.${suggestion(name, names)}`, 400);
 }
@@ -37,13 +37,17 @@ function jsonRows(json: JsonValue, columns: TableColumns): NewRow[] {
   return json.map((item, at) => {
     const place = `row ${at + 1}`;
     if (!isJsonObject(item)) throw new MockError(`${place}: it must be an object, with a field for each cell.`, 400);
-    const cells = new Map<Column, Datum>();
-    for (const [column, value] of fieldsOf(item, '', place, columns)) {
-      if (cells.has(column)) throw namedTwice(place, column);
-      cells.set(column, jsonCell(value, column, place));
-    }
-    return { place, cells };
+    return { place, cells: jsonCells(item, place, columns) };
   });
+}
+
+export function jsonCells(row: JsonObject, place: string, columns: TableColumns): Map<Column, Datum> {
+  const cells = new Map<Column, Datum>();
+  for (const [column, value] of fieldsOf(row, '', place, columns)) {
+    if (cells.has(column)) throw namedTwice(place, column);
+    cells.set(column, jsonCell(value, column, place));
+  }
+  return cells;
 }
 
 /** `{"address": {"city": …}}` is the column `address__city`, as in answers. */

@@ -1,0 +1,30 @@
+import { type Context, createContext } from 'preact';
+import { useContext } from 'preact/hooks';
+import { admin, Refusal, storedToken, storeToken } from '../admin-api.js';
+import type { Role, Session } from '../admin-types.js';
+
+const RANKS: Readonly<Record<Role, number>> = { viewer: 1, editor: 2, admin: 3 };
+
+export const RoleContext: Context<Role | null> = createContext<Role | null>(null);
+
+/** Whether to show a control that needs this role. The server has the last word. */
+export function useRole(needed: Role): boolean {
+  const held = useContext(RoleContext);
+  return held !== null && RANKS[held] >= RANKS[needed];
+}
+
+export async function loadSession(signal: AbortSignal): Promise<Session> {
+  try {
+    return await admin<Session>('GET', 'csv/session', undefined, signal);
+  } catch (error) {
+    // The server has been started again with one password for all, which a token would take the place of.
+    if (error instanceof Refusal && error.status === 401 && storedToken() !== null) storeToken(null);
+    throw error;
+  }
+}
+
+export function signOut(): void {
+  // With no token at all, the browser would offer any Basic credentials that it remembers.
+  storeToken('signed-out');
+  location.reload();
+}
