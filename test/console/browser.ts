@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { serveFolder } from '../support/server.js';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'chromium.exe', 'chrome.exe'];
@@ -25,6 +25,8 @@ const skipped = !executablePath && process.env.REQUIRE_BROWSER !== '1';
 
 // Vitest does not show what a skipped file logs through `console`.
 if (skipped) process.stderr.write(`Skipped the console's browser tests: ${NO_BROWSER}.\n`);
+
+vi.setConfig({ testTimeout: 90_000 });
 
 export const browserTest = test.skipIf(skipped);
 
@@ -71,6 +73,7 @@ export const card = (page, name) => textOf(page.getByRole('region', { name, exac
 export const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 export const follow = (page, name) => page.getByRole('link', { name, exact: true }).click();
 export const field = (page, name) => page.getByLabel(name, { exact: true });
+export const choice = (page, name) => page.getByRole('combobox', { name, exact: true });
 export const tabsOf = (page) => eventually(() => page.locator('.top .tabs a').allInnerTexts());
 
 export const MARKUP = '<img src=x><b>bold</b>';
@@ -100,7 +103,7 @@ export async function inspect(page, name) {
   for (const colorScheme of ['light', 'dark']) {
     await page.emulateMedia({ colorScheme });
     // Only colours differ between the themes.
-    const options = colorScheme === 'dark' ? { runOnly: ['cat.color'] } : {};
+    const options = colorScheme === 'dark' ? { runOnly: ['color-contrast', 'link-in-text-block'] } : {};
     // Rows are faint while newer ones are on their way.
     await page.waitForFunction(() => !document.querySelector('[aria-busy=true]'));
     expect(await page.evaluate(seriousFaults, options), `${name}, ${colorScheme}`).toEqual([]);

@@ -5,8 +5,8 @@ import { makeFolder } from '../../support/folder.js';
 import { serveFolder, stub } from '../../support/server.js';
 import {
   card,
+  choice,
   eventually,
-  field,
   follow,
   inspect,
   openConsole,
@@ -85,7 +85,9 @@ test("a browser that asks for / is shown the way to its sandbox's console", asyn
   const mock = await serveFolder(shop);
   const page = await openPage(`${mock.url}/__sandbox/t1/`);
   expect((await page.reload()).status()).toBe(404);
+  // axe takes a page without a background for white, though the browser paints it as this says.
+  await page.addStyleTag({ content: 'html { background: Canvas }' });
   await inspect(page, 'front-door');
   await follow(page, 'Open the console');
-  await eventually(() => field(page, 'Sandbox').inputValue()).toBe('t1');
+  await eventually(() => choice(page, 'Sandbox').inputValue()).toBe('t1');
 });

@@ -2,6 +2,7 @@ import { describe, expect } from 'vitest';
 import { csvStub, serveFolder, stub } from '../../support/server.js';
 import {
   card,
+  choice,
   eventually,
   field,
   follow,
@@ -23,7 +24,7 @@ const busy = withStubs(
   csvStub('/wipe', { query: "DELETE FROM pets WHERE pet = 'cat'" }),
 );
 const namesOf = async (mock) => (await mock.admin('GET', '/csv/sandboxes')).json.sandboxes.map(({ name }) => name);
-const isIn = (page, name) => eventually(() => field(page, 'Sandbox').inputValue()).toBe(name);
+const isIn = (page, name) => eventually(() => choice(page, 'Sandbox').inputValue()).toBe(name);
 
 describe('sandboxes', () => {
   test('are switched, and every view follows', async () => {
@@ -33,7 +34,7 @@ describe('sandboxes', () => {
     await inBox('/__admin/csv/tables/people/rows', [{ id: 3, name: 'Cy' }]);
     await inBox('/__admin/mappings', stub('/added', 'in the box'));
     for (const url of ['/rename', '/swap', '/wipe']) await inBox(url);
-    await field(page, 'Sandbox').selectOption('t:1');
+    await choice(page, 'Sandbox').selectOption('t:1');
     await rowsOf(page).toContainEqual(['1', MARKUP]);
     await follow(page, 'Changes');
     await card(page, 'people').toMatch(/inserted\s+3\s+Cy\s+updated\s+1\s+Ada → <img src=x><b>bold<\/b>/);
@@ -44,7 +45,7 @@ describe('sandboxes', () => {
     await card(page, 'Response').toContain('in the box');
     await follow(page, 'Requests');
     await textOf(page.locator('.item .label')).toBe('/added\n/wipe\n/swap\n/rename');
-    await field(page, 'Sandbox').selectOption('default');
+    await choice(page, 'Sandbox').selectOption('default');
     await textOf(page.locator('main')).toContain('No requests yet');
     expect(page.url()).toBe(`${mock.url}/__admin/ui#/requests`);
     await tabsOf(page).not.toContain('Changes');
@@ -82,7 +83,7 @@ describe('sandboxes', () => {
     const cookie = { name: 'mock-sandbox', value: 'baked', domain: new URL(mock.url).hostname, path: '/', expires: -1 };
     const page = await openPage(`${mock.url}/__admin/ui#/state`, { storageState: { cookies: [cookie] } });
     await card(page, 'Sandbox').toContain('/__sandbox/baked are in baked');
-    await field(page, 'Sandbox').selectOption('default');
+    await choice(page, 'Sandbox').selectOption('default');
     await card(page, 'Sandbox').toContain('/__sandbox/default are in default');
   });
 });

@@ -15,7 +15,7 @@ async function signIn(page, name, password = passwordOf(name)) {
 /** For each view, text that shows once it has loaded, and its controls with the role that each needs. */
 const CONTROLS = [
   ['tables', 'Ada', { 'Add row': 'editor', 'Edit row 1': 'editor' }],
-  ['stubs', 'Try it', { 'New stub': 'editor', Edit: 'editor', Delete: 'editor', Send: 'viewer' }],
+  ['stubs', 'Send the request', { 'New stub': 'editor', Edit: 'editor', Delete: 'editor', Send: 'viewer' }],
   ['state', 'are in default', { 'Reset data': 'editor', 'Copy sandbox': 'editor', 'Reset sandbox': 'admin' }],
   ['tools/recorder', /Start(ing)? /, { 'Start recording': 'admin' }],
   ['tools/settings', 'Random delay', { Save: 'admin' }],
