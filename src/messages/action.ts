@@ -15,6 +15,7 @@ import type { ActionDefinition } from './definition.js';
 import { digestOf } from './last-results.js';
 import type { Body, Cause, Message } from './message.js';
 import { compileMessage } from './message-template.js';
+import { type TokenCheck, tokenCheck } from './token-check.js';
 
 export type BodyAnswer = Extract<CsvAnswer, { kind: 'body' }>;
 
@@ -38,6 +39,7 @@ export interface Action {
   /** Whether its text may differ with the request that set it off. */
   readonly readsRequest: boolean;
   readonly warnings: readonly string[];
+  readonly checkToken: TokenCheck;
   /** `answer` is that of `query`, if there is one. Throws a `MockError` that starts with its place. */
   render(cause: Cause, answer?: BodyAnswer): Message[];
 }
@@ -126,7 +128,8 @@ export function compileAction(
     key: digestOf(stringifyJson([origin, definition])),
     target: compileTarget(place, definition, settings),
     query,
-    readsRequest,
+    readsRequest: readsRequest || (!overData && parameters?.token !== undefined),
+    checkToken: tokenCheck(parameters ?? {}, overData, data),
     warnings: [
       ...templates.warnings,
       ...unknown.map(

@@ -46,6 +46,7 @@ export function failedOutput(message: string, status = 500): Output {
 
 function rendered(action: Action, cause: Cause, { answer, digest }: Pick<Output, 'answer' | 'digest'>): Output {
   try {
+    if (!action.query) action.checkToken(() => cause.request.received.token);
     return { messages: action.render(cause, answer), answer, digest };
   } catch (error) {
     const { message, status } = errorAt(action.origin, error);
@@ -93,6 +94,7 @@ export async function queryOutput(action: Action, { endpoint }: ActionQuery, ask
     return output;
   };
   try {
+    action.checkToken(() => values.token?.());
     for (;;) {
       const result = await patiently(step, (run) => sandbox.atomically(run, chain));
       if ('messages' in result) return result;
