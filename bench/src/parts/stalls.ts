@@ -45,6 +45,7 @@ const ON_SMALL: readonly Case[] = [
   },
   { title: 'a matcher that backtracks', url: `/match?q=${HARD_TEXT}` },
   { title: 'a REGEXP that backtracks', query: `SELECT id FROM t WHERE '${HARD_TEXT}' || id REGEXP '${BACKTRACKING}'` },
+  { title: 'the first call of the admin API, which loads it', url: '/__admin/csv/tables' },
   { title: 'a slow join typed into the console', url: '/__admin/csv/query', body: { sql: JOIN } },
   { title: '50 slower requests at once', query: `${JOIN} AND b.id <= 100`, copies: 50 },
 ];

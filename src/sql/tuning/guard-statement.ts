@@ -71,7 +71,8 @@ export function guardStatement(
     return withRisk(prepare([...timeGuards(resolver, isEveryRow), ...branches]), sqlite);
   };
   const plain = attempt(false, false);
-  const branched = readsOf(plain) > 0 && tokens.some(({ key }) => key === 'OR') ? attempt(false, true) : plain;
+  const mayBranch = plain.risk !== UNPROVEN && readsOf(plain) > 0 && tokens.some(({ key }) => key === 'OR');
+  const branched = mayBranch ? attempt(false, true) : plain;
   const best = readsOf(branched) < readsOf(plain) ? branched : plain;
   const mostRows = best.risk?.mostRows ?? ENDLESS;
   return mostRows > 0 && mostRows < ENDLESS ? attempt(true, best !== plain) : best;
