@@ -7,6 +7,7 @@ import { itemSchema } from '../../openapi/validation/typed-text.js';
 import type { Column } from '../../tables/table.js';
 import { bareName } from '../names.js';
 import { sqlName } from '../sql-names.js';
+import { newKeySql } from './new-keys.js';
 import { columnsIn, isNullable, project, type Shown } from './projection.js';
 import type { Endpoint, Input } from './resource.js';
 import { isUsable } from './seed-rows.js';
@@ -87,6 +88,14 @@ function valueSql({ schemas }: Store, input: Input, sent: Shown, kept: Loose, is
   );
 }
 
+/** Rows of several kinds, where a request does not say which: a new one is of the first. */
+function isOfFirstBranch({ schemas, resource }: Store, shown: Shown | undefined): boolean {
+  const branches = schemas.merge(resource.row).choices.map(({ branches: [first] }) => first);
+  const creates = resource.endpoints.flatMap(({ kind, input }) => (kind === 'create' && input ? [input.view] : []));
+  const isTold = creates.some(({ schema }) => schemas.merge(schema).choices.length > 0);
+  return !isTold && branches.some((branch) => requiredOf(schemas, branch).has(shown?.path[0] ?? ''));
+}
+
 /** What the server itself gives a column: a default, the time, or a made value where every answer needs one. */
 function fallbackSql(
   store: Store,
@@ -100,9 +109,12 @@ function fallbackSql(
     .map((one) => defaultOf(schemas, one))
     .find((one) => isUsable(schemas, schema, one));
   if (usual !== undefined && usual !== null) return sqlCell(column, usual);
-  const isNeeded = uses.some((one) => one.isRequired && !isNullable(store, one.schema));
+  const isNeeded =
+    uses.some((one) => one.isRequired && !isNullable(store, one.schema)) || (!sent && isOfFirstBranch(store, uses[0]));
   const clock = CLOCKS[String(keyword(schemas.merge(schema), 'format'))];
   if (clock && (isNeeded || (!sent && /created|updated|modified/.test(bareName(column.name))))) return clock;
+  if (bareName(column.name) === 'id' && column.type !== 'json' && (isNeeded || !sent))
+    return newKeySql(store, column, schema ?? {}, column.name);
   if (!isNeeded) return undefined;
   return sqlCell(column, isUsable(schemas, schema, []) ? [] : makeValue(schemas, schema).value);
 }
@@ -126,7 +138,7 @@ export function assignmentsOf(store: Store, kind: Endpoint['kind'], input: Input
         areAlike(schemas, one.schema, kept) &&
         !(isText && (one.path.length > 1 || column.type === 'json' || !/^[^}:]+$/.test(one.path[0] ?? ''))),
     );
-    const fallback = fallbackSql(store, column, uses, sent);
+    const fallback = kept === undefined ? undefined : fallbackSql(store, column, uses, sent);
     if (!sent) {
       const isTouched = Object.values(CLOCKS).includes(fallback ?? '') && /updated|modified/.test(bareName(name));
       if (fallback !== undefined && (kind === 'create' || isTouched)) cells.set(column, fallback);

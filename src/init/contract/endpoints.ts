@@ -5,6 +5,7 @@ import type { Schemas } from '../../openapi/schemas/schemas.js';
 import { bareName } from '../names.js';
 import type { Place } from './paths.js';
 import type { Endpoint, Input, Resource, Success, Variable } from './resource.js';
+import { columnTypeOf, typesOf } from './table-text.js';
 import { findList, findRow, propertiesOf, schemaName, stemOf, type View } from './views.js';
 
 type Kinds = Readonly<Record<string, Endpoint['kind']>>;
@@ -20,24 +21,57 @@ export function successOf(operation: Operation): Success {
   return { status, response, media: status === 204 ? undefined : jsonMedia(response?.content ?? []) };
 }
 
-/** The field that a path's last variable stands for: `dogId` is `dogId`, or else `id`; `dogName` is `name`. */
-export function keyField(variable: string, noun: string, fields: readonly string[]): string | undefined {
-  const bare = bareName(variable);
+/** The fields that a path can name: those of one plain type. */
+const plainFields = (schemas: Schemas, fields: Resource['fields']): string[] =>
+  [...fields].filter(([, schema]) => columnTypeOf(schemas, schema) !== 'json').map(([name]) => name);
+
+/** A field for a variable that no answer shows. */
+const hiddenField = (name: string, fields: Resource['fields'], plain: readonly string[]): string =>
+  fields.has(name) && !plain.includes(name) ? `${name}_key` : name;
+
+/**
+ * The field that the last variable of an item's path stands for: `dogId` is `dogId`, or else `id`; `dogName` is `name`.
+ * With no such path, rows still have a key if they have an id.
+ */
+export function keyField(
+  schemas: Schemas,
+  item: Place | undefined,
+  noun: string,
+  fields: Resource['fields'],
+): string | undefined {
+  const variable = item?.variables.at(-1)?.name;
+  const bare = bareName(variable ?? 'id');
+  const plain = plainFields(schemas, fields);
+  const { schema } =
+    item?.operation.signature().parameters.find((one) => one.in === 'path' && one.name === variable) ?? {};
   const isOfNoun = (whole: string, end: string): boolean =>
     whole.endsWith(end) && stemOf(whole.slice(0, -end.length)) === stemOf(noun);
+  const named = (name: string): string | undefined => plain.find((field) => bareName(field) === name);
+  const isOfItsType = (field: string | undefined): boolean =>
+    field !== undefined && typesOf(schemas, schema).some((type) => typesOf(schemas, fields.get(field)).includes(type));
   return (
-    fields.find((field) => bareName(field) === bare) ??
-    fields.find((field) => isOfNoun(bare, bareName(field)) || isOfNoun(bareName(field), bare)) ??
-    fields.find((field) => bareName(field) === 'id' && (/id|identifier$/.test(bare) || stemOf(bare) === stemOf(noun)))
+    named(bare) ??
+    plain.find((field) => isOfNoun(bare, bareName(field)) || isOfNoun(bareName(field), bare)) ??
+    (/id(?:entifier)?$|^id|idor/.test(bare) ? named('id') : undefined) ??
+    (stemOf(bare) === stemOf(noun)
+      ? ['id', 'slug', 'username', 'login', 'name'].map(named).find(isOfItsType)
+      : undefined) ??
+    (variable && hiddenField(variable, fields, plain))
   );
 }
 
-function variablesOf(place: Place, resource: Resource, owners: ReadonlyMap<string, Resource>): Variable[] {
+function variablesOf(
+  schemas: Schemas,
+  place: Place,
+  resource: Resource,
+  owners: ReadonlyMap<string, Resource>,
+): Variable[] {
   const { parameters } = place.operation.signature();
-  const others = [...resource.fields.keys()].filter((field) => field !== resource.key);
+  const others = plainFields(schemas, resource.fields).filter((field) => field !== resource.key);
   return place.variables.map(({ name, noun, shape }, at) => {
     const parameter = parameters.find((one) => one.in === 'path' && one.name === name);
-    const { schema = { type: 'string' }, examples = { first: undefined, named: new Map() } } = parameter ?? {};
+    const { schema: written, examples = { first: undefined, named: new Map() } } = parameter ?? {};
+    const schema = columnTypeOf(schemas, written) === 'json' ? { type: 'string' } : written;
     const isKey = place.endsInVariable && at === place.variables.length - 1 && owners.get(shape) === resource;
     if (isKey) return { name, field: resource.key ?? name, schema, examples };
     const isVague =
@@ -47,7 +81,10 @@ function variablesOf(place: Place, resource: Resource, owners: ReadonlyMap<strin
       /id$/.test(bareName(name)) &&
       /id$/.test(bareName(field)) &&
       stemOf(bareName(field).slice(0, -2)) === stemOf(noun);
-    const field = others.find((one) => bareName(one) === bareName(own)) ?? others.find(isPointer) ?? own;
+    const field =
+      others.find((one) => bareName(one) === bareName(own)) ??
+      others.find(isPointer) ??
+      hiddenField(own, resource.fields, others);
     return { name, field, schema, examples, parent: owners.get(shape) };
   });
 }
@@ -106,7 +143,7 @@ export function toEndpoint(
   const hasKeyInBody =
     input && resource.key !== undefined && schemas.merge(input.view.schema).properties.has(resource.key);
   if (isWrite && kind !== 'create' && !isItem && !hasKeyInBody) return undefined;
-  const variables = variablesOf(place, resource, owners);
+  const variables = variablesOf(schemas, place, resource, owners);
   const [scope, key] = isItem ? [variables.slice(0, -1), variables.at(-1)] : [variables, undefined];
   return { kind, operation, scope, key, success, view, input };
 }

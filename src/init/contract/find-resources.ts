@@ -36,10 +36,10 @@ function familiesOf(places: readonly Place[]): Map<string, Family> {
 /** The schema of a family's rows. What no operation reads is not worth a table. */
 function rowOf(schemas: Schemas, { items, collection }: Family, noun: string): Loose {
   const get = items.find(isGet);
-  const isKey = (name: string): boolean => name === 'id' || name === get?.variables.at(-1)?.name;
+
   const list = collection.find(isGet);
   const listed = findList(schemas, answerOf(list), noun, () => items.length > 0);
-  const single = findRow(schemas, answerOf(get), 'response', noun, isKey);
+  const single = findRow(schemas, answerOf(get), 'response', noun, (name) => name === 'id');
   return single?.schema ?? (list?.endsInVariable && items.length === 0 ? undefined : listed?.schema);
 }
 
@@ -62,12 +62,12 @@ function resourceOf(schemas: Schemas, family: Family, resources: readonly Resour
   if (!place || row === undefined) return undefined;
   const { noun } = family.collection[0] ?? place;
   const fields = propertiesOf(schemas, row, 'response');
-  const variable = family.items[0]?.variables.at(-1)?.name;
-  const key = keyField(variable ?? 'id', noun, [...fields.keys()]) ?? variable;
+
+  const key = keyField(schemas, family.items[0], noun, fields);
   const name = schemaName(schemas, row);
   const isSame = (other: Resource): boolean =>
     stemOf(other.noun) === stemOf(noun) &&
-    (other.key === key || variable === undefined) &&
+    (other.key === key || family.items.length === 0) &&
     name !== undefined &&
     schemaName(schemas, other.row) === name;
   return (

@@ -73,7 +73,7 @@ export function joinedRows(
             put(field, ownValue(above, parent.key ?? ''));
             const outer = parent.endpoints.find((one) => one.key && one.scope.length === depth)?.scope ?? [];
             for (const [step, one] of outer.entries()) put(scope[step]?.field ?? '', ownValue(above, one.field));
-          } else if (ownValue(examples[at] ?? {}, field) === undefined) {
+          } else if (!pointers.has(field) && ownValue(examples[at] ?? {}, field) === undefined) {
             put(field, ofPath.first ?? madeKeys(schemas, schema, name).next().value);
           }
         }

@@ -1,7 +1,7 @@
-import { stringifyJson } from '../../formats/json/json.js';
+import { type JsonValue, stringifyJson } from '../../formats/json/json.js';
 import type { Column } from '../../tables/table.js';
 import { sqlName } from '../sql-names.js';
-import { isUsable, keySchema, madeKeys } from './seed-rows.js';
+import { isUsable, madeKeys } from './seed-rows.js';
 import { sqlText } from './sql-values.js';
 import type { Store } from './tables.js';
 import { valueAt } from './views.js';
@@ -11,14 +11,13 @@ const UUID = `lower(${hex(4)} || '-' || ${hex(2)} || '-4' || substr(${hex(2)}, 2
 const SPARE_KEYS = 100;
 
 /** SQL for the key of a new row: the first way of making one whose results fit the schema. */
-export function newKeySql({ schemas, resource, table, seeds }: Store, column: Column): string {
+export function newKeySql({ schemas, table, seeds }: Store, column: Column, schema: JsonValue, field: string): string {
   const [name, from] = [sqlName(column.name), `FROM ${sqlName(table.name)}`];
   if (column.type === 'integer' || column.type === 'decimal') {
-    const first = madeKeys(schemas, keySchema(schemas, resource), 'id').next().value;
+    const first = madeKeys(schemas, schema, 'id').next().value;
     return `(SELECT coalesce(max(${name}) + 1, ${Number(first) || 1}) ${from})`;
   }
-  const schema = keySchema(schemas, resource);
-  const keys = seeds.map((seed) => String(valueAt(seed, [resource.key ?? ''])));
+  const keys = seeds.map((seed) => String(valueAt(seed, [field])));
   const fits = (...samples: string[]): boolean => samples.every((sample) => isUsable(schemas, schema, sample));
   const isCounted = keys.every((key) => /^[1-9]\d{0,14}$/.test(key));
   if (isCounted && (fits('11', '1000') || !fits('a')) && [11, '11'].some((one) => isUsable(schemas, schema, one))) {

@@ -1,7 +1,7 @@
 import { isJsonObject, type JsonObject, type JsonValue } from '../../formats/json/json.js';
 import { bodyText, exampleValue } from '../../openapi/answers/body-text.js';
 import { isJsonType, negotiate } from '../../openapi/media-types.js';
-import { type Operation, type Response, responseFor } from '../../openapi/operation.js';
+import { type Media, type Operation, type Response, responseFor } from '../../openapi/operation.js';
 import type { Loose } from '../../openapi/reading/loose-json.js';
 import { makeValue } from '../../openapi/samples/make-value.js';
 import type { Schemas } from '../../openapi/schemas/schemas.js';
@@ -28,6 +28,15 @@ export function requiredHeaders(schemas: Schemas, response: Response | undefined
   );
 }
 
+function validExample(schemas: Schemas, { schema, type, examples: { first } }: Media): Loose {
+  const example = first === undefined ? undefined : exampleValue(schemas, schema, type, first);
+  return example === undefined || schemas.faults(schema, example, 'response') ? undefined : example;
+}
+
+/** For an answer that shows no row, such as a receipt. */
+export const fixedBody = (schemas: Schemas, media: Media): JsonValue =>
+  validExample(schemas, media) ?? makeValue(schemas, media.schema).value;
+
 /** A made error with its real status and cause, wherever it stays valid with them. */
 function telling(schemas: Schemas, schema: Loose, made: JsonValue, status: number, message: string): JsonValue {
   const said = (value: JsonValue, name: string): JsonValue => {
@@ -48,11 +57,9 @@ export function errorReply(schemas: Schemas, operation: Operation, status: numbe
   const offer = negotiate(response?.content ?? [], undefined);
   if (!offer) return { status, type: JSON_TYPE, headers, body: { error: message } };
   const { type, media } = offer;
-  const { schema = { properties: { error: { type: 'string' } } }, examples } = media;
-  const example = examples.first === undefined ? undefined : exampleValue(schemas, schema, type, examples.first);
+  const { schema = { properties: { error: { type: 'string' } } } } = media;
   // The example of `default` or `4XX` tells of some other error.
-  const isOwn =
-    example !== undefined && response?.status === String(status) && !schemas.faults(schema, example, 'response');
-  const value = isOwn ? example : telling(schemas, schema, makeValue(schemas, schema).value, status, message);
+  const example = response?.status === String(status) ? validExample(schemas, media) : undefined;
+  const value = example ?? telling(schemas, schema, makeValue(schemas, schema).value, status, message);
   return { status, type, headers, body: isJsonType(type) ? value : bodyText(schemas, schema, type, value) };
 }

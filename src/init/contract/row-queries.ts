@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../formats/json/json.js';
-import { makeValue } from '../../openapi/samples/make-value.js';
+
 import { MockError } from '../../problems/mock-error.js';
 import type { Column } from '../../tables/table.js';
 import { sqlName } from '../sql-names.js';
@@ -7,7 +7,9 @@ import { assignmentsOf, givenSql } from './assignments.js';
 import { structureOf } from './envelopes.js';
 import { newKeySql } from './new-keys.js';
 import { project } from './projection.js';
+import { fixedBody } from './replies.js';
 import type { Endpoint, Input } from './resource.js';
+import { keySchema } from './seed-rows.js';
 import { commaLines, inPath, sqlText } from './sql-values.js';
 import { columnOf, type Store, scopeOfKey } from './tables.js';
 import { propertiesOf } from './views.js';
@@ -81,7 +83,7 @@ function answering(store: Store, endpoint: Endpoint, lines: (terms: readonly str
   const location = header && locationSql(store, endpoint);
   const isAbsolute = header && location && schemas.faults(header.schema, '/a', 'response');
   const link = isAbsolute ? `'http://\${request.headers.host}' || ${location}` : location;
-  const fixed = !shown && media && (media.examples.first ?? makeValue(schemas, media.schema).value);
+  const fixed = !shown && media && fixedBody(schemas, media);
   const keys = {
     query: lines([...terms, ...(link ? [`${link} AS _location`] : [])]),
     resultType: 'object',
@@ -134,7 +136,8 @@ export function insertQuery(store: Store, endpoint: Endpoint, input: Input): Que
       ? propertiesOf(schemas, input.view.schema, 'request')
       : schemas.merge(input.view.schema).properties;
     const given = sendable.has(field) ? givenSql(input, [field], key) : undefined;
-    cells.set(key, given ? `coalesce(${given}, ${newKeySql(store, key)})` : newKeySql(store, key));
+    const made = newKeySql(store, key, keySchema(schemas, resource), field);
+    cells.set(key, given ? `coalesce(${given}, ${made})` : made);
     const within =
       key.type === 'integer' ? [] : endpoint.scope.filter((one) => scopeOfKey(resource).includes(one.field));
     if (given) conflict.push(...pathConditions(store, { scope: within, key: undefined }), equal([key, given]));

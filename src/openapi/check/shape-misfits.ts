@@ -21,13 +21,21 @@ export function shapeMisfits(
   if (given.anyOf)
     return fewest(listIn(given.anyOf).map((one) => shapeMisfits(schemas, objectIn(one), wanted, pointer, settled)));
   const merged = schemas.merge(wanted);
-  const own = ownMisfits(schemas, given, merged, pointer);
+  const own = ownMisfits(schemas, settled.length > 0 ? asBranch(given, merged) : given, merged, pointer);
   const ofChoices = merged.choices
     .filter(({ branches }) => !settled.includes(branches))
     .flatMap(({ branches }) =>
       fewest(branches.map((branch) => shapeMisfits(schemas, given, branch, pointer, [...settled, branches]))),
     );
   return [...new Set([...own, ...ofChoices])];
+}
+
+/** The columns of the other branches are null in a row of this one, and so left out. */
+function asBranch(given: JsonObject, { properties }: Merged): JsonObject {
+  const isThere = ([name]: [string, unknown]): boolean => properties.has(name) || listIn(given.required).includes(name);
+  return given.properties
+    ? { ...given, properties: Object.fromEntries(Object.entries(objectIn(given.properties)).filter(isThere)) }
+    : given;
 }
 
 function ownMisfits(schemas: Schemas, given: JsonObject, merged: Merged, pointer: string): string[] {
