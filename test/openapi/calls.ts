@@ -23,10 +23,12 @@ export const readContract = async (file) => (await readContractFiles(file, path.
 /** The path and options of a request with what an operation requires. `values` are for the path's variables. */
 export function callOf({ schemas }, operation, { values = {}, variant = 0, isFull = false } = {}) {
   const { parameters, security, body } = operation.signature();
-  const made = (schema, name) => makeValue(schemas, schema ?? { type: 'string' }, { name, variant, direction: 'request' }).value;
+  const made = (schema, name) =>
+    makeValue(schemas, schema ?? { type: 'string' }, { name, variant, direction: 'request' }).value;
   const places = { path: { ...values }, query: {}, header: {}, cookie: {} };
   for (const { name, in: where, required, schema, explode } of parameters) {
-    if (required || where === 'path' || (isFull && where === 'query')) places[where][name] ??= simpleText(made(schema, name), explode);
+    if (required || where === 'path' || (isFull && where === 'query'))
+      places[where][name] ??= simpleText(made(schema, name), explode);
   }
   for (const scheme of security[0] ?? []) {
     const word = authorizationWord(scheme);
@@ -37,7 +39,9 @@ export function callOf({ schemas }, operation, { values = {}, variant = 0, isFul
   const sent = media && made(media.schema ?? {}, '');
   const isForm = media?.type.includes('urlencoded');
   const cookie = Object.entries(places.cookie).map(([name, value]) => `${name}=${value}`);
-  const url = operation.path.replace(/[#?].*/, '').replace(/\{([^}]*)\}/g, (_, name) => encodeURIComponent(places.path[name] ?? 1));
+  const url = operation.path
+    .replace(/[#?].*/, '')
+    .replace(/\{([^}]*)\}/g, (_, name) => encodeURIComponent(places.path[name] ?? 1));
   return [
     `${encodeURI(url).replaceAll('%25', '%')}?${new URLSearchParams(places.query)}`.replace(/\?$/, ''),
     {

@@ -11,9 +11,13 @@ export async function exercise(url, file) {
   const faults = [];
   let calls = 0;
   for (const { name, endpoints } of findResources(contract)) {
-    for (const { kind, operation, scope, key } of endpoints.toSorted((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind))) {
+    for (const { kind, operation, scope, key } of endpoints.toSorted(
+      (a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind),
+    )) {
       if (!stubbed.some(({ method, path }) => method === operation.method && path === operation.path)) continue;
-      const { columns, rows } = (await send(url, '/__admin/csv/query', { body: { sql: `SELECT * FROM "${name}" LIMIT 1` } })).json;
+      const { columns, rows } = (
+        await send(url, '/__admin/csv/query', { body: { sql: `SELECT * FROM "${name}" LIMIT 1` } })
+      ).json;
       const variables = [...scope, ...(key ? [key] : [])];
       const values = Object.fromEntries(variables.map((one) => [one.name, rows[0][columns.indexOf(one.field)]]));
       const call = async (options, wanted) => {
@@ -27,10 +31,11 @@ export async function exercise(url, file) {
       const hasKeyInBody = !key && kind !== 'create' && kind !== 'list';
       await call({ variant: 50 }, (status) => status < 300 || (hasKeyInBody && status === 404));
       if (kind === 'list') await call({ isFull: true }, (status) => status < 300 || status === 400);
-      else if (kind === 'create') for (const one of endpoints.filter((other) => other.kind === 'list' && other.scope.length === 0).slice(0, 1)) {
-        const { status, text } = await send(url, ...callOf(contract, one.operation));
-        if (status >= 500) faults.push(`after ${operation.path}: ${status} ${text.slice(0, 300)}`);
-      }
+      else if (kind === 'create')
+        for (const one of endpoints.filter((other) => other.kind === 'list' && other.scope.length === 0).slice(0, 1)) {
+          const { status, text } = await send(url, ...callOf(contract, one.operation));
+          if (status >= 500) faults.push(`after ${operation.path}: ${status} ${text.slice(0, 300)}`);
+        }
       if (kind === 'delete') {
         await call({ variant: 50 }, (status) => status === 404);
         await send(url, '/__admin/csv/reset', { method: 'POST' });
