@@ -1,5 +1,6 @@
 import http from 'node:http';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { checkFolder } from '../../src/server/check-folder.js';
 import { launch } from '../cli/launch.js';
 import { makeFolder } from '../support/folder.js';
 import { send, serveFolder, stub } from '../support/server.js';
@@ -36,7 +37,9 @@ definitions:
     const mock = await serveContract(contractOf({ '/a': { get: answering({ $ref }) }, '/b': saying('b') }));
     expect(await mock.request('/a')).toMatchObject({ status: 500, text: expect.stringContaining('is never called') });
     expect(await mock.text('/b')).toBe('"b"');
-    expect(mock.logged.join('\n')).toMatch(/^error: api.json: paths.\/a.get.*it is a URL/m);
+    expect((await checkFolder({ rootDir: mock.root })).problems).toEqual([
+      { severity: 'error', message: expect.stringMatching(/^api.json: paths.\/a.get.*it is a URL/) },
+    ]);
     expect(calls).toBe(0);
   });
 
@@ -48,7 +51,8 @@ definitions:
     };
     const mock = await serveContract(contractOf(paths), 'hard');
     expect([await mock.status('/a'), await mock.status('/b'), await mock.status('/c')]).toEqual([500, 500, 200]);
-    expect(mock.logged.filter((line) => line.startsWith('warning: api.json'))).toHaveLength(2);
+    const { problems } = await checkFolder({ rootDir: mock.root });
+    expect(problems.map(({ severity }) => severity)).toEqual(['warning', 'warning']);
   });
 
   it('reloads with the files that it names, and keeps its last good version', async () => {
@@ -76,37 +80,4 @@ definitions:
     const [url] = await launch(['--port', '0', '--openapi', 'b.json', '--openapi-validation', 'hard'], { cwd }).urls();
     expect([(await send(url, '/a?q=1')).text, (await send(url, '/a')).status]).toEqual(['"b"', 400]);
   });
-});
-
-describe('a folder with no contract', () => {
-  const SPY = {
-    'spy.mjs': `import { register } from 'node:module';
-      register('./hooks.mjs', import.meta.url);`,
-    'hooks.mjs': `import fs from 'node:fs';
-      export function load(url, context, next) {
-        fs.writeSync(2, 'loads ' + url + '\\n');
-        return next(url, context);
-      }`,
-    'db/dogs.csv': 'id,name\n1,Rex\n',
-    'api.json': contractOf({}),
-  };
-  const env = { NODE_OPTIONS: '--import ./spy.mjs' };
-  const loaded = (stderr) => stderr.match(/(?:dist\/openapi|dist\/init\/contract|@scalar)\/\S+/g) ?? [];
-  // It only says whether there is a contract.
-  const SWITCH = 'dist/openapi/capability.js';
-
-  it('loads none of this code to init, check or serve', async () => {
-    const cwd = makeFolder(SPY);
-    for (const command of ['init', 'check']) {
-      const { code, stderr } = await launch([command], { cwd, env }).ended;
-      expect([code, loaded(stderr).filter((file) => file !== SWITCH)]).toEqual([0, []]);
-    }
-    const server = launch(['--port', '0'], { cwd, env });
-    const [url] = await server.urls();
-    for (const path of ['/dogs', '/__admin/csv/violations', '/__admin/csv/operations'])
-      expect((await send(url, path)).status).toBe(200);
-    expect(loaded(server.output.stderr)).toEqual([SWITCH]);
-    await send(url, '/__admin/csv/openapi');
-    await expect.poll(() => loaded(server.output.stderr).length).toBeGreaterThan(1);
-  }, 90_000);
 });

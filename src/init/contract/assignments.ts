@@ -1,6 +1,7 @@
 import { stringifyJson } from '../../formats/json/json.js';
 import type { Loose } from '../../openapi/reading/loose-json.js';
 import { makeValue } from '../../openapi/samples/make-value.js';
+import { discriminatorName } from '../../openapi/schemas/discriminator.js';
 import { keyword } from '../../openapi/schemas/merge.js';
 import type { Schemas } from '../../openapi/schemas/schemas.js';
 import { itemSchema } from '../../openapi/validation/typed-text.js';
@@ -14,7 +15,7 @@ import { isUsable } from './seed-rows.js';
 import { sqlCell, sqlText } from './sql-values.js';
 import { typesOf } from './table-text.js';
 import type { Store } from './tables.js';
-import { defaultOf, propertiesOf, requiredOf } from './views.js';
+import { defaultOf, propertiesOf, requiredOf, schemaName } from './views.js';
 
 /** What a write does to each column, as SQL, and the request's fields that it cannot keep. */
 export interface Assignments {
@@ -88,12 +89,14 @@ function valueSql({ schemas }: Store, input: Input, sent: Shown, kept: Loose, is
   );
 }
 
-/** Rows of several kinds, where a request does not say which: a new one is of the first. */
+/** Rows of several kinds, where requests do not have the same kinds: a new one is of the first. */
 function isOfFirstBranch({ schemas, resource }: Store, shown: Shown | undefined): boolean {
-  const branches = schemas.merge(resource.row).choices.map(({ branches: [first] }) => first);
-  const creates = resource.endpoints.flatMap(({ kind, input }) => (kind === 'create' && input ? [input.view] : []));
-  const isTold = creates.some(({ schema }) => schemas.merge(schema).choices.length > 0);
-  return !isTold && branches.some((branch) => requiredOf(schemas, branch).has(shown?.path[0] ?? ''));
+  const { choices, parts } = schemas.merge(resource.row);
+  const kindsOf = (schema: Loose): unknown[] =>
+    schemas.merge(schema).choices.flatMap(({ branches }) => branches.map((one) => schemaName(schemas, one) ?? one));
+  const sent = resource.endpoints.flatMap(({ kind, input }) => (kind === 'create' ? kindsOf(input?.view.schema) : []));
+  const isTold = parts.some(discriminatorName) || kindsOf(resource.row).some((one) => sent.includes(one));
+  return !isTold && choices.some(({ branches }) => requiredOf(schemas, branches[0]).has(shown?.path[0] ?? ''));
 }
 
 /** What the server itself gives a column: a default, the time, or a made value where every answer needs one. */

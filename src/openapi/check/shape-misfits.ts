@@ -9,23 +9,33 @@ const family = (type: string): string => (type === 'integer' ? 'number' : type);
 
 const withArticle = (type: string): string => `${/^[aeiou]/.test(type) ? 'an' : 'a'} ${type}`;
 
+/** Where a shape stands. */
+interface Spot {
+  readonly pointer: string;
+  /** The choices that have been made for this value. */
+  readonly settled: readonly unknown[];
+  /** It is inside one branch of several. */
+  readonly isInBranch: boolean;
+}
+
+const ROOT: Spot = { pointer: '', settled: [], isInBranch: false };
+const inside = (spot: Spot, step: string): Spot => ({ ...spot, pointer: spot.pointer + step, settled: [] });
+
 /** Why no result of the shape `given` can fit the contract's schema, whatever the rows. */
-export function shapeMisfits(
-  schemas: Schemas,
-  given: JsonObject,
-  wanted: Loose,
-  pointer = '',
-  settled: readonly unknown[] = [],
-): string[] {
+export function shapeMisfits(schemas: Schemas, given: JsonObject, wanted: Loose, spot = ROOT): string[] {
+  const { settled, isInBranch } = spot;
   const fewest = (all: string[][]): string[] => all.toSorted((one, other) => one.length - other.length)[0] ?? [];
-  if (given.anyOf)
-    return fewest(listIn(given.anyOf).map((one) => shapeMisfits(schemas, objectIn(one), wanted, pointer, settled)));
+  if (given.anyOf) return fewest(listIn(given.anyOf).map((one) => shapeMisfits(schemas, objectIn(one), wanted, spot)));
   const merged = schemas.merge(wanted);
-  const own = ownMisfits(schemas, settled.length > 0 ? asBranch(given, merged) : given, merged, pointer);
+  const own = ownMisfits(schemas, isInBranch ? asBranch(given, merged) : given, merged, spot);
   const ofChoices = merged.choices
     .filter(({ branches }) => !settled.includes(branches))
     .flatMap(({ branches }) =>
-      fewest(branches.map((branch) => shapeMisfits(schemas, given, branch, pointer, [...settled, branches]))),
+      fewest(
+        branches.map((branch) =>
+          shapeMisfits(schemas, given, branch, { ...spot, settled: [...settled, branches], isInBranch: true }),
+        ),
+      ),
     );
   return [...new Set([...own, ...ofChoices])];
 }
@@ -38,8 +48,8 @@ function asBranch(given: JsonObject, { properties }: Merged): JsonObject {
     : given;
 }
 
-function ownMisfits(schemas: Schemas, given: JsonObject, merged: Merged, pointer: string): string[] {
-  const place = pointer === '' ? 'the result' : pointer;
+function ownMisfits(schemas: Schemas, given: JsonObject, merged: Merged, spot: Spot): string[] {
+  const place = spot.pointer || 'the result';
   const type = [given.type ?? []]
     .flat()
     .map(String)
@@ -56,13 +66,12 @@ function ownMisfits(schemas: Schemas, given: JsonObject, merged: Merged, pointer
   }
   if (given.format === 'date' && keyword(merged, 'format') === 'date-time')
     return [`${place} is a date, but must be a date-time.`];
-  if (type === 'array') return shapeMisfits(schemas, objectIn(given.items), merged.items, `${pointer}/*`);
-  return type === 'object' && given.properties
-    ? fieldMisfits(schemas, objectIn(given.properties), merged, pointer)
-    : [];
+  if (type === 'array') return shapeMisfits(schemas, objectIn(given.items), merged.items, inside(spot, '/*'));
+  return type === 'object' && given.properties ? fieldMisfits(schemas, objectIn(given.properties), merged, spot) : [];
 }
 
-function fieldMisfits(schemas: Schemas, fields: JsonObject, merged: Merged, pointer: string): string[] {
+function fieldMisfits(schemas: Schemas, fields: JsonObject, merged: Merged, spot: Spot): string[] {
+  const { pointer } = spot;
   const spare = Object.keys(fields).filter((name) => !merged.properties.has(name));
   const missing = [...merged.required]
     .filter((name) => !Object.hasOwn(fields, name) && !schemas.isAbsent(merged.properties.get(name), 'response'))
@@ -77,7 +86,12 @@ function fieldMisfits(schemas: Schemas, fields: JsonObject, merged: Merged, poin
     if (closed.some((part) => !Object.hasOwn(objectIn(part.properties), name))) {
       return [`${place} is not a property that the contract has. Leave it out, or hide it with "mask".`];
     }
-    return shapeMisfits(schemas, objectIn(field), property ?? keyword(merged, 'additionalProperties'), place);
+    return shapeMisfits(
+      schemas,
+      objectIn(field),
+      property ?? keyword(merged, 'additionalProperties'),
+      inside(spot, pointerStep(name)),
+    );
   });
   return [...missing, ...wrong];
 }

@@ -30,7 +30,7 @@ function kennel(Dog, { wrap = (schema) => schema, sent = ref('Dog'), patchType =
         },
       },
       '/dogs/{dogId}': {
-        parameters: [parameter('path', 'dogId', Dog.properties.id ?? TEXT)],
+        parameters: [parameter('path', 'dogId', Dog.properties.id ?? (Dog.oneOf ? INTEGER : TEXT))],
         get: { responses: { 200: one, 404: PROBLEM } },
         put: { requestBody: json(wrap(sent)), responses: { 200: one, 404: PROBLEM } },
         patch: { requestBody: json(wrap(optional), {}, patchType), responses: { 200: one } },
@@ -110,6 +110,18 @@ describe('a row', () => {
       ]);
     }
     expect((await request('/dogs/1', sending({}, 'PATCH'))).status).toBe(404);
+  });
+
+  it('of one kind of several gets no field of another', async () => {
+    const kind = (name, field) =>
+      object({ id: readOnly(INTEGER), kind: { enum: [name] }, [field]: INTEGER }, ['id', 'kind', field], {
+        additionalProperties: false,
+      });
+    const contract = kennel({ properties: {}, oneOf: [ref('Hound'), ref('Pug')] });
+    Object.assign(contract.components.schemas, { Hound: kind('hound', 'speed'), Pug: kind('pug', 'snores') });
+    const { get } = await initialised(contract);
+    expect(await get('/dogs', sending({ kind: 'pug', snores: 3 }))).toEqual({ id: 11, kind: 'pug', snores: 3 });
+    expect(await get('/dogs')).toHaveLength(11);
   });
 
   it('travels in an envelope', async () => {
