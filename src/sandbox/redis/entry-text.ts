@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { type JsonObject, stringifyJson } from '../../formats/json/json.js';
 import { parseJson } from '../../formats/json/parse-json.js';
-import type { Reply } from '../../http/reply.js';
+import type { HeaderList } from '../../http/header-list.js';
 import type { StubMapping } from '../../stubs/mapping.js';
-import { NO_BYTES, type ReceivedRequest, requestId } from '../../stubs/mock-request.js';
+import { type Connection, NO_BYTES, requestId } from '../../stubs/mock-request.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
 import type { TraceReport } from '../../transformer/exchange.js';
 import { reportedTrace } from '../../transformer/trace.js';
@@ -16,13 +16,12 @@ export interface EntryText<Entry> {
   reader(): (text: string) => Entry;
 }
 
+/** Lists, because every request writes one, and names cost time and room. Bytes are in base64. */
 type StoredEvent = [
-  request: Omit<ReceivedRequest, 'body'> & { readonly body: string },
-  reply: Pick<Reply, 'status' | 'statusMessage' | 'headers' | 'isPartial'> & {
-    readonly text?: string;
-    readonly base64?: string;
-  },
-  rest: Pick<ServeEvent, 'proxied' | 'delayMs' | 'processMs'>,
+  request: [method: string, url: string, headers: HeaderList, body: string, time: number, token: JsonObject | null],
+  connection: Connection,
+  reply: [status: number, message: string | null, headers: HeaderList, isPartial: boolean, body: string | [string]],
+  outcome: [proxied: boolean, delayMs: number, processMs: number],
   trace: TraceReport | null,
 ];
 
@@ -38,41 +37,50 @@ export const idOf = (text: string): string => text.slice(0, text.indexOf(' '));
 
 /** The mapping follows on a line of its own: its numbers must stay exact, which takes the slower parser. */
 export const EVENT_TEXT: EntryText<ServeEvent> = {
-  write({ request, mapping, reply: { status, statusMessage, headers, isPartial, body }, trace, ...rest }): string {
-    const id = requestId(request);
-    const content = typeof body === 'string' ? { text: body } : { base64: body.toString('base64') };
+  write({ request, mapping, reply, trace, proxied, delayMs, processMs }): string {
+    const { method, url, headers, body, time, token } = request;
+    const content: string | [string] = typeof reply.body === 'string' ? reply.body : [reply.body.toString('base64')];
     const stored: StoredEvent = [
-      { ...request, body: request.body.toString('base64') },
-      { status, statusMessage, headers, isPartial, ...content },
-      rest,
+      [method, url, headers, body.length === 0 ? '' : body.toString('base64'), time, token ?? null],
+      request.connection,
+      [reply.status, reply.statusMessage ?? null, reply.headers, reply.isPartial === true, content],
+      [proxied, delayMs, processMs],
       trace?.report() ?? null,
     ];
-    return `${id} ${JSON.stringify(stored)}\n${mapping ? mappingText(mapping) : ''}`;
+    return `${requestId(request)} ${JSON.stringify(stored)}\n${mapping ? mappingText(mapping) : ''}`;
   },
   reader(): (text: string) => ServeEvent {
     const mappings = new Map<string, StubMapping | undefined>([['', undefined]]);
     return (text): ServeEvent => {
       const end = text.indexOf('\n');
-      const [request, reply, rest, trace] = JSON.parse(text.slice(text.indexOf(' '), end)) as StoredEvent;
+      const stored = JSON.parse(text.slice(text.indexOf(' '), end)) as StoredEvent;
       const written = text.slice(end + 1);
       if (!mappings.has(written)) mappings.set(written, parseJson(written, STORED_DEPTH) as unknown as StubMapping);
-      const { status, statusMessage, headers, isPartial } = reply;
-      return {
-        ...rest,
-        request: { ...request, body: request.body === '' ? NO_BYTES : Buffer.from(request.body, 'base64') },
-        mapping: mappings.get(written),
-        reply: {
-          status,
-          statusMessage,
-          headers,
-          isPartial,
-          body: reply.text ?? Buffer.from(reply.base64 ?? '', 'base64'),
-        },
-        trace: trace ? reportedTrace(trace) : undefined,
-      };
+      return eventOf(idOf(text), stored, mappings.get(written));
     };
   },
 };
+
+function eventOf(id: string, stored: StoredEvent, mapping: StubMapping | undefined): ServeEvent {
+  const [[method, url, headers, sent, time, token], connection, reply, [proxied, delayMs, processMs], trace] = stored;
+  const [status, message, replyHeaders, isPartial, content] = reply;
+  const body = sent === '' ? NO_BYTES : Buffer.from(sent, 'base64');
+  return {
+    request: { method, url, headers, body, connection, time, id, token: token ?? undefined },
+    mapping,
+    reply: {
+      status,
+      statusMessage: message ?? undefined,
+      headers: replyHeaders,
+      isPartial,
+      body: typeof content === 'string' ? content : Buffer.from(content[0], 'base64'),
+    },
+    trace: trace ? reportedTrace(trace) : undefined,
+    proxied,
+    delayMs,
+    processMs,
+  };
+}
 
 export const NOTE_TEXT: EntryText<JsonObject> = {
   write: (note) => `${randomUUID()} ${stringifyJson(note)}`,

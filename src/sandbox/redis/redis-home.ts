@@ -59,9 +59,11 @@ export class RedisHome implements Home {
 
   open(name: string, ledger: Ledger): Place {
     let renewedAt = Date.now();
+    const [head = ''] = this.keys.sandbox(name);
     const host: PlaceHost = {
       run: this.scriptsOf(name),
       versions: this.versions,
+      glance: () => this.link.send(head, ['HMGET', head, 'stamp', 'tip']),
       begin: () => this.begin(name),
       changed: (changes, cause) => this.listener.changed(name, changes, cause),
       used: (committed): void => {

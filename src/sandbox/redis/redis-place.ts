@@ -18,6 +18,8 @@ import type { Agreement, TableVersions } from './table-versions.js';
 export interface PlaceHost {
   readonly run: SandboxScripts;
   readonly versions: TableVersions;
+  /** The sandbox's stamp and tip. It costs Redis far less than a script, but does not put off the sandbox's end. */
+  glance(): Promise<unknown>;
   /** Begins the sandbox in Redis, or moves it on to today's tables. */
   begin(): Promise<unknown>;
   changed(changes: readonly Change[], cause: string | undefined): void;
@@ -42,6 +44,8 @@ const UNKNOWN = '';
 /** Each lost race is another replica's progress, so this is reached only if steps are slow and writers many. */
 const LONGEST_ROUND_MS = 30_000;
 const LONG_COMMIT = 1024 * 1024;
+/** After a script has found nothing new, a glance will do for this long. */
+const GLANCING_MS = 50;
 
 export const newTip = (): string => randomBytes(9).toString('base64url');
 
@@ -62,6 +66,7 @@ export class RedisPlace implements Place {
   private tip = UNKNOWN;
   /** `versions.reloads` when the ledger was last known to be whole. */
   private reloads = 0;
+  private glancesUntil = 0;
   private queue: Waiting[] = [];
   private hasEnded = false;
 
@@ -201,7 +206,12 @@ export class RedisPlace implements Place {
     const { versions, run } = this.host;
     const agreement = versions.agreed ?? (await versions.settle());
     const stamp = String(agreement.stamp);
+    if (performance.now() < this.glancesUntil) {
+      const [heldStamp, heldTip] = (await this.host.glance()) as (string | null)[];
+      if (heldStamp === stamp && heldTip === this.tip && this.isWhole()) return agreement;
+    }
     const answer = (await run(STEP, [stamp, String(this.version), this.isWhole() ? this.tip : UNKNOWN])) as string[];
+    this.glancesUntil = answer[0] === 'current' ? performance.now() + GLANCING_MS : 0;
     if (answer[0] === 'current' || this.replay(answer)) return agreement;
     if (answer[0] === 'begin') {
       await this.host.begin();
