@@ -56,6 +56,8 @@ export interface RequestPattern {
 export interface Stub {
   readonly id: string;
   readonly name?: string;
+  /** The journal makes up a stub for an answer of the contract's. */
+  readonly metadata?: { readonly contract?: { readonly file?: string } };
   readonly request?: RequestPattern;
   readonly response?: { readonly status?: number; readonly transformers?: readonly string[] };
 }

@@ -62,7 +62,8 @@ export function TopBar({ views, current, session, folder, isDown }: TopBarProps)
         {typeof session?.username === 'string' && (
           <>
             <span class="user">
-              {session.username} <span class="type">{session.role}</span>
+              <span class="label">{session.username}</span>
+              <span class="type">{session.role}</span>
             </span>
             <button type="button" class="quiet" onClick={signOut}>
               Sign out

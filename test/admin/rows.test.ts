@@ -27,11 +27,11 @@ const column = async (mock, name) =>
   (await query(mock, `SELECT ${name} FROM T`)).rows.map(([cell]) => cell?.toString() ?? null);
 
 /** The rows as the console's grid has them. */
-async function page(mock, filters = {}, sort?) {
+async function page(mock, filters = {}, sort?, offset = 0) {
   const { tables, dialect } = (await mock.admin('GET', '/csv/overview')).json;
   const where = whereClause(tables[0], new Map(Object.entries(filters)));
-  const result = await query(mock, pageSql(tables[0], dialect, where, sort, 100, 0));
-  return pageRows(tables[0], result).map(({ number, cells }) => {
+  const result = await query(mock, pageSql(tables[0], dialect, where, sort, 100, offset));
+  return pageRows(tables[0], result, offset).map(({ number, cells }) => {
     const was = Object.fromEntries(tables[0].columns.map(({ name }, at) => [name, cells[at]]));
     return {
       set: (json) => mock.admin('PATCH', `${ROWS}/${number}`, `{"was":${stringifyJson(was)},"set":${json}}`),
@@ -52,7 +52,7 @@ describe.each([
     await mock.reset();
     await (await page(mock, { ID: '5' }))[0].remove();
     expect(await column(mock, 'NAME')).toEqual(['big', 'near', 'twin']);
-    await (await page(mock))[2].set('{"NAME":"last"}');
+    await (await page(mock, {}, undefined, 1))[1].set('{"NAME":"last"}');
     expect(await column(mock, 'NAME')).toEqual(['big', 'near', 'last']);
   });
 
@@ -129,7 +129,7 @@ test.each([
   expect((await row.set('{"ID":1}')).status).toBe(409);
   expect((await row.set('{"ID":null}')).json.error).toMatch(/ID.*needs a value/);
   expect((await row.set('{"ID":0}')).json.row).toMatchObject({ ID: 0, NAME: 'c' });
-  await (await page(mock, { NAME: 'b' }))[0].remove();
+  await (await page(mock))[2].remove();
   expect((await column(mock, 'NAME')).sort()).toEqual(['a', 'c']);
 });
 

@@ -25,7 +25,7 @@ describe.each([
     } = (await mock.admin('GET', '/csv/overview')).json;
     const page = async (filters, sort?) => {
       const sql = pageSql(table, dialect, whereClause(table, new Map(Object.entries(filters))), sort, 100, 0);
-      return pageRows(table, (await mock.admin('POST', '/csv/query', { sql })).json);
+      return pageRows(table, (await mock.admin('POST', '/csv/query', { sql })).json, 0);
     };
     const [zoe, other] = ["Zoë's 50%", 'other'];
     for (const [column, filter, names] of [

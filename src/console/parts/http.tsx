@@ -36,7 +36,8 @@ export function urlOf({ request = {} }: Stub): string {
 }
 
 export function StubLink({ stub }: { stub: Stub }): VNode {
-  return <a href={link('stubs', stub.id)}>{stub.name ?? `${stub.request?.method ?? 'ANY'} ${urlOf(stub)}`}</a>;
+  const href = stub.metadata?.contract?.file === undefined ? link('stubs', stub.id) : link('contract');
+  return <a href={href}>{stub.name ?? `${stub.request?.method ?? 'ANY'} ${urlOf(stub)}`}</a>;
 }
 
 export function Card({

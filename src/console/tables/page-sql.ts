@@ -53,7 +53,7 @@ export function selectSql(table: TableReport, where: string, sort: Sort | undefi
 export const momentsOf = ({ columns }: TableReport): TableReport['columns'] =>
   columns.filter(({ type }) => type === 'timestamp' || type === 'time');
 
-/** Each row's number, its cells, and its moments again as text. `pageRows` takes that apart. */
+/** Each row's number (null if that is its place on the page), its cells, and its moments again as text. `pageRows` takes that apart. */
 export function pageSql(
   table: TableReport,
   dialect: Overview['dialect'],
@@ -65,12 +65,15 @@ export function pageSql(
   const from = quoteName(table.name);
   const taken = table.columns.map(({ name }) => name.toLowerCase());
   const number = ['_rowid_', 'rowid'].find((name) => !taken.includes(name)) ?? 'oid';
+  const order = orderClause(table, sort);
+  // HSQLDB's row numbers are places in the table. Counting them reads all of it, which a page in that order need not.
+  const isInPlace = dialect === 'hsqldb' && where + order === '';
   const list = [
-    quoteName(number),
+    isInPlace ? 'CAST(NULL AS INTEGER)' : quoteName(number),
     ...table.columns.map(({ name }) => quoteName(name)),
     ...momentsOf(table).map(({ name }) => asText(quoteName(name))),
   ];
-  // HSQLDB counts the rows that pass the filter, so the counting comes first.
-  const source = dialect === 'hsqldb' ? `(SELECT ROWNUM() AS ${list[0]}, ${from}.* FROM ${from}) AS ${from}` : from;
-  return `SELECT ${list.join(', ')}\nFROM ${source}${where}${orderClause(table, sort)}\nLIMIT ${size} OFFSET ${offset}`;
+  const source =
+    dialect === 'hsqldb' && !isInPlace ? `(SELECT ROWNUM() AS ${list[0]}, ${from}.* FROM ${from}) AS ${from}` : from;
+  return `SELECT ${list.join(', ')}\nFROM ${source}${where}${order}\nLIMIT ${size} OFFSET ${offset}`;
 }

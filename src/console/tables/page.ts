@@ -12,11 +12,11 @@ export interface PageRow {
 }
 
 /** Takes apart the result of `pageSql`. */
-export function pageRows(table: TableReport, { rows }: QueryResult): PageRow[] {
+export function pageRows(table: TableReport, { rows }: QueryResult, offset: number): PageRow[] {
   const { columns } = table;
   const moments = momentsOf(table);
-  return rows.map(([number, ...rest]) => ({
-    number: String(number),
+  return rows.map(([number, ...rest], place) => ({
+    number: String(number ?? offset + place + 1),
     cells: rest.slice(0, columns.length),
     spelt: columns.map((column, at) => {
       const text = moments.includes(column) ? rest[columns.length + moments.indexOf(column)] : undefined;

@@ -78,7 +78,8 @@ export function RowEditor({ table, editing, onClose, onChanged }: RowEditorProps
       </header>
       <Form class="sheet" onSubmit={(): void => write.start('save')}>
         <div class="fields cells">{fields}</div>
-        <ErrorNotice error={write.error} />
+        {/* The server's number for the row need not be its place in the grid. */}
+        <ErrorNotice error={write.error?.replace(/^row \d+[:,] /, '')} />
         <div class="actions">
           <button type="submit" class="primary" aria-disabled={write.busy}>
             Save

@@ -56,7 +56,7 @@ export function TableRows({ table, folder: { dialect, dataRevision, changedRows 
   const offset = Math.min(wantedOffset, lastPageOffset(total));
   const sql = pageSql(table, dialect, where, sort, PAGE_SIZE, offset);
   const page = useRemote(
-    async (signal) => ({ offset, columns: table.columns, rows: pageRows(table, await runSql(sql, signal)) }),
+    async (signal) => ({ offset, columns: table.columns, rows: pageRows(table, await runSql(sql, signal), offset) }),
     [sql, dataRevision, changedRows],
   );
   const { rows = [], columns = table.columns, offset: shownOffset = 0 } = page.value ?? {};

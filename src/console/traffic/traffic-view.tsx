@@ -7,7 +7,19 @@ import { POLL_MS, useRemote } from '../remote.js';
 import { counted, digits, duration } from '../wording.js';
 import { Chart } from './chart.js';
 
-function Charts({ traffic: { periodMs, periods } }: { traffic: Traffic }): VNode {
+const SPANS_IN_MINUTES = [3, 6, 9, 12];
+
+/** The shortest span that holds every request, so that the first few are more than a hair at the edge. */
+function busyPeriods({ periodMs, periods }: Traffic): readonly Period[] {
+  const first = periods.findIndex(({ requests }) => requests > 0);
+  const needed = first < 0 ? 0 : periods.length - first;
+  const lengths = SPANS_IN_MINUTES.map((minutes) => (minutes * 60_000) / periodMs);
+  return periods.slice(-(lengths.find((length) => length >= needed) ?? periods.length));
+}
+
+function Charts({ traffic }: { traffic: Traffic }): VNode {
+  const { periodMs } = traffic;
+  const periods = busyPeriods(traffic);
   const sum = (of: (period: Period) => number): number => periods.reduce((total, period) => total + of(period), 0);
   const valuesOf = (key: keyof Period): (number | null)[] =>
     periods.map((period) => (period[key] === null ? null : Number(period[key])));
@@ -57,7 +69,7 @@ function Charts({ traffic: { periodMs, periods } }: { traffic: Traffic }): VNode
       <p class="muted">
         The last {Math.round((periods.length * periodMs) / 60_000)} minutes of this process, in all sandboxes. Latency
         leaves out the delays that stubs ask for. Prometheus reads the same counts at{' '}
-        <a href={`${ROOT_URL}/__admin/csv/metrics`}>/__admin/csv/metrics</a>.
+        <a href={`${ROOT_URL}/__admin/csv/metrics`}>the metrics route</a>.
       </p>
     </>
   );

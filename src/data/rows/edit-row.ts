@@ -93,7 +93,10 @@ class OneRow {
       if (!column) throw unknownColumn('was', name, this.columns);
       const now = cell === null ? 'null' : stringifyJson(parseJson(column.json(cell)));
       if (now === stringifyJson(value)) continue;
-      throw new MockError(`${this.place} has changed since it was read: "${name}" is now ${now.slice(0, 80)}.`, 409);
+      throw new MockError(
+        `${this.place}: it has changed since it was read: "${name}" is now ${now.slice(0, 80)}.`,
+        409,
+      );
     }
   }
 

@@ -44,4 +44,7 @@ test('the contract shows its operations, their stubs, and violations as they com
   await page.getByRole('checkbox', { name: 'No stub' }).uncheck();
   await follow(page, 'stub');
   await textOf(page.locator('h1')).toBe('/people/{id}');
+  await follow(page, 'Requests');
+  await follow(page, 'POST /pets, from the contract');
+  await card(page, 'Operations').toContain('addPet');
 });

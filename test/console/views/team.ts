@@ -35,7 +35,7 @@ test('a user signs in, sees the controls of the present role, and signs out', as
   await signIn(page, MARKUP);
   for (const role of roles) {
     mock.writeUsers({ users: [{ ...ada, role }] });
-    await textOf(page.locator('.user')).toBe(`${MARKUP} ${role}`);
+    await textOf(page.locator('.user')).toBe(`${MARKUP}\n${role}`);
     for (const [view, loaded, controls] of CONTROLS) {
       await page.goto(`${mock.url}/__admin/ui#/${view}`);
       await textOf(page.locator('main')).toMatch(loaded);

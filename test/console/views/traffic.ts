@@ -12,6 +12,6 @@ test('the charts follow the requests', async () => {
   expect(await page.getByRole('img', { name: '4 requests, 1 unmatched' }).count()).toBe(1);
   for (const tone of ['alarm', 'faint']) await bars(tone).toMatch(/^M\d/);
   await inspect(page, 'traffic');
-  const address = await page.getByRole('link', { name: 'csv/metrics' }).getAttribute('href');
+  const address = await page.getByRole('link', { name: 'metrics' }).getAttribute('href');
   expect(await (await fetch(address)).text()).toContain('csvmock_requests_total 4');
 });
