@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Database } from 'better-sqlite3';
 import { INTERNAL_PREFIX } from './database.js';
+import { execSorting } from './sorting.js';
 import { quoteName } from './table.js';
 
 /** Past this many, a table gets single-key indexes only, so that requests cannot grow them without end. */
@@ -26,7 +27,7 @@ export function indexesOf(sqlite: Database, table: string): Index[] {
 
 export function createIndex(sqlite: Database, table: string, keys: string, unique: boolean): string {
   const name = `${INTERNAL_PREFIX}${randomUUID()}`;
-  sqlite.exec(`CREATE ${unique ? 'UNIQUE ' : ''}INDEX ${quoteName(name)} ON ${quoteName(table)}\n(${keys})`);
+  execSorting(sqlite, `CREATE ${unique ? 'UNIQUE ' : ''}INDEX ${quoteName(name)} ON ${quoteName(table)}\n(${keys})`);
   return name;
 }
 
