@@ -1,5 +1,6 @@
 import v8 from 'node:v8';
 import { Command, type Option } from 'commander';
+import { counted } from '../problems/counts.js';
 import { TERMINAL_LOG } from '../problems/logs.js';
 import type { RunningServer } from '../server/listening.js';
 import type { OpenFolder } from '../server/open-folder.js';
@@ -31,8 +32,7 @@ function section(title: string, rows: readonly (readonly [string, string])[], wh
 
 function banner({ folder, capabilities }: OpenFolder): string[] {
   const tables = folder.data.tables().map(({ name, rows, error }) => {
-    const size = `${rows.toLocaleString('en-US')} ${rows === 1 ? 'row' : 'rows'}`;
-    return [name, error === undefined ? size : 'not loaded'] as const;
+    return [name, error === undefined ? counted(rows, 'row') : 'not loaded'] as const;
   });
   const endpoints = [...folder.mappings.stubs, ...folder.builtIn].map(({ mapping, origin }) => {
     const endpoint = endpointOf(mapping.request);

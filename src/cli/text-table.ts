@@ -1,4 +1,5 @@
 import { ExactNumber, type JsonValue, stringifyJson } from '../formats/json/json.js';
+import { counted } from '../problems/counts.js';
 
 const WIDEST_CELL = 80;
 const graphemes = new Intl.Segmenter();
@@ -35,6 +36,6 @@ export function textTable(columns: readonly string[], rows: readonly (readonly J
       })
       .join('  ')
       .trimEnd();
-  const count = `(${rows.length.toLocaleString('en')} ${rows.length === 1 ? 'row' : 'rows'})`;
+  const count = `(${counted(rows.length, 'row')})`;
   return [line(header), line(widths.map((width) => '-'.repeat(width))), ...body.map(line), count].join('\n');
 }

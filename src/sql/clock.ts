@@ -1,11 +1,12 @@
 import { performance } from 'node:perf_hooks';
+import { grouped } from '../problems/counts.js';
 import { MockError } from '../problems/mock-error.js';
 
 /** A request's statements may take this long to prepare before that counts against its patience. */
 const PREPARING_MS = 40;
 
 export function timeoutError(queryTimeout: number): MockError {
-  const limit = queryTimeout.toLocaleString('en');
+  const limit = grouped(queryTimeout);
   return new MockError(
     `the request's SQL was stopped after ${limit} ms. Look for a join with no condition, or raise --query-timeout.`,
   );

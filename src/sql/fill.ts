@@ -1,3 +1,4 @@
+import { grouped } from '../problems/counts.js';
 import { MockError } from '../problems/mock-error.js';
 import { NULL_DATUM, shapeOf, spelledDatum, textDatum } from './datum.js';
 import type { Datum } from './dialect.js';
@@ -49,7 +50,7 @@ function refusal(hole: Hole, text: string, needs: string, hint = ''): MockError 
 
 export function tooManyValues(): MockError {
   return new MockError(
-    `the request gives more than ${MOST_VALUES.toLocaleString('en')} values, which is all that a query takes.`,
+    `the request gives more than ${grouped(MOST_VALUES)} values, which is all that a query takes.`,
     400,
   );
 }

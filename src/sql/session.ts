@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { grouped } from '../problems/counts.js';
 import { MockError } from '../problems/mock-error.js';
 import { withTimeLimit } from '../problems/time-limit.js';
 import type { ChangeSet, WriteCounters } from '../tables/changes/change-set.js';
@@ -221,7 +222,7 @@ export class Session implements RunState {
   private count(rows: number): void {
     this.rowsLeft -= rows;
     if (this.rowsLeft >= 0) return;
-    const limit = this.engine.limits.maxRows.toLocaleString('en');
+    const limit = grouped(this.engine.limits.maxRows);
     throw new MockError(
       `the request's queries gave more than ${limit} rows. Add a filter or a LIMIT, or raise --max-rows.`,
     );

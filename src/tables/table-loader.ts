@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { counted } from '../problems/counts.js';
 import { messageOf } from '../problems/mock-error.js';
 import type { Log, Problem } from '../problems/problem.js';
 import { nameKey, type TableDatabase } from './database.js';
@@ -167,7 +168,7 @@ export class TableLoader {
     const outcome = { file, rows: staged.table.rows, warnings };
     this.database.set({ name, table });
     this.outcomes.set(nameKey(name), outcome);
-    log.info(`${file}: loaded ${outcome.rows.toLocaleString('en')} ${outcome.rows === 1 ? 'row' : 'rows'}`);
+    log.info(`${file}: loaded ${counted(outcome.rows, 'row')}`);
     for (const problem of problemsOf(outcome)) log.problem(problem);
   }
 

@@ -2,6 +2,7 @@ import fs from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { createDecoder, type Decoder, markedEncoding } from '../../formats/text/decode.js';
+import { grouped } from '../../problems/counts.js';
 import { codeOf, MockError, messageOf } from '../../problems/mock-error.js';
 
 const MB = 1024 * 1024;
@@ -111,7 +112,7 @@ async function rejectOtherFormats(path: string, file: string): Promise<void> {
 
 function rejectOversized(file: string, parts: readonly Entry[]): void {
   const total = parts.reduce((sum, { uncompressedSize }) => sum + uncompressedSize, 0);
-  const size = `it unpacks to ${Math.ceil(total / MB).toLocaleString('en')} MB`;
+  const size = `it unpacks to ${grouped(Math.ceil(total / MB))} MB`;
   if (total > MOST_UNPACKED_BYTES) {
     throw new MockError(
       `${file}: ${size}, and a workbook over ${MOST_UNPACKED_BYTES / MB} MB is refused. Save its sheets as CSV.`,

@@ -1,11 +1,11 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { csvSources } from '../../../src/tables/csv/sources.js';
+import { tableSources } from '../../../src/tables/sources/table-sources.js';
 import { makeFolder } from '../../support/folder.js';
 
 async function list(names, settings = {}) {
   const root = makeFolder(Object.fromEntries(names.map((name) => [`db/${name}`, 'id\n'])));
-  const { sources, problems } = await csvSources(root, path.join(root, 'db'), settings);
+  const { sources, problems } = await tableSources(root, path.join(root, 'db'), settings);
   return { sources, names: sources.map(({ name }) => name), messages: problems.map(({ message }) => message) };
 }
 
@@ -26,11 +26,11 @@ test('settings find their table in any letter case', async () => {
 });
 
 test('files and settings that have no effect are warnings', async () => {
-  const { messages } = await list(['orders.csv', 'orders.tsv', 'orders.ods', 'stock.xlsx'], { order: {} });
+  const { messages } = await list(['orders.csv', 'orders.tsv', 'orders.ods', 'stock.xls'], { order: {} });
   expect(messages).toEqual([
     'db/orders.tsv: not read, because db/orders.csv is already the table "orders". Rename one.',
-    'db/orders.ods: a spreadsheet is not read. Save it as CSV to change db/orders.csv.',
-    'db/stock.xlsx: a spreadsheet is not read. Save it as CSV to make it a table.',
+    'db/orders.ods: this kind of spreadsheet is not read. Save it as db/orders.csv to change that table.',
+    'db/stock.xls: this kind of spreadsheet is not read. Save it as .xlsx or CSV to make it a table.',
     'WireMockCsv.json.conf: tables.order: there is no such table. Did you mean "orders"?',
   ]);
 });
