@@ -11,7 +11,7 @@ interface Flags {
   readonly maxRows?: number;
 }
 
-type Result = { readonly columns: string[]; readonly rows: JsonValue[][] };
+type Result = { readonly columns: string[]; readonly rows: JsonValue[][]; readonly warnings?: string[] };
 
 /** Written as text, so that columns keep their order and two of one name both show. */
 function jsonRows({ columns, rows }: Result): string {
@@ -32,6 +32,7 @@ async function runSql(sql: string, { json, ...options }: Flags): Promise<void> {
     for (const problem of data.problems()) TERMINAL_LOG.problem(problem);
     data.keepTables();
     const result = parseJson(await data.query(sql)) as Result;
+    for (const message of result.warnings ?? []) TERMINAL_LOG.problem({ severity: 'warning', message });
     console.log(json ? jsonRows(result) : textTable(result.columns, result.rows));
   } finally {
     await data.close();

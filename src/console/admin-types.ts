@@ -33,6 +33,7 @@ export interface Overview {
 export interface QueryResult {
   readonly columns: readonly string[];
   readonly rows: readonly (readonly JsonValue[])[];
+  readonly warnings?: readonly string[];
 }
 
 export type Patterns = Readonly<Record<string, JsonObject>>;

@@ -64,6 +64,12 @@ describe('csvmock sql', () => {
     ]);
   });
 
+  it('warns of a sum over text, apart from the rows', () => {
+    const { stdout, stderr } = csvmock(makeFolder(files), 'sql', '--json', 'SELECT sum(name) AS n FROM t');
+    expect(stdout).toBe('[{"n":0}]\n');
+    expect(stderr).toContain('set tables.t.columns to {"name": "decimal"}');
+  });
+
   it('prints exact JSON for scripts', () => {
     const { stdout } = csvmock(makeFolder(files), 'sql', '--json', 'SELECT id, "on" FROM t');
     expect(stdout).toBe('[{"id":9007199254740993,"on":true},\n{"id":2,"on":null}]\n');

@@ -6,7 +6,7 @@ import { runSql } from '../admin-api.js';
 import type { QueryResult, TableReport } from '../admin-types.js';
 import { Form, TextArea } from '../parts/form.js';
 import { Grid, PAGE_SIZE, Pager } from '../parts/grid.js';
-import { Empty, ErrorNotice } from '../parts/notice.js';
+import { Empty, ErrorNotice, ProblemNotices } from '../parts/notice.js';
 import { Sidebar } from '../parts/sidebar.js';
 import { useAction } from '../remote.js';
 import { link } from '../route.js';
@@ -95,6 +95,7 @@ export function SqlView({ route: [given], folder }: ViewProps): VNode {
           </div>
         </Form>
         <ErrorNotice error={run.error} />
+        <ProblemNotices problems={(run.value?.warnings ?? []).map((message) => ({ severity: 'warning', message }))} />
         {run.value && <Result result={run.value} busy={run.busy} />}
         {!run.value && !run.error && (
           <Empty title={run.busy ? 'Running…' : 'Run a query to see its rows'}>

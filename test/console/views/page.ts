@@ -85,8 +85,6 @@ test("a browser that asks for / is shown the way to its sandbox's console", asyn
   const mock = await serveFolder(shop);
   const page = await openPage(`${mock.url}/__sandbox/t1/`);
   expect((await page.reload()).status()).toBe(404);
-  // axe takes a page without a background for white, though the browser paints it as this says.
-  await page.addStyleTag({ content: 'html { background: Canvas }' });
   await inspect(page, 'front-door');
   await follow(page, 'Open the console');
   await eventually(() => choice(page, 'Sandbox').inputValue()).toBe('t1');

@@ -24,6 +24,9 @@ describe('SQL', () => {
     await editor.fill('DELETE FROM people');
     await editor.press('Control+Enter');
     await textOf(page.getByRole('alert')).toMatch(/read/);
+    await editor.fill('SELECT sum(name) FROM people');
+    await press(page, 'Run');
+    await textOf(page.locator('.pane .notice.warning')).toContain('set tables.people.columns');
     await editor.fill('SELECT name -- just the name\nFROM people\nWHERE id = 2');
     await press(page, 'Run');
     await rowsOf(page).toEqual([["Sam O'Neil"]]);
