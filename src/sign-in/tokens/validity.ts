@@ -4,25 +4,21 @@ import type { Provider } from '../provider.js';
 import { revoked } from './sign-ins.js';
 import type { Signed } from './signer.js';
 
-/** The tokens whose users have been found in one version of a sandbox's rows. */
-const usersSeen = new WeakMap<Sandbox, { readonly revision: number; readonly tokens: WeakSet<Signed> }>();
+/** The tokens that have been found good in one version of a sandbox's rows, each with the second at which it expires. */
+const found = new WeakMap<Sandbox, { readonly revision: number; readonly good: WeakMap<Signed, number> }>();
 
 export function bearerOf(request: MockRequest): string | undefined {
   const header = request.header('authorization')?.[0];
   return header !== undefined && /^bearer /i.test(header) ? header.slice(7).trimStart() : undefined;
 }
 
-function hasLostUser({ users }: Provider, sandbox: Sandbox, token: Signed): boolean {
+function goodIn(sandbox: Sandbox): WeakMap<Signed, number> {
   const { revision } = sandbox.rows;
-  let seen = usersSeen.get(sandbox);
-  if (seen?.revision !== revision) {
-    seen = { revision, tokens: new WeakSet() };
-    usersSeen.set(sandbox, seen);
-  }
-  if (seen.tokens.has(token)) return false;
-  if (users.isGone(sandbox, String(token.claims.sub))) return true;
-  seen.tokens.add(token);
-  return false;
+  const known = found.get(sandbox);
+  if (known?.revision === revision) return known.good;
+  const good = new WeakMap<Signed, number>();
+  found.set(sandbox, { revision, good });
+  return good;
 }
 
 /**
@@ -31,17 +27,24 @@ function hasLostUser({ users }: Provider, sandbox: Sandbox, token: Signed): bool
  */
 export function faultOf(provider: Provider, sandbox: Sandbox, token: Signed | null): string | undefined {
   if (!token) return 'The token was not signed by this server, or has been changed.';
+  const now = Date.now() / 1000;
+  const ended = revoked(sandbox).all;
+  const good = goodIn(sandbox);
+  const goodUntil = good.get(token);
+  if (goodUntil !== undefined && now < goodUntil && ended.size === 0) return undefined;
   const { claims } = token;
   if (token.token_use !== 'access') return 'The token is not an access token.';
   if (token.iss !== claims.iss) return 'The token names another issuer.';
   if (token.sandbox !== sandbox.name)
     return `The token belongs to the sandbox ${token.sandbox}, not to ${sandbox.name}.`;
-  const now = Date.now() / 1000;
   if (!(now < Number(claims.exp))) return 'The token has expired.';
   if (now < Number(claims.nbf)) return 'The token is not valid yet.';
-  const ended = revoked(sandbox).all;
-  if (ended.size > 0 && ended.has(String(claims.jti))) return 'The token has been revoked.';
-  if (typeof claims.sid !== 'string') return undefined;
-  if (ended.size > 0 && ended.has(claims.sid)) return "The token's sign-in has ended.";
-  return hasLostUser(provider, sandbox, token) ? "The token's user has been removed." : undefined;
+  if (ended.has(String(claims.jti))) return 'The token has been revoked.';
+  if (typeof claims.sid === 'string') {
+    if (ended.has(claims.sid)) return "The token's sign-in has ended.";
+    if (goodUntil === undefined && provider.users.isGone(sandbox, String(claims.sub)))
+      return "The token's user has been removed.";
+  }
+  good.set(token, Number(claims.exp));
+  return undefined;
 }
