@@ -65,9 +65,10 @@ function resourceOf(schemas: Schemas, family: Family, resources: readonly Resour
 
   const key = keyField(schemas, family.items[0], noun, fields);
   const name = schemaName(schemas, row);
+  // Only an id names one row under every parent: a comment and an issue may each have a property `color`.
   const isSame = (other: Resource): boolean =>
     stemOf(other.noun) === stemOf(noun) &&
-    (other.key === key || family.items.length === 0) &&
+    ((other.key === key && /id$/i.test(key ?? '')) || family.items.length === 0) &&
     name !== undefined &&
     schemaName(schemas, other.row) === name;
   return (

@@ -49,7 +49,9 @@ export function joinedRows(
   const rowsOf = (resource: Resource): readonly JsonObject[] =>
     present.get(resource) ?? seeds.get(resource)?.rows ?? [];
 
-  for (const { resource, pointers } of plans) {
+  // A row takes its grandparent from its parent, which must be joined first.
+  const depthOf = ({ resource }: { resource: Resource }): number => scopesOf(resource).at(-1)?.length ?? 0;
+  for (const { resource, pointers } of plans.toSorted((one, other) => depthOf(one) - depthOf(other))) {
     const { rows = [], examples = [] } = seeds.get(resource) ?? {};
     for (const [at, row] of rows.entries()) {
       const put = (field: string, value: Loose): void => {
@@ -76,6 +78,8 @@ export function joinedRows(
           } else if (!pointers.has(field) && ownValue(examples[at] ?? {}, field) === undefined) {
             put(field, ofPath.first ?? madeKeys(schemas, schema, name).next().value);
           }
+          if (ownValue(row, field) == null)
+            put(field, madeKeys(schemas, resource.fields.get(field), name).next().value);
         }
       }
     }

@@ -61,10 +61,12 @@ export function reservedValues({ method, path }: Operation, all: readonly Operat
     const differing = own.flatMap((segment, at) =>
       segment.replace(VARIABLE, '{}') === segments[at]?.replace(VARIABLE, '{}') ? [] : [at],
     );
-    const [at = 0] = differing;
+    // Matchers cannot rule out a pair of values, so `/{owner}/{repo}` gives up the last of `/issues/search`.
+    const at = differing.at(-1) ?? 0;
     const [, name, ending = ''] = /^\{([^{}]+)\}(\.json)?$/.exec(own[at] ?? '') ?? [];
     const segment = segments[at] ?? '';
-    if (differing.length !== 1 || name === undefined || !segment.endsWith(ending)) continue;
+    const isCovered = differing.length > 0 && differing.every((one) => own[one]?.includes('{'));
+    if (!isCovered || name === undefined || !segment.endsWith(ending)) continue;
     const pieces = segment.slice(0, segment.length - ending.length).split(/\{[^{}]*\}/);
     if (pieces.join('') !== '')
       reserved.set(name, (reserved.get(name) ?? new Set()).add(pieces.map(literal).join('.+')));

@@ -10,9 +10,9 @@ import { project } from './projection.js';
 import { fixedBody } from './replies.js';
 import type { Endpoint, Input } from './resource.js';
 import { keySchema } from './seed-rows.js';
-import { commaLines, inPath, sqlText } from './sql-values.js';
+import { commaLines, inPath, sqlCell, sqlText } from './sql-values.js';
 import { columnOf, type Store, scopeOfKey } from './tables.js';
-import { propertiesOf } from './views.js';
+import { propertiesOf, valueAt } from './views.js';
 
 /** A stub's `transformerParameters`, and what its user should know. */
 export interface Query {
@@ -127,6 +127,11 @@ export function insertQuery(store: Store, endpoint: Endpoint, input: Input): Que
   const { schemas, resource, table } = store;
   const { cells, unkept } = assignmentsOf(store, 'create', input);
   for (const [column, value] of pathCells(store, endpoint)) cells.set(column, value);
+  // A row that is created outside its parent, as by `POST /user/repos`, still needs one to be found under.
+  for (const outer of scopeOfKey(resource)) {
+    const column = requireColumn(store, outer);
+    if (!cells.has(column)) cells.set(column, sqlCell(column, valueAt(store.seeds[0], [outer]) ?? null));
+  }
   const field = endpoint.key ? undefined : resource.key;
   const key = field === undefined ? undefined : columnOf(table, field);
   const conflict: string[] = [];

@@ -142,17 +142,20 @@ describe('a row', () => {
 });
 
 describe('a key', () => {
-  it.each([[{ format: 'uuid' }], [{ pattern: '^dog_[A-Z]{4}$' }], [{ pattern: '^[0-9a-f]{24}$' }], [{}]])(
-    'of the text %j is made to fit',
-    async (rule) => {
-      const { get } = await initialised(kennel(object({ id: readOnly({ ...TEXT, ...rule }), name: TEXT }, ['id'])));
-      for (const name of ['a', 'b']) {
-        const { id } = await get('/dogs', sending({ name }));
-        expect(await get(`/dogs/${id}`)).toEqual({ id, name });
-      }
-      expect(new Set((await get('/dogs')).map(({ id }) => id)).size).toBe(12);
-    },
-  );
+  it.each([
+    [{ format: 'uuid' }],
+    [{ format: 'ipv4' }],
+    [{ pattern: '^dog_[A-Z]{4}$' }],
+    [{ pattern: '^[0-9a-f]{24}$' }],
+    [{}],
+  ])('of the text %j is made to fit', async (rule) => {
+    const { get } = await initialised(kennel(object({ id: readOnly({ ...TEXT, ...rule }), name: TEXT }, ['id'])));
+    for (const name of ['a', 'b']) {
+      const { id } = await get('/dogs', sending({ name }));
+      expect(await get(`/dogs/${id}`)).toEqual({ id, name });
+    }
+    expect(new Set((await get('/dogs')).map(({ id }) => id)).size).toBe(12);
+  });
 
   it('that the client chooses must be free', async () => {
     const { request } = await initialised(kennel(object({ id: TEXT, name: TEXT })));
@@ -164,6 +167,20 @@ describe('a key', () => {
   it('that no answer shows is kept all the same', async () => {
     const { request, get } = await initialised(kennel(object({ name: TEXT }, [], { additionalProperties: false })));
     expect(await get((await request('/dogs', sending({ name: 'Bo' }))).headers.location)).toEqual({ name: 'Bo' });
+  });
+
+  it('that is no id may be used again under another parent', async () => {
+    const item = { get: answering(ref('Flag')), put: { requestBody: json(ref('Flag')), ...answering(ref('Flag')) } };
+    const paths = {
+      '/dogs/{dog}/flags/{name}': item,
+      '/cats/{cat}/flags/{name}': item,
+      '/cats/all/flags/count': { get: answering(INTEGER) },
+    };
+    const { get } = await initialised(contractOf(paths, { Flag: object({ name: TEXT, on: BOOLEAN }) }));
+    const flags = Object.entries({ '/dogs/1/flags/a': true, '/dogs/2/flags/a': false, '/cats/1/flags/a': false });
+    for (const [path, on] of flags) await get(path, sending({ on }, 'PUT'));
+    for (const [path, on] of flags) expect(await get(path)).toEqual({ name: 'a', on });
+    expect(await get('/cats/all/flags/count')).toBe(1);
   });
 
   it('is new to a PUT that may answer 201', async () => {
