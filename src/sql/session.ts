@@ -14,6 +14,7 @@ import type { RunState, SqlEngine } from './engine.js';
 import { explainRunError } from './explain-error.js';
 import type { Filling } from './fill.js';
 import type { Layout } from './layout.js';
+import { missesChanges } from './look-ups.js';
 import { type Risk, rowsAllowed } from './tuning/guard-statement.js';
 
 /** Sorting rows and going through them takes about this many times as long as gathering them did. */
@@ -85,7 +86,9 @@ export class Session implements RunState {
     try {
       const bound = statement.bindings.map((binding) => binding(values));
       this.tables = this.engine.tablesOf(statement);
-      for (const table of this.tables) this.show(table, statement.writes);
+      for (const table of this.tables)
+        if (!missesChanges(statement, bound, table, this.changes, this.engine.database))
+          this.show(table, statement.writes);
       if (statement.risk && this.isHurried) this.beware(statement.risk);
       rows = this.execute(statement, bound, firstOnly);
     } catch (error) {
