@@ -1,18 +1,38 @@
-const SLAB_BYTES = 256 * 1024;
-const SLAB_CELLS = 16 * 1024;
+const SMALLEST_SLAB = 8 * 1024;
+const LARGEST_SLAB = 256 * 1024;
+/** A slab grows with the records in use, so that the room left over is a small part of what they take. */
+const SLAB_BYTES_PER_RECORD = 128;
+const BYTES_PER_CELL = 16;
+/** A slab is full when less than this share of its bytes is left. */
+const SPARE_SHARE = 1 / 8;
 /** Longer text is kept as it is: the collector does not move large strings. */
 const LONGEST_COPIED = 16 * 1024;
 
 /** Room for many records. It is used again once the last of them is erased. */
 export class Slab {
-  readonly bytes: Buffer = Buffer.allocUnsafeSlow(SLAB_BYTES);
-  readonly cells: unknown[] = new Array(SLAB_CELLS).fill(0);
+  readonly bytes: Buffer;
+  readonly cells: unknown[];
   usedBytes = 0;
   usedCells = 0;
   records = 0;
+
+  constructor(readonly size: number) {
+    this.bytes = Buffer.allocUnsafeSlow(size);
+    this.cells = new Array(size / BYTES_PER_CELL).fill(0);
+  }
+
+  get isFull(): boolean {
+    const { size } = this;
+    return Math.max(this.usedBytes, this.usedCells * BYTES_PER_CELL) > size - size * SPARE_SHARE;
+  }
 }
 
-/** A record starts with its end among the cells, and the start and end of its text among the bytes. */
+function slabSizeFor(records: number): number {
+  const size = 2 ** Math.ceil(Math.log2(records * SLAB_BYTES_PER_RECORD));
+  return Math.min(LARGEST_SLAB, Math.max(SMALLEST_SLAB, size));
+}
+
+/** A record starts with its end among the cells, and the start and end of its text among the bytes, or else that text. */
 const HEAD_CELLS = 3;
 
 /**
@@ -25,12 +45,12 @@ export class Tape {
   private start = 0;
   private text = '';
 
-  /** Starts a record, which is found again by this slab and the place that `end` gives. */
-  begin(): Slab {
+  /** Starts a record, which is found again by this slab and the place that `end` gives. `inUse` counts the others. */
+  begin(inUse: number): Slab {
     let slab = this.slab;
-    // Text takes three bytes a character at the most.
-    if (!slab || slab.usedBytes + 3 * LONGEST_COPIED > SLAB_BYTES || slab.usedCells > SLAB_CELLS) {
-      slab = this.spare ?? new Slab();
+    if (!slab || slab.isFull) {
+      const size = slabSizeFor(inUse);
+      slab = this.spare?.size === size ? this.spare : new Slab(size);
       [this.slab, this.spare] = [slab, undefined];
     }
     this.start = slab.usedCells;
@@ -54,9 +74,13 @@ export class Tape {
 
   end(): number {
     const slab = this.slab as Slab;
-    slab.usedBytes += slab.bytes.write(this.text, slab.usedBytes);
+    const { text } = this;
+    const room = slab.size - slab.usedBytes;
+    // Text takes three bytes a character at the most.
+    const fits = 3 * text.length <= room || Buffer.byteLength(text) <= room;
+    if (fits) slab.usedBytes += slab.bytes.write(text, slab.usedBytes);
     slab.cells[this.start] = slab.usedCells;
-    slab.cells[this.start + 2] = slab.usedBytes;
+    slab.cells[this.start + 2] = fits ? slab.usedBytes : text;
     slab.records++;
     this.text = '';
     return this.start;
@@ -81,7 +105,8 @@ export class TapeReader {
     private readonly slab: Slab,
     place: number,
   ) {
-    this.text = slab.bytes.toString('utf8', slab.cells[place + 1] as number, slab.cells[place + 2] as number);
+    const end = slab.cells[place + 2] as number | string;
+    this.text = typeof end === 'string' ? end : slab.bytes.toString('utf8', slab.cells[place + 1] as number, end);
     this.cell = place + HEAD_CELLS;
   }
 

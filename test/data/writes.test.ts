@@ -33,6 +33,8 @@ describe('a write', () => {
   it.each([
     ["done = 'maybe'", /^400 .*column "done" of tasks needs true or false, but got 'maybe'/],
     ["due = '2024-02-30'", /^400 .*column "due" of tasks needs an ISO date/],
+    ["due = '2024-02-03 junk'", /^400 .*column "due" of tasks needs an ISO date/],
+    ['id = NULL', /^400 .*tasks.id needs a value/],
     ["id = 'x'", /^400 .*column "id" of tasks needs a number/],
     ["tags = '{'", /^400 .*needs JSON/],
     ['id = 7', /^409 .*already exists \(tasks.id\)/],

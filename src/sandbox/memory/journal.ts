@@ -5,8 +5,8 @@ import type { Keeping } from './ring.js';
 
 const BYTES_PER_EVENT = 400;
 const BYTES_PER_STRING = 24;
-/** A tape takes about 400 KB however little is on it, which a thousand small journals cannot each afford. */
-export const FEWEST_ON_TAPE = 1000;
+/** A tape takes 12 KB however little is on it, which is about what this many events take as objects. */
+export const FEWEST_ON_TAPE = 8;
 
 /** Keeps a journal's events: as they are while they are few, and on a tape once they are many. */
 export class EventKeeping implements Keeping<ServeEvent, Slab> {
@@ -23,7 +23,7 @@ export class EventKeeping implements Keeping<ServeEvent, Slab> {
   pack(event: ServeEvent, count: number): Slab | undefined {
     if (!this.tape && count < FEWEST_ON_TAPE) return undefined;
     this.tape ??= new Tape();
-    const slab = this.tape.begin();
+    const slab = this.tape.begin(count);
     packEvent(event, this.tape);
     this.place = this.tape.end();
     return slab;

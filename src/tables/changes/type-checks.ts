@@ -1,3 +1,5 @@
+import type { Database } from 'better-sqlite3';
+import { instantKey } from '../../formats/dates/instant.js';
 import { type ColumnType, quoteName, type Table } from '../table.js';
 
 interface TypeRule {
@@ -5,11 +7,12 @@ interface TypeRule {
   holds(cell: string): string;
 }
 
+const MOMENT_FUNCTION = 'csvmock_is_moment';
+
 const NUMBER: TypeRule = { needs: 'a number', holds: (cell) => `typeof(${cell}) IN ('integer', 'real')` };
 const MOMENT: TypeRule = {
   needs: 'an ISO date, such as 2024-01-31',
-  holds: (cell) =>
-    `${cell} GLOB '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]*' AND date(substr(${cell}, 1, 10)) IS substr(${cell}, 1, 10)`,
+  holds: (cell) => `${MOMENT_FUNCTION}(${cell})`,
 };
 
 /** A column guessed to be `integer` takes fractions too: the file's prices may all happen to be whole. */
@@ -21,6 +24,13 @@ const TYPE_RULES: Readonly<Partial<Record<ColumnType, TypeRule>>> = {
   timestamp: MOMENT,
   json: { needs: 'JSON', holds: (cell) => `json_valid(${cell})` },
 };
+
+/** Defines what `typeChecks` calls. */
+export function installTypeChecks(sqlite: Database): void {
+  sqlite.function(MOMENT_FUNCTION, (cell: unknown) =>
+    Number(typeof cell === 'string' && instantKey(cell) !== undefined),
+  );
+}
 
 /** Statements for a trigger, which refuse a row with a value of the wrong type. */
 export function typeChecks(table: Table): string {

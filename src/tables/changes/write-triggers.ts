@@ -2,7 +2,8 @@ import type { Database } from 'better-sqlite3';
 import { rowidName } from '../database.js';
 import { temporaryName } from '../staging.js';
 import { type Cell, quoteName, type Table } from '../table.js';
-import { typeChecks } from './type-checks.js';
+import { numberedKey } from '../writes.js';
+import { installTypeChecks, typeChecks } from './type-checks.js';
 
 const WATCHING_FUNCTION = 'csvmock_watching';
 const CELLS_FUNCTION = 'csvmock_old_cells';
@@ -13,6 +14,16 @@ const CELLS_PER_CALL = 100;
 /** `before` is null if there was no row of that number. */
 export type TouchListener = (table: string, id: bigint, before: readonly Cell[] | null, isNew: boolean) => void;
 
+/** The default that numbers a new row would also renumber one whose key is set to null. */
+function keyCheck(table: Table): Record<string, string> {
+  const key = numberedKey(table)?.name;
+  if (key === undefined) return {};
+  const message = `${table.name}.${key} needs a value.`.replaceAll("'", "''");
+  return {
+    [`BEFORE UPDATE OF ${quoteName(key)}`]: `SELECT RAISE(ABORT, '${message}') WHERE new.${quoteName(key)} IS NULL;`,
+  };
+}
+
 /** Tells which rows a statement writes, also those that `REPLACE` removes, and refuses values of the wrong type. */
 export class WriteTriggers {
   /** While there is none the triggers do nothing, as when rows are switched. */
@@ -20,6 +31,7 @@ export class WriteTriggers {
   private cells: Cell[] = [];
 
   constructor(private readonly sqlite: Database) {
+    installTypeChecks(sqlite);
     sqlite.function(WATCHING_FUNCTION, () => (this.listener ? 1 : 0));
     sqlite.function(CELLS_FUNCTION, { varargs: true, safeIntegers: true }, (...cells: Cell[]) => {
       this.cells = this.cells.length === 0 ? cells : [...this.cells, ...cells];
@@ -53,12 +65,13 @@ export class WriteTriggers {
     while (cells.length > 0) touchOld += `SELECT ${CELLS_FUNCTION}(${cells.splice(0, CELLS_PER_CALL).join(', ')});`;
     touchOld += `${touch('old', 0)};`;
     const bodies = {
-      INSERT: `${touch('new', 1)}; ${typeChecks(table)}`,
-      UPDATE: `${touchOld} ${touch('new', 0)} WHERE new.${rowid} <> old.${rowid}; ${typeChecks(table)}`,
-      DELETE: touchOld,
+      ...keyCheck(table),
+      'AFTER INSERT': `${touch('new', 1)}; ${typeChecks(table)}`,
+      'AFTER UPDATE': `${touchOld} ${touch('new', 0)} WHERE new.${rowid} <> old.${rowid}; ${typeChecks(table)}`,
+      'AFTER DELETE': touchOld,
     };
     for (const [event, body] of Object.entries(bodies)) {
-      const head = `CREATE TRIGGER ${quoteName(temporaryName())} AFTER ${event} ON ${quoteName(table.name)}`;
+      const head = `CREATE TRIGGER ${quoteName(temporaryName())} ${event} ON ${quoteName(table.name)}`;
       sqlite.exec(`${head} WHEN ${WATCHING_FUNCTION}() BEGIN ${body} END`);
     }
   }

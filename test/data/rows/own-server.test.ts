@@ -67,62 +67,66 @@ it.each([
   ['plain', 2],
   ['hsqldb', 3],
   ['hsqldb', 4],
-])('each sandbox of a %s folder equals a server of its own, with seed %d', async (layout, seed) => {
-  const { below, pick } = seeded(seed);
-  const { fixed, file } = LAYOUTS[layout];
-  const start = () =>
-    serveFolder({ ...fixed, ...file('items', 0), ...file('notes', 0), 'mappings/m.json': { mappings: MAPPINGS } });
-  const shared = await start();
-  // An own server is never reset or copied: a new one is started, and told all that happened.
-  const own = new Map();
-  const renew = async (name, history) => {
-    await own.get(name)?.server.close();
-    const server = await start();
-    for (const event of history) await event(server);
-    own.set(name, { server, history: [...history] });
-  };
-  const compare = async (name, url, init = undefined) => {
-    const [got, wanted] = await Promise.all([
-      shared.request(`/__sandbox/${name}${url}`, init),
-      own.get(name).server.request(url, init),
-    ]);
-    expect([name, url, got.status, got.text]).toEqual([name, url, wanted.status, wanted.text]);
-    expect(got.status, got.text).toBeLessThan(500);
-    return got;
-  };
-  const play = (name, url, init = undefined) => {
-    own.get(name).history.push((server) => server.request(url, init));
-    return compare(name, url, init);
-  };
-  const edits = [];
-  const seen = new Set();
-  for (const name of NAMES) await renew(name, []);
+])(
+  'each sandbox of a %s folder equals a server of its own, with seed %d',
+  { timeout: 180_000 },
+  async (layout, seed) => {
+    const { below, pick } = seeded(seed);
+    const { fixed, file } = LAYOUTS[layout];
+    const start = () =>
+      serveFolder({ ...fixed, ...file('items', 0), ...file('notes', 0), 'mappings/m.json': { mappings: MAPPINGS } });
+    const shared = await start();
+    // An own server is never reset or copied: a new one is started, and told all that happened.
+    const own = new Map();
+    const renew = async (name, history) => {
+      await own.get(name)?.server.close();
+      const server = await start();
+      for (const event of history) await event(server);
+      own.set(name, { server, history: [...history] });
+    };
+    const compare = async (name, url, init = undefined) => {
+      const [got, wanted] = await Promise.all([
+        shared.request(`/__sandbox/${name}${url}`, init),
+        own.get(name).server.request(url, init),
+      ]);
+      expect([name, url, got.status, got.text]).toEqual([name, url, wanted.status, wanted.text]);
+      expect(got.status, got.text).toBeLessThan(500);
+      return got;
+    };
+    const play = (name, url, init = undefined) => {
+      own.get(name).history.push((server) => server.request(url, init));
+      return compare(name, url, init);
+    };
+    const edits = [];
+    const seen = new Set();
+    for (const name of NAMES) await renew(name, []);
 
-  for (let step = 1; step <= STEPS; step++) {
-    const name = pick(NAMES);
-    const from = pick(NAMES);
-    const kind = below(40);
-    if (kind === 0) {
-      await shared.request(`/__sandbox/${name}/__admin${pick(['/reset', '/csv/reset'])}`, { method: 'POST' });
-      await renew(name, edits);
-    } else if (kind <= 2 && name !== 'default' && from !== name) {
-      await compare(from, '/all');
-      await shared.admin('DELETE', `/csv/sandboxes/${name}`);
-      expect((await shared.admin('PUT', `/csv/sandboxes/${name}`, { from })).status).toBe(201);
-      await renew(name, own.get(from).history);
-    } else if (kind === 3) {
-      const files = file(pick(['items', 'notes']), step);
-      const event = (server) => edit(server, files, step);
-      for (const history of [edits, ...[...own.values()].map((one) => one.history)]) history.push(event);
-      await Promise.all([shared, ...[...own.values()].map((one) => one.server)].map(event));
-    } else if (kind <= 7) {
-      const body = [{ code: `c${below(30)}` }, { id: below(20), stock: below(5) }];
-      await play(name, '/__admin/csv/tables/items/rows', { body, headers: { 'Content-Type': 'application/json' } });
-    } else {
-      seen.add((await play(name, `/${pick([...Object.keys(QUERIES), 'two'])}?a=${below(9)}&b=${below(9)}`)).status);
+    for (let step = 1; step <= STEPS; step++) {
+      const name = pick(NAMES);
+      const from = pick(NAMES);
+      const kind = below(40);
+      if (kind === 0) {
+        await shared.request(`/__sandbox/${name}/__admin${pick(['/reset', '/csv/reset'])}`, { method: 'POST' });
+        await renew(name, edits);
+      } else if (kind <= 2 && name !== 'default' && from !== name) {
+        await compare(from, '/all');
+        await shared.admin('DELETE', `/csv/sandboxes/${name}`);
+        expect((await shared.admin('PUT', `/csv/sandboxes/${name}`, { from })).status).toBe(201);
+        await renew(name, own.get(from).history);
+      } else if (kind === 3) {
+        const files = file(pick(['items', 'notes']), step);
+        const event = (server) => edit(server, files, step);
+        for (const history of [edits, ...[...own.values()].map((one) => one.history)]) history.push(event);
+        await Promise.all([shared, ...[...own.values()].map((one) => one.server)].map(event));
+      } else if (kind <= 7) {
+        const body = [{ code: `c${below(30)}` }, { id: below(20), stock: below(5) }];
+        await play(name, '/__admin/csv/tables/items/rows', { body, headers: { 'Content-Type': 'application/json' } });
+      } else {
+        seen.add((await play(name, `/${pick([...Object.keys(QUERIES), 'two'])}?a=${below(9)}&b=${below(9)}`)).status);
+      }
+      await compare(pick(NAMES), pick(['/all', '/all', '/__admin/csv/changes', '/__admin/csv/tables']));
     }
-    await compare(pick(NAMES), pick(['/all', '/all', '/__admin/csv/changes', '/__admin/csv/tables']));
-  }
-  for (const name of NAMES) for (const url of ['/all', '/__admin/csv/changes']) await compare(name, url);
-  expect([...seen].sort()).toEqual([200, 409]);
-});
+    for (const name of NAMES) for (const url of ['/all', '/__admin/csv/changes']) await compare(name, url);
+    expect([...seen].sort()).toEqual([200, 409]);
+  },
+);

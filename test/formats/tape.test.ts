@@ -1,0 +1,23 @@
+import { expect, test } from 'vitest';
+import { Tape, TapeReader } from '../../src/formats/tape.js';
+
+function record(tape, inUse, text) {
+  const slab = tape.begin(inUse);
+  tape.keep(inUse);
+  tape.copy(text);
+  return { slab, place: tape.end(), inUse, text };
+}
+
+test('records of any length come back, also those that are longer than what is left of a slab', () => {
+  const tape = new Tape();
+  const lengths = [0, 1, 700, 3000, 5000, 9000, 20_000];
+  const records = Array.from({ length: 300 }, (_, at) => record(tape, at, 'aé€'[at % 3].repeat(lengths[at % 7])));
+  for (const { slab, place, inUse, text } of records) {
+    const reader = new TapeReader(slab, place);
+    expect([reader.kept(), reader.copied() === text]).toEqual([inUse, true]);
+  }
+});
+
+test('a tape with few records takes little room', () => {
+  expect([10, 500, 10_000].map((inUse) => record(new Tape(), inUse, 'a').slab.size / 1024)).toEqual([8, 64, 256]);
+});
