@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import { printable } from '../problems/logs.js';
 import type { MockOptions } from '../settings/options.js';
+import { contractFlags } from './openapi.js';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
@@ -18,7 +19,7 @@ async function check({ wiremockDir: dir, ...options }: MockOptions & { readonly 
 }
 
 export function checkCommand(): Command {
-  return new Command('check')
+  const command = new Command('check')
     .description('load the folder and prepare every query; exit 1 if anything is broken')
     .option('--root-dir <dir>', 'the mock folder', '.')
     .addOption(new Option('--wiremock-dir <dir>', 'check each service of its wiremock.yaml').conflicts('rootDir'))
@@ -26,4 +27,6 @@ export function checkCommand(): Command {
     .option('--cache-dir <folder>', 'where slow tables are kept between runs')
     .option('--no-cache', 'neither read nor write that cache')
     .action(check);
+  for (const flag of contractFlags()) command.addOption(flag.conflicts('wiremockDir'));
+  return command;
 }

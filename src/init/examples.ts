@@ -16,7 +16,8 @@ import type { Link, Resource } from './resources.js';
 const BASE_URL = 'http://localhost:8080';
 const MOST_FIELDS = 3;
 
-const shellWord = (text: string): string => (/^[\w/:.%-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+export const shellWord = (text: string): string =>
+  /^[\w/:.%-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 function curl(path: string, method?: string, body?: JsonObject): string {
   const data = body ? ` -H 'Content-Type: application/json' -d ${shellWord(stringifyJson(body))}` : '';

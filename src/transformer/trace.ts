@@ -1,5 +1,6 @@
 import type { Tape, TapeReader } from '../formats/tape.js';
 import type { Datum } from '../sql/dialect.js';
+import { quoteText } from '../tables/table.js';
 import type { QueryTrace, Trace, TraceReport } from './exchange.js';
 import type { Query } from './query.js';
 
@@ -23,7 +24,7 @@ const clip = (text: string, longest: number): string => (text.length > longest ?
 function showValue({ type, text }: Datum): string {
   if (type === 'null') return 'NULL';
   const isBare = type === 'integer' || type === 'decimal' || type === 'double' || type === 'boolean';
-  return isBare ? clip(text, LONGEST_VALUE) : `'${clip(text, LONGEST_VALUE).replaceAll("'", "''")}'`;
+  return isBare ? clip(text, LONGEST_VALUE) : quoteText(clip(text, LONGEST_VALUE));
 }
 
 /** The first queries of one request. They are formatted only if someone reads them. */

@@ -6,11 +6,7 @@ const BROWSER = { headers: { Accept: 'text/html,application/xhtml+xml,*/*;q=0.8'
 test('a browser that asks for / gets its 404 with a link to the console', async () => {
   const server = await serveStubs([stub('/a', 'a', { name: '<b>bold</b>' })]);
   const { status, text } = await server.request('/', BROWSER);
-  expect([status, text.includes('<a href="/__admin/ui">'), text.includes('&#60;b&#62;bold')]).toEqual([
-    404,
-    true,
-    true,
-  ]);
+  expect([status, text.includes('<a href="/__admin/ui">'), text.includes('&lt;b&gt;bold')]).toEqual([404, true, true]);
   expect(await server.text('/__sandbox/t/', BROWSER)).toContain('<a href="/__sandbox/t/__admin/ui">');
 });
 

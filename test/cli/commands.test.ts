@@ -17,6 +17,12 @@ const stub = (transformerParameters) => ({
 });
 
 describe('csvmock check', () => {
+  it('holds stubs to the contract that a flag names', () => {
+    const paths = { '/a': { get: { responses: { 204: { description: 'nothing' } } } } };
+    const root = makeFolder({ 'api.json': { openapi: '3.0.3', info: { title: 'A', version: '1' }, paths } });
+    expect(csvmock(root, 'check', '--openapi', 'api.json').stdout).toContain('api.json: 0 of 1 operation');
+  });
+
   it('passes the example', () => {
     expect(csvmock('.', 'check')).toMatchObject({
       status: 0,

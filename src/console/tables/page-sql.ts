@@ -1,4 +1,4 @@
-import { type ColumnType, quoteName, type TableReport } from '../../tables/table.js';
+import { type ColumnType, quoteName, quoteText, type TableReport } from '../../tables/table.js';
 import type { Overview } from '../admin-types.js';
 
 export interface Sort {
@@ -13,7 +13,6 @@ const NUMBER = /^-?\d+(?:\.\d+)?$/;
 
 export const isNumeric = (type: ColumnType): boolean => type === 'integer' || type === 'decimal';
 
-const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 const asText = (column: string): string => `CAST(${column} AS VARCHAR(64))`;
 
 /** This means the same in SQLite and in HSQLDB. */

@@ -5,14 +5,13 @@ import { VARIABLE } from '../../openapi/router.js';
 import { makeValue } from '../../openapi/samples/make-value.js';
 import { authorizationWord } from '../../openapi/validation/security.js';
 import { simpleText } from '../../openapi/validation/styles.js';
+import { shellWord } from '../examples.js';
 import type { Endpoint } from './resource.js';
 import type { Store } from './tables.js';
 import { valueAt } from './views.js';
 
 const KINDS: readonly Endpoint['kind'][] = ['list', 'get', 'create', 'delete'];
 const LONGEST_BODY = 400;
-
-const shellWord = (text: string): string => (/^[\w/:.%-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
 /** A request that keeps to the contract, about the row `row`. */
 function curl({ schemas }: Store, { operation, scope, key, input }: Endpoint, row: JsonObject): string | undefined {

@@ -1,6 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import { instantKey } from '../../formats/dates/instant.js';
-import { type ColumnType, quoteName, type Table } from '../table.js';
+import { type ColumnType, quoteName, quoteText, type Table } from '../table.js';
 
 interface TypeRule {
   readonly needs: string;
@@ -38,8 +38,8 @@ export function typeChecks(table: Table): string {
     const rule = column.declaration === undefined ? TYPE_RULES[column.type] : undefined;
     if (!rule) return '';
     const cell = `new.${quoteName(column.name)}`;
-    const message = `column "${column.name}" of ${table.name} needs ${rule.needs}, but got `.replaceAll("'", "''");
-    const abort = `RAISE(ABORT, '${message}' || quote(substr(${cell}, 1, 60)) || '.')`;
+    const message = quoteText(`column "${column.name}" of ${table.name} needs ${rule.needs}, but got `);
+    const abort = `RAISE(ABORT, ${message} || quote(substr(${cell}, 1, 60)) || '.')`;
     return `SELECT ${abort} WHERE ${cell} IS NOT NULL AND NOT (${rule.holds(cell)});`;
   });
   return checks.join('');

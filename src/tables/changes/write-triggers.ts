@@ -1,7 +1,7 @@
 import type { Database } from 'better-sqlite3';
 import { rowidName } from '../database.js';
 import { temporaryName } from '../staging.js';
-import { type Cell, quoteName, type Table } from '../table.js';
+import { type Cell, quoteName, quoteText, type Table } from '../table.js';
 import { numberedKey } from '../writes.js';
 import { installTypeChecks, typeChecks } from './type-checks.js';
 
@@ -18,9 +18,9 @@ export type TouchListener = (table: string, id: bigint, before: readonly Cell[] 
 function keyCheck(table: Table): Record<string, string> {
   const key = numberedKey(table)?.name;
   if (key === undefined) return {};
-  const message = `${table.name}.${key} needs a value.`.replaceAll("'", "''");
+  const message = quoteText(`${table.name}.${key} needs a value.`);
   return {
-    [`BEFORE UPDATE OF ${quoteName(key)}`]: `SELECT RAISE(ABORT, '${message}') WHERE new.${quoteName(key)} IS NULL;`,
+    [`BEFORE UPDATE OF ${quoteName(key)}`]: `SELECT RAISE(ABORT, ${message}) WHERE new.${quoteName(key)} IS NULL;`,
   };
 }
 
@@ -59,7 +59,7 @@ export class WriteTriggers {
     if (sqlite.prepare("SELECT 1 FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = ?").get(table.name)) return;
     const rowid = rowidName(table);
     const touch = (row: string, isNew: number): string =>
-      `SELECT ${TOUCH_FUNCTION}('${table.name.replaceAll("'", "''")}', ${row}.${rowid}, ${isNew})`;
+      `SELECT ${TOUCH_FUNCTION}(${quoteText(table.name)}, ${row}.${rowid}, ${isNew})`;
     const cells = table.columns.map((column) => `old.${quoteName(column.name)}`);
     let touchOld = '';
     while (cells.length > 0) touchOld += `SELECT ${CELLS_FUNCTION}(${cells.splice(0, CELLS_PER_CALL).join(', ')});`;

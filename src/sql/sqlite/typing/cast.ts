@@ -1,8 +1,9 @@
+import { quoteText } from '../../../tables/table.js';
 import type { Node } from '../syntax/tree.js';
 import { meet } from './constants.js';
 import { asMember } from './json.js';
 import { usedInOrder } from './misuse.js';
-import { stringLiteral, type Typed, typed } from './typed.js';
+import { type Typed, typed } from './typed.js';
 import { DECIMAL, INTEGER, isMoment, JSON_TYPE, TEXT, type Type, UNKNOWN } from './types.js';
 import type { Typing } from './typing.js';
 
@@ -12,7 +13,7 @@ const toMoment =
   (kind: 'date' | 'timestamp'): Cast =>
   (value): ReturnType<Cast> => {
     const { spelling } = value.type;
-    const settings = `${stringLiteral(spelling ?? '')}, ${Number(kind === 'timestamp')}`;
+    const settings = `${quoteText(spelling ?? '')}, ${Number(kind === 'timestamp')}`;
     const carried = [...(value.constants ?? []), ...(value.carried ?? [])];
     // Once it meets a column, a value is read as that column's file spells it.
     const constants = value.constants?.length ? { constants: value.constants } : {};

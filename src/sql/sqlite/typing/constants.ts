@@ -1,13 +1,14 @@
 import { instantKey } from '../../../formats/dates/instant.js';
 import { readMoment } from '../../../formats/dates/spellings.js';
 import type { Cell } from '../../../tables/table.js';
+import { quoteText } from '../../../tables/table.js';
 import { isJson } from '../../blame-value.js';
 import type { Binding, ValueType } from '../../dialect.js';
 import { quoted } from '../../fill.js';
 import { RefusedValue } from '../../refused-value.js';
 import { numeric, spellsNumber } from '../runtime/numbers.js';
 import type { Node } from '../syntax/tree.js';
-import { type Constant, stringLiteral, type Typed, type Value } from './typed.js';
+import type { Constant, Typed, Value } from './typed.js';
 import { DECIMAL, INTEGER, isMoment, isNumber, type Kind, NULL, TEXT, type Type } from './types.js';
 import type { Typing } from './typing.js';
 
@@ -49,7 +50,7 @@ export function typeLiteral(node: Node<'literal'>, typing: Typing): Typed {
   const sql = (): string => {
     const { moment } = constant;
     if (!moment || moment.as === 'given') return String(truthOf(constant) ?? written);
-    return stringLiteral(convertMoment(token.text, moment) ?? token.text);
+    return quoteText(convertMoment(token.text, moment) ?? token.text);
   };
   return { from, to, type, sql, constant, constants: [constant], isPlain: true };
 }

@@ -1,6 +1,6 @@
-import { quoteName } from '../../../tables/table.js';
+import { quoteName, quoteText } from '../../../tables/table.js';
 import { usedInOrder } from './misuse.js';
-import { type ResultField, stringLiteral, type Typed, typed, type Value } from './typed.js';
+import { type ResultField, type Typed, typed, type Value } from './typed.js';
 import { isMoment, type Type } from './types.js';
 import type { Typing } from './typing.js';
 
@@ -17,7 +17,7 @@ export interface Meeting {
 
 export function keySql(sql: string, type: Type, isPlain: boolean, meeting?: Meeting): string {
   if (meeting && (!isMoment(type) || type.isMixed)) {
-    return `csvmock_read_instant(${sql}, ${stringLiteral(meeting.spelling ?? '')}, ${Number(meeting.isBound)})`;
+    return `csvmock_read_instant(${sql}, ${quoteText(meeting.spelling ?? '')}, ${Number(meeting.isBound)})`;
   }
   if (type.kind === 'date' && !type.mayWiden) return sql;
   // A date is its own key, which spares nearly every row the call.

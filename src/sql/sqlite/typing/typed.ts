@@ -67,5 +67,3 @@ export const typed = ({ from, to }: Range, type: Type, sql: () => string): Typed
 export function through(name: string, value: Typed, type = value.type, ...more: string[]): Typed {
   return typed(value, type, () => `${name}(${[value.sql(), ...more].join(', ')})`);
 }
-
-export const stringLiteral = (text: string): string => `'${text.replaceAll("'", "''")}'`;
