@@ -1,5 +1,6 @@
+import type { ServerResponse } from 'node:http';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { isLoopback } from './admin/guard.js';
+import { isLoopback } from './http/loopback.js';
 import { openService } from './server/service.js';
 import { type MockOptions, resolveSettings } from './settings/options.js';
 
@@ -10,6 +11,12 @@ export default async function csvmock(app: FastifyInstance, options: MockOptions
     return typeof address === 'object' && address !== null && isLoopback(address.address);
   };
   const service = await openService(resolveSettings(options), { isOnLoopback });
+  const open = new Set<ServerResponse>();
+  // The app waits for every answer to end, which an event stream never does by itself.
+  app.addHook('preClose', async () => {
+    await service.capabilities.closing();
+    for (const response of open) if (response.headersSent && !response.writableEnded) response.destroy();
+  });
   app.addHook('onClose', () => service.close());
 
   // The prefix may have parameters, so it is measured on each request's own URL.
@@ -19,6 +26,7 @@ export default async function csvmock(app: FastifyInstance, options: MockOptions
     for (const [name, value] of Object.entries(reply.getHeaders()))
       if (value !== undefined) reply.raw.setHeader(name, value);
     reply.hijack();
+    open.add(reply.raw.once('close', () => open.delete(reply.raw)));
     service.handle(raw, reply.raw, prefixPattern.exec(raw.url ?? '')?.[0]);
   };
   // Taking over before the body is parsed leaves the app's own hooks, such as authentication, to run first.

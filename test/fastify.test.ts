@@ -54,3 +54,14 @@ test.each(['', '/a/b/'])('inject reaches a mock under "%s"', async (prefix) => {
     2,
   );
 });
+
+test('the app closes while an event stream is open', async () => {
+  const app = Fastify();
+  const mapping = { request: { url: '/events' }, response: { openSseChannel: true, body: 'data: hello\n\n' } };
+  await app.register(csvmock, { rootDir: makeFolder({ 'mappings/a.json': mapping }) });
+  const { body } = await fetch(`${await app.listen({ port: 0, host: '127.0.0.1' })}/events`);
+  const reader = body.getReader();
+  expect(Buffer.from((await reader.read()).value).toString()).toContain('hello');
+  await app.close();
+  expect(app.server.listening).toBe(false);
+});

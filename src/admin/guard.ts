@@ -1,6 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { preflightReply } from '../http/cors.js';
+import { isLoopback } from '../http/loopback.js';
 import { jsonReply, type Reply } from '../http/reply.js';
 import type { Settings } from '../settings/options.js';
 import { errorJson } from './error-json.js';
@@ -13,10 +14,6 @@ export interface GuardedHost {
 }
 
 const ALLOW_HINT = 'To allow it, start with --admin-api-allow-origin';
-
-export function isLoopback(host: string): boolean {
-  return /^(?:(?:[\w.-]+\.)?localhost\.?|(?:::ffff:)?127(?:\.\d+){3}|::1|\[::1\])$/i.test(host);
-}
 
 const urlOf = (text: string): URL | undefined => (URL.canParse(text) ? new URL(text) : undefined);
 const digest = (text: string | Buffer): Buffer => createHash('sha256').update(text).digest();

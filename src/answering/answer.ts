@@ -42,7 +42,11 @@ export function answer(question: Question): Eventually<Answer> {
       ? answerOf(undefined, refusal, refusal.reply, undefined)
       : match(question, undefined, undefined);
   };
-  const waits = hooks.flatMap((hook) => hook.prepare?.(request, sandbox) ?? []);
+  const waits: Promise<void>[] = [];
+  for (const hook of hooks) {
+    const wait = hook.prepare?.(request, sandbox);
+    if (wait) waits.push(wait);
+  }
   return waits.length === 0 ? drive(sandbox, begin) : Promise.all(waits).then(() => drive(sandbox, begin));
 }
 

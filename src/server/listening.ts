@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { AdminHost } from '../admin/admin-api.js';
-import { isLoopback } from '../admin/guard.js';
 import { loadCertificate } from '../http/certificate.js';
 import { type Listener, listen } from '../http/listen.js';
+import { isLoopback } from '../http/loopback.js';
 import { MockError } from '../problems/mock-error.js';
 import { resolveSettings, type ServerOptions, type Settings } from '../settings/options.js';
 import { urlHost } from './addressing.js';

@@ -3,8 +3,7 @@ import path from 'node:path';
 import { profilesOf } from '../folder/profiles.js';
 import type { Section } from '../formats/yaml/section.js';
 import { suggestion } from '../problems/nearest.js';
-
-const MODES = ['none', 'soft', 'hard'] as const;
+import { VALIDATION_MODES } from '../settings/options.js';
 
 export interface ServicePort {
   readonly port: number;
@@ -28,7 +27,7 @@ export interface ServiceDefinition {
   readonly keyStore: { readonly file: string; readonly password?: string; readonly place: string } | undefined;
   /** The `openapi.yaml` or `.json` in the folder. */
   readonly contract: string | undefined;
-  readonly validation: (typeof MODES)[number] | undefined;
+  readonly validation: (typeof VALIDATION_MODES)[number] | undefined;
   readonly recordingTarget: string | undefined;
 }
 
@@ -66,9 +65,9 @@ function keyStoreIn(certificate: Section, dir: string): ServiceDefinition['keySt
 
 function validationIn(openApi: Section): ServiceDefinition['validation'] {
   const text = openApi.text('validation_mode');
-  const mode = MODES.find((one) => one === text?.toLowerCase());
+  const mode = VALIDATION_MODES.find((one) => one === text?.toLowerCase());
   if (text === undefined || mode) return mode;
-  throw openApi.fault('validation_mode', `unknown mode "${text}".${suggestion(text, MODES)}`);
+  throw openApi.fault('validation_mode', `unknown mode "${text}".${suggestion(text, VALIDATION_MODES)}`);
 }
 
 function targetIn(originals: Section): string | undefined {

@@ -159,6 +159,7 @@ export class Session implements RunState {
     if (this.draft?.isOpen(table)) return;
     const changes = toWrite ? this.changes.ownChangesTo(table) : this.changes.changesTo(table);
     if (!toWrite && table.shows(changes)) return;
+    this.engine.database.willChange();
     const lock = this.engine.copying ?? (toWrite ? this.changes.writeLock.blocking([table]) : undefined);
     if (lock && this.isHurried) throw this.giveWay({ kind: 'early', ready: (): Promise<void> => lock });
     if (!table.shows(changes) && !this.excused(() => table.show(changes, this.isHurried))) {

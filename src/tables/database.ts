@@ -32,6 +32,8 @@ const AS_IF_IN_MEMORY = [
 export class TableDatabase {
   readonly sqlite: Database;
   passedOver: readonly PassedOver[] = [];
+  /** Set while the tables are being copied to the cache. */
+  beforeChange: (() => void) | undefined;
   private readonly states = new Map<string, TableState>();
 
   /** With no arguments it is empty; otherwise it is a copy of another, as bytes or as a file that is its alone. */
@@ -51,6 +53,11 @@ export class TableDatabase {
       this.sqlite.pragma(pragma);
     }
     for (const state of states) this.set(state);
+  }
+
+  /** Call it before the first change of a row, a table or an index. */
+  willChange(): void {
+    this.beforeChange?.();
   }
 
   set(state: TableState): void {

@@ -90,6 +90,7 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
     for await (const event of readEvents(source, size * (source.effort ?? 1))) {
       if (job.cancelled) break;
       if (event.kind === 'start') {
+        database.willChange();
         const guessed = table;
         table = new StagedTable(database.sqlite, event.schema, source);
         table.copyIndexesOf(database.peek(source.name)?.name ?? '');

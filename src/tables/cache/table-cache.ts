@@ -2,22 +2,16 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Log } from '../../problems/problem.js';
+import { bytesOf } from '../copy-in-steps.js';
 import { TableDatabase } from '../database.js';
 import { indexesOf } from '../indexes.js';
 import type { TableReport } from '../table.js';
 import type { ReadyTable, TableStore } from '../table-store.js';
 import { buildStamp } from './build-stamp.js';
-import {
-  defaultCacheDir,
-  entryPath,
-  isPartOfMock,
-  MOST_CACHE_BYTES,
-  makeRoom,
-  unfinishedPath,
-} from './cache-folder.js';
+import { defaultCacheDir, entryPath, isPartOfMock, MOST_CACHE_BYTES, makeRoom } from './cache-folder.js';
 import { finishEntry, type KeptTable } from './entry-file.js';
 import { type Restored, restore, type WeighedSource, weightOf } from './restore.js';
-import { bytesOf, writeSnapshot } from './snapshot.js';
+import { takeSnapshot } from './snapshot.js';
 
 export interface CachePlace {
   readonly rootDir: string;
@@ -69,15 +63,17 @@ class TableCache implements TableStore {
   }
 
   async close(): Promise<void> {
+    this.database.willChange();
+    await this.saving;
     this.database.sqlite.close();
-    await Promise.all([this.saving, this.restored?.removeCopy()]);
+    await this.restored?.removeCopy();
   }
 
   private countIndexes(): number {
     return this.ready.flatMap(({ source }) => indexesOf(this.database.sqlite, source.name)).length;
   }
 
-  /** The database is copied before the first `await`. */
+  /** What is kept is the database as it is before the first `await`. */
   private async save(reports: readonly TableReport[]): Promise<void> {
     const { sqlite } = this.database;
     const loaded = this.sources.flatMap((one) => {
@@ -100,9 +96,9 @@ class TableCache implements TableStore {
     const bytes = bytesOf(sqlite);
     if (bytes > MOST_CACHE_BYTES) return;
     fs.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
-    const unfinished = unfinishedPath(this.folder);
+    const unfinished = await takeSnapshot(this.database, this.folder);
+    if (unfinished === undefined) return;
     try {
-      writeSnapshot(sqlite, unfinished);
       await makeRoom(this.folder, bytes);
       const manifest = { build: buildStamp(), tables: loaded.map(({ kept }) => kept) };
       const key = createHash('sha256').update(JSON.stringify(manifest)).digest('hex');

@@ -28,7 +28,12 @@ export class Switchboard {
 
   constructor(private readonly database: TableDatabase) {
     const { sqlite } = database;
-    this.workshop = { sqlite, batches: new Batches(sqlite), copier: new Copier(sqlite) };
+    this.workshop = {
+      sqlite,
+      batches: new Batches(sqlite),
+      copier: new Copier(sqlite),
+      willChange: (): void => database.willChange(),
+    };
     this.triggers = new WriteTriggers(sqlite);
     this.known = database.all();
   }
@@ -52,7 +57,9 @@ export class Switchboard {
 
   /** From now on the copy in service reports writes. */
   watchWrites({ table, inService }: SwitchedTable): void {
-    if (!inService.hasTriggers) this.triggers.addTo(table);
+    if (inService.hasTriggers) return;
+    this.workshop.willChange();
+    this.triggers.addTo(table);
     inService.hasTriggers = true;
   }
 

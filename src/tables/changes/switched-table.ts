@@ -97,6 +97,7 @@ export class SwitchedTable {
     const coming = copies.addedIndexes.slice(copies.inService.indexCount).map((keys) => ({ keys, unique: false }));
     const keys = missingIndex([...existing, ...coming], wanted);
     if (keys === undefined) return;
+    workshop.willChange();
     const rows = copies.all.reduce((sum, copy) => sum + this.file.count + copy.holds.size, 0);
     if (!this.indexing && this.building.size === 0 && (atOnce || rows <= MOST_ROWS_INDEXED_AT_ONCE)) {
       for (const copy of copies.all) addIndex(workshop.sqlite, copies.nameOf(copy), keys);

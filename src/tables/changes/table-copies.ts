@@ -15,6 +15,7 @@ export interface Workshop {
   readonly sqlite: Database;
   readonly batches: Batches;
   readonly copier: Copier;
+  willChange(): void;
 }
 
 /** The copies of one version of a table. There is one at first. The one in service bears the table's name. */

@@ -39,7 +39,8 @@ export function findLayout(options: CsvOptions, head: string, isWhole: boolean):
   const lines = head.slice(separatorLine.length).match(/[^\r\n]*(?:\r\n?|\n|$)/g) ?? [];
   const attempt = (delimiter: string): Trial => tryDelimiter(options, delimiter, lines, isWhole);
   const given = givenDelimiter(options) ?? announced;
-  const trials = given ? [] : SEPARATORS.map(attempt);
+  const present = SEPARATORS.filter((mark) => settings.header === false || head.includes(mark));
+  const trials = given ? [] : present.map(attempt);
   const brokenHeader = trials.find(({ width, fault }) => width === 0 && fault && fault.cellIndex > 0);
   const [best = brokenHeader ?? attempt(given ?? NO_SEPARATOR), second] = rank(trials);
 

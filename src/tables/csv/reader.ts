@@ -8,6 +8,7 @@ import { type ObservedColumn, type TypedColumn, typeColumns } from './column-typ
 import { EncodingError, type FileShape, fileRows, type RowBatch } from './file-rows.js';
 import { unnamedWarning } from './header.js';
 import { isNullWord, NullValues, nullWordsOf, unguarded } from './null-words.js';
+import { plainInteger } from './numbers.js';
 import { type CsvOptions, placeOf, settingName } from './options.js';
 
 /** Reads a CSV file with a header. It is a `TableReader`. */
@@ -113,8 +114,14 @@ function cellsOf(
   const cells = new Array<Cell>(rows.length * typed.length).fill(null);
   for (const [offset, { index, reading }] of typed.entries()) {
     const nullWords = columns[index]?.evidence.nullWords ?? new Set();
+    const isNumeric = reading?.decimalMark !== undefined;
     for (let at = 0; at < rows.length; at++) {
       const written = rows[at]?.[index] ?? '';
+      const plain = isNumeric ? plainInteger(written) : undefined;
+      if (plain !== undefined) {
+        cells[at * typed.length + offset] = plain;
+        continue;
+      }
       const cell = reading ? unguarded(written.trim()).trim() : unguarded(written);
       if (cell === '' || (reading && isNullWord(cell, nullWords))) continue;
       const value = reading ? reading.read(cell) : cell;

@@ -30,7 +30,9 @@ export function countLineBreaks(text: string): number {
 }
 
 export function isBlank(row: readonly string[]): boolean {
-  return row.every((cell) => cell.trim() === '');
+  const first = row[0]?.charCodeAt(0) ?? 0;
+  // Most rows start with a visible ASCII character.
+  return !(first > 32 && first < 127) && row.every((cell) => cell.trim() === '');
 }
 
 /**

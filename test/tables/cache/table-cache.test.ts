@@ -185,3 +185,13 @@ describe('the command', () => {
     expect([entries().map((file) => fs.statSync(file).ino), fs.readdirSync(env.TMPDIR)]).toEqual([[written], []]);
   });
 });
+
+test("a write in a first start's first moment neither reaches the cache nor keeps it from being filled", async () => {
+  const rename = csvStub('/rename', { query: "UPDATE big SET name = 'new' WHERE id = 1 RETURNING name" });
+  const { rootDir, cacheDir, start } = cachedFolder({ 'db/big.csv': BIG, 'mappings/rename.json': rename });
+  const mock = await startServer({ rootDir, cacheDir, watch: false });
+  await mock.sandbox().addRows('big', [{ id: 0, name: 'first' }]);
+  expect(await (await fetch(`${mock.url}/rename`)).json()).toEqual([{ name: 'new' }]);
+  await mock.close();
+  expect(await start('SELECT name FROM big WHERE id < 2')).toMatchObject({ parsed: [], rows: [['Åse 1']] });
+});
