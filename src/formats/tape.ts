@@ -44,6 +44,7 @@ export class Tape {
   private spare: Slab | undefined;
   private start = 0;
   private text = '';
+  private readonly recent: string[] = [];
 
   /** Starts a record, which is found again by this slab and the place that `end` gives. `inUse` counts the others. */
   begin(inUse: number): Slab {
@@ -70,6 +71,15 @@ export class Tape {
     const fits = this.text.length + text.length <= LONGEST_COPIED;
     this.keep(fits ? text.length : text);
     if (fits) this.text += text;
+  }
+
+  /** For text that the last record with this small number for a `place` may have had too, and then shares. */
+  copyUnlessRepeated(text: string, place: number): void {
+    const { recent } = this;
+    while (recent.length <= place) recent.push('');
+    if (recent[place] === text) return void this.keep(recent[place]);
+    recent[place] = text;
+    this.copy(text);
   }
 
   end(): number {

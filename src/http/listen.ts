@@ -24,9 +24,14 @@ interface SharingContext extends http.Server {
   readonly _sharedCreds?: { readonly context: { setAllowPartialTrustChain?(): void } };
 }
 
-/** A client that keeps idle connections for a minute must not find them closed. */
+/**
+ * An idle connection stays open, so that no client finds it closed, and no request sets and clears a timer. TCP's
+ * keep-alive ends those whose client has vanished.
+ */
 const HTTP_OPTIONS = {
-  keepAliveTimeout: 72_000,
+  keepAliveTimeout: 0,
+  keepAlive: true,
+  keepAliveInitialDelay: 60_000,
   maxHeaderSize: MAX_HEADER_BYTES,
   requireHostHeader: false,
   IncomingMessage: UpgradableRequest,

@@ -21,3 +21,17 @@ test('records of any length come back, also those that are longer than what is l
 test('a tape with few records takes little room', () => {
   expect([10, 500, 10_000].map((inUse) => record(new Tape(), inUse, 'a').slab.size / 1024)).toEqual([8, 64, 256]);
 });
+
+test('text that repeats the last record is not copied again', () => {
+  const tape = new Tape();
+  const records = ['token 1', 'token 1', 'token 2'].map((text) => {
+    const slab = tape.begin(1);
+    tape.copyUnlessRepeated(text, 3);
+    return [new TapeReader(slab, tape.end()).copied(), slab.usedBytes];
+  });
+  expect(records).toEqual([
+    ['token 1', 7],
+    ['token 1', 7],
+    ['token 2', 14],
+  ]);
+});

@@ -44,7 +44,7 @@ function unpackTrace(reader: TapeReader): Trace | undefined {
 function packRequest({ method, url, headers, body, connection, time, id }: ReceivedRequest, tape: Tape): void {
   tape.keep(method);
   tape.copy(url);
-  packHeaders(headers, tape);
+  packHeaders(headers, tape, 0);
   tape.keep(body);
   tape.keep(connection);
   tape.keep(Math.floor(time / TIME_SPLIT) | 0);
@@ -67,7 +67,7 @@ function unpackRequest(reader: TapeReader): ReceivedRequest {
 function packReply({ status, statusMessage, headers, body }: Reply, tape: Tape): void {
   tape.keep(status);
   tape.keep(statusMessage);
-  packHeaders(headers, tape);
+  packHeaders(headers, tape, 1);
   tape.keep(typeof body === 'string' ? undefined : body);
   if (typeof body === 'string') tape.copy(body);
 }
@@ -81,9 +81,10 @@ function unpackReply(reader: TapeReader): Reply {
   };
 }
 
-function packHeaders(headers: HeaderList, tape: Tape): void {
+/** A client sends much the same headers each time, and a stub does too. The two `side`s take places by turns. */
+function packHeaders(headers: HeaderList, tape: Tape, side: 0 | 1): void {
   tape.keep(headers.length);
-  for (const text of headers) tape.copy(text);
+  for (let at = 0; at < headers.length; at++) tape.copyUnlessRepeated(headers[at] as string, 2 * at + side);
 }
 
 function unpackHeaders(reader: TapeReader): HeaderList {
