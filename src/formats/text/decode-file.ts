@@ -3,6 +3,8 @@ import { createDecoder, type Decoded, type Decoder, markedEncoding } from './dec
 
 /** Small enough that a piece's rows are collected while they are young. */
 const PIECE_BYTES = 64 * 1024;
+/** Each read waits for another thread. */
+const PIECES_PER_READ = 8;
 
 export interface TextPiece extends Decoded {
   readonly encoding: string;
@@ -16,17 +18,20 @@ export interface TextPiece extends Decoded {
 export async function* decodeFile(path: string, encoding: string): AsyncGenerator<TextPiece> {
   const file = await fs.open(path);
   try {
-    const buffer = Buffer.allocUnsafe(PIECE_BYTES);
+    const buffer = Buffer.allocUnsafe(PIECE_BYTES * PIECES_PER_READ);
+    let unread: Buffer = buffer.subarray(0, 0);
     let marked: string | undefined;
     let decode: Decoder | undefined;
     for (let bytesRead = 0, isLast = false; !isLast; ) {
-      const bytes = await fill(file, buffer);
+      if (bytesRead % buffer.length === 0) unread = await fill(file, buffer);
+      const bytes = unread.subarray(0, PIECE_BYTES);
+      unread = unread.subarray(PIECE_BYTES);
       if (!decode) {
         marked = markedEncoding(bytes);
         decode = createDecoder(marked ?? encoding);
       }
       bytesRead += bytes.length;
-      isLast = bytes.length < buffer.length;
+      isLast = bytes.length < PIECE_BYTES;
       const decoded = decode(Buffer.from(bytes), isLast);
       yield { ...decoded, encoding: marked ?? encoding, isMarked: marked !== undefined, bytesRead, isLast };
     }
