@@ -63,18 +63,25 @@ export async function openEntry(file: string): Promise<Entry | undefined> {
 
 /** Of the file's first `bytes`, which also go to `copy` if there is one. */
 async function checksumOf(from: fs.FileHandle, bytes: number, copy?: fs.FileHandle): Promise<number> {
-  const buffer = Buffer.allocUnsafe(PIECE_BYTES);
+  let [buffer, other] = [Buffer.allocUnsafe(PIECE_BYTES), Buffer.allocUnsafe(PIECE_BYTES)];
   let checksum = 0;
-  for (let at = 0; at < bytes; ) {
-    const { bytesRead } = await from.read(buffer, 0, Math.min(buffer.length, bytes - at), at);
+  let writing: Promise<void> | undefined;
+  // One buffer is written while the other is read.
+  for (let at = 0; at < bytes; [buffer, other] = [other, buffer]) {
+    const [{ bytesRead }] = await Promise.all([from.read(buffer, 0, Math.min(buffer.length, bytes - at), at), writing]);
     if (bytesRead === 0) throw new Error('too short');
     const piece = buffer.subarray(0, bytesRead);
-    const writing = copy?.writeFile(piece);
+    writing = copy && writeWhole(copy, piece);
     checksum = crc32(piece, checksum);
-    await writing;
     at += bytesRead;
   }
+  await writing;
   return checksum;
+}
+
+/** `writeFile` would cut the piece in four, and wait for this thread after each. */
+async function writeWhole(to: fs.FileHandle, piece: Buffer): Promise<void> {
+  for (let at = 0; at < piece.length; ) at += (await to.write(piece, at)).bytesWritten;
 }
 
 async function copyChecked(from: fs.FileHandle, bytes: number, wanted: number, target: string): Promise<void> {

@@ -22,6 +22,12 @@ export interface Match extends WeighedSource {
   readonly kept: KeptTable;
 }
 
+interface Offer {
+  readonly entry: Entry;
+  readonly path: string;
+  readonly matches: readonly Match[];
+}
+
 export interface Restored {
   /** It holds the tables of `matches` with their indexes, and nothing else. */
   readonly database: TableDatabase;
@@ -39,64 +45,97 @@ export async function restore(
   sources: readonly WeighedSource[],
   leastWeight: number,
 ): Promise<Restored | undefined> {
-  const digests = new Map<TableSource, Promise<string | undefined>>();
-  const match = async (one: WeighedSource, entry: Entry): Promise<Match[]> => {
-    const { source, state } = one;
-    const kept = entry.tables.find(({ name, size }) => name === source.name && size === state.size);
-    if (kept && !digests.has(source))
-      digests.set(
-        source,
-        digestOf(source, state).catch(() => undefined),
-      );
-    return kept && kept.digest === (await digests.get(source)) ? [{ ...one, kept }] : [];
-  };
   const files = await entriesIn(folder);
   const entries = await Promise.all(files.map(({ path }) => openEntry(path)));
+  const copies = new Map<Entry, Promise<string | undefined>>();
+  const copyOf = (entry: Entry): Promise<string | undefined> => {
+    const copy = copies.get(entry) ?? makeCopy(folder, entry);
+    copies.set(entry, copy);
+    return copy;
+  };
+  const ranked = (offers: readonly Offer[]): Offer[] =>
+    offers
+      .filter(({ matches }) => weightOf(matches) >= leastWeight)
+      .sort((a, b) => weightOf(b.matches) - weightOf(a.matches));
   try {
-    const offers = await Promise.all(
-      entries.map(async (entry, at) => {
-        if (entry?.build !== buildStamp()) return [];
-        const matches = (await Promise.all(sources.map((one) => match(one, entry)))).flat();
-        return weightOf(matches) >= leastWeight ? [{ entry, matches, path: files[at]?.path ?? '' }] : [];
-      }),
+    const bySize = ranked(
+      entries.flatMap((entry, at) =>
+        entry?.build === buildStamp()
+          ? { entry, path: files[at]?.path ?? '', matches: ofSameSize(sources, entry) }
+          : [],
+      ),
     );
-    for (const { entry, matches, path } of offers.flat().sort((a, b) => weightOf(b.matches) - weightOf(a.matches))) {
-      const restored = await openCopy(folder, entry, matches);
+    // Files of the same size have mostly not changed, so the likeliest entry is copied while they are hashed.
+    if (bySize[0]) void copyOf(bySize[0].entry);
+    for (const { entry, matches, path } of ranked(await ofSameContent(bySize))) {
+      const restored = openCopy(await copyOf(entry), matches);
       if (!restored) continue;
       await fs.utimes(path, new Date(), new Date()).catch(() => {});
       return restored;
     }
     return undefined;
   } finally {
+    for (const copy of await Promise.all(copies.values())) await remove(copy);
     await Promise.all(entries.map((entry) => entry?.close()));
   }
+}
+
+function ofSameSize(sources: readonly WeighedSource[], { tables }: Entry): Match[] {
+  return sources.flatMap((one) => {
+    const kept = tables.find(({ name, size }) => name === one.source.name && size === one.state.size);
+    return kept ? { ...one, kept } : [];
+  });
+}
+
+async function ofSameContent(offers: readonly Offer[]): Promise<Offer[]> {
+  const states = new Map(offers.flatMap(({ matches }) => matches.map(({ source, state }) => [source, state] as const)));
+  const hashing = [...states].map(
+    async ([source, state]) => [source, await digestOf(source, state).catch(() => undefined)] as const,
+  );
+  const digests = new Map(await Promise.all(hashing));
+  return offers.map((offer) => ({
+    ...offer,
+    matches: offer.matches.filter(({ source, kept }) => kept.digest === digests.get(source)),
+  }));
+}
+
+async function remove(copy: string | undefined): Promise<void> {
+  if (copy !== undefined) await fs.rm(copy, { force: true }).catch(() => {});
+}
+
+/** Undefined if the entry is damaged, or there is no room. */
+async function makeCopy(folder: string, entry: Entry): Promise<string | undefined> {
+  for (const place of [os.tmpdir(), folder]) {
+    const copy = unfinishedPath(place);
+    try {
+      // Windows cannot remove an open file, so there a process that is killed leaves its copy.
+      if (process.platform === 'win32') await removeAbandoned(place);
+      const { bavail, bsize } = await fs.statfs(place);
+      if (bavail * bsize < entry.databaseBytes * ROOM.times + ROOM.bytes) continue;
+      await entry.copyTo(copy);
+      return copy;
+    } catch {
+      await remove(copy);
+    }
+  }
+  return undefined;
 }
 
 /**
  * A private file, whose pages stay in memory once they are read. A database opened from a buffer would be in memory
  * twice, or else copy a page at each look-up, and could not grow past 1 GB.
  */
-async function openCopy(folder: string, entry: Entry, matches: readonly Match[]): Promise<Restored | undefined> {
-  for (const place of [os.tmpdir(), folder]) {
-    const copy = unfinishedPath(place);
-    const removeCopy = (): Promise<void> => fs.rm(copy, { force: true }).catch(() => {});
-    let database: TableDatabase | undefined;
-    try {
-      const { bavail, bsize } = await fs.statfs(place);
-      if (bavail * bsize < entry.databaseBytes * ROOM.times + ROOM.bytes) continue;
-      await entry.copyTo(copy);
-      database = new TableDatabase(copy);
-      dropAllBut(database, new Set(matches.map(({ kept }) => kept.name)));
-      // Windows cannot remove an open file, so there a process that is killed leaves its copy.
-      if (process.platform === 'win32') await removeAbandoned(place);
-      return { database, matches, removeCopy };
-    } catch {
-      database?.sqlite.close();
-    } finally {
-      await removeCopy();
-    }
+function openCopy(copy: string | undefined, matches: readonly Match[]): Restored | undefined {
+  if (copy === undefined) return undefined;
+  let database: TableDatabase | undefined;
+  try {
+    database = new TableDatabase(copy);
+    dropAllBut(database, new Set(matches.map(({ kept }) => kept.name)));
+    return { database, matches, removeCopy: () => remove(copy) };
+  } catch {
+    database?.sqlite.close();
+    return undefined;
   }
-  return undefined;
 }
 
 function dropAllBut({ sqlite }: TableDatabase, tables: ReadonlySet<string>): void {
