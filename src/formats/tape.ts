@@ -7,6 +7,10 @@ const BYTES_PER_CELL = 16;
 const SPARE_SHARE = 1 / 8;
 /** Longer text is kept as it is: the collector does not move large strings. */
 const LONGEST_COPIED = 16 * 1024;
+/** Text this long, such as a token, is looked for among all recent records, by its end. */
+const LONG_TEXT = 256;
+const TAIL = 12;
+const MOST_LONG_TEXTS = 1000;
 
 /** Room for many records. It is used again once the last of them is erased. */
 export class Slab {
@@ -45,6 +49,7 @@ export class Tape {
   private start = 0;
   private text = '';
   private readonly recent: string[] = [];
+  private long: Map<string, string> | undefined;
 
   /** Starts a record, which is found again by this slab and the place that `end` gives. `inUse` counts the others. */
   begin(inUse: number): Slab {
@@ -75,6 +80,7 @@ export class Tape {
 
   /** For text that the last record with this small number for a `place` may have had too, and then shares. */
   copyUnlessRepeated(text: string, place: number): void {
+    if (text.length >= LONG_TEXT) return void this.copyUnlessKnown(text);
     const { recent } = this;
     while (recent.length <= place) recent.push('');
     if (recent[place] === text) return void this.keep(recent[place]);
@@ -102,6 +108,17 @@ export class Tape {
     slab.usedBytes = 0;
     slab.usedCells = 0;
     if (slab !== this.slab) this.spare = slab;
+  }
+
+  private copyUnlessKnown(text: string): void {
+    this.long ??= new Map();
+    const tail = text.slice(-TAIL);
+    const known = this.long.get(tail);
+    if (known === text) return void this.keep(known);
+    // What the map alone holds on to must stay small beside the records.
+    if (this.long.size >= Math.min(MOST_LONG_TEXTS, (this.slab as Slab).size / LONG_TEXT)) this.long.clear();
+    this.long.set(tail, text);
+    this.copy(text);
   }
 }
 

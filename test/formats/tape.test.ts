@@ -22,6 +22,17 @@ test('a tape with few records takes little room', () => {
   expect([10, 500, 10_000].map((inUse) => record(new Tape(), inUse, 'a').slab.size / 1024)).toEqual([8, 64, 256]);
 });
 
+test('long text is copied once, whatever came between', () => {
+  const tape = new Tape();
+  const [one, other, sameEnd] = ['a'.repeat(300), 'b'.repeat(300), `c${'a'.repeat(299)}`];
+  const records = [one, other, one, sameEnd].map((text) => {
+    const slab = tape.begin(1);
+    tape.copyUnlessRepeated(text, 0);
+    return [new TapeReader(slab, tape.end()).copied() === text, slab.usedBytes];
+  });
+  expect(records).toEqual([300, 600, 600, 900].map((bytes) => [true, bytes]));
+});
+
 test('text that repeats the last record is not copied again', () => {
   const tape = new Tape();
   const records = ['token 1', 'token 1', 'token 2'].map((text) => {

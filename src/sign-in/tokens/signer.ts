@@ -21,7 +21,7 @@ export interface Signed extends Stamp {
 const MOST_KNOWN = 2_000;
 const LONGEST_KNOWN = 8_000;
 /** The end of a signature tells tokens apart, and is quicker to hash than a whole token. */
-const TAIL = 24;
+const TAIL = 12;
 
 /** Signs tokens, and checks each signature once. */
 export class Signer {
