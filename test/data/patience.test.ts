@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { Patience } from '../../src/data/slow-lane/patience.js';
 import { openFolder, requestValues } from '../support/data.js';
 
@@ -22,4 +22,21 @@ it('tries one request of a slow stub in a turn', async () => {
     sessions.add(data.engine.running);
   }
   expect(sessions.size).toBe(1);
+});
+
+it('a quick write that a pause sent to a runner is kept, though other replicas overtake each run there', async () => {
+  const { endpoint, rows, get, value, reset } = await openFolder(undefined, {}, { patienceMs: 5000 });
+  await get("UPDATE pets SET name = 'Max' WHERE id = 11");
+  const theirs = rows.entries();
+  const paused = vi.spyOn(Patience.prototype, 'isHardToStop').mockReturnValueOnce(true);
+  onTestFinished(() => paused.mockRestore());
+  let result = endpoint("UPDATE pets SET name = name || '!' WHERE id = 10").answer(requestValues(), rows);
+  let runs = 0;
+  while (result.kind === 'slow') {
+    const step = await result.run();
+    if (runs++ % 2 === 0) reset();
+    else rows.apply(theirs);
+    result = step();
+  }
+  expect([runs, result.kind, await value('SELECT name FROM pets WHERE id = 10')]).toEqual([1, 'body', 'Rex!']);
 });

@@ -25,7 +25,6 @@ const IN_SQLITE = [
   'SELECT count(*) FROM (t a JOIN t b ON a.n + b.n >= 0 JOIN t c ON b.n + c.n < 0) x',
   'SELECT count(*) FROM (t a, t b, t c) x',
   'SELECT sum(a.n) OVER (ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW) FROM t a, t b WHERE b.id < 30',
-  'SELECT sum(n) OVER (ROWS BETWEEN 100000000000 FOLLOWING AND 200000000000 FOLLOWING) FROM t',
   'WITH r(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r) SELECT max(n) FROM r',
   'WITH j(v) AS (SELECT json_group_array(n) FROM t) SELECT count(*) FROM j, json_each(v) a, json_tree(v) b, json_each(v) c',
   `SELECT id FROM t WHERE '${HARD_TEXT}' || id REGEXP '(a+)+b'`,

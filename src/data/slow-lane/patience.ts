@@ -45,8 +45,12 @@ export class Patience {
 
   /** A request has ended in a runner. One that took little time there is no reason to hurry the next. */
   took(owner: object, ms: number): void {
-    if (ms < this.fullMs / 2) this.forgive(owner);
+    if (this.isQuick(ms)) this.forgive(owner);
     else this.markSlow(owner);
+  }
+
+  isQuick(ms: number): boolean {
+    return ms < this.fullMs / 2;
   }
 
   forgive(owner: object): void {

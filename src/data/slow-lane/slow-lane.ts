@@ -36,6 +36,14 @@ export interface Later<T> {
 
 type Step<T> = () => T | Later<T>;
 
+/** A request's next run in a runner. `locked` names the tables that quicker writes must leave alone meanwhile. */
+interface NextRun {
+  readonly runs: number;
+  readonly locked: readonly string[];
+}
+
+const FIRST_RUN: NextRun = { runs: 1, locked: [] };
+
 const later = <T>(run: () => Promise<Step<T>>): Later<T> => ({ kind: 'slow', run });
 
 /**
@@ -59,10 +67,10 @@ export class SlowLane {
     this.pool = new RunnerPool(engine, project);
   }
 
-  attempt<T>(work: Work<T>, waits = 0, isLastChance = false): T | Later<T> {
+  attempt<T>(work: Work<T>, waits = 0, isLastChance = false, next = FIRST_RUN): T | Later<T> {
     if (this.pool.isClosed) return work.resultOf({ kind: 'failed', text: STOPPING });
     const { patience } = this;
-    if (patience.isHardToStop(work.owner)) return later(() => this.runElsewhere(work, 1, []));
+    if (patience.isHardToStop(work.owner)) return later(() => this.runElsewhere(work, next));
     // Many short tries in a row would be one long stall.
     if (this.isTurnSpent && waits === 0 && patience.isSlow(work.owner)) return later(() => this.inTurn(work, 1, false));
     const patienceMs = isLastChance ? patience.fullMs : patience.of(work.owner);
@@ -84,7 +92,7 @@ export class SlowLane {
     return later(async () => {
       const mayWait = waits < MOST_WAITS && !isLastChance;
       const wait = mayWait ? this.waitFor(hindrance, work.owner, hadFullPatience) : undefined;
-      if (!wait) return this.runElsewhere(work, 1, []);
+      if (!wait) return this.runElsewhere(work, next);
       await wait.until;
       return this.inTurn(work, waits + 1, wait.isLast === true);
     });
@@ -115,8 +123,8 @@ export class SlowLane {
     return hadFullPatience && !this.pool.isWarm ? { until: sleep(RESPITE_MS), isLast: true } : undefined;
   }
 
-  /** `locked` names the tables that quicker writes must leave alone meanwhile. */
-  private async runElsewhere<T>(work: Work<T>, runs: number, locked: readonly string[]): Promise<Step<T>> {
+  private async runElsewhere<T>(work: Work<T>, { runs, locked }: NextRun): Promise<Step<T>> {
+    if (runs > MOST_RUNS) return (): T => work.resultOf({ kind: 'failed', text: OVERTAKEN });
     const { changes, owner } = work;
     const tablesOf = (names: readonly string[]): ReturnType<SqlEngine['tablesOf']> =>
       names.flatMap((name) => this.engine.switchboard.find(name) ?? []);
@@ -135,8 +143,10 @@ export class SlowLane {
         changes.commit(written, result.counters);
         return work.resultOf(result.reply);
       }
-      if (runs === MOST_RUNS) return work.resultOf({ kind: 'failed', text: OVERTAKEN });
-      return later(() => this.runElsewhere(work, runs + 1, result.used));
+      const next = { runs: runs + 1, locked: result.used };
+      // A pause of the process sent it there, where other replicas' writes could overtake it every time.
+      if (this.patience.isQuick(result.ms)) return this.attempt(work, 1, true, next);
+      return later(() => this.runElsewhere(work, next));
     };
   }
 
