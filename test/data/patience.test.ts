@@ -40,3 +40,14 @@ it('a quick write that a pause sent to a runner is kept, though other replicas o
   }
   expect([runs, result.kind, await value('SELECT name FROM pets WHERE id = 10')]).toEqual([1, 'body', 'Rex!']);
 });
+
+it.each([
+  ['UPDATE pets SET name = lower(hex(randomblob(8))) WHERE id = 10', 'body'],
+  ['SELECT length(ZEROBLOB( 999 ))', 'body'],
+  ['SELECT length(randomblob(1000))', 'slow'],
+  ['SELECT length(randomblob(1e9))', 'slow'],
+  ['SELECT length(randomblob(8)), length("zeroblob"(8 * id)) FROM pets', 'slow'],
+])('only a blob that may be large needs a runner: %s', async (sql, kind) => {
+  const { endpoint, rows } = await openFolder(undefined, {}, { patienceMs: 5000 });
+  expect(endpoint(sql).answer(requestValues(), rows).kind).toBe(kind);
+});

@@ -27,6 +27,9 @@ export interface Guarded extends Positional {
   readonly risk: Risk | undefined;
 }
 
+/** One call can make a gigabyte, unless its size is a small literal, as for a random id. */
+const MAY_MAKE_LARGE_BLOB = /\b(?:zero|random)blob\b(?!\s*\(\s*\d{1,3}\s*\))/i;
+
 const ENDLESS = Number.POSITIVE_INFINITY;
 const UNPROVEN: Risk = { readOnce: [], readAgain: [], listRows: ENDLESS, sorts: false, mostRows: 0 };
 
@@ -42,6 +45,11 @@ export function rowsAllowed(
 
 const isHarmless = ({ readOnce, readAgain, listRows, sorts, squarings }: Proof): boolean =>
   readOnce.length + readAgain.length + squarings === 0 && listRows === 1 && !sorts;
+
+function prove(statement: Positional, sqlite: Database, countsOnLimit: boolean): Proof | undefined {
+  if (MAY_MAKE_LARGE_BLOB.test(statement.prepared.source)) return undefined;
+  return proveLoops(bytecodeOf(statement, sqlite), countsOnLimit);
+}
 
 function riskOf(proof: Proof | undefined, sqlite: Database): Risk | undefined {
   if (!proof) return UNPROVEN;
@@ -63,7 +71,7 @@ export function guardStatement(
   if (cores.length === 1 && cores[0]?.sources.length === 1 && cores[0].commonTables.length === 0) {
     // A look-up by a unique key has no loop, and a page that an index gives in order has a short one.
     const bare = prepare([]);
-    const proof = proveLoops(bytecodeOf(bare, sqlite), true);
+    const proof = prove(bare, sqlite, true);
     if (proof && isHarmless(proof)) return { ...bare, risk: undefined };
   }
   const attempt = (isEveryRow: boolean, inBranches: boolean): Guarded => {
@@ -79,7 +87,7 @@ export function guardStatement(
 }
 
 export function withRisk(statement: Positional, sqlite: Database): Guarded {
-  return { ...statement, risk: riskOf(proveLoops(bytecodeOf(statement, sqlite), false), sqlite) };
+  return { ...statement, risk: riskOf(prove(statement, sqlite, false), sqlite) };
 }
 
 function readsOf({ risk }: Guarded): number {

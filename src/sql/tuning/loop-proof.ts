@@ -23,7 +23,6 @@ const OPENS_STORED = names('OpenRead OpenWrite ReopenIdx');
 const STEADY_WINDOW =
   /^(?:(?:csvmock_)?(?:sum|total|avg)|count|min|max|row_number|(?:dense_|percent_)?rank|cume_dist|ntile|(?:first|last|nth)_value|lead|lag)\(/;
 const SORTING_AGGREGATE = /median|percentile/;
-const MAKES_BLOB = /^(?:zero|random)blob\(/;
 
 type Way = (from: Step, to: Step) => boolean;
 
@@ -48,7 +47,7 @@ function guardsIn(program: readonly Instruction[]): Set<number> {
  * a guarded loop gathered. Undefined if some loop does neither. `countsOnLimit` accepts a small `LIMIT` as an end.
  */
 export function proveLoops(program: readonly Instruction[], countsOnLimit: boolean): Proof | undefined {
-  const flow = program.some(({ p4 }) => MAKES_BLOB.test(p4)) ? undefined : flowOf(program);
+  const flow = flowOf(program);
   if (!flow) return undefined;
   const repeats = new Repeats(program, flow);
   const guards = guardsIn(program);

@@ -54,7 +54,6 @@ describe('the proof', () => {
     ['WITH r(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r) SELECT max(n) FROM r', 'endless'],
     ['WITH r(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE csvmock_clock(n)) SELECT max(n) FROM r', ''],
     ["SELECT * FROM json_each('[1]')", 'endless'],
-    ['SELECT length(randomblob(1e9))', 'endless'],
   ])('of %s leaves "%s"', (sql, gaps) => {
     expect(gapsIn(sql).split(', ').sort().join(', ')).toBe(gaps);
   });
