@@ -5,7 +5,7 @@ import { openFolder } from '../support/data.js';
 import { makeFolder } from '../support/folder.js';
 
 /** No guard can stop it, so it always goes to another process. */
-const ELSEWHERE = 'SELECT sum(n) + length(zeroblob(0)) FROM t';
+const ELSEWHERE = 'SELECT sum(n) + length(zeroblob(1000 * 0)) FROM t';
 
 /** A database that is too large to copy at once, and a temporary folder of its own. */
 async function openLarge(temporary = makeFolder({})) {
