@@ -19,4 +19,4 @@ const schema = JSON.parse(fs.readFileSync(new URL('../schema/csvmock.schema.json
 const ajv = new Ajv({ allErrors: true, verbose: true, strict: false, ownProperties: true, code: { source: true } });
 ajv.addSchema(schema, 'csvmock');
 const exported = Object.fromEntries(DEFINITIONS.map((name) => [name, `csvmock#/definitions/${name}`]));
-fs.writeFileSync(new URL('../dist/schema/validators.cjs', import.meta.url), standaloneCode(ajv, exported));
+fs.writeFileSync(new URL('../dist/base/schema/validators.cjs', import.meta.url), standaloneCode(ajv, exported));

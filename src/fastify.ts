@@ -1,8 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { isLoopback } from './http/loopback.js';
+import { isLoopback } from './base/http/loopback.js';
+import { type MockOptions, resolveSettings } from './base/settings/options.js';
 import { openService } from './server/service.js';
-import { type MockOptions, resolveSettings } from './settings/options.js';
 
 /** Mounts a mock folder: `app.register(csvmock, { prefix: '/mock', rootDir: 'mocks' })`. */
 export default async function csvmock(app: FastifyInstance, options: MockOptions): Promise<void> {

@@ -1,10 +1,10 @@
+import type { ServerOptions } from './base/settings/options.js';
 import { startListening } from './server/listening.js';
 import { type MockServer, serverHandle } from './server/server-handle.js';
-import type { ServicesOptions } from './services/run-services.js';
-import { type MockServices, servicesHandle } from './services/services-handle.js';
-import type { ServerOptions } from './settings/options.js';
+import type { ServicesOptions } from './server/services/run-services.js';
+import { type MockServices, servicesHandle } from './server/services/services-handle.js';
 
-export type { Channels, EventFields, Send } from './messages/send.js';
+export type { Channels, EventFields, Send } from './protocols/messages/send.js';
 export type { MockSandbox, Row, TableChanges, TokenOptions } from './server/sandbox-handle.js';
 export type { MockServer, MockServices, ServerOptions, ServicesOptions };
 
@@ -15,6 +15,6 @@ export async function startServer(options: ServerOptions = {}): Promise<MockServ
 
 /** Serves each service of a `wiremock.yaml`, as `csvmock run` does. */
 export async function startServices(options: ServicesOptions = {}): Promise<MockServices> {
-  const { runServices } = await import('./services/run-services.js');
+  const { runServices } = await import('./server/services/run-services.js');
   return servicesHandle(await runServices(options));
 }

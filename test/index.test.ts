@@ -5,7 +5,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
-import { loadCertificate } from '../src/http/certificate.js';
+import { loadCertificate } from '../src/base/http/certificate.js';
 import * as library from '../src/index.js';
 import { makeFolder } from './support/folder.js';
 import { csvStub, send, serveFolder, serveStubs, stub } from './support/server.js';

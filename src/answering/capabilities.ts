@@ -1,13 +1,13 @@
-import type { Folder } from '../folder/folder.js';
-import type { HttpClient } from '../outgoing/http-client.js';
-import type { Eventually } from '../problems/eventually.js';
-import type { Problem } from '../problems/problem.js';
+import type { Eventually } from '../base/errors/eventually.js';
+import type { Problem } from '../base/errors/problem.js';
+import type { Settings } from '../base/settings/options.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import type { Sandboxes } from '../sandbox/sandboxes.js';
-import type { Settings } from '../settings/options.js';
+import type { Folder } from '../stubs/files/folder.js';
 import type { MockRequest } from '../stubs/mock-request.js';
 import type { Stub } from '../stubs/stub.js';
 import type { AnswerHooks } from './hooks.js';
+import type { HttpClient } from './outgoing/http-client.js';
 
 export interface CapabilityContext {
   readonly settings: Settings;

@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { acceptsGzip, gzipReply } from '../http/compress.js';
-import { withCors } from '../http/cors.js';
-import { sendFault } from '../http/faults.js';
-import type { Reply } from '../http/reply.js';
-import { type Dribble, dribbleReply, sendReply } from '../http/send-reply.js';
-import type { Eventually } from '../problems/eventually.js';
-import type { Settings } from '../settings/options.js';
+import type { Eventually } from '../base/errors/eventually.js';
+import { acceptsGzip, gzipReply } from '../base/http/compress.js';
+import { withCors } from '../base/http/cors.js';
+import { sendFault } from '../base/http/faults.js';
+import type { Reply } from '../base/http/reply.js';
+import { type Dribble, dribbleReply, sendReply } from '../base/http/send-reply.js';
+import type { Settings } from '../base/settings/options.js';
 import type { ResponseDefinition } from '../stubs/mapping.js';
 
 /** Sends a reply in the manner that its stub and the flags ask for. */

@@ -1,6 +1,6 @@
-import { makeReply, type Reply } from '../http/reply.js';
+import { makeReply, type Reply } from '../base/http/reply.js';
 import type { MockRequest } from '../stubs/mock-request.js';
-import { ESCAPES } from '../templating/escaping.js';
+import { ESCAPES } from '../stubs/templating/escaping.js';
 
 const HEADERS = [
   'Content-Type',

@@ -1,4 +1,4 @@
-import type { Reply } from '../http/reply.js';
+import type { Reply } from '../base/http/reply.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import type { MockRequest } from '../stubs/mock-request.js';
 import type { Later, Outcome } from '../stubs/outcome.js';

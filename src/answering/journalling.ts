@@ -1,12 +1,12 @@
-import { whenWhole } from '../http/capture.js';
-import { isEventStream } from '../http/header-list.js';
-import { unpooled } from '../http/read-body.js';
-import { bodyBytes, type Reply } from '../http/reply.js';
-import { hideSecrets } from '../outgoing/hide-secrets.js';
-import type { Recorder } from '../outgoing/recorder.js';
+import { whenWhole } from '../base/http/capture.js';
+import { isEventStream } from '../base/http/header-list.js';
+import { unpooled } from '../base/http/read-body.js';
+import { bodyBytes, type Reply } from '../base/http/reply.js';
+import type { Settings } from '../base/settings/options.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
-import type { Settings } from '../settings/options.js';
 import type { ServeEvent } from '../stubs/serve-event.js';
+import { hideSecrets } from './outgoing/hide-secrets.js';
+import type { Recorder } from './outgoing/recorder.js';
 
 /** As much of a reply as the journal keeps. */
 export function forJournal(reply: Reply, limit: number): Reply {

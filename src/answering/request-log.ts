@@ -1,4 +1,4 @@
-import type { Log } from '../problems/problem.js';
+import type { Log } from '../base/errors/problem.js';
 import type { ServeEvent } from '../stubs/serve-event.js';
 
 /** What `--verbose` prints for one request. `origin` is that of the stub that answered. */

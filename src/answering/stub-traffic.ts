@@ -1,17 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { performance } from 'node:perf_hooks';
-import type { Folder } from '../folder/folder.js';
-import { preflightReply, withCors } from '../http/cors.js';
-import { hasBody, readBody } from '../http/read-body.js';
-import { jsonReply, type Reply } from '../http/reply.js';
-import { Rounds } from '../http/rounds.js';
-import { sendReply, whileConnected } from '../http/send-reply.js';
-import type { Recorder } from '../outgoing/recorder.js';
-import { MockError, messageOf } from '../problems/mock-error.js';
+import { MockError, messageOf } from '../base/errors/mock-error.js';
+import { preflightReply, withCors } from '../base/http/cors.js';
+import { hasBody, readBody } from '../base/http/read-body.js';
+import { jsonReply, type Reply } from '../base/http/reply.js';
+import { Rounds } from '../base/http/rounds.js';
+import { sendReply, whileConnected } from '../base/http/send-reply.js';
+import type { Settings } from '../base/settings/options.js';
 import type { GlobalSettings } from '../sandbox/sandbox.js';
 import type { Sandboxes } from '../sandbox/sandboxes.js';
-import type { Settings } from '../settings/options.js';
 import { sampleDelay } from '../stubs/delays.js';
+import type { Folder } from '../stubs/files/folder.js';
 import type { ResponseDefinition } from '../stubs/mapping.js';
 import { type Connection, MockRequest, NO_BYTES } from '../stubs/mock-request.js';
 import type { ServeEvent } from '../stubs/serve-event.js';
@@ -21,6 +20,7 @@ import type { Capabilities } from './capabilities.js';
 import { deliver } from './deliver.js';
 import { forJournal, journalledAtEnd } from './journalling.js';
 import { Metrics } from './metrics.js';
+import type { Recorder } from './outgoing/recorder.js';
 import { logRequest } from './request-log.js';
 
 interface Exchange extends Question {

@@ -1,12 +1,12 @@
 import path from 'node:path';
-import type { BodyFiles } from '../folder/body-files.js';
-import type { Folder } from '../folder/folder.js';
-import { fileReply } from '../http/ranges.js';
-import { makeReply, type Reply } from '../http/reply.js';
-import { isError } from '../problems/problem.js';
+import { isError } from '../base/errors/problem.js';
+import { fileReply } from '../base/http/ranges.js';
+import { makeReply, type Reply } from '../base/http/reply.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
+import type { BodyFiles } from '../stubs/files/body-files.js';
+import type { Folder } from '../stubs/files/folder.js';
+import { mismatchReport } from '../stubs/matching/near-misses.js';
 import type { MockRequest } from '../stubs/mock-request.js';
-import { mismatchReport } from '../stubs/near-misses.js';
 import { percentDecode } from '../stubs/url-encoding.js';
 
 const CONTENT_TYPES = new Map(

@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
-import { printable } from '../problems/logs.js';
-import type { MockOptions } from '../settings/options.js';
+import { printable } from '../base/errors/logs.js';
+import type { MockOptions } from '../base/settings/options.js';
 import { contractFlags } from './openapi.js';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
@@ -9,7 +9,10 @@ async function check({ wiremockDir: dir, ...options }: MockOptions & { readonly 
   const { problems, tables, stubs, summary } =
     dir === undefined
       ? await (await import('../server/check-folder.js')).checkFolder(options)
-      : await (await import('../services/check-services.js')).checkServices({ dir, profile: options.profile }, options);
+      : await (await import('../server/services/check-services.js')).checkServices(
+          { dir, profile: options.profile },
+          options,
+        );
   for (const { severity, message } of problems) console.log(`${severity}: ${printable(message)}`);
   for (const line of summary) console.log(printable(line));
   const errors = problems.filter(({ severity }) => severity === 'error').length;

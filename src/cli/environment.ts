@@ -1,7 +1,7 @@
 import type { Command, Option } from 'commander';
-import { TERMINAL_LOG } from '../problems/logs.js';
-import { MockError, messageOf } from '../problems/mock-error.js';
-import { nearest } from '../problems/nearest.js';
+import { TERMINAL_LOG } from '../base/errors/logs.js';
+import { MockError, messageOf } from '../base/errors/mock-error.js';
+import { nearest } from '../base/errors/nearest.js';
 
 const PREFIX = 'CSVMOCK_';
 /** Kubernetes and Docker's links describe a service called csvmock in variables such as these. */

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { MockError } from '../problems/mock-error.js';
+import { MockError } from '../base/errors/mock-error.js';
 
 /** Readline is given no output, so what is typed does not show. */
 async function typed(): Promise<string> {
@@ -16,7 +16,7 @@ async function typed(): Promise<string> {
 async function piped(): Promise<string> {
   const [{ buffer }, { decodeText }] = await Promise.all([
     import('node:stream/consumers'),
-    import('../formats/text/decode.js'),
+    import('../base/formats/text/decode.js'),
   ]);
   return decodeText(await buffer(process.stdin)).replace(/\r?\n$/, '');
 }
@@ -27,7 +27,7 @@ async function printHash(_options: unknown, { args }: Command): Promise<void> {
   const password = await (process.stdin.isTTY ? typed() : piped());
   if (password === '') throw new MockError('The password is empty. Type it, or give it on standard input.');
   if (/[\r\n]/.test(password)) throw new MockError('Standard input has several lines, but a password is one.');
-  const { hashPassword } = await import('../admin/access/passwords.js');
+  const { hashPassword } = await import('../server/admin/access/passwords.js');
   console.log(await hashPassword(password));
 }
 

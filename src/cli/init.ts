@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander';
-import type { InitOptions } from '../init/run-init.js';
-import { MockError } from '../problems/mock-error.js';
+import { MockError } from '../base/errors/mock-error.js';
+import type { InitOptions } from '../scaffold/init/run-init.js';
 
 const MOST_ROWS = 100_000;
 
@@ -18,7 +18,7 @@ async function init(files: string[], options: Omit<InitOptions, 'files'>): Promi
   if (options.openapi !== undefined && files.length > 0) {
     throw new MockError(`${files[0]}: with --openapi, init finds a table by its resource's name. Put the file in db/.`);
   }
-  const { runInit } = await import('../init/run-init.js');
+  const { runInit } = await import('../scaffold/init/run-init.js');
   console.log(await runInit({ ...options, files }));
 }
 

@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
-import { stringifyJson } from '../formats/json/json.js';
-import { printable } from '../problems/logs.js';
-import { type MockOptions, resolveSettings, VALIDATION_MODES } from '../settings/options.js';
+import { printable } from '../base/errors/logs.js';
+import { stringifyJson } from '../base/formats/json/json.js';
+import { type MockOptions, resolveSettings, VALIDATION_MODES } from '../base/settings/options.js';
 
 /** For serving and for `check`. */
 export function contractFlags(): Option[] {
@@ -15,7 +15,7 @@ export function contractFlags(): Option[] {
 
 async function exportFolder({ yaml, ...options }: MockOptions & { yaml?: boolean }): Promise<void> {
   const { openFolder } = await import('../server/open-folder.js');
-  const { exportContract } = await import('../openapi/export/export-contract.js');
+  const { exportContract } = await import('../protocols/openapi/export/export-contract.js');
   const { DEFAULT_SANDBOX } = await import('../sandbox/home.js');
   const settings = resolveSettings(options);
   const { folder, sandboxes, close } = await openFolder(settings);
@@ -25,7 +25,7 @@ async function exportFolder({ yaml, ...options }: MockOptions & { yaml?: boolean
     for (const { message } of errors) console.error(`error: ${printable(message)}`);
     for (const message of omissions) console.error(`warning: ${printable(message)}`);
     const text = yaml
-      ? (await import('../formats/yaml/write-yaml.js')).stringifyYaml(document)
+      ? (await import('../base/formats/yaml/write-yaml.js')).stringifyYaml(document)
       : stringifyJson(document, '  ');
     console.log(text.trimEnd());
     if (errors.length > 0) process.exitCode = 1;

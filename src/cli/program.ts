@@ -1,6 +1,6 @@
 import { Command } from 'commander';
-import { MockError } from '../problems/mock-error.js';
-import { VERSION } from '../settings/version.js';
+import { MockError } from '../base/errors/mock-error.js';
+import { VERSION } from '../base/settings/version.js';
 import { checkCommand } from './check.js';
 import { hashPasswordCommand } from './hash-password.js';
 import { initCommand } from './init.js';

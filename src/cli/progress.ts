@@ -1,4 +1,4 @@
-import type { Log } from '../problems/problem.js';
+import type { Log } from '../base/errors/problem.js';
 
 const SHOW_AFTER_MS = 1_000;
 const REDRAW_MS = 100;

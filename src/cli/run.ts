@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { TERMINAL_LOG } from '../problems/logs.js';
-import { MockError } from '../problems/mock-error.js';
-import type { RunningServices, ServicesOptions } from '../services/run-services.js';
+import { TERMINAL_LOG } from '../base/errors/logs.js';
+import { MockError } from '../base/errors/mock-error.js';
+import type { RunningServices, ServicesOptions } from '../server/services/run-services.js';
 import { terminalProgress } from './progress.js';
 import { announce, serveUntilStopped, servingCommand } from './serve.js';
 import { list, serveFlags } from './serve-flags.js';
@@ -22,7 +22,7 @@ const IN_THE_FILE: Readonly<Record<string, string>> = {
 };
 
 async function start({ wiremockDir, service, ...flags }: Flags): Promise<RunningServices> {
-  const { runServices } = await import('../services/run-services.js');
+  const { runServices } = await import('../server/services/run-services.js');
   const progress = terminalProgress();
   // Whether a service has an HTTPS port is not known yet, so the flags for one are kept.
   const usable = await usableWireFlags({ ...flags, httpsPort: 0 });

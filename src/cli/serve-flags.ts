@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { byteCount } from '../formats/text/byte-count.js';
-import { DEFAULT_STATE_PREFIX, DEFAULTS, SANDBOX_HEADER } from '../settings/options.js';
+import { byteCount } from '../base/formats/text/byte-count.js';
+import { DEFAULT_STATE_PREFIX, DEFAULTS, SANDBOX_HEADER } from '../base/settings/options.js';
 import { contractFlags } from './openapi.js';
 import { wireFlags } from './wire-flags.js';
 

@@ -1,10 +1,10 @@
 import v8 from 'node:v8';
 import { Command, type Option } from 'commander';
-import { counted } from '../problems/counts.js';
-import { TERMINAL_LOG } from '../problems/logs.js';
+import { counted } from '../base/errors/counts.js';
+import { TERMINAL_LOG } from '../base/errors/logs.js';
+import type { ServerOptions } from '../base/settings/options.js';
 import type { RunningServer } from '../server/listening.js';
 import type { OpenFolder } from '../server/open-folder.js';
-import type { ServerOptions } from '../settings/options.js';
 import { endpointOf } from '../stubs/mapping.js';
 import { withEnvironment } from './environment.js';
 import { terminalProgress } from './progress.js';

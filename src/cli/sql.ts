@@ -1,7 +1,7 @@
 import { Command } from 'commander';
-import { type JsonValue, stringifyJson } from '../formats/json/json.js';
-import { TERMINAL_LOG } from '../problems/logs.js';
-import { resolveSettings } from '../settings/options.js';
+import { TERMINAL_LOG } from '../base/errors/logs.js';
+import { type JsonValue, stringifyJson } from '../base/formats/json/json.js';
+import { resolveSettings } from '../base/settings/options.js';
 import { terminalProgress } from './progress.js';
 
 interface Flags {
@@ -23,7 +23,7 @@ function jsonRows({ columns, rows }: Result): string {
 async function runSql(sql: string, { json, ...options }: Flags): Promise<void> {
   const [{ openData }, { parseJson }, { textTable }] = await Promise.all([
     import('../data/open-data.js'),
-    import('../formats/json/parse-json.js'),
+    import('../base/formats/json/parse-json.js'),
     import('./text-table.js'),
   ]);
   const progress = terminalProgress();

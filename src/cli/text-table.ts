@@ -1,5 +1,5 @@
-import { ExactNumber, type JsonValue, stringifyJson } from '../formats/json/json.js';
-import { counted } from '../problems/counts.js';
+import { counted } from '../base/errors/counts.js';
+import { ExactNumber, type JsonValue, stringifyJson } from '../base/formats/json/json.js';
 
 const WIDEST_CELL = 80;
 const graphemes = new Intl.Segmenter();

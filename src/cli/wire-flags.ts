@@ -1,7 +1,7 @@
 import { Option } from 'commander';
-import { TERMINAL_LOG } from '../problems/logs.js';
-import { messageOf } from '../problems/mock-error.js';
-import type { ServerOptions } from '../settings/options.js';
+import { TERMINAL_LOG } from '../base/errors/logs.js';
+import { messageOf } from '../base/errors/mock-error.js';
+import type { ServerOptions } from '../base/settings/options.js';
 
 type Changes = { -readonly [Key in keyof ServerOptions]: ServerOptions[Key] };
 
@@ -51,18 +51,18 @@ export async function usableWireFlags(given: ServerOptions): Promise<Changes> {
   const { httpsPort, httpsKey, httpsKeystore = '', proxyVia = '', permittedSystemKeys = [] } = flags;
   if (httpsPort !== undefined && httpsKey === undefined)
     await attempt('httpsKeystore', 'HTTPS uses a self-signed certificate.', async () =>
-      (await import('../http/certificate.js')).keystoreCertificate(httpsKeystore, flags),
+      (await import('../base/http/certificate.js')).keystoreCertificate(httpsKeystore, flags),
     );
   else if (httpsKeystore)
     warn(`--https-keystore is ignored ${httpsKey ? 'beside --https-key' : 'without --https-port'}.`);
   await attempt('httpsTruststore', 'No trust store is used.', async () =>
-    (await import('../http/certificate.js')).readTruststore(flags),
+    (await import('../base/http/certificate.js')).readTruststore(flags),
   );
   await attempt('proxyVia', 'Calls go straight to their targets.', async () =>
-    (await import('../outgoing/proxy-via.js')).parseProxyVia(proxyVia),
+    (await import('../answering/outgoing/proxy-via.js')).parseProxyVia(proxyVia),
   );
   await attempt('permittedSystemKeys', '--permitted-system-keys is ignored:', async () =>
-    (await import('../templating/builtins/system.js')).systemKeyPatterns(permittedSystemKeys),
+    (await import('../stubs/templating/builtins/system.js')).systemKeyPatterns(permittedSystemKeys),
   );
   if (flags.httpsRequireClientCert && httpsPort === undefined)
     warn('--https-require-client-cert is ignored without --https-port.');

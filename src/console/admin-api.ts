@@ -1,4 +1,4 @@
-import { isJsonObject, stringifyJson } from '../formats/json/json.js';
+import { isJsonObject, stringifyJson } from '../base/formats/json/json.js';
 import { MOCK_URL, ROOT_URL } from './address.js';
 import type { QueryResult } from './admin-types.js';
 import { parseExactJson, tryJson } from './exact-json.js';

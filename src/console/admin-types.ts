@@ -1,11 +1,11 @@
-import type { ExactNumber, JsonObject, JsonValue } from '../formats/json/json.js';
-import type { Problem } from '../problems/problem.js';
-import type { TableReport } from '../tables/table.js';
-import type { TraceReport } from '../transformer/exchange.js';
+import type { Problem } from '../base/errors/problem.js';
+import type { ExactNumber, JsonObject, JsonValue } from '../base/formats/json/json.js';
+import type { TableReport } from '../data/model/table.js';
+import type { TraceReport } from '../data/transformer/exchange.js';
 
-export type { Problem } from '../problems/problem.js';
-export type { TableReport } from '../tables/table.js';
-export type { QueryTrace } from '../transformer/exchange.js';
+export type { Problem } from '../base/errors/problem.js';
+export type { TableReport } from '../data/model/table.js';
+export type { QueryTrace } from '../data/transformer/exchange.js';
 
 export type Role = 'viewer' | 'editor' | 'admin';
 

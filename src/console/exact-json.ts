@@ -1,4 +1,4 @@
-import { ExactNumber, isJsonObject, type JsonValue, stringifyJson } from '../formats/json/json.js';
+import { ExactNumber, isJsonObject, type JsonValue, stringifyJson } from '../base/formats/json/json.js';
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?/g;
 const MARK = '\u0000number';

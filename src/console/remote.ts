@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import { messageOf } from '../problems/mock-error.js';
+import { messageOf } from '../base/errors/mock-error.js';
 
 export interface Remote<T> {
   /** The last answer. It stays while the next one is on its way, and through an error. */

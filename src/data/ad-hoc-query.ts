@@ -1,6 +1,6 @@
-import { messageOf } from '../problems/mock-error.js';
-import type { Session } from '../sql/session.js';
+import { messageOf } from '../base/errors/mock-error.js';
 import type { Reply } from './slow-lane/messages.js';
+import type { Session } from './sql/session.js';
 
 /** Runs a read-only statement that is typed in. The reply's text is `{columns, rows, warnings?}` as JSON, or the error. */
 export function runAdHocQuery(sql: string, session: Session): Reply {

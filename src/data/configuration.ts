@@ -1,12 +1,12 @@
 import path from 'node:path';
-import { isJsonObject, type JsonObject } from '../formats/json/json.js';
-import { readJsonFile } from '../formats/text/read-file.js';
-import { messageOf } from '../problems/mock-error.js';
-import type { Problem } from '../problems/problem.js';
-import { validate } from '../schema/validate.js';
-import { fileState, NO_FILE, staysUnchanged } from '../tables/file-state.js';
-import { CONFIGURATION_FILE, shownPath } from '../tables/places.js';
-import type { TableSettings } from '../tables/table.js';
+import { messageOf } from '../base/errors/mock-error.js';
+import type { Problem } from '../base/errors/problem.js';
+import { isJsonObject, type JsonObject } from '../base/formats/json/json.js';
+import { readJsonFile } from '../base/formats/text/read-file.js';
+import { validate } from '../base/schema/validate.js';
+import type { TableSettings } from './model/table.js';
+import { fileState, NO_FILE, staysUnchanged } from './sources/file-state.js';
+import { CONFIGURATION_FILE, shownPath } from './sources/places.js';
 
 const QUIET_MS = 50;
 

@@ -1,15 +1,15 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { HsqldbProject, ProjectPlace } from '../hsqldb/project.js';
-import type { ReadOptions } from '../hsqldb/reading/read-table.js';
-import { errorAt, MockError, messageOf } from '../problems/mock-error.js';
-import type { Problem } from '../problems/problem.js';
-import { fileState, NO_FILE, RETURN_MS, staysUnchanged } from '../tables/file-state.js';
-import { dataDirOf, profileDataDirOf, SCRIPT_FILE, shownPath } from '../tables/places.js';
-import { type FolderSources, tableSources } from '../tables/sources/table-sources.js';
-import type { TableSource } from '../tables/table.js';
+import { errorAt, MockError, messageOf } from '../base/errors/mock-error.js';
+import type { Problem } from '../base/errors/problem.js';
 import { type ConfigurationState, readConfiguration } from './configuration.js';
+import type { TableSource } from './model/table.js';
+import { fileState, NO_FILE, RETURN_MS, staysUnchanged } from './sources/file-state.js';
+import { dataDirOf, profileDataDirOf, SCRIPT_FILE, shownPath } from './sources/places.js';
+import { type FolderSources, tableSources } from './sources/table-sources.js';
+import type { HsqldbProject, ProjectPlace } from './sql/hsqldb/project.js';
+import type { ReadOptions } from './sql/hsqldb/reading/read-table.js';
 
 const QUIET_MS = 100;
 const NO_SOURCES: FolderSources = { sources: [], problems: [], passedOver: [], listings: new Map() };
@@ -123,7 +123,7 @@ async function readScript(
     const script = await fs.readFile(file);
     if (script.length === 0) throw new MockError(`${shown}: the file is empty.`);
     const place = { rootDir, dataDir };
-    const { openHsqldbProject } = await import('../hsqldb/project.js');
+    const { openHsqldbProject } = await import('./sql/hsqldb/project.js');
     const project = { script, place, ...openHsqldbProject(script, place) };
     return { signature, project, problems: project.problems };
   } catch (error) {

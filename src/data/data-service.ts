@@ -1,9 +1,9 @@
-import type { JsonObject } from '../formats/json/json.js';
-import type { Problem } from '../problems/problem.js';
-import type { Rows, RowsListener } from '../tables/changes/rows.js';
-import type { TableReport } from '../tables/table.js';
-import type { CsvAnswer, RequestValues } from '../transformer/exchange.js';
-import type { Inspection } from '../transformer/inspect.js';
+import type { Problem } from '../base/errors/problem.js';
+import type { JsonObject } from '../base/formats/json/json.js';
+import type { TableReport } from './model/table.js';
+import type { Rows, RowsListener } from './store/changes/rows.js';
+import type { CsvAnswer, RequestValues } from './transformer/exchange.js';
+import type { Inspection } from './transformer/inspect.js';
 
 /** A request whose SQL is too slow for the thread that serves every request. Nothing has been changed or started. */
 export interface SlowAnswer {

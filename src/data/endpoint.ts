@@ -1,23 +1,23 @@
-import { type JsonObject, stringifyJson } from '../formats/json/json.js';
-import { errorAt } from '../problems/mock-error.js';
-import type { Problem } from '../problems/problem.js';
-import { validate } from '../schema/validate.js';
-import type { SqlEngine } from '../sql/engine.js';
-import type { Session } from '../sql/session.js';
-import type { ChangeSet } from '../tables/changes/change-set.js';
-import type { Rows } from '../tables/changes/rows.js';
-import { answer } from '../transformer/answer.js';
-import type { CsvAnswer, RequestValues } from '../transformer/exchange.js';
-import { type Inspection, inspectPlan } from '../transformer/inspect.js';
-import type { RootKeys } from '../transformer/keys.js';
-import { compilePlan, type Plan } from '../transformer/plan.js';
-import { copyRequest } from '../transformer/request-copy.js';
-import { Run } from '../transformer/run.js';
-import { NO_TRACE, reportedTrace } from '../transformer/trace.js';
+import { errorAt } from '../base/errors/mock-error.js';
+import type { Problem } from '../base/errors/problem.js';
+import { type JsonObject, stringifyJson } from '../base/formats/json/json.js';
+import { validate } from '../base/schema/validate.js';
 import type { CsvEndpoint, SlowAnswer } from './data-service.js';
 import { changeSetOf } from './rows/sandbox-rows.js';
 import type { Job, Reply } from './slow-lane/messages.js';
 import type { SlowLane, Work } from './slow-lane/slow-lane.js';
+import type { SqlEngine } from './sql/engine.js';
+import type { Session } from './sql/session.js';
+import type { ChangeSet } from './store/changes/change-set.js';
+import type { Rows } from './store/changes/rows.js';
+import { answer } from './transformer/answer.js';
+import type { CsvAnswer, RequestValues } from './transformer/exchange.js';
+import { type Inspection, inspectPlan } from './transformer/inspect.js';
+import type { RootKeys } from './transformer/keys.js';
+import { compilePlan, type Plan } from './transformer/plan.js';
+import { copyRequest } from './transformer/request-copy.js';
+import { Run } from './transformer/run.js';
+import { NO_TRACE, reportedTrace } from './transformer/trace.js';
 
 /** What an endpoint reads of the folder. A reload replaces both. */
 export interface EndpointSettings {

@@ -1,13 +1,13 @@
 import path from 'node:path';
-import type { JsonObject } from '../formats/json/json.js';
-import { type Log, type Problem, SILENT_LOG } from '../problems/problem.js';
-import type { SqlEngine } from '../sql/engine.js';
-import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
-import { nameKey } from '../tables/database.js';
-import type { TableReport } from '../tables/table.js';
-import { type ProgressListener, type StagedChange, TableLoader } from '../tables/table-loader.js';
-import type { ReadyTable } from '../tables/table-store.js';
+import { type Log, type Problem, SILENT_LOG } from '../base/errors/problem.js';
+import type { JsonObject } from '../base/formats/json/json.js';
 import { type DataFolder, type Project, readDataFolder } from './data-folder.js';
+import type { TableReport } from './model/table.js';
+import type { SqlEngine } from './sql/engine.js';
+import { sqliteDialect } from './sql/sqlite/sqlite-dialect.js';
+import { nameKey } from './store/database.js';
+import { type ProgressListener, type StagedChange, TableLoader } from './store/table-loader.js';
+import type { ReadyTable } from './store/table-store.js';
 
 export interface FolderOptions {
   readonly rootDir: string;

@@ -1,20 +1,20 @@
 import path from 'node:path';
-import type { JsonObject } from '../formats/json/json.js';
-import type { Limits } from '../problems/limits.js';
-import { MockError } from '../problems/mock-error.js';
-import { SqlEngine } from '../sql/engine.js';
-import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
-import { ChangeSet } from '../tables/changes/change-set.js';
-import { openStore, type StoreOptions } from '../tables/open-store.js';
-import type { TableReport } from '../tables/table.js';
+import type { Limits } from '../base/errors/limits.js';
+import { MockError } from '../base/errors/mock-error.js';
+import type { JsonObject } from '../base/formats/json/json.js';
 import { runAdHocQuery } from './ad-hoc-query.js';
 import { readDataFolder } from './data-folder.js';
 import type { DataService } from './data-service.js';
 import { Endpoint } from './endpoint.js';
 import { type FolderOptions, FolderTables } from './folder-tables.js';
+import type { TableReport } from './model/table.js';
 import { changeSetOf, SandboxRows } from './rows/sandbox-rows.js';
 import type { Job, Reply } from './slow-lane/messages.js';
 import { SlowLane } from './slow-lane/slow-lane.js';
+import { SqlEngine } from './sql/engine.js';
+import { sqliteDialect } from './sql/sqlite/sqlite-dialect.js';
+import { ChangeSet } from './store/changes/change-set.js';
+import { openStore, type StoreOptions } from './store/open-store.js';
 
 export interface DataOptions extends FolderOptions, StoreOptions {
   readonly limits: Limits;

@@ -1,4 +1,4 @@
-import type { Folder } from '../folder/folder.js';
+import type { Folder } from '../stubs/files/folder.js';
 import type { Stub } from '../stubs/stub.js';
 import { DEFAULT_SANDBOX } from './home.js';
 import type { Sandbox } from './sandbox.js';

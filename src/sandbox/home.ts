@@ -1,5 +1,5 @@
-import type { JsonObject, JsonValue } from '../formats/json/json.js';
-import type { Eventually } from '../problems/eventually.js';
+import type { Eventually } from '../base/errors/eventually.js';
+import type { JsonObject, JsonValue } from '../base/formats/json/json.js';
 import type { ServeEvent } from '../stubs/serve-event.js';
 import type { Change, Ledger } from './ledger.js';
 

@@ -1,7 +1,7 @@
+import type { JsonValue } from '../base/formats/json/json.js';
 import type { DataService } from '../data/data-service.js';
-import type { JsonValue } from '../formats/json/json.js';
-import type { RowChange, Rows } from '../tables/changes/rows.js';
-import { sameState } from '../tables/changes/table-changes.js';
+import type { RowChange, Rows } from '../data/store/changes/rows.js';
+import { sameState } from '../data/store/changes/table-changes.js';
 
 export interface RecordChange {
   readonly kind: string;

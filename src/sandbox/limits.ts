@@ -1,5 +1,5 @@
-import { MockError } from '../problems/mock-error.js';
-import { DEFAULTS, type Settings } from '../settings/options.js';
+import { MockError } from '../base/errors/mock-error.js';
+import { DEFAULTS, type Settings } from '../base/settings/options.js';
 import type { History } from './home.js';
 
 export const MOST_RECORDED = 100_000;

@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { MockError } from '../problems/mock-error.js';
+import { MockError } from '../base/errors/mock-error.js';
 import { percentDecode } from '../stubs/url-encoding.js';
 import { DEFAULT_SANDBOX } from './home.js';
 

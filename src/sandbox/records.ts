@@ -1,4 +1,4 @@
-import type { JsonValue } from '../formats/json/json.js';
+import type { JsonValue } from '../base/formats/json/json.js';
 import type { Ledger } from './ledger.js';
 
 /**

@@ -1,10 +1,10 @@
-import type { FileStubs } from '../folder/file-stubs.js';
-import type { Folder } from '../folder/folder.js';
-import { errorAt } from '../problems/mock-error.js';
+import { errorAt } from '../base/errors/mock-error.js';
+import type { FileStubs } from '../stubs/files/file-stubs.js';
+import type { Folder } from '../stubs/files/folder.js';
 import type { StubMapping } from '../stubs/mapping.js';
+import { StubIndex } from '../stubs/matching/stub-index.js';
 import type { MockRequest } from '../stubs/mock-request.js';
 import { byRank, type RankedStub, type Stub } from '../stubs/stub.js';
-import { StubIndex } from '../stubs/stub-index.js';
 import type { Ledger } from './ledger.js';
 import { Records } from './records.js';
 import { type ScenarioMembers, Scenarios } from './scenarios.js';

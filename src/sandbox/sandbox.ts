@@ -1,9 +1,9 @@
-import type { Folder } from '../folder/folder.js';
-import type { JsonObject } from '../formats/json/json.js';
-import type { Eventually } from '../problems/eventually.js';
+import type { Eventually } from '../base/errors/eventually.js';
+import type { JsonObject } from '../base/formats/json/json.js';
+import type { Rows } from '../data/store/changes/rows.js';
+import type { Folder } from '../stubs/files/folder.js';
 import type { DelayDistribution } from '../stubs/mapping.js';
 import type { ServeEvent } from '../stubs/serve-event.js';
-import type { Rows } from '../tables/changes/rows.js';
 import type { Logbook, NoteKind, Place } from './home.js';
 import { type Change, type Effect, inverse, isRowChange, type Ledger } from './ledger.js';
 import { Records } from './records.js';

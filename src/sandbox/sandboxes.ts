@@ -1,10 +1,10 @@
 import { EventEmitter } from 'node:events';
-import type { Folder } from '../folder/folder.js';
-import type { JsonValue } from '../formats/json/json.js';
-import type { Eventually } from '../problems/eventually.js';
-import { MockError } from '../problems/mock-error.js';
-import { suggestion } from '../problems/nearest.js';
-import type { Settings } from '../settings/options.js';
+import type { Eventually } from '../base/errors/eventually.js';
+import { MockError } from '../base/errors/mock-error.js';
+import { suggestion } from '../base/errors/nearest.js';
+import type { JsonValue } from '../base/formats/json/json.js';
+import type { Settings } from '../base/settings/options.js';
+import type { Folder } from '../stubs/files/folder.js';
 import { DEFAULT_SANDBOX, type Home, type HomeListener, type SandboxSummary } from './home.js';
 import { isRowChange, Ledger } from './ledger.js';
 import { checkedName } from './naming.js';

@@ -1,5 +1,5 @@
-import { MockError } from '../problems/mock-error.js';
-import { suggestion } from '../problems/nearest.js';
+import { MockError } from '../base/errors/mock-error.js';
+import { suggestion } from '../base/errors/nearest.js';
 import type { StubMapping } from '../stubs/mapping.js';
 import type { ScenarioStates } from '../stubs/stub.js';
 import type { Records } from './records.js';

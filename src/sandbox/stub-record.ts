@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { Folder } from '../folder/folder.js';
-import { type JsonObject, stringifyJson } from '../formats/json/json.js';
+import { type JsonObject, stringifyJson } from '../base/formats/json/json.js';
+import type { Folder } from '../stubs/files/folder.js';
 import { type RankedStub, rank, type Stub } from '../stubs/stub.js';
 
 /** What the admin API did in one sandbox to the stub with one id. */

@@ -1,7 +1,7 @@
-import type { BodyFiles } from '../folder/body-files.js';
-import { messageOf } from '../problems/mock-error.js';
-import { distinctProblems, type Problem } from '../problems/problem.js';
-import { type MockOptions, resolveSettings } from '../settings/options.js';
+import { messageOf } from '../base/errors/mock-error.js';
+import { distinctProblems, type Problem } from '../base/errors/problem.js';
+import { type MockOptions, resolveSettings } from '../base/settings/options.js';
+import type { BodyFiles } from '../stubs/files/body-files.js';
 import type { Stub } from '../stubs/stub.js';
 import { openFolder } from './open-folder.js';
 

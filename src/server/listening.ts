@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { AdminHost } from '../admin/admin-api.js';
-import { loadCertificate } from '../http/certificate.js';
-import { type Listener, listen } from '../http/listen.js';
-import { isLoopback } from '../http/loopback.js';
-import { MockError } from '../problems/mock-error.js';
-import { resolveSettings, type ServerOptions, type Settings } from '../settings/options.js';
+import { MockError } from '../base/errors/mock-error.js';
+import { loadCertificate } from '../base/http/certificate.js';
+import { type Listener, listen } from '../base/http/listen.js';
+import { isLoopback } from '../base/http/loopback.js';
+import { resolveSettings, type ServerOptions, type Settings } from '../base/settings/options.js';
 import { urlHost } from './addressing.js';
+import type { AdminHost } from './admin/admin-api.js';
 import type { ProgressListener } from './open-folder.js';
 import { openService, type Service } from './service.js';
 

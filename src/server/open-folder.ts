@@ -1,18 +1,18 @@
 import { Capabilities, type CapabilityDefinition } from '../answering/capabilities.js';
 import { builtInStubs, stubCompiler } from '../answering/compile-stub.js';
+import { HttpClient } from '../answering/outgoing/http-client.js';
+import type { Problem } from '../base/errors/problem.js';
+import type { Settings } from '../base/settings/options.js';
 import { type DataOptions, openData } from '../data/open-data.js';
-import { BodyFiles } from '../folder/body-files.js';
-import { Folder } from '../folder/folder.js';
-import { checkProfile } from '../folder/profiles.js';
-import { MESSAGES } from '../messages/capability.js';
-import { CONTRACT } from '../openapi/capability.js';
-import { HttpClient } from '../outgoing/http-client.js';
-import type { Problem } from '../problems/problem.js';
+import { MESSAGES } from '../protocols/messages/capability.js';
+import { CONTRACT } from '../protocols/openapi/capability.js';
+import { SIGN_IN } from '../protocols/sign-in/capability.js';
 import { DEFAULT_SANDBOX, type Home, type HomeListener } from '../sandbox/home.js';
 import { MemoryHome } from '../sandbox/memory/memory-home.js';
 import { Sandboxes } from '../sandbox/sandboxes.js';
-import type { Settings } from '../settings/options.js';
-import { SIGN_IN } from '../sign-in/capability.js';
+import { BodyFiles } from '../stubs/files/body-files.js';
+import { Folder } from '../stubs/files/folder.js';
+import { checkProfile } from '../stubs/files/profiles.js';
 
 export type ProgressListener = DataOptions['onProgress'];
 

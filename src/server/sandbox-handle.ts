@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { stringifyJson } from '../formats/json/json.js';
-import { parseJson } from '../formats/json/parse-json.js';
-import { type Send, sender } from '../messages/send.js';
-import { MockError } from '../problems/mock-error.js';
+import { MockError } from '../base/errors/mock-error.js';
+import { stringifyJson } from '../base/formats/json/json.js';
+import { parseJson } from '../base/formats/json/parse-json.js';
+import { type Send, sender } from '../protocols/messages/send.js';
+import { requireSignIn } from '../protocols/sign-in/capability.js';
 import { resetSandbox } from '../sandbox/edit-stubs.js';
 import { DEFAULT_SANDBOX } from '../sandbox/home.js';
 import { checkedName, SANDBOX_PATH } from '../sandbox/naming.js';
-import { requireSignIn } from '../sign-in/capability.js';
 import type { RunningServer } from './listening.js';
 
 /** A table's row, by column. */

@@ -1,4 +1,4 @@
-import type { Send } from '../messages/send.js';
+import type { Send } from '../protocols/messages/send.js';
 import { DEFAULT_SANDBOX } from '../sandbox/home.js';
 import type { RunningServer } from './listening.js';
 import { type MockSandbox, sandboxHandle, type TokenOptions } from './sandbox-handle.js';

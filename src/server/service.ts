@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type AdminHost, openAdminApi } from '../admin/admin-api.js';
+import { Recorder } from '../answering/outgoing/recorder.js';
 import { StubTraffic } from '../answering/stub-traffic.js';
-import { Recorder } from '../outgoing/recorder.js';
-import { messageOf } from '../problems/mock-error.js';
-import type { Settings } from '../settings/options.js';
+import { messageOf } from '../base/errors/mock-error.js';
+import type { Settings } from '../base/settings/options.js';
 import { addressing } from './addressing.js';
+import { type AdminHost, openAdminApi } from './admin/admin-api.js';
 import { type OpenFolder, openFolder, type ProgressListener } from './open-folder.js';
 
 /** A mock folder that answers requests, whoever owns the port. */
@@ -20,7 +20,7 @@ const WATCH_AFTER_MS = 100;
 function watch(settings: Settings, { folder }: OpenFolder): () => Promise<void> {
   let watching: Promise<{ close(): Promise<void> } | undefined> | undefined;
   const timer = setTimeout(() => {
-    watching = import('../folder/watcher.js')
+    watching = import('../stubs/files/watcher.js')
       .then(({ Watcher }) => new Watcher(settings, folder))
       .catch((error: unknown) => {
         settings.log.problem({ severity: 'error', message: `Edits will go unnoticed: ${messageOf(error)}` });
@@ -41,7 +41,7 @@ export async function openService(
   const users =
     settings.users === undefined
       ? undefined
-      : await (await import('../admin/access/users-file.js')).UsersFile.open(settings.users, settings);
+      : await (await import('./admin/access/users-file.js')).UsersFile.open(settings.users, settings);
   const opened = await openFolder(settings, onProgress);
   const { folder, sandboxes, capabilities } = opened;
   folder.data.startServing();

@@ -1,5 +1,5 @@
-import { groupHeaders, oneOrMany, withoutHeaders } from '../http/header-list.js';
-import { bodyBytes } from '../http/reply.js';
+import { groupHeaders, oneOrMany, withoutHeaders } from '../base/http/header-list.js';
+import { bodyBytes } from '../base/http/reply.js';
 import { decodeBody, MockRequest, type ReceivedRequest, requestId } from './mock-request.js';
 import type { ServeEvent } from './serve-event.js';
 import type { Fields } from './url-encoding.js';

@@ -1,4 +1,4 @@
-import type { JsonObject, JsonValue } from '../formats/json/json.js';
+import type { JsonObject, JsonValue } from '../base/formats/json/json.js';
 
 /** WireMock's stub format, as the schema admits it. */
 export interface StubMapping {

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { TextDecoder } from 'node:util';
-import type { JsonObject } from '../formats/json/json.js';
-import { type HeaderList, headerValue, headerValues } from '../http/header-list.js';
-import { headerParameter, type Part, parseMultipart } from './multipart.js';
+import type { JsonObject } from '../base/formats/json/json.js';
+import { type HeaderList, headerValue, headerValues } from '../base/http/header-list.js';
+import { headerParameter, type Part, parseMultipart } from './matching/multipart.js';
 import { type Fields, NO_FIELDS, parseCookies, parseFields } from './url-encoding.js';
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);

@@ -1,5 +1,5 @@
-import { jsonReply, type Reply } from '../http/reply.js';
-import type { Trace } from '../transformer/exchange.js';
+import { jsonReply, type Reply } from '../base/http/reply.js';
+import type { Trace } from '../data/transformer/exchange.js';
 import type { StubMapping } from './mapping.js';
 
 /** What a stub made of a request. With no reply, it leaves the request to the next stub. */

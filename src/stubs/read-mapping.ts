@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { METHODS } from 'node:http';
-import { ExactNumber, isJsonObject, type JsonObject, type JsonValue } from '../formats/json/json.js';
-import { nearest } from '../problems/nearest.js';
-import type { Problem } from '../problems/problem.js';
-import { validate } from '../schema/validate.js';
+import { nearest } from '../base/errors/nearest.js';
+import type { Problem } from '../base/errors/problem.js';
+import { ExactNumber, isJsonObject, type JsonObject, type JsonValue } from '../base/formats/json/json.js';
+import { validate } from '../base/schema/validate.js';
 import { CSV_TRANSFORMERS, type StubMapping, TEMPLATE_TRANSFORMER, URL_KEYS } from './mapping.js';
 
 export const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;

@@ -1,10 +1,10 @@
-import { type JsonObject, stringifyJson } from '../formats/json/json.js';
-import { headerPairs } from '../http/header-list.js';
-import type { TemplateRequest } from '../templating/template.js';
-import type { QueryField, RequestValues } from '../transformer/exchange.js';
+import { type JsonObject, stringifyJson } from '../base/formats/json/json.js';
+import { headerPairs } from '../base/http/header-list.js';
+import type { QueryField, RequestValues } from '../data/transformer/exchange.js';
 import type { StubMapping } from './mapping.js';
+import type { PathTemplate } from './matching/path-template.js';
 import { type MockRequest, requestId } from './mock-request.js';
-import type { PathTemplate } from './path-template.js';
+import type { TemplateRequest } from './templating/template.js';
 import { percentDecode } from './url-encoding.js';
 
 const IN_URL = /([\w%][\w.%-]*)=/g;

@@ -1,5 +1,5 @@
-import type { Reply } from '../http/reply.js';
-import type { Trace } from '../transformer/exchange.js';
+import type { Reply } from '../base/http/reply.js';
+import type { Trace } from '../data/transformer/exchange.js';
 import type { StubMapping } from './mapping.js';
 import type { ReceivedRequest } from './mock-request.js';
 

@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
-import type { JsonObject } from '../formats/json/json.js';
-import { byteCount } from '../formats/text/byte-count.js';
-import { groupHeaders, headerValue, oneOrMany, withoutHeaders } from '../http/header-list.js';
-import { bodyBytes, type Reply } from '../http/reply.js';
-import { unpacked } from '../http/unpack.js';
+import type { JsonObject } from '../base/formats/json/json.js';
+import { byteCount } from '../base/formats/text/byte-count.js';
+import { groupHeaders, headerValue, oneOrMany, withoutHeaders } from '../base/http/header-list.js';
+import { bodyBytes, type Reply } from '../base/http/reply.js';
+import { unpacked } from '../base/http/unpack.js';
 import { MockRequest } from './mock-request.js';
 import type { ServeEvent } from './serve-event.js';
 

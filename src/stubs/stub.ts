@@ -1,11 +1,11 @@
+import type { Problem } from '../base/errors/problem.js';
+import type { JsonObject } from '../base/formats/json/json.js';
 import type { CsvEndpoint } from '../data/data-service.js';
-import type { JsonObject } from '../formats/json/json.js';
-import type { Problem } from '../problems/problem.js';
-import type { Rows } from '../tables/changes/rows.js';
+import type { Rows } from '../data/store/changes/rows.js';
 import type { StubMapping } from './mapping.js';
+import type { RequestPattern } from './matching/request-pattern.js';
 import type { MockRequest } from './mock-request.js';
 import type { Later, Outcome } from './outcome.js';
-import type { RequestPattern } from './request-pattern.js';
 
 /** It runs in a sandbox's step, so it changes nothing but `rows`, and leaves all waiting for later. It may throw. */
 export type Responder = (request: MockRequest, rows: Rows) => Outcome | Later;

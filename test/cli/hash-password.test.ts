@@ -1,6 +1,6 @@
 import { pbkdf2Sync } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { basic, serveTeam } from '../admin/access/team.js';
+import { basic, serveTeam } from '../server/admin/access/team.js';
 import { launch } from './launch.js';
 
 const PASSWORD = ' påss: 1 ';

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
+import { ExactNumber } from '../../src/base/formats/json/json.js';
 import { csvText } from '../../src/console/tables/csv-text.js';
-import { ExactNumber } from '../../src/formats/json/json.js';
 
 const readBack = (cells) => parse(csvText({ columns: cells.map(() => 'c'), rows: [cells] }), { bom: true })[1];
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { indexesOf } from '../../src/tables/indexes.js';
+import { indexesOf } from '../../src/data/store/indexes.js';
 import { openFolder } from '../support/data.js';
 import { writeFiles } from '../support/folder.js';
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { SCRIPT } from '../hsqldb/shop.js';
 import { openFolder, requestValues } from '../support/data.js';
 import { writeFiles } from '../support/folder.js';
+import { SCRIPT } from './sql/hsqldb/shop.js';
 
 const FILES = { 'db/counter.csv': 'id,n\n1,0\n2,0', 'db/other.csv': 'id\n1' };
 const RAISE = { query: 'UPDATE counter SET n = n + 1 WHERE id = 1 RETURNING n', resultType: 'value' };

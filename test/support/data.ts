@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
+import { DEFAULT_LIMITS } from '../../src/base/errors/limits.js';
 import { openData } from '../../src/data/open-data.js';
-import { DEFAULT_LIMITS } from '../../src/problems/limits.js';
 import { makeFolder } from './folder.js';
 
 export const PEOPLE = [

@@ -1,10 +1,10 @@
-import type { BodyFiles } from '../../folder/body-files.js';
-import { definedHeaders } from '../../http/header-list.js';
-import { makeReply, type Reply } from '../../http/reply.js';
+import { definedHeaders } from '../../base/http/header-list.js';
+import { makeReply, type Reply } from '../../base/http/reply.js';
+import type { BodyFiles } from '../../stubs/files/body-files.js';
 import type { StubMapping } from '../../stubs/mapping.js';
 import type { Outcome } from '../../stubs/outcome.js';
 import type { Responder } from '../../stubs/stub.js';
-import type { TemplateModel } from '../../templating/template.js';
+import type { TemplateModel } from '../../stubs/templating/template.js';
 import { headReply, type ModelMaker, responseBody, responseHeaders, safeStatusMessage } from './response-parts.js';
 import type { StubTemplates } from './stub-templates.js';
 

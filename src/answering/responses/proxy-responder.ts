@@ -1,16 +1,16 @@
-import { type HeaderList, headerValue, replaceHeaders, withoutHeaders } from '../../http/header-list.js';
-import { bodyAsSent } from '../../http/read-body.js';
-import { makeReply, type Reply } from '../../http/reply.js';
-import { isWebSocketRequest } from '../../http/upgrade.js';
-import type { HttpClient } from '../../outgoing/http-client.js';
-import { endToEnd, httpUrl, type OutgoingRequest } from '../../outgoing/outgoing-request.js';
-import { passedHeaders, passedReply, tunnelReply } from '../../outgoing/passed-reply.js';
-import { errorAt } from '../../problems/mock-error.js';
-import type { Settings } from '../../settings/options.js';
+import { errorAt } from '../../base/errors/mock-error.js';
+import { type HeaderList, headerValue, replaceHeaders, withoutHeaders } from '../../base/http/header-list.js';
+import { bodyAsSent } from '../../base/http/read-body.js';
+import { makeReply, type Reply } from '../../base/http/reply.js';
+import { isWebSocketRequest } from '../../base/http/upgrade.js';
+import type { Settings } from '../../base/settings/options.js';
 import type { ResponseDefinition } from '../../stubs/mapping.js';
+import { at } from '../../stubs/matching/value-matchers/operator.js';
 import { type Later, later, type Outcome } from '../../stubs/outcome.js';
 import type { Responder } from '../../stubs/stub.js';
-import { at } from '../../stubs/value-matchers/operator.js';
+import type { HttpClient } from '../outgoing/http-client.js';
+import { endToEnd, httpUrl, type OutgoingRequest } from '../outgoing/outgoing-request.js';
+import { passedHeaders, passedReply, tunnelReply } from '../outgoing/passed-reply.js';
 import { type ModelMaker, safeStatusMessage } from './response-parts.js';
 import type { StubTemplates } from './stub-templates.js';
 

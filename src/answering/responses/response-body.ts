@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import type { BodyFiles } from '../../folder/body-files.js';
+import type { BodyFiles } from '../../stubs/files/body-files.js';
 import type { ResponseDefinition } from '../../stubs/mapping.js';
-import { at } from '../../stubs/value-matchers/operator.js';
+import { at } from '../../stubs/matching/value-matchers/operator.js';
 import { type Render, StubTemplates } from './stub-templates.js';
 
 type InlineBody = Pick<ResponseDefinition, 'body' | 'jsonBody' | 'base64Body'>;

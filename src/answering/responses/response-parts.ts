@@ -1,9 +1,9 @@
-import type { BodyFiles } from '../../folder/body-files.js';
-import { type HeaderList, headerValue, safeHeaderValue, withoutHeaders } from '../../http/header-list.js';
-import { makeReply, type Reply } from '../../http/reply.js';
+import { type HeaderList, headerValue, safeHeaderValue, withoutHeaders } from '../../base/http/header-list.js';
+import { makeReply, type Reply } from '../../base/http/reply.js';
+import type { BodyFiles } from '../../stubs/files/body-files.js';
 import type { StubMapping } from '../../stubs/mapping.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
-import type { TemplateModel } from '../../templating/template.js';
+import type { TemplateModel } from '../../stubs/templating/template.js';
 import { fileBody, inlineBody } from './response-body.js';
 import type { Render, StubTemplates } from './stub-templates.js';
 

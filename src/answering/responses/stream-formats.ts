@@ -1,4 +1,4 @@
-import { type Escaping, escapingFor } from '../../templating/escaping.js';
+import { type Escaping, escapingFor } from '../../stubs/templating/escaping.js';
 
 export interface EventFields {
   /** Bytes travel as base64. */

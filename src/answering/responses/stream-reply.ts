@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
-import { type HeaderList, headerValue } from '../../http/header-list.js';
+import { type HeaderList, headerValue } from '../../base/http/header-list.js';
+import type { StreamedRows, StreamRow } from '../../data/transformer/exchange.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
-import type { StreamedRows, StreamRow } from '../../transformer/exchange.js';
 import { EVENT_STREAM, eventText, fieldValue, jsonLine } from './stream-formats.js';
 import { Playback, type Timed } from './stream-playback.js';
 import type { Slot } from './stream-slots.js';

@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
-import { MockError } from '../../problems/mock-error.js';
-import type { Settings } from '../../settings/options.js';
+import { MockError } from '../../base/errors/mock-error.js';
+import type { Settings } from '../../base/settings/options.js';
 
 /** Room for one channel or stream under `--max-channels`. */
 export interface Slot {

@@ -1,9 +1,9 @@
-import { isJsonObject, type JsonValue, stringifyJson } from '../../formats/json/json.js';
+import { isJsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
 
-import { definedHeaders, safeHeaderValue } from '../../http/header-list.js';
+import { definedHeaders, safeHeaderValue } from '../../base/http/header-list.js';
 import type { HeaderDefinitions } from '../../stubs/mapping.js';
-import { at } from '../../stubs/value-matchers/operator.js';
-import { compileTemplate, type Escaping, type TemplateModel } from '../../templating/template.js';
+import { at } from '../../stubs/matching/value-matchers/operator.js';
+import { compileTemplate, type Escaping, type TemplateModel } from '../../stubs/templating/template.js';
 
 export type Render<Output = string> = (model: TemplateModel, escaping?: Escaping) => Output;
 

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { isNumber } from '../../formats/decimal/decimal.js';
-import { type JsonValue, stringifyJson } from '../../formats/json/json.js';
+import { isNumber } from '../../base/formats/decimal/decimal.js';
+import { type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
 import type { QueryResult } from '../admin-types.js';
 import { digits } from '../wording.js';
 

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { isJsonObject } from '../../formats/json/json.js';
+import { isJsonObject } from '../../base/formats/json/json.js';
 import type { Answer, Message, Stub } from '../admin-types.js';
 import { indentedJson, tryJson } from '../exact-json.js';
 import { link } from '../route.js';

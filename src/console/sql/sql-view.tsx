@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { isNumber } from '../../formats/decimal/decimal.js';
-import { quoteName } from '../../tables/table.js';
+import { isNumber } from '../../base/formats/decimal/decimal.js';
+import { quoteName } from '../../data/model/table.js';
 import { runSql } from '../admin-api.js';
 import type { QueryResult, TableReport } from '../admin-types.js';
 import { Form, TextArea } from '../parts/form.js';

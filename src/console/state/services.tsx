@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { ServiceList, ServiceSummary } from '../../services/service-list.js';
+import type { ServiceList, ServiceSummary } from '../../server/services/service-list.js';
 import { consoleAt } from '../address.js';
 import { getting } from '../admin-api.js';
 import { Switch } from '../parts/form.js';

@@ -1,4 +1,4 @@
-import { isJsonObject, type JsonObject, type JsonValue, ownValue, setOwn } from '../../formats/json/json.js';
+import { isJsonObject, type JsonObject, type JsonValue, ownValue, setOwn } from '../../base/formats/json/json.js';
 import type { Patterns, RequestPattern } from '../admin-types.js';
 import { indentedJson } from '../exact-json.js';
 

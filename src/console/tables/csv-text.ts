@@ -1,4 +1,4 @@
-import { type JsonValue, stringifyJson } from '../../formats/json/json.js';
+import { type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
 import type { QueryResult } from '../admin-types.js';
 
 /** Some spreadsheets pass over leading space, and some take the full-width signs for the plain ones. */

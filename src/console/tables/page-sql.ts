@@ -1,4 +1,4 @@
-import { type ColumnType, quoteName, quoteText, type TableReport } from '../../tables/table.js';
+import { type ColumnType, quoteName, quoteText, type TableReport } from '../../data/model/table.js';
 import type { Overview } from '../admin-types.js';
 
 export interface Sort {

@@ -1,4 +1,4 @@
-import type { JsonValue } from '../../formats/json/json.js';
+import type { JsonValue } from '../../base/formats/json/json.js';
 import type { QueryResult, TableReport } from '../admin-types.js';
 import { momentsOf } from './page-sql.js';
 

@@ -1,4 +1,4 @@
-import { ExactNumber, type JsonObject, type JsonValue, stringifyJson } from '../../formats/json/json.js';
+import { ExactNumber, type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
 import type { TableReport } from '../admin-types.js';
 import { tryJson } from '../exact-json.js';
 import type { PageRow } from './page.js';

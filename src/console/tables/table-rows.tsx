@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { stringifyJson } from '../../formats/json/json.js';
+import { stringifyJson } from '../../base/formats/json/json.js';
 import { useRole } from '../access/session.js';
 import { runSql } from '../admin-api.js';
 import type { Overview, TableReport } from '../admin-types.js';

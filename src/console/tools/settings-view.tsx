@@ -1,6 +1,6 @@
 import { Fragment, type VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { isJsonObject, type JsonObject, type JsonValue } from '../../formats/json/json.js';
+import { isJsonObject, type JsonObject, type JsonValue } from '../../base/formats/json/json.js';
 import { useRole } from '../access/session.js';
 import { admin, getting } from '../admin-api.js';
 import { indentedJson, tryJson } from '../exact-json.js';

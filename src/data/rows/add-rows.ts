@@ -1,10 +1,10 @@
-import type { Statement } from '../../sql/compile.js';
-import { shapeOf } from '../../sql/datum.js';
-import type { SqlEngine } from '../../sql/engine.js';
-import { Session } from '../../sql/session.js';
-import type { ChangeSet } from '../../tables/changes/change-set.js';
-import type { NewRows } from '../../tables/changes/rows.js';
-import { quoteName } from '../../tables/table.js';
+import { quoteName } from '../model/table.js';
+import type { Statement } from '../sql/compile.js';
+import { shapeOf } from '../sql/datum.js';
+import type { SqlEngine } from '../sql/engine.js';
+import { Session } from '../sql/session.js';
+import type { ChangeSet } from '../store/changes/change-set.js';
+import type { NewRows } from '../store/changes/rows.js';
 import { refuseRounding } from './exact-numbers.js';
 import { readNewRows } from './new-rows.js';
 import { rowJson } from './row-json.js';

@@ -1,9 +1,9 @@
-import type { SqlEngine } from '../../sql/engine.js';
-import type { ChangeSet } from '../../tables/changes/change-set.js';
-import type { SwitchedTable } from '../../tables/changes/switched-table.js';
-import { sameCell, type TableChanges } from '../../tables/changes/table-changes.js';
-import { nameKey } from '../../tables/database.js';
-import { type Cell, quoteName, type Table } from '../../tables/table.js';
+import { type Cell, quoteName, type Table } from '../model/table.js';
+import type { SqlEngine } from '../sql/engine.js';
+import type { ChangeSet } from '../store/changes/change-set.js';
+import type { SwitchedTable } from '../store/changes/switched-table.js';
+import { sameCell, type TableChanges } from '../store/changes/table-changes.js';
+import { nameKey } from '../store/database.js';
 import { rowJson } from './row-json.js';
 
 type Cells = readonly Cell[];

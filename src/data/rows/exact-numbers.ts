@@ -1,8 +1,8 @@
-import { compareNumbers, parseDecimal } from '../../formats/decimal/decimal.js';
-import { ExactNumber } from '../../formats/json/json.js';
-import { MockError } from '../../problems/mock-error.js';
-import type { Datum, ResultColumn } from '../../sql/dialect.js';
-import type { Cell, Column } from '../../tables/table.js';
+import { MockError } from '../../base/errors/mock-error.js';
+import { compareNumbers, parseDecimal } from '../../base/formats/decimal/decimal.js';
+import { ExactNumber } from '../../base/formats/json/json.js';
+import type { Cell, Column } from '../model/table.js';
+import type { Datum, ResultColumn } from '../sql/dialect.js';
 
 /** SQL rounds a number to what its column can hold. Someone who has typed it in must hear of that. */
 export function refuseRounding(

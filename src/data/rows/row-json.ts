@@ -1,5 +1,5 @@
-import type { ResultColumn } from '../../sql/dialect.js';
-import type { Cell } from '../../tables/table.js';
+import type { Cell } from '../model/table.js';
+import type { ResultColumn } from '../sql/dialect.js';
 
 /** An object with every column, also those that are null. */
 export function rowJson(columns: readonly ResultColumn[], cells: readonly Cell[]): string {

@@ -1,9 +1,9 @@
-import { MockError, messageOf } from '../../problems/mock-error.js';
-import { suggestion } from '../../problems/nearest.js';
-import type { Datum } from '../../sql/dialect.js';
-import type { TableDatabase } from '../../tables/database.js';
-import type { Column } from '../../tables/table.js';
-import { columnsOf, type TableColumns } from '../../transformer/table-columns.js';
+import { MockError, messageOf } from '../../base/errors/mock-error.js';
+import { suggestion } from '../../base/errors/nearest.js';
+import type { Column } from '../model/table.js';
+import type { Datum } from '../sql/dialect.js';
+import type { TableDatabase } from '../store/database.js';
+import { columnsOf, type TableColumns } from '../transformer/table-columns.js';
 
 export type GivenCells = readonly (readonly [Column, Datum])[];
 

@@ -1,8 +1,8 @@
-import type { JsonObject } from '../../formats/json/json.js';
-import type { Dialect } from '../../sql/dialect.js';
-import type { SqlEngine } from '../../sql/engine.js';
-import { ChangeSet } from '../../tables/changes/change-set.js';
-import type { NewRows, Rows, RowsListener } from '../../tables/changes/rows.js';
+import type { JsonObject } from '../../base/formats/json/json.js';
+import type { Dialect } from '../sql/dialect.js';
+import type { SqlEngine } from '../sql/engine.js';
+import { ChangeSet } from '../store/changes/change-set.js';
+import type { NewRows, Rows, RowsListener } from '../store/changes/rows.js';
 import { addRows } from './add-rows.js';
 import { changesJson } from './changes-json.js';
 import { deleteRow, type RowAddress, updateRow } from './edit-row.js';

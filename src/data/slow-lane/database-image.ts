@@ -2,8 +2,8 @@ import fs from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { SqlEngine } from '../../sql/engine.js';
-import { bytesOf, copyInSteps } from '../../tables/copy-in-steps.js';
+import type { SqlEngine } from '../sql/engine.js';
+import { bytesOf, copyInSteps } from '../store/copy-in-steps.js';
 
 /** Copying this much takes some 20 ms. */
 const MOST_BYTES_AT_ONCE = 32 * 1024 * 1024;

@@ -1,11 +1,11 @@
-import type { Limits } from '../../problems/limits.js';
-import type { WriteCounters } from '../../tables/changes/change-set.js';
-import type { WrittenRow } from '../../tables/changes/file-rows.js';
-import type { RowUpdate } from '../../tables/changes/rows.js';
-import type { TableState } from '../../tables/database.js';
-import type { CsvAnswer, TraceReport } from '../../transformer/exchange.js';
-import type { RequestCopy } from '../../transformer/request-copy.js';
+import type { Limits } from '../../base/errors/limits.js';
 import type { Project } from '../data-folder.js';
+import type { WriteCounters } from '../store/changes/change-set.js';
+import type { WrittenRow } from '../store/changes/file-rows.js';
+import type { RowUpdate } from '../store/changes/rows.js';
+import type { TableState } from '../store/database.js';
+import type { CsvAnswer, TraceReport } from '../transformer/exchange.js';
+import type { RequestCopy } from '../transformer/request-copy.js';
 
 /** Rows cross in messages of this many, so that neither side stops for long to read or write one. */
 export const ROWS_PER_MESSAGE = 1_000;

@@ -1,8 +1,8 @@
-import type { ChangeSet } from '../../tables/changes/change-set.js';
-import { Follower } from '../../tables/changes/follower.js';
-import type { RowUpdate } from '../../tables/changes/rows.js';
-import type { Switchboard } from '../../tables/changes/switchboard.js';
-import type { SwitchedTable } from '../../tables/changes/switched-table.js';
+import type { ChangeSet } from '../store/changes/change-set.js';
+import { Follower } from '../store/changes/follower.js';
+import type { RowUpdate } from '../store/changes/rows.js';
+import type { Switchboard } from '../store/changes/switchboard.js';
+import type { SwitchedTable } from '../store/changes/switched-table.js';
 
 /** Knows which rows a runner's copy of the database holds, so that it is sent only those that differ. */
 export class Mirror {

@@ -2,19 +2,19 @@ import { on } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { performance } from 'node:perf_hooks';
-import { parseJson } from '../../formats/json/parse-json.js';
-import { messageOf } from '../../problems/mock-error.js';
-import { SqlEngine } from '../../sql/engine.js';
-import type { Session } from '../../sql/session.js';
-import { sqliteDialect } from '../../sql/sqlite/sqlite-dialect.js';
-import { ChangeSet } from '../../tables/changes/change-set.js';
-import { TableDatabase } from '../../tables/database.js';
-import { answer } from '../../transformer/answer.js';
-import type { RootKeys } from '../../transformer/keys.js';
-import { compilePlan, type Plan } from '../../transformer/plan.js';
-import { requestFromCopy } from '../../transformer/request-copy.js';
-import { Run } from '../../transformer/run.js';
+import { messageOf } from '../../base/errors/mock-error.js';
+import { parseJson } from '../../base/formats/json/parse-json.js';
 import { runAdHocQuery } from '../ad-hoc-query.js';
+import { SqlEngine } from '../sql/engine.js';
+import type { Session } from '../sql/session.js';
+import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
+import { ChangeSet } from '../store/changes/change-set.js';
+import { TableDatabase } from '../store/database.js';
+import { answer } from '../transformer/answer.js';
+import type { RootKeys } from '../transformer/keys.js';
+import { compilePlan, type Plan } from '../transformer/plan.js';
+import { requestFromCopy } from '../transformer/request-copy.js';
+import { Run } from '../transformer/run.js';
 import { type FromRunner, type Job, type Reply, ROWS_PER_MESSAGE, type Snapshot, type ToRunner } from './messages.js';
 import { RunnerSession } from './runner-session.js';
 import { Watchdog } from './watchdog.js';
@@ -34,7 +34,7 @@ async function openCopy({ image, tables, project, limits }: Snapshot): Promise<S
   // An open file needs no name, except on Windows. There the server removes it after this process.
   if (typeof image === 'string') fs.rm(path.dirname(image), { recursive: true }, () => {});
   if (!project) return new SqlEngine(database, sqliteDialect(database.sqlite), limits);
-  const { openHsqldbProject } = await import('../../hsqldb/project.js');
+  const { openHsqldbProject } = await import('../sql/hsqldb/project.js');
   return new SqlEngine(database, openHsqldbProject(project.script, project.place).dialect, limits);
 }
 

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { messageOf } from '../../problems/mock-error.js';
-import type { SqlEngine } from '../../sql/engine.js';
-import type { ChangeSet } from '../../tables/changes/change-set.js';
+import { messageOf } from '../../base/errors/mock-error.js';
 import type { Project } from '../data-folder.js';
+import type { SqlEngine } from '../sql/engine.js';
+import type { ChangeSet } from '../store/changes/change-set.js';
 import type { Job } from './messages.js';
 import { failedJob, type JobResult, Runner } from './runner.js';
 

@@ -1,9 +1,9 @@
-import type { Statement } from '../../sql/compile.js';
-import type { SqlEngine } from '../../sql/engine.js';
-import { type Row, Session } from '../../sql/session.js';
-import type { ChangeSet } from '../../tables/changes/change-set.js';
-import type { Written } from '../../tables/changes/draft.js';
-import type { Cell } from '../../tables/table.js';
+import type { Cell } from '../model/table.js';
+import type { Statement } from '../sql/compile.js';
+import type { SqlEngine } from '../sql/engine.js';
+import { type Row, Session } from '../sql/session.js';
+import type { ChangeSet } from '../store/changes/change-set.js';
+import type { Written } from '../store/changes/draft.js';
 import type { Watchdog } from './watchdog.js';
 
 /** How long past the time limit a request may go on. One that stops by itself names its place in the mapping. */

@@ -1,10 +1,10 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { messageOf } from '../../problems/mock-error.js';
-import { timeoutError } from '../../sql/clock.js';
-import type { SqlEngine } from '../../sql/engine.js';
-import type { ChangeSet } from '../../tables/changes/change-set.js';
+import { messageOf } from '../../base/errors/mock-error.js';
 import type { Project } from '../data-folder.js';
+import { timeoutError } from '../sql/clock.js';
+import type { SqlEngine } from '../sql/engine.js';
+import type { ChangeSet } from '../store/changes/change-set.js';
 import { DatabaseImage } from './database-image.js';
 import {
   type FromRunner,

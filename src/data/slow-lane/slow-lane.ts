@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import type { SqlEngine } from '../../sql/engine.js';
-import { type Hindrance, Session } from '../../sql/session.js';
-import type { ChangeSet } from '../../tables/changes/change-set.js';
-import type { RowChange } from '../../tables/changes/rows.js';
-import { inSlices, repeating } from '../../tables/changes/slices.js';
 import type { Project } from '../data-folder.js';
+import type { SqlEngine } from '../sql/engine.js';
+import { type Hindrance, Session } from '../sql/session.js';
+import type { ChangeSet } from '../store/changes/change-set.js';
+import type { RowChange } from '../store/changes/rows.js';
+import { inSlices, repeating } from '../store/changes/slices.js';
 import type { Job, Reply } from './messages.js';
 import { PATIENCE_MS, Patience, RESPITE_MS } from './patience.js';
 import type { JobResult } from './runner.js';

@@ -1,4 +1,4 @@
-import { type Slab, Tape, TapeReader } from '../../formats/tape.js';
+import { type Slab, Tape, TapeReader } from '../../base/formats/tape.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
 import { packEvent, unpackEvent } from './packed-event.js';
 import type { Keeping } from './ring.js';

@@ -1,6 +1,6 @@
-import type { JsonObject, JsonValue } from '../../formats/json/json.js';
-import type { Slab } from '../../formats/tape.js';
-import type { Settings } from '../../settings/options.js';
+import type { JsonObject, JsonValue } from '../../base/formats/json/json.js';
+import type { Slab } from '../../base/formats/tape.js';
+import type { Settings } from '../../base/settings/options.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
 import { DEFAULT_SANDBOX, type Home, type HomeListener, type Place, type SandboxSummary } from '../home.js';
 import type { Ledger } from '../ledger.js';

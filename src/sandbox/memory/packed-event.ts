@@ -1,10 +1,10 @@
-import type { Tape, TapeReader } from '../../formats/tape.js';
-import type { HeaderList } from '../../http/header-list.js';
-import type { Reply } from '../../http/reply.js';
+import type { Tape, TapeReader } from '../../base/formats/tape.js';
+import type { HeaderList } from '../../base/http/header-list.js';
+import type { Reply } from '../../base/http/reply.js';
+import type { Trace } from '../../data/transformer/exchange.js';
+import { QueryLog } from '../../data/transformer/trace.js';
 import type { ReceivedRequest } from '../../stubs/mock-request.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
-import type { Trace } from '../../transformer/exchange.js';
-import { QueryLog } from '../../transformer/trace.js';
 
 /** A time is kept as two small numbers, because a large one is an object. */
 const TIME_SPLIT = 2 ** 24;

@@ -1,7 +1,7 @@
-import { stringifyJson } from '../../formats/json/json.js';
-import { parseJson } from '../../formats/json/parse-json.js';
-import type { RowState } from '../../tables/changes/rows.js';
-import type { Cell } from '../../tables/table.js';
+import { stringifyJson } from '../../base/formats/json/json.js';
+import { parseJson } from '../../base/formats/json/parse-json.js';
+import type { Cell } from '../../data/model/table.js';
+import type { RowState } from '../../data/store/changes/rows.js';
 import { type Change, isRowChange } from '../ledger.js';
 
 /** What is stored was accepted under the limits of the replica that took it. */

@@ -1,5 +1,5 @@
 import { createClient, createCluster } from '@redis/client';
-import { MockError } from '../../problems/mock-error.js';
+import { MockError } from '../../base/errors/mock-error.js';
 import { percentDecode } from '../../stubs/url-encoding.js';
 
 export interface RedisAddress {

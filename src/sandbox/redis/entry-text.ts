@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { type JsonObject, stringifyJson } from '../../formats/json/json.js';
-import { parseJson } from '../../formats/json/parse-json.js';
-import type { HeaderList } from '../../http/header-list.js';
+import { type JsonObject, stringifyJson } from '../../base/formats/json/json.js';
+import { parseJson } from '../../base/formats/json/parse-json.js';
+import type { HeaderList } from '../../base/http/header-list.js';
+import type { TraceReport } from '../../data/transformer/exchange.js';
+import { reportedTrace } from '../../data/transformer/trace.js';
 import type { StubMapping } from '../../stubs/mapping.js';
 import { type Connection, NO_BYTES, requestId } from '../../stubs/mock-request.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
-import type { TraceReport } from '../../transformer/exchange.js';
-import { reportedTrace } from '../../transformer/trace.js';
 import { STORED_DEPTH } from './change-text.js';
 
 /** How a book's entries stand in Redis. The text starts with an id and a space. */

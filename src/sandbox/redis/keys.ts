@@ -1,4 +1,4 @@
-import { MockError } from '../../problems/mock-error.js';
+import { MockError } from '../../base/errors/mock-error.js';
 
 export const BOOKS = ['journal', 'recorded', 'violations', 'messages'] as const;
 export type Book = (typeof BOOKS)[number];

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ErrorReply } from '@redis/client';
-import { codeOf, MockError, messageOf } from '../../problems/mock-error.js';
-import type { Log } from '../../problems/problem.js';
+import { codeOf, MockError, messageOf } from '../../base/errors/mock-error.js';
+import type { Log } from '../../base/errors/problem.js';
 import { type Clients, openClients, type RedisAddress } from './clients.js';
 
 /** Leaves a request time to be told, within two seconds, that Redis is away. */

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { type JsonValue, stringifyJson } from '../../formats/json/json.js';
-import { parseJson } from '../../formats/json/parse-json.js';
+import { type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { parseJson } from '../../base/formats/json/parse-json.js';
 import { STORED_DEPTH } from './change-text.js';
 import type { Link } from './link.js';
 

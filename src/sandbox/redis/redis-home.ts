@@ -1,7 +1,7 @@
-import type { Folder } from '../../folder/folder.js';
-import type { JsonValue } from '../../formats/json/json.js';
-import { MockError, messageOf } from '../../problems/mock-error.js';
-import { DEFAULT_STATE_PREFIX, type Settings } from '../../settings/options.js';
+import { MockError, messageOf } from '../../base/errors/mock-error.js';
+import type { JsonValue } from '../../base/formats/json/json.js';
+import { DEFAULT_STATE_PREFIX, type Settings } from '../../base/settings/options.js';
+import type { Folder } from '../../stubs/files/folder.js';
 import { DEFAULT_SANDBOX, type Home, type HomeListener, type Place, type SandboxSummary } from '../home.js';
 import { isRowChange, type Ledger } from '../ledger.js';
 import { tooManySandboxes } from '../limits.js';

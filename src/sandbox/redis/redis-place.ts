@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { JsonObject } from '../../formats/json/json.js';
-import { MockError } from '../../problems/mock-error.js';
-import type { Settings } from '../../settings/options.js';
+import { MockError } from '../../base/errors/mock-error.js';
+import type { JsonObject } from '../../base/formats/json/json.js';
+import type { Settings } from '../../base/settings/options.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
 import type { Logbook, NoteKind, Place } from '../home.js';
 import { type Change, difference, type Effect, isRowChange, type Ledger } from '../ledger.js';

@@ -1,5 +1,5 @@
-import type { Folder } from '../../folder/folder.js';
-import { MockError } from '../../problems/mock-error.js';
+import { MockError } from '../../base/errors/mock-error.js';
+import type { Folder } from '../../stubs/files/folder.js';
 import type { Link } from './link.js';
 import type { Peers } from './peers.js';
 import { SWAP } from './scripts.js';

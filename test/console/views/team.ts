@@ -1,6 +1,6 @@
 import { expect, onTestFinished } from 'vitest';
 import { startServices } from '../../../src/index.js';
-import { passwordOf, serveTeam, user } from '../../admin/access/team.js';
+import { passwordOf, serveTeam, user } from '../../server/admin/access/team.js';
 import { makeFolder } from '../../support/folder.js';
 import { stub } from '../../support/server.js';
 import { card, field, inspect, MARKUP, openPage, press, tabsOf, browserTest as test, textOf } from '../browser.js';

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { parseJson } from '../../../src/formats/json/parse-json.js';
-import { openShop } from '../../hsqldb/shop.js';
+import { parseJson } from '../../../src/base/formats/json/parse-json.js';
 import { openFolder } from '../../support/data.js';
+import { openShop } from '../sql/hsqldb/shop.js';
 
 const FILES = {
   'db/books.csv': 'id,title,price,rare,bought,tags,shelf__room\n1,Tides,3.5,false,31/01/2024,[],A\n2,Salt,4,true,,,B',

@@ -1,6 +1,6 @@
 import Sqlite from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { indexesOf } from '../../../src/tables/indexes.js';
+import { indexesOf } from '../../../src/data/store/indexes.js';
 import { openFolder } from '../../support/data.js';
 import { writeFiles } from '../../support/folder.js';
 import { seeded } from './seeded.js';

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { ECHO, liveView, onMessage, say, select, serveMessages, to } from '../../messages/clients.js';
-import { refusal, serveProvider } from '../../sign-in/provider.js';
+import { ECHO, liveView, onMessage, say, select, serveMessages, to } from '../../protocols/messages/clients.js';
+import { refusal, serveProvider } from '../../protocols/sign-in/provider.js';
 import { csvStub, serveFolder, stub } from '../../support/server.js';
 import { inBox } from '../shop.js';
 import { ownRedis, redisTest } from './with-redis.js';

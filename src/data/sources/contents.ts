@@ -1,0 +1,17 @@
+import type { PassedOver } from '../model/table.js';
+import type { CsvOptions } from './options.js';
+
+/** What one file holds. */
+export interface Contents {
+  /** `part` is the table's sheet or key. */
+  readonly tables: readonly { readonly name: string; readonly part?: string }[];
+  readonly passedOver: readonly PassedOver[];
+}
+
+/** The export `listContents` of a format that may hold several tables. `name` is the file's, without its ending. */
+export type ContentsLister = (path: string, file: string, name: string) => Promise<Contents>;
+
+/** What the reader of such a format is told of one table. */
+export interface PartOptions extends CsvOptions {
+  readonly part?: string;
+}

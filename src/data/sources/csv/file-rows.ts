@@ -1,0 +1,104 @@
+import { errorAt, MockError } from '../../../base/errors/mock-error.js';
+import { isMostlyValid } from '../../../base/formats/text/decode.js';
+import { decodeFile, type TextPiece } from '../../../base/formats/text/decode-file.js';
+import { type Header, readHeader } from '../headers/header.js';
+import { RowShapes } from '../headers/row-shapes.js';
+import { NULL_WORDS, type NullValues } from '../inference/null-words.js';
+import { type CsvOptions, placeOf, settingName } from '../options.js';
+import { findLayout, type Layout, quoteFault } from './layout.js';
+import { countLineBreaks, QuoteError, RecordSplitter, type Records } from './records.js';
+
+/** How zip files (.xlsx, .ods) start. Older workbooks are told by their zero bytes. */
+const ZIP_START = 'PK\x03\x04';
+/** The layout is found from this many lines, however long they are, up to `MAX_HEAD_LENGTH` characters. */
+const HEAD_LINES = 30;
+const MAX_HEAD_LENGTH = 4 * 1024 * 1024;
+const BEYOND_ASCII = /[\u0080-\uffff]/;
+
+export interface FileShape {
+  readonly layout: Layout;
+  readonly header: Header;
+  readonly shapes: RowShapes;
+}
+
+export interface RowBatch extends Records {
+  readonly file: FileShape;
+  readonly bytesRead: number;
+}
+
+export class EncodingError extends MockError {
+  constructor(
+    options: CsvOptions,
+    readonly line: number,
+    piece: TextPiece,
+    /** Nothing says that the file is in this encoding, so another may be tried. */
+    readonly mayBeAnother: boolean,
+  ) {
+    const fix = piece.isMarked ? '' : `, or set ${settingName(options, 'encoding')} to its encoding`;
+    super(
+      `${placeOf(options, line)}: a character here is not valid ${piece.encoding}. Save the file as CSV in UTF-8${fix}.`,
+    );
+  }
+}
+
+/** One pass over a file: its rows of text below the header, in at least one batch. */
+export async function* fileRows(
+  options: CsvOptions,
+  encoding: string,
+  nullValues: NullValues | undefined,
+): AsyncGenerator<RowBatch> {
+  let head = '';
+  let hasAccents = false;
+  let opened: { readonly file: FileShape; readonly splitter: RecordSplitter } | undefined;
+  for await (const piece of pieces(options, encoding)) {
+    const { invalidAt, isLast, bytesRead } = piece;
+    let { text } = piece;
+    const lineAt = (at: number): number =>
+      opened?.splitter.lineAfter(text.slice(0, at)) ?? countLineBreaks(head + text.slice(0, at)) + 1;
+    if (text.includes('\0') || (!opened && text.startsWith(ZIP_START))) {
+      const place = placeOf(options, lineAt(Math.max(0, text.indexOf('\0'))));
+      throw new MockError(`${place}: this holds bytes that are not text. If it is a spreadsheet, save it as CSV.`);
+    }
+    if (invalidAt >= 0) {
+      // Another encoding would garble every accent of a UTF-8 file that has one stray byte.
+      const isKnown = piece.isMarked || options.settings.encoding !== undefined || hasAccents || isMostlyValid(text);
+      throw new EncodingError(options, lineAt(invalidAt), piece, !isKnown);
+    }
+    hasAccents ||= BEYOND_ASCII.test(text);
+    // DOS programs end a file with Ctrl-Z.
+    if (isLast && text.endsWith('\x1a')) text = text.slice(0, -1);
+    if (!opened) {
+      head += text;
+      if (!isLast && head.length < MAX_HEAD_LENGTH && countLineBreaks(head) < HEAD_LINES) continue;
+      const layout = findLayout(options, head, isLast);
+      const header = readHeader(options, layout);
+      const file = { layout, header, shapes: new RowShapes(options, layout, header) };
+      const nullWords = new Set(options.settings.nullValues ?? NULL_WORDS);
+      opened = { file, splitter: new RecordSplitter({ ...layout, nullWords }) };
+      text = head;
+    }
+    const { file, splitter } = opened;
+    const records = file.shapes.select(split(options, file, splitter, text, isLast));
+    nullValues?.empty(records.rows);
+    file.shapes.checkKeys(records);
+    yield { ...records, file, bytesRead };
+  }
+}
+
+async function* pieces(options: CsvOptions, encoding: string): AsyncGenerator<TextPiece> {
+  try {
+    yield* decodeFile(options.path, encoding);
+  } catch (error) {
+    // A system error keeps its code, by which a locked file is told.
+    throw error instanceof MockError ? errorAt(`${options.file}: ${settingName(options, 'encoding')}`, error) : error;
+  }
+}
+
+function split(options: CsvOptions, file: FileShape, splitter: RecordSplitter, text: string, isLast: boolean): Records {
+  try {
+    return splitter.push(text, isLast);
+  } catch (error) {
+    if (!(error instanceof QuoteError)) throw errorAt(options.file, error);
+    throw quoteFault(options, error, file.header.columns[error.cellIndex]?.name);
+  }
+}

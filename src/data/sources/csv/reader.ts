@@ -1,0 +1,133 @@
+import { MockError } from '../../../base/errors/mock-error.js';
+import { FALLBACK_ENCODING } from '../../../base/formats/text/decode.js';
+import type { Cell, ReadEvent } from '../../model/table.js';
+import { unnamedWarning } from '../headers/header.js';
+import { candidates } from '../inference/candidates.js';
+import { ColumnEvidence } from '../inference/column-evidence.js';
+import { type ColumnSigns, columnSigns } from '../inference/column-signs.js';
+import { type ObservedColumn, type TypedColumn, typeColumns } from '../inference/column-types.js';
+import { isNullWord, NullValues, nullWordsOf, unguarded } from '../inference/null-words.js';
+import { plainInteger } from '../inference/numbers.js';
+import { type CsvOptions, placeOf, settingName } from '../options.js';
+import { EncodingError, type FileShape, fileRows, type RowBatch } from './file-rows.js';
+
+/** Reads a CSV file with a header. It is a `TableReader`. */
+export async function* readTable(options: CsvOptions): AsyncGenerator<ReadEvent> {
+  try {
+    yield* readAs(options, options.settings.encoding ?? 'utf-8', []);
+  } catch (error) {
+    if (!(error instanceof EncodingError && error.mayBeAnother)) throw error;
+    const { guessEncoding } = await import('../../../base/formats/text/guess-encoding.js');
+    const encoding = (await guessEncoding(options.path)) ?? FALLBACK_ENCODING;
+    const cause = `this is not UTF-8, so the file was read as ${encoding.replace('windows', 'Windows')}.`;
+    const fix = `If its letters look wrong, save it as UTF-8 or set ${settingName(options, 'encoding')}.`;
+    yield* readAs(options, encoding, [`${placeOf(options, error.line)}: ${cause} ${fix}`]);
+  }
+}
+
+/** Rows go out with the types of the first batch. If a later cell changes one, the file is read a second time. */
+async function* readAs(
+  options: CsvOptions,
+  encoding: string,
+  warnings: readonly string[],
+  nullValues = options.settings.nullValues && new NullValues(options.settings.nullValues),
+): AsyncGenerator<ReadEvent> {
+  let file: FileShape | undefined;
+  let columns: readonly ObservedColumn[] = [];
+  let typed: readonly TypedColumn[] = [];
+  let signs: readonly (ColumnSigns | undefined)[] = [];
+  let isGuessGood = true;
+  const start = ({ header }: FileShape): ReadEvent => {
+    signs = typed.map(({ column, index }) => (columns[index]?.declared ? undefined : columnSigns(options, column)));
+    return { kind: 'start', schema: { columns: typed.map(({ column }) => column), primaryKey: header.primaryKey } };
+  };
+  const rows = (batch: RowBatch): ReadEvent => {
+    for (const [at, { index }] of typed.entries()) signs[at]?.observe(batch.lines, (row) => batch.rows[row]?.[index]);
+    return {
+      kind: 'rows',
+      cells: cellsOf(options, batch, typed, columns),
+      lines: batch.lines,
+      bytesRead: batch.bytesRead,
+    };
+  };
+  for await (const batch of fileRows(options, encoding, nullValues)) {
+    const isFirst = file === undefined;
+    file = batch.file;
+    if (isFirst) columns = observedColumns(options, file);
+    for (const { evidence } of columns) evidence.observe(batch);
+    const before = typed;
+    typed = typeColumns(options, columns, file.layout.delimiter);
+    if (isFirst) yield start(file);
+    else isGuessGood &&= readAlike(before, typed);
+    isGuessGood &&= !typed.some(({ doubt }) => doubt?.isError);
+    if (isGuessGood && batch.rows.length > 0) yield rows(batch);
+  }
+  if (!file) throw new Error('a file gives at least one batch');
+  if (nullValues?.wasMisled) {
+    nullValues.startAgain();
+    return yield* readAs(options, encoding, warnings, nullValues);
+  }
+  const fatal = typed.find(({ doubt }) => doubt?.isError)?.doubt;
+  if (fatal) throw new MockError(fatal.message);
+  if (!isGuessGood) {
+    yield start(file);
+    for await (const batch of fileRows(options, encoding, nullValues)) if (batch.rows.length > 0) yield rows(batch);
+  }
+  const unnamed = columns.flatMap((column) =>
+    unnamedWarning(options, column, column.evidence.index, column.evidence.first),
+  );
+  const ofShape = [...file.layout.warnings, ...file.shapes.warnings(), ...unnamed];
+  const ofTypes = typed.flatMap(({ doubt }, at) => {
+    const found = signs[at]?.warnings() ?? [];
+    return found.length > 0 ? found : (doubt?.message ?? []);
+  });
+  yield {
+    kind: 'end',
+    warnings: [...warnings, ...ofShape, ...ofTypes],
+    columns: typed.map(({ column }, at) => ({ ...column, ...signs[at]?.facts() })),
+  };
+}
+
+function observedColumns(options: CsvOptions, { header }: FileShape): ObservedColumn[] {
+  return header.columns.map((column, index) => {
+    const { name, declared } = column;
+    const nullWords = nullWordsOf(
+      options.settings.nullValues !== undefined,
+      header.primaryKey.includes(name),
+      declared,
+    );
+    const evidence = new ColumnEvidence(index, candidates(options, name, declared), nullWords, declared !== undefined);
+    return { ...column, evidence };
+  });
+}
+
+function readAlike(before: readonly TypedColumn[], after: readonly TypedColumn[]): boolean {
+  return before.length === after.length && before.every(({ reading }, at) => reading === after[at]?.reading);
+}
+
+function cellsOf(
+  options: CsvOptions,
+  { rows }: RowBatch,
+  typed: readonly TypedColumn[],
+  columns: readonly ObservedColumn[],
+): Cell[] {
+  const cells = new Array<Cell>(rows.length * typed.length).fill(null);
+  for (const [offset, { index, reading }] of typed.entries()) {
+    const nullWords = columns[index]?.evidence.nullWords ?? new Set();
+    const isNumeric = reading?.decimalMark !== undefined;
+    for (let at = 0; at < rows.length; at++) {
+      const written = rows[at]?.[index] ?? '';
+      const plain = isNumeric ? plainInteger(written) : undefined;
+      if (plain !== undefined) {
+        cells[at * typed.length + offset] = plain;
+        continue;
+      }
+      const cell = reading ? unguarded(written.trim()).trim() : unguarded(written);
+      if (cell === '' || (reading && isNullWord(cell, nullWords))) continue;
+      const value = reading ? reading.read(cell) : cell;
+      if (value === undefined) throw new MockError(`${options.file}: the file changed while it was being read.`);
+      cells[at * typed.length + offset] = value;
+    }
+  }
+  return cells;
+}

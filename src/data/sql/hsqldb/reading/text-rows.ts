@@ -1,0 +1,86 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { codeOf, MockError, messageOf } from '../../../../base/errors/mock-error.js';
+import { decodeFile, type TextPiece } from '../../../../base/formats/text/decode-file.js';
+import type { Cell, ReadEvent } from '../../../model/table.js';
+import { cellReader, type ReadColumn } from './cell-reader.js';
+import { RowSplitter } from './row-splitter.js';
+import type { SourceOptions } from './source-options.js';
+
+export interface TextFile {
+  /** As shown to the user. */
+  readonly file: string;
+  readonly path: string;
+  readonly dataDir: string;
+  readonly source: SourceOptions;
+}
+
+const UTF8_READ_AS_LATIN1 = /[\xC2-\xDF][\x80-\xBF]|[\xE0-\xEF][\x80-\xBF]{2}/;
+
+export function isInside(folder: string, file: string): boolean {
+  const relative = path.relative(folder, file);
+  return relative !== '' && relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);
+}
+
+/** Gives undefined if there is no such file. Links are followed at each read, since one may change at any time. */
+async function realPath({ file, path: written, dataDir }: TextFile): Promise<string | undefined> {
+  try {
+    const real = await fs.realpath(written);
+    if (!isInside(await fs.realpath(dataDir), real))
+      throw new MockError(`${file}: a SOURCE cannot link out of the data folder.`);
+    if (!(await fs.stat(real)).isFile()) throw new MockError(`${file}: a SOURCE must be a file.`);
+    return real;
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
+function encodingWarning(
+  { text, encoding, isMarked, invalidAt }: TextPiece,
+  source: SourceOptions,
+): string | undefined {
+  if (invalidAt >= 0) return `some bytes are not valid ${encoding}. Correct the encoding in its SOURCE.`;
+  if (source.encoding || isMarked || !UTF8_READ_AS_LATIN1.test(text)) return undefined;
+  return 'looks like UTF-8, but is read as ISO-8859-1. Add ;encoding=UTF-8 to its SOURCE.';
+}
+
+function splitterInto(
+  batch: { cells: Cell[]; lines: number[] },
+  columns: readonly ReadColumn[],
+  source: SourceOptions,
+): RowSplitter {
+  const readers = columns.map(cellReader);
+  const separators = columns.map(({ type }) =>
+    type.kind === 'text' && type.variant !== 'padded' ? source.textSeparator : source.separator,
+  );
+  return new RowSplitter(separators, source.quote, (row, line) => {
+    if (line === 1 && source.ignoreFirst) return;
+    let index = 0;
+    for (const read of readers) batch.cells.push(read(row[index++] ?? null));
+    batch.lines.push(line);
+  });
+}
+
+export async function* textRows(text: TextFile, columns: readonly ReadColumn[]): AsyncIterable<ReadEvent> {
+  const { file, source } = text;
+  const real = await realPath(text);
+  const batch = { cells: [] as Cell[], lines: [] as number[] };
+  const splitter = splitterInto(batch, columns, source);
+  let warning = real ? undefined : 'no such file, so the table is empty.';
+  for await (const piece of real ? decodeFile(real, source.encoding ?? 'latin1') : []) {
+    warning ??= encodingWarning(piece, source);
+    try {
+      splitter.push(piece.text, piece.isLast);
+    } catch (error) {
+      const hint =
+        splitter.line === 1 && !source.ignoreFirst
+          ? ' If this line is a header, add ;ignore_first=true to the SOURCE.'
+          : '';
+      throw new MockError(`${file} line ${splitter.line}: ${messageOf(error)}${hint}`);
+    }
+    if (batch.lines.length > 0) yield { kind: 'rows', ...batch, bytesRead: piece.bytesRead };
+    Object.assign(batch, { cells: [], lines: [] });
+  }
+  yield { kind: 'end', warnings: warning ? [`${file}: ${warning}`] : [] };
+}

@@ -1,0 +1,239 @@
+import { performance } from 'node:perf_hooks';
+import { grouped } from '../../base/errors/counts.js';
+import { MockError } from '../../base/errors/mock-error.js';
+import { withTimeLimit } from '../../base/errors/time-limit.js';
+import type { Cell } from '../model/table.js';
+import type { ChangeSet, WriteCounters } from '../store/changes/change-set.js';
+import { Draft, type Written } from '../store/changes/draft.js';
+import type { SwitchedTable } from '../store/changes/switched-table.js';
+import { MOST_ROWS_AT_ONCE } from '../store/changes/table-changes.js';
+import { Clock } from './clock.js';
+import type { Statement } from './compile.js';
+import type { Datum } from './dialect.js';
+import type { RunState, SqlEngine } from './engine.js';
+import { explainRunError } from './explain-error.js';
+import type { Filling } from './fill.js';
+import type { Layout } from './layout.js';
+import { missesChanges } from './look-ups.js';
+import { type Risk, rowsAllowed } from './tuning/guard-statement.js';
+
+/** Sorting rows and going through them takes about this many times as long as gathering them did. */
+const SORTING_COST = 3;
+/** Before this many looks at the clock, a statement has gathered too few rows for their sorting to matter. */
+const CHECKS_BEFORE_SORTING_COUNTS = 40;
+/** Preparing a statement with more values than this takes too long. */
+const MOST_VALUES_AT_ONCE = 2_000;
+
+export type Row = readonly Cell[];
+
+/** The rows of a query that has none of its own, and of a write without `RETURNING` that changed something. */
+export const ONE_EMPTY_ROW: readonly Row[] = [[]];
+
+/** Why a request was stopped before it held up the others. What it answered then means nothing. */
+export type Hindrance =
+  /** Its SQL outlasted its patience. `tables` are those of its last statement. */
+  | { readonly kind: 'time'; readonly ms: number; readonly tables: readonly SwitchedTable[] }
+  /** It might not be stopped in time, or it writes very many rows. An index on one of `tables` may change that. */
+  | { readonly kind: 'size'; readonly tables: readonly SwitchedTable[] }
+  /** It can run here once `ready` resolves. */
+  | { readonly kind: 'early'; ready(): Promise<void> };
+
+/** The SQL of one request on one sandbox's rows: all of its writes or none, one clock and one count of rows. */
+export class Session implements RunState {
+  counters: WriteCounters;
+  protected readonly clock: Clock;
+  private readonly isHurried: boolean;
+  private obstacle: Hindrance | undefined;
+  private tables: readonly SwitchedTable[] = [];
+  private draft: Draft | undefined;
+  private rowsLeft: number;
+  private lastKey = 0n;
+  /** Of the running statement, if it has a risk and other requests may be waiting. */
+  private watch:
+    | { readonly sorts: boolean; readonly started: number; readonly mostChecks: number; checks: number }
+    | undefined;
+
+  /** With `patienceMs` it gives way to other requests: see `hindrance`. */
+  constructor(
+    readonly engine: SqlEngine,
+    private readonly changes: ChangeSet,
+    patienceMs?: number,
+  ) {
+    this.clock = new Clock(engine.limits.queryTimeout, patienceMs);
+    this.isHurried = patienceMs !== undefined;
+    this.rowsLeft = engine.limits.maxRows;
+    this.counters = changes.counters;
+    engine.running = this;
+  }
+
+  /** When the last statement ended. */
+  get now(): number {
+    return this.clock.now;
+  }
+
+  get hindrance(): Hindrance | undefined {
+    const { clock, tables } = this;
+    return this.obstacle ?? (clock.lostPatience ? { kind: 'time', ms: clock.msSpent, tables } : undefined);
+  }
+
+  statement(layout: Layout, filling: Filling): Statement {
+    if (this.isHurried && filling.values.length > MOST_VALUES_AT_ONCE) throw this.giveWay({ kind: 'size', tables: [] });
+    return this.engine.cached(layout, filling) ?? this.excused(() => this.engine.prepare(layout, filling));
+  }
+
+  run(statement: Statement, values: readonly Datum[], firstOnly: boolean): readonly Row[] {
+    let rows: readonly Row[];
+    try {
+      const bound = statement.bindings.map((binding) => binding(values));
+      this.tables = this.engine.tablesOf(statement);
+      for (const table of this.tables)
+        if (!missesChanges(statement, bound, table, this.changes, this.engine.database))
+          this.show(table, statement.writes);
+      if (statement.risk && this.isHurried) this.beware(statement.risk);
+      rows = this.execute(statement, bound, firstOnly);
+    } catch (error) {
+      this.clock.now = performance.now();
+      throw explainRunError(error, statement, values);
+    } finally {
+      this.watch = undefined;
+    }
+    this.count(rows.length);
+    this.clock.check();
+    return rows;
+  }
+
+  checkClock(): void {
+    const { clock, watch } = this;
+    clock.check();
+    if (!watch) return;
+    if (++watch.checks > watch.mostChecks) throw this.giveWay({ kind: 'size', tables: this.tables });
+    if (watch.sorts && watch.checks > CHECKS_BEFORE_SORTING_COUNTS) clock.foresee(watch.started, SORTING_COST);
+  }
+
+  nextKey(): bigint {
+    return ++this.lastKey;
+  }
+
+  /** Keeps or undoes the request's writes. */
+  end(keep: boolean): void {
+    const { draft } = this;
+    if (!draft) return;
+    this.draft = undefined;
+    if (keep && !this.hindrance) this.keep(draft.read());
+    draft.settle();
+  }
+
+  protected keep(written: Written): void {
+    const { changes } = this;
+    changes.commit(
+      written.flatMap(([table, rows]) => rows.flatMap((row) => changes.changeOf(table, row) ?? [])),
+      this.counters,
+    );
+  }
+
+  /** For work that is our cost, not the query's. */
+  protected excused<T>(work: () => T): T {
+    const started = performance.now();
+    try {
+      return work();
+    } finally {
+      this.clock.excuse(started);
+    }
+  }
+
+  protected execute(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
+    return statement.writes ? this.write(statement, bound) : this.read(statement, bound, firstOnly);
+  }
+
+  private beware(risk: Risk): void {
+    const mostChecks = rowsAllowed(risk, (name) => {
+      const table = this.engine.switchboard.find(name);
+      return table ? table.file.count + table.inService.holds.size : Number.POSITIVE_INFINITY;
+    });
+    if (!(mostChecks >= 0)) throw this.giveWay({ kind: 'size', tables: this.tables });
+    this.watch = { sorts: risk.sorts, started: this.clock.now, mostChecks, checks: 0 };
+  }
+
+  /** Makes the table show the sandbox's rows, unless it shows them with this request's writes. */
+  private show(table: SwitchedTable, toWrite: boolean): void {
+    if (this.draft?.isOpen(table)) return;
+    const changes = toWrite ? this.changes.ownChangesTo(table) : this.changes.changesTo(table);
+    if (!toWrite && table.shows(changes)) return;
+    this.engine.database.willChange();
+    const lock = this.engine.copying ?? (toWrite ? this.changes.writeLock.blocking([table]) : undefined);
+    if (lock && this.isHurried) throw this.giveWay({ kind: 'early', ready: (): Promise<void> => lock });
+    if (!table.shows(changes) && !this.excused(() => table.show(changes, this.isHurried))) {
+      throw this.giveWay({ kind: 'early', ready: (): Promise<void> => table.prepare(this.changes.changesTo(table)) });
+    }
+    if (!toWrite) return;
+    this.draft ??= new Draft(this.engine.switchboard);
+    this.draft.open(table);
+  }
+
+  private read(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
+    const { prepared, isBounded, matchesPatterns } = statement;
+    if (matchesPatterns) return this.readWatched(statement, bound, firstOnly);
+    if (firstOnly) {
+      const row = prepared.get(...bound) as Row | undefined;
+      return row ? [row] : [];
+    }
+    if (isBounded) return prepared.all(...bound) as Row[];
+    const rows: Row[] = [];
+    for (const row of prepared.iterate(...bound)) if (rows.push(row as Row) > this.rowsLeft) break;
+    return rows;
+  }
+
+  /** A regular expression never asks the clock, so it is interrupted from outside. */
+  private watched<T>(work: () => T): T {
+    return withTimeLimit(this.clock.msLeft, work, () => this.clock.timeIsUp());
+  }
+
+  private readWatched(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
+    const iterator = statement.prepared.iterate(...bound);
+    const rows: Row[] = [];
+    const collect = (): void => {
+      for (const row of iterator) if (rows.push(row as Row) > this.rowsLeft || firstOnly) break;
+    };
+    try {
+      this.watched(collect);
+      return rows;
+    } finally {
+      iterator.return?.();
+    }
+  }
+
+  private write(statement: Statement, bound: readonly Cell[]): readonly Row[] {
+    const { prepared, highestKey } = statement;
+    const draft = this.draft ?? new Draft(this.engine.switchboard);
+    if (highestKey) this.lastKey = highestKey.get() as bigint;
+    const onRow = (id: bigint, isNew: boolean): void => {
+      if (isNew) this.counters = { ...this.counters, lastId: id };
+      if (this.isHurried && draft.size >= MOST_ROWS_AT_ONCE) throw this.giveWay({ kind: 'size', tables: [] });
+      if (draft.size % 256 === 0) this.clock.check();
+    };
+    const run = (): number => prepared.run(...bound).changes;
+    const result = draft.record(onRow, () => {
+      if (prepared.reader) return this.read(statement, bound, false);
+      return statement.matchesPatterns ? this.watched(run) : run();
+    });
+    const changes = typeof result === 'number' ? result : result.length;
+    this.counters = { ...this.counters, changes: BigInt(changes) };
+    if (typeof result !== 'number') return result;
+    this.count(Math.max(0, changes - 1));
+    return changes > 0 ? ONE_EMPTY_ROW : [];
+  }
+
+  private count(rows: number): void {
+    this.rowsLeft -= rows;
+    if (this.rowsLeft >= 0) return;
+    const limit = grouped(this.engine.limits.maxRows);
+    throw new MockError(
+      `the request's queries gave more than ${limit} rows. Add a filter or a LIMIT, or raise --max-rows.`,
+    );
+  }
+
+  private giveWay(hindrance: Hindrance): MockError {
+    this.obstacle = hindrance;
+    return new MockError('the request gave way to others.');
+  }
+}

@@ -1,0 +1,31 @@
+import type { TableSource } from '../model/table.js';
+import { fileState } from '../sources/file-state.js';
+import type { CachePlace } from './cache/table-cache.js';
+import { TableDatabase } from './database.js';
+import type { TableStore } from './table-store.js';
+
+/** Less CSV than this is read in about a tenth of a second. */
+const SLOW_FROM_BYTES = 2 * 1024 * 1024;
+
+export interface StoreOptions extends CachePlace {
+  /** The default is true. */
+  readonly cache?: boolean | undefined;
+}
+
+/** Only a folder that is slow to load has to do with the cache, or loads its code. */
+export async function openStore(sources: readonly TableSource[], options: StoreOptions): Promise<TableStore> {
+  const weighed = await Promise.all(
+    (options.cache === false ? [] : sources).map(async (source) => {
+      const state = await fileState(source.path);
+      return { source, state, weight: state.size * (source.effort ?? 1) };
+    }),
+  );
+  if (weighed.reduce((sum, { weight }) => sum + weight, 0) >= SLOW_FROM_BYTES) {
+    const { openCache } = await import('./cache/table-cache.js');
+    // A user with no home folder has no place for a cache, for one.
+    const cache = await openCache(options, weighed, SLOW_FROM_BYTES).catch(() => undefined);
+    if (cache) return cache;
+  }
+  const database = new TableDatabase();
+  return { database, ready: [], keep: (): void => {}, close: async (): Promise<void> => void database.sqlite.close() };
+}

@@ -1,0 +1,79 @@
+import { quoteName } from '../../model/table.js';
+import type { Catalog } from '../../sql/dialect.js';
+import { MOST_VALUES, tooManyValues } from '../../sql/fill.js';
+import type { QueryField } from '../exchange.js';
+import type { FilterKeys } from '../keys.js';
+import type { Query } from '../query.js';
+import type { Run } from '../run.js';
+import { columnsOf } from '../table-columns.js';
+import { type Condition, chain, conditionOf } from './conditions.js';
+import { nameInQueries } from './qualifier.js';
+import { termOf, unknownParameter } from './terms.js';
+
+/** Spelt as an optional filter that is off, so that the `WHERE` is dropped and a count need not read the rows. */
+const EVERY_ROW: Condition = ["'' = ''"];
+const PLAIN_WORD = /^[A-Za-z]\w*$/;
+
+/** The custom parameter that turns a request's query string into a condition on one table. */
+export class Filter {
+  private knownQualifier: string | undefined;
+
+  constructor(
+    private readonly name: string,
+    private readonly keys: FilterKeys,
+    private readonly plan: { readonly queries: readonly Query[]; readonly filters: readonly Filter[] },
+  ) {}
+
+  /** Throws a 400 for a parameter that nothing in the mapping takes, or a value of the wrong type. */
+  condition(run: Run): Condition {
+    const { database, dialect } = run.session.engine;
+    const columns = columnsOf(this.keys.table, database);
+    const target = { columns: columns.all, qualifier: this.qualifier(), isHsqldb: dialect.name === 'hsqldb' };
+    const conditions: Condition[] = [];
+    let size = 0;
+    for (const field of run.request.queryFields?.() ?? []) {
+      const { name } = field;
+      if (isPlaceholder(name, run)) continue;
+      const term = termOf(name, columns);
+      if (!term && !this.isForAnother(field, database)) throw unknownParameter(name, columns, placeholders(run));
+      const values = [...new Set(field.values)].filter((value) => value !== '');
+      if (!term || values.length === 0) continue;
+      size += values.length * (term.operator === 'search' ? columns.all.length : 1);
+      if (size > MOST_VALUES) throw tooManyValues();
+      conditions.push(conditionOf(name, values, term, target));
+    }
+    return conditions.length > 0 ? chain(conditions, 'AND') : EVERY_ROW;
+  }
+
+  /** A condition that names a column, and so shows whether the query knows the table by that name. */
+  sample(catalog: Catalog): Condition {
+    const [first] = columnsOf(this.keys.table, catalog).all;
+    return [`(${this.qualifier()}${quoteName(first?.name ?? '')} IS NOT NULL)`];
+  }
+
+  private isForAnother({ name, isExpected }: QueryField, catalog: Catalog): boolean {
+    if (isExpected || name === '' || name.startsWith('_')) return true;
+    return this.plan.filters.some(({ keys }) => termOf(name, columnsOf(keys.table, catalog)));
+  }
+
+  private qualifier(): string {
+    if (this.knownQualifier === undefined) {
+      const { as, table } = this.keys;
+      const given = as && (PLAIN_WORD.test(as) ? as : quoteName(as));
+      const name = given || nameInQueries(table, this.name, this.plan.queries);
+      this.knownQualifier = name === undefined ? '' : `${name}.`;
+    }
+    return this.knownQualifier;
+  }
+}
+
+/** A path variable of the same name hides the query parameter from `${name}`. */
+function isPlaceholder(name: string, { inputs, request }: Run): boolean {
+  return inputs.has(`request.query.${name}`) || (inputs.has(name) && request.path(name) === undefined);
+}
+
+function placeholders({ inputs }: Run): string[] {
+  return [...inputs]
+    .map((input) => input.replace(/^request\.query\./, ''))
+    .filter((name) => !/^(?:request\.|@)/.test(name));
+}

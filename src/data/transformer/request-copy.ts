@@ -1,0 +1,49 @@
+import { type JsonObject, stringifyJson } from '../../base/formats/json/json.js';
+import { parseJson } from '../../base/formats/json/parse-json.js';
+import type { QueryField, RequestValues } from './exchange.js';
+
+/** A request as plain data, which can cross to another process. */
+export interface RequestCopy {
+  /** By `source name`, such as `query id`. */
+  readonly values: ReadonlyMap<string, readonly string[] | undefined>;
+  readonly body: string;
+  readonly queryFields: readonly QueryField[];
+  /** The claims as JSON text. */
+  readonly token: string | undefined;
+}
+
+/** Copies the values that `names` can reach. */
+export function copyRequest(request: RequestValues, names: Iterable<string>): RequestCopy {
+  const values = new Map<string, readonly string[] | undefined>();
+  for (const written of names) {
+    for (const name of [written, written.replace(/^request\.\w+\./, '')]) {
+      const path = request.path(name);
+      values.set(`path ${name}`, path === undefined ? undefined : [path]);
+      values.set(`query ${name}`, request.query(name));
+      values.set(`header ${name.toLowerCase()}`, request.header(name.toLowerCase()));
+      values.set(`cookie ${name}`, request.cookie(name));
+      values.set(`form ${name}`, request.form(name));
+    }
+  }
+  const token = request.token?.();
+  return {
+    values,
+    body: request.bodyText(),
+    queryFields: request.queryFields?.() ?? [],
+    token: token && stringifyJson(token),
+  };
+}
+
+export function requestFromCopy({ values, body, queryFields, token }: RequestCopy): RequestValues {
+  const claims = token === undefined ? undefined : (parseJson(token) as JsonObject);
+  return {
+    path: (name) => values.get(`path ${name}`)?.[0],
+    query: (name) => values.get(`query ${name}`),
+    header: (name) => values.get(`header ${name}`),
+    cookie: (name) => values.get(`cookie ${name}`),
+    form: (name) => values.get(`form ${name}`),
+    bodyText: () => body,
+    queryFields: () => queryFields,
+    token: () => claims,
+  };
+}

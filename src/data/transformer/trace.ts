@@ -1,0 +1,99 @@
+import type { Tape, TapeReader } from '../../base/formats/tape.js';
+import { quoteText } from '../model/table.js';
+import type { Datum } from '../sql/dialect.js';
+import type { QueryTrace, Trace, TraceReport } from './exchange.js';
+import type { Query } from './query.js';
+
+const MOST_QUERIES = 50;
+const MOST_VALUES = 20;
+const LONGEST_VALUE = 200;
+const LONGEST_SQL = 4_000;
+const BYTES_PER_QUERY = 100;
+const BYTES_PER_VALUE = 50;
+
+interface Entry {
+  readonly query: Query;
+  readonly sql: string;
+  readonly rows: number;
+  readonly microseconds: number;
+  readonly values: readonly Datum[];
+}
+
+const clip = (text: string, longest: number): string => (text.length > longest ? `${text.slice(0, longest)}…` : text);
+
+function showValue({ type, text }: Datum): string {
+  if (type === 'null') return 'NULL';
+  const isBare = type === 'integer' || type === 'decimal' || type === 'double' || type === 'boolean';
+  return isBare ? clip(text, LONGEST_VALUE) : quoteText(clip(text, LONGEST_VALUE));
+}
+
+/** The first queries of one request. They are formatted only if someone reads them. */
+export class QueryLog implements Trace {
+  bytes = 0;
+  private entries: Entry[] = [];
+  private omitted = 0;
+
+  add(query: Query, sql: string, all: readonly Datum[], rows: number, ms: number): void {
+    if (this.entries.length === MOST_QUERIES) {
+      this.omitted++;
+      return;
+    }
+    const values = all.length > MOST_VALUES ? all.slice(0, MOST_VALUES) : all;
+    this.entries.push({ query, sql, rows, microseconds: Math.round(ms * 1000), values });
+    this.bytes += BYTES_PER_QUERY + (sql.length > LONGEST_SQL ? sql.length : 0);
+    for (const { text } of values) this.bytes += BYTES_PER_VALUE + text.length;
+  }
+
+  report(): TraceReport {
+    const queries = this.entries.map(
+      ({ query: { place, depth }, sql, values, rows, microseconds }): QueryTrace => ({
+        place,
+        depth,
+        sql: clip(sql, LONGEST_SQL),
+        values: values.map(showValue),
+        rows,
+        ms: microseconds / 1000,
+      }),
+    );
+    return { queries, omitted: this.omitted };
+  }
+
+  pack(tape: Tape): void {
+    tape.keep(this.bytes);
+    tape.keep(this.omitted);
+    tape.keep(this.entries.length);
+    for (const { query, sql, rows, microseconds, values } of this.entries) {
+      tape.keep(query);
+      tape.keep(sql);
+      tape.keep(rows);
+      tape.keep(microseconds);
+      tape.keep(values.length);
+      for (const { type, text } of values) {
+        tape.keep(type);
+        tape.copy(text);
+      }
+    }
+  }
+
+  static unpack(reader: TapeReader): QueryLog {
+    const repeat = <T>(read: () => T): T[] => Array.from({ length: reader.kept<number>() }, read);
+    const log = new QueryLog();
+    log.bytes = reader.kept();
+    log.omitted = reader.kept();
+    log.entries = repeat<Entry>(() => ({
+      query: reader.kept(),
+      sql: reader.kept(),
+      rows: reader.kept(),
+      microseconds: reader.kept(),
+      values: repeat<Datum>(() => ({ type: reader.kept(), text: reader.copied() })),
+    }));
+    return log;
+  }
+}
+
+/** A trace that another process made. */
+export function reportedTrace(report: TraceReport): Trace {
+  return { bytes: JSON.stringify(report).length, report: () => report };
+}
+
+export const NO_TRACE: Trace = reportedTrace({ queries: [], omitted: 0 });

@@ -1,0 +1,88 @@
+import { type JsonObject, type JsonValue, ownValue, setOwn } from '../../../base/formats/json/json.js';
+import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
+import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
+import { typed } from '../../../protocols/openapi/validation/typed-text.js';
+import { pointedAt } from './find-resources.js';
+import type { Resource, Variable } from './resource.js';
+import { exampleRows, isUsable, madeKeys, type Seeds, seedRows } from './seed-rows.js';
+
+/** The scopes of a resource's paths, longest last. */
+const scopesOf = ({ endpoints }: Resource): (readonly Variable[])[] =>
+  endpoints.map(({ scope }) => scope).sort((one, other) => one.length - other.length);
+
+/** The fields that hold another resource's key. */
+function pointersOf(schemas: Schemas, resource: Resource, all: readonly Resource[]): Map<string, Resource> {
+  const named = [...resource.fields.keys()].map((field) => ({ field, parent: pointedAt(schemas, field, all) }));
+  return new Map(
+    [...named, ...scopesOf(resource).flat()].flatMap(({ field, parent }) =>
+      parent && field !== resource.key ? [[field, parent]] : [],
+    ),
+  );
+}
+
+/**
+ * The first rows of every resource, with keys that join. `present` has rows of the tables that exist already: their
+ * keys, and the fields of their scopes.
+ */
+export function joinedRows(
+  schemas: Schemas,
+  resources: readonly Resource[],
+  count: number,
+  present: ReadonlyMap<Resource, readonly JsonObject[]>,
+): Map<Resource, JsonObject[]> {
+  const plans = resources.map((resource) => ({
+    resource,
+    examples: exampleRows(schemas, resource),
+    pointers: pointersOf(schemas, resource, resources),
+  }));
+  const wanted = new Map<Resource, JsonValue[]>(resources.map((resource) => [resource, []]));
+  for (const { examples, pointers } of plans) {
+    for (const [field, parent] of pointers)
+      wanted.get(parent)?.push(...examples.flatMap((one) => ownValue(one, field) ?? []));
+  }
+  const seeds = new Map<Resource, Seeds>(
+    plans.map(({ resource, examples }) => [
+      resource,
+      seedRows(schemas, resource, examples, count, wanted.get(resource) ?? []),
+    ]),
+  );
+  const rowsOf = (resource: Resource): readonly JsonObject[] =>
+    present.get(resource) ?? seeds.get(resource)?.rows ?? [];
+
+  // A row takes its grandparent from its parent, which must be joined first.
+  const depthOf = ({ resource }: { resource: Resource }): number => scopesOf(resource).at(-1)?.length ?? 0;
+  for (const { resource, pointers } of plans.toSorted((one, other) => depthOf(one) - depthOf(other))) {
+    const { rows = [], examples = [] } = seeds.get(resource) ?? {};
+    for (const [at, row] of rows.entries()) {
+      const put = (field: string, value: Loose): void => {
+        const schema = resource.fields.get(field);
+        const fitting = [value, typed(schemas, schema, String(value))].find((one) => isUsable(schemas, schema, one));
+        if (value != null && fitting !== undefined) setOwn(row, field, fitting);
+      };
+      /** The row that an example points at, if it is there; else each in turn. */
+      const parentRow = (field: string, parent: Resource): JsonObject => {
+        const [all, given] = [rowsOf(parent), ownValue(examples[at] ?? {}, field)];
+        const isNamed = (one: JsonObject): boolean => String(ownValue(one, parent.key ?? '')) === String(given);
+        return (given === undefined ? undefined : all.find(isNamed)) ?? all[at % all.length] ?? {};
+      };
+      for (const [field, parent] of pointers) {
+        if (ownValue(row, field) != null) put(field, ownValue(parentRow(field, parent), parent.key ?? ''));
+      }
+      for (const scope of scopesOf(resource)) {
+        for (const [depth, { name, field, parent, schema, examples: ofPath }] of scope.entries()) {
+          if (parent) {
+            const above = parentRow(field, parent);
+            put(field, ownValue(above, parent.key ?? ''));
+            const outer = parent.endpoints.find((one) => one.key && one.scope.length === depth)?.scope ?? [];
+            for (const [step, one] of outer.entries()) put(scope[step]?.field ?? '', ownValue(above, one.field));
+          } else if (!pointers.has(field) && ownValue(examples[at] ?? {}, field) === undefined) {
+            put(field, ofPath.first ?? madeKeys(schemas, schema, name).next().value);
+          }
+          if (ownValue(row, field) == null)
+            put(field, madeKeys(schemas, resource.fields.get(field), name).next().value);
+        }
+      }
+    }
+  }
+  return new Map([...seeds].map(([resource, { rows }]) => [resource, rows]));
+}

@@ -1,0 +1,63 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { FastifyInstance } from 'fastify';
+import { MockError, messageOf } from '../../base/errors/mock-error.js';
+import { corsHeaders } from '../../base/http/cors.js';
+import { headerPairs } from '../../base/http/header-list.js';
+import { jsonReply } from '../../base/http/reply.js';
+import { sendReply } from '../../base/http/send-reply.js';
+import type { Connection } from '../../stubs/mock-request.js';
+import { type AdminContext, noteAddress } from './admin-context.js';
+import { errorJson } from './error-json.js';
+import { type GuardedHost, guardReply, isAllowedOrigin } from './guard.js';
+import { healthReply } from './health.js';
+
+export interface AdminHost extends GuardedHost {
+  /** Missing when the server is someone else's. */
+  readonly shutDown?: () => Promise<void>;
+  /** Under `csvmock run`, the answer of `GET /csv/services`. */
+  readonly services?: (() => object) | undefined;
+}
+
+export interface AdminApi {
+  /** `url` starts with `/__admin`. */
+  handle(incoming: IncomingMessage, response: ServerResponse, url: string, connection: Connection): void;
+  close(): Promise<void>;
+}
+
+const HEALTH_URL = /^\/__admin\/health\/?(?:\?|$)/;
+const OWN_HEADERS = ['X-Content-Type-Options', 'nosniff', 'Cache-Control', 'no-store'];
+
+/** The door to the admin routes. They load at the first request for one, which a health check is not. */
+export function openAdminApi(context: AdminContext, host: AdminHost): AdminApi {
+  const { settings, sandboxes } = context;
+  const started = Date.now();
+  let opening: Promise<FastifyInstance> | undefined;
+
+  const route = async (incoming: IncomingMessage, response: ServerResponse, url: string): Promise<void> => {
+    if (HEALTH_URL.test(url) && (incoming.method === 'GET' || incoming.method === 'HEAD')) {
+      await sandboxes.checkHealth();
+      return sendReply(response, healthReply(started));
+    }
+    opening ??= import('./routes.js').then(({ adminRoutes }) => adminRoutes(context, host.shutDown));
+    const app = await opening;
+    incoming.url = url.replace(/^\/__admin\/?/, '/');
+    // Clients send JSON under any Content-Type or a malformed one, and Fastify would refuse some.
+    incoming.headers['content-type'] = 'application/octet-stream';
+    app.routing(incoming, response);
+  };
+
+  return {
+    handle(incoming, response, url, connection): void {
+      const refusal = guardReply(incoming, connection.scheme, settings, host);
+      const { origin } = incoming.headers;
+      const cors = origin !== undefined && isAllowedOrigin(origin, settings) ? corsHeaders(origin) : [];
+      for (const [name, value] of headerPairs([...cors, ...OWN_HEADERS])) response.setHeader(name, value);
+      if (refusal) return void sendReply(response, refusal);
+      noteAddress(incoming, connection, sandboxes);
+      route(incoming, response, url).catch((error: unknown) => {
+        sendReply(response, jsonReply(error instanceof MockError ? error.status : 500, errorJson(messageOf(error))));
+      });
+    },
+    close: async (): Promise<void> => (await opening?.catch(() => undefined))?.close(),
+  };
+}

@@ -1,0 +1,48 @@
+import type { IncomingMessage } from 'node:http';
+import type { FastifyRequest } from 'fastify';
+import type { Capabilities } from '../../answering/capabilities.js';
+import type { Metrics } from '../../answering/metrics.js';
+import type { Recorder } from '../../answering/outgoing/recorder.js';
+import type { Settings } from '../../base/settings/options.js';
+import type { Sandbox } from '../../sandbox/sandbox.js';
+import type { Sandboxes } from '../../sandbox/sandboxes.js';
+import type { Folder } from '../../stubs/files/folder.js';
+import type { Connection } from '../../stubs/mock-request.js';
+import type { UsersFile } from './access/users-file.js';
+
+/** What the routes work on. Each group of routes takes the parts that it needs. */
+export interface AdminContext {
+  readonly settings: Settings;
+  readonly folder: Folder;
+  readonly sandboxes: Sandboxes;
+  readonly capabilities: Capabilities;
+  readonly recorder: Recorder;
+  readonly metrics: Metrics;
+  /** With `--users`. */
+  readonly users: UsersFile | undefined;
+  /** Under `csvmock run`, the list of its services. */
+  readonly services: (() => object) | undefined;
+}
+
+const addressed = new WeakMap<IncomingMessage, { readonly connection: Connection; readonly sandboxes: Sandboxes }>();
+
+export function noteAddress(incoming: IncomingMessage, connection: Connection, sandboxes: Sandboxes): void {
+  addressed.set(incoming, { connection, sandboxes });
+}
+
+function addressOf({ raw }: FastifyRequest): { readonly connection: Connection; readonly sandboxes: Sandboxes } {
+  const address = addressed.get(raw);
+  if (!address) throw new Error('This request did not come through the admin API.');
+  return address;
+}
+
+/** Its prefix, and the name of its sandbox. Asking does not begin the sandbox. */
+export function connectionOf(request: FastifyRequest): Connection {
+  return addressOf(request).connection;
+}
+
+/** The request's own sandbox, begun if need be, and up to date. */
+export function sandboxOf(request: FastifyRequest): Promise<Sandbox> {
+  const { connection, sandboxes } = addressOf(request);
+  return sandboxes.current(connection.sandbox);
+}

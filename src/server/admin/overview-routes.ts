@@ -1,0 +1,44 @@
+import type { FastifyInstance } from 'fastify';
+import { recordingOf } from '../../answering/outgoing/recorder.js';
+import { changeSetOf } from '../../data/rows/sandbox-rows.js';
+import { MESSAGES } from '../../protocols/messages/capability.js';
+import { CONTRACT } from '../../protocols/openapi/capability.js';
+import type { Sandbox } from '../../sandbox/sandbox.js';
+import { type AdminContext, sandboxOf } from './admin-context.js';
+import { statusOf } from './csv-routes.js';
+import { pageOf, queryValue } from './request-json.js';
+
+async function usesChannels(sandbox: Sandbox, { capabilities, settings }: AdminContext): Promise<boolean> {
+  const messages = capabilities.peek(MESSAGES);
+  // Replicas always have the capability open, so there that says nothing.
+  if (!messages || settings.state === undefined) return messages !== undefined;
+  return messages.stubs.of(sandbox).all.length > 0 || (await messages.channels.list(sandbox)).length > 0;
+}
+
+/** What the console asks again and again, each in one answer. Asking loads no capability. */
+export function overviewRoutes(app: FastifyInstance, context: AdminContext): void {
+  const { folder, capabilities, settings } = context;
+  app.get('/csv/overview', async (request) => {
+    const sandbox = await sandboxOf(request);
+    const hasChannels = await usesChannels(sandbox, context);
+    const recording = recordingOf(sandbox);
+    return {
+      ...statusOf(sandbox, context),
+      sandbox: sandbox.name,
+      tables: folder.data.tables(sandbox.rows),
+      dialect: changeSetOf(sandbox.rows).dialect,
+      changedRows: sandbox.rows.changedRows,
+      isRecording: recording.status === 'Recording',
+      recordingTarget: ('spec' in recording && recording.spec.targetBaseUrl) || settings.recordingTarget,
+      hasContract: capabilities.peek(CONTRACT) !== undefined,
+      hasChannels,
+      hasServices: context.services !== undefined,
+    };
+  });
+  app.get('/csv/messages', async (request) => {
+    const { findNotes, noteJson } = await import('../../protocols/messages/journal.js');
+    const id = queryValue(request, 'channel');
+    const { notes } = await findNotes(await sandboxOf(request), (note) => id === undefined || note.channelId === id);
+    return { messageServeEvents: pageOf(request, notes.toReversed()).map(noteJson), meta: { total: notes.length } };
+  });
+}

@@ -1,0 +1,58 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Limits } from '../../base/errors/limits.js';
+import { MockError } from '../../base/errors/mock-error.js';
+import { isJsonObject, type JsonObject } from '../../base/formats/json/json.js';
+import { parseJson, parseLenientJson } from '../../base/formats/json/parse-json.js';
+import { decodeText } from '../../base/formats/text/decode.js';
+import { orRefuse } from '../../stubs/matching/search-pattern.js';
+import { NO_BYTES } from '../../stubs/mock-request.js';
+import { UUID } from '../../stubs/read-mapping.js';
+
+export function bytesOf(request: FastifyRequest): Buffer {
+  return Buffer.isBuffer(request.body) ? request.body : NO_BYTES;
+}
+
+/** The body as a JSON object, whatever its Content-Type. `whenEmpty` makes the body optional. */
+export function jsonOf(request: FastifyRequest, { maxDepth }: Limits, whenEmpty?: JsonObject): JsonObject {
+  const text = decodeText(bytesOf(request));
+  const json = text.trim() === '' ? whenEmpty : orRefuse(() => strictOrLenient(text, maxDepth));
+  if (!isJsonObject(json)) throw new MockError('The request body must be a JSON object.', 422);
+  return json;
+}
+
+function strictOrLenient(text: string, maxDepth: number): unknown {
+  try {
+    return parseJson(text, maxDepth);
+  } catch {
+    return parseLenientJson(text, maxDepth);
+  }
+}
+
+export function pathValue(request: FastifyRequest, name: string): string {
+  return (request.params as Record<string, string | undefined>)[name] ?? '';
+}
+
+export function queryValue(request: FastifyRequest, name: string): string | undefined {
+  return [(request.query as Record<string, string | string[] | undefined>)[name]].flat()[0];
+}
+
+export function uuidOf(text: string): string {
+  if (!UUID.test(text)) throw new MockError(`"${text}" is not a valid UUID.`, 400);
+  return text.toLowerCase();
+}
+
+/** The items that `offset` and `limit` in the query ask for. */
+export function pageOf<Item>(request: FastifyRequest, items: readonly Item[]): Item[] {
+  const [offset = 0, limit = items.length] = ['offset', 'limit'].map((name) => {
+    const text = queryValue(request, name);
+    if (text !== undefined && !/^\d+$/.test(text))
+      throw new MockError(`${name}: must be a whole number, but is "${text}".`, 400);
+    return text === undefined ? undefined : Number(text);
+  });
+  return items.slice(offset, offset + limit);
+}
+
+/** For JSON that is text already, with its numbers exact. */
+export function sendJsonText(reply: FastifyReply, json: string): FastifyReply {
+  return reply.type('application/json').send(Buffer.from(json));
+}

@@ -1,0 +1,61 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { MockError, messageOf } from '../../base/errors/mock-error.js';
+import { suggestion } from '../../base/errors/nearest.js';
+import { isJsonObject, type JsonObject } from '../../base/formats/json/json.js';
+import { parseJson } from '../../base/formats/json/parse-json.js';
+import { decodeText } from '../../base/formats/text/decode.js';
+import { headerValue } from '../../base/http/header-list.js';
+import type { RowAddress } from '../../data/rows/edit-row.js';
+import { changeSetOf } from '../../data/rows/sandbox-rows.js';
+import type { NewRows } from '../../data/store/changes/rows.js';
+import { needs } from './access/roles.js';
+import { type AdminContext, sandboxOf } from './admin-context.js';
+import { bytesOf, jsonOf, pathValue, queryValue, sendJsonText } from './request-json.js';
+
+function rowsOf(request: FastifyRequest, maxDepth: number): NewRows {
+  const text = decodeText(bytesOf(request));
+  const type = headerValue(request.raw.rawHeaders, 'content-type') ?? '';
+  if (/^\s*text\/(?:csv|tab-separated-values)\b/i.test(type)) return { csv: text };
+  try {
+    return { json: parseJson(text, maxDepth) };
+  } catch (error) {
+    throw new MockError(`The body must be a JSON array of objects, or CSV sent as text/csv: ${messageOf(error)}`, 400);
+  }
+}
+
+/** `keys` are those that the body may have. A misspelt `was` must not pass for none. */
+function addressOf(request: FastifyRequest, body: JsonObject, keys: readonly string[]): RowAddress {
+  const unknown = Object.keys(body).find((key) => !keys.includes(key));
+  if (unknown !== undefined) throw new MockError(`unknown key "${unknown}".${suggestion(unknown, keys)}`, 400);
+  const { was = {} } = body;
+  if (!isJsonObject(was)) throw new MockError('was: must be an object, with a field for each cell to check.', 400);
+  const number = pathValue(request, 'number');
+  if (!/^[1-9]\d{0,17}$/.test(number)) throw new MockError(`"${number}" is not the number of a row.`, 400);
+  return { table: pathValue(request, 'table'), number: BigInt(number), was };
+}
+
+export function rowRoutes(app: FastifyInstance, { settings }: AdminContext): void {
+  app.post('/csv/tables/:table/rows', needs('editor'), async (request, reply) => {
+    const rows = rowsOf(request, settings.maxDepth);
+    const [table, isExact] = [pathValue(request, 'table'), queryValue(request, 'exact') === 'true'];
+    const sandbox = await sandboxOf(request);
+    const added = await sandbox.atomically(() => changeSetOf(sandbox.rows).add(table, rows, isExact));
+    return sendJsonText(reply.code(201), `{"rows":${added}}`);
+  });
+  app.patch('/csv/tables/:table/rows/:number', needs('editor'), async (request, reply) => {
+    const body = jsonOf(request, settings.limits, {});
+    const address = addressOf(request, body, ['was', 'set']);
+    const { set } = body;
+    if (!isJsonObject(set)) throw new MockError('set: must be an object, with a field for each cell to change.', 400);
+    const sandbox = await sandboxOf(request);
+    const row = await sandbox.atomically(() => changeSetOf(sandbox.rows).update(address, set));
+    return sendJsonText(reply, `{"row":${row}}`);
+  });
+  app.delete('/csv/tables/:table/rows/:number', needs('editor'), async (request) => {
+    const address = addressOf(request, jsonOf(request, settings.limits, {}), ['was']);
+    const sandbox = await sandboxOf(request);
+    await sandbox.atomically(() => changeSetOf(sandbox.rows).delete(address));
+    return {};
+  });
+  app.get('/csv/changes', async (request, reply) => sendJsonText(reply, (await sandboxOf(request)).rows.changesJson()));
+}

@@ -1,9 +1,0 @@
-import fs from 'node:fs';
-import { expect, test } from 'vitest';
-import { AGGREGATES } from '../../src/hsqldb/functions/aggregates.js';
-import { FUNCTIONS } from '../../src/hsqldb/functions/function-table.js';
-
-test('the migration page lists every function', () => {
-  const page = fs.readFileSync(new URL('../../docs/migrating.md', import.meta.url), 'utf8');
-  expect([...FUNCTIONS.keys(), ...AGGREGATES.keys()].filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
-});
