@@ -78,8 +78,8 @@ test('a taken port, a missing folder and a wrong value each get one line', async
   }
 });
 
-test('docs/cli.md names every flag', () => {
-  const page = fs.readFileSync(new URL('../../docs/cli.md', import.meta.url), 'utf8');
+test('docs/reference/cli.md names every flag', () => {
+  const page = fs.readFileSync(new URL('../../docs/reference/cli.md', import.meta.url), 'utf8');
   const flags = serveCommand().options.map(({ long }) => long);
   expect(flags.filter((flag) => !new RegExp(`\`${flag}[\` ]`).test(page))).toEqual([]);
 });

@@ -29,7 +29,8 @@ describe('the README', () => {
   });
 
   it('links to every page of the docs', () => {
-    for (const name of fs.readdirSync('docs')) expect(readme).toContain(`(docs/${name})`);
+    const pages = fs.readdirSync('docs', { recursive: true }).filter((name) => name.includes('.'));
+    for (const name of pages) expect(readme).toContain(`(docs/${name})`);
   });
 });
 
@@ -56,7 +57,7 @@ describe('the rest of the example', () => {
 });
 
 describe('each recipe gives the answers printed under it', () => {
-  const recipes = fs.readFileSync('docs/recipes.md', 'utf8').split(/^## /m).slice(1);
+  const recipes = fs.readFileSync('docs/guides/recipes.md', 'utf8').split(/^## /m).slice(1);
 
   it.each(recipes.map((text) => [text.split('\n')[0], text]))('%s', async (_, recipe) => {
     const stock = { request: { url: '/stock/NUT' }, response: { jsonBody: { sku: 'NUT', available: 120 } } };

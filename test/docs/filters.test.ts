@@ -5,7 +5,7 @@ import { filesIn } from '../support/project.js';
 import { serveFolder } from '../support/server.js';
 
 test('the page on filters prints the answers that its example gives', async () => {
-  const page = fs.readFileSync('docs/filters.md', 'utf8');
+  const page = fs.readFileSync('docs/reference/filters.md', 'utf8');
   const { url } = await serveFolder(filesIn(page));
   const examples = curlExamples(page);
   expect(examples).not.toEqual([]);

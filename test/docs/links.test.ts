@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 
-const DOCS = fs.readdirSync('docs').filter((name) => name.endsWith('.md'));
+const DOCS = fs.readdirSync('docs', { recursive: true }).filter((name) => name.endsWith('.md'));
 const proseOf = (page) => fs.readFileSync(page, 'utf8').replace(/^```.*?^```/gms, '');
 
 function anchorsOf(page) {

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { browserTest, executablePath } from '../console/browser.js';
 import { filesIn, makeProject, runIn } from '../support/project.js';
 
-const FILES = filesIn(fs.readFileSync('docs/sandboxes.md', 'utf8'));
+const FILES = filesIn(fs.readFileSync('docs/reference/sandboxes.md', 'utf8'));
 
 /** Holds each worker until the other is running too, so the run ends only if they are side by side. */
 const MEETING = `

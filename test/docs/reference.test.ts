@@ -19,7 +19,7 @@ const help = async (...command) => (await promisify(execFile)(process.execPath, 
 const flagsInHelp = (text) => found(text, /^ {2}(?:-\w, )?(--[a-z\d-]+)/gm);
 
 test('cli.md has every command with its flags, and no flag that does not exist', { timeout: 120_000 }, async () => {
-  const page = read('docs/cli.md');
+  const page = read('docs/reference/cli.md');
   const overview = await help();
   const commands = found(/^Commands:\n(.*?)\n\n/ms.exec(overview)[1], /^ {2}(?!help )([a-z-]+)/gm);
   expect(commands).toContain('hash-password');
@@ -46,13 +46,13 @@ test("every admin route is WireMock's, or is described with its method", async (
   await (await serveFolder()).admin('GET', '/version');
 
   const spelled = (url) => url.replace('/__admin', '').replace(/:\w+|\{\w+\}/g, '{}');
-  const cells = found(read('docs/admin-api.md') + read('docs/messages.md'), /^\| (.*?) \|/gm);
+  const cells = found(read('docs/reference/admin-api.md') + read('docs/reference/messages.md'), /^\| (.*?) \|/gm);
   const described = cells.flatMap((cell) =>
     found(cell, /\b(?:GET|POST|PUT|PATCH|DELETE)\b/g).flatMap((method) =>
       found(cell, /[` ](\/[^` ]+)/g).map((url) => `${method} ${spelled(url)}`),
     ),
   );
-  const wireMockRows = /^## Admin API\n(.*?)^## /ms.exec(read('docs/wiremock.md'))[1];
+  const wireMockRows = /^## Admin API\n(.*?)^## /ms.exec(read('docs/reference/wiremock.md'))[1];
   const wireMocks = ['/', ...found(wireMockRows, /`(\/[a-z-]+)`/g)];
   const ours = routes
     .filter(({ method, url }) => method !== 'HEAD' && !wireMocks.includes(/^\/[^/]*/.exec(url)[0]))
@@ -69,5 +69,5 @@ test('library.md has every export, and every member of what they give', async ()
   const { one } = running.services;
   const types = found(read('src/index.ts'), /^export type \{(.*?)\}/gms).flatMap((names) => found(names, /\w+/g));
   const names = [...types, ...[library, running, one, one.sandbox()].flatMap(Object.keys)];
-  expect(missing(names, found(read('docs/library.md'), /`(\w+)[`(]/g))).toEqual([]);
+  expect(missing(names, found(read('docs/reference/library.md'), /`(\w+)[`(]/g))).toEqual([]);
 });

@@ -9,7 +9,7 @@ import { curlExamples, runCurl } from '../support/curl-examples.js';
 import { writeFiles } from '../support/folder.js';
 import { makeProject, userEnvironment } from '../support/project.js';
 
-const TUTORIAL = fs.readFileSync('docs/tutorial.md', 'utf8');
+const TUTORIAL = fs.readFileSync('docs/guides/tutorial.md', 'utf8');
 const BLOCKS = [...TUTORIAL.matchAll(/(?:^`(\S+)`\n\n)?^```(\w+)\n(.*?)^```/gms)];
 /** `makeProject` links the packages in place of these. */
 const INSTALLING = /^(?:mkdir|npm pack|npm install) /;

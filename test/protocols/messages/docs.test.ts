@@ -4,7 +4,7 @@ import { curlExamples, runCurl } from '../../support/curl-examples.js';
 import { filesIn } from '../../support/project.js';
 import { serveMessages } from './clients.js';
 
-const PAGE = fs.readFileSync(new URL('../../../docs/messages.md', import.meta.url), 'utf8');
+const PAGE = fs.readFileSync(new URL('../../../docs/reference/messages.md', import.meta.url), 'utf8');
 const FILES = filesIn(PAGE);
 
 test("the page's live view shows a message's write and an edit, on both kinds of channel", async () => {

@@ -8,7 +8,7 @@ import { makeFolder, writeFiles } from '../../support/folder.js';
 import { serveFolder } from '../../support/server.js';
 
 const run = promisify(execFile);
-const PAGE = fs.readFileSync(new URL('../../../docs/sign-in.md', import.meta.url), 'utf8');
+const PAGE = fs.readFileSync(new URL('../../../docs/reference/sign-in.md', import.meta.url), 'utf8');
 const FILES = Object.fromEntries(
   [...PAGE.matchAll(/^`(\S+)`\n\n```\w+\n(.*?)```/gms)].map(([, name, text]) => [name, text]),
 );

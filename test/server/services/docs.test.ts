@@ -7,8 +7,8 @@ import { send } from '../../support/server.js';
 test.each([
   [undefined, '{"sku":"NUT","available":120}'],
   ['sold-out', '{"sku":"NUT","available":0}'],
-])('the files of docs/team.md work together, with the profile %s', async (profile, answer) => {
-  const blocks = fs.readFileSync('docs/team.md', 'utf8').matchAll(/^`(\S+)`\n\n```\w+\n(.*?)```/gms);
+])('the files of docs/reference/team.md work together, with the profile %s', async (profile, answer) => {
+  const blocks = fs.readFileSync('docs/reference/team.md', 'utf8').matchAll(/^`(\S+)`\n\n```\w+\n(.*?)```/gms);
   const files = [...blocks].map(([, name, content]) => [name, content.replace(/port: \d+/g, 'port: 0')]);
   const dir = makeFolder({ ...Object.fromEntries(files), 'bank/.keep': '' });
   vi.stubEnv('PAYMENTS_TOKEN', 'x');

@@ -207,7 +207,7 @@ describe('guards', () => {
 });
 
 test('the docs name every helper', () => {
-  const page = fs.readFileSync(new URL('../../../docs/templating.md', import.meta.url), 'utf8');
+  const page = fs.readFileSync(new URL('../../../docs/reference/templating.md', import.meta.url), 'utf8');
   expect([...HELPERS.keys()].filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
 });
 

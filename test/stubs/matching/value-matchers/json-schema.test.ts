@@ -7,7 +7,7 @@ const compile = (matchesJsonSchema, schemaVersion?) =>
   compileValueMatcher({ matchesJsonSchema, schemaVersion }, DEFAULT_LIMITS);
 
 // First the lists of bodies, one a line. Then for each schema: its drafts, the number of its list, WireMock's verdict on
-// each body, and the schema. The differences of docs/matching.md are left out.
+// each body, and the schema. The differences of docs/reference/matching.md are left out.
 const lines = fs
   .readFileSync(new URL('recorded-schemas.txt', import.meta.url), 'utf8')
   .trimEnd()
