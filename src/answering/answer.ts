@@ -1,12 +1,13 @@
 import type { Eventually } from '../base/errors/eventually.js';
 import { errorAt } from '../base/errors/mock-error.js';
 import type { Reply } from '../base/http/reply.js';
-import { patiently } from '../base/workers/patience.js';
+import { isLater, type Later, whenReady } from '../base/workers/later.js';
+import { withOffload } from '../base/workers/offload.js';
 import type { Trace, TraceReport } from '../data/transformer/exchange.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import type { Folder } from '../stubs/files/folder.js';
 import { MockRequest } from '../stubs/mock-request.js';
-import { failedOutcome, isLater, type Later, type Outcome } from '../stubs/outcome.js';
+import { failedOutcome, type Outcome } from '../stubs/outcome.js';
 import type { RankedStub, Stub } from '../stubs/stub.js';
 import { withConsoleLink } from './front-door.js';
 import type { AnswerHooks } from './hooks.js';
@@ -50,13 +51,13 @@ export function answer(question: Question): Eventually<Answer> {
   return waits.length === 0 ? drive(sandbox, begin) : Promise.all(waits).then(() => drive(sandbox, begin));
 }
 
-function drive(sandbox: Sandbox, step: () => Progress): Eventually<Answer> {
-  const progress = patiently(step, (run) => sandbox.atomically(run));
+function drive(sandbox: Sandbox, work: () => Progress): Eventually<Answer> {
+  const progress = withOffload(work, (run) => sandbox.atomically(run));
   return progress instanceof Promise ? progress.then((kept) => goOn(sandbox, kept)) : goOn(sandbox, progress);
 }
 
 function goOn(sandbox: Sandbox, progress: Progress): Eventually<Answer> {
-  return isLater(progress) ? progress.resume().then((step) => drive(sandbox, step)) : progress;
+  return isLater(progress) ? progress.resume().then((work) => drive(sandbox, work)) : progress;
 }
 
 function match(question: Question, after: RankedStub | undefined, trace: Trace | undefined): Progress {
@@ -67,7 +68,7 @@ function match(question: Question, after: RankedStub | undefined, trace: Trace |
   if (!ranked) return unmatched(question, trace);
   const { stub } = ranked;
   const instead = hooks.length === 0 ? undefined : firstOf(hooks, (hook) => hook.admit?.(request, sandbox, stub));
-  if (instead) return whenDone(instead, (outcome) => goPast(question, ranked, outcome, trace));
+  if (instead) return whenReady(instead, (outcome) => goPast(question, ranked, outcome, trace));
   const mark = sandbox.mark();
   // A csv stub may yet fall through or fail. Any other moves its scenario on now, before a second request can match.
   if (!stub.csv) sandbox.scenarios.advance(stub.mapping);
@@ -78,9 +79,9 @@ function isPassedOver({ request, hooks }: Question, stub: Stub): boolean {
   return hooks.some((hook) => hook.allows?.(request, stub) === false);
 }
 
-function respond(stub: Stub, request: MockRequest, sandbox: Sandbox): Outcome | Later {
+function respond(stub: Stub, request: MockRequest, sandbox: Sandbox): Outcome | Later<Outcome> {
   try {
-    return stub.respond(request, sandbox.rows);
+    return stub.respond(sandbox.contextOf(request));
   } catch (error) {
     return failureOf(stub, error);
   }
@@ -89,7 +90,7 @@ function respond(stub: Stub, request: MockRequest, sandbox: Sandbox): Outcome | 
 function settle(
   question: Question,
   ranked: RankedStub,
-  result: Outcome | Later,
+  result: Outcome | Later<Outcome>,
   trace: Trace | undefined,
   mark: number,
 ): Progress {
@@ -110,17 +111,17 @@ function settle(
 async function resumed(
   question: Question,
   ranked: RankedStub,
-  waiting: Later,
+  waiting: Later<Outcome>,
   trace: Trace | undefined,
 ): Promise<() => Progress> {
   const { sandbox } = question;
   const { stub } = ranked;
-  const step = await waiting.resume().catch((error: unknown) => (): Outcome => failureOf(stub, error));
+  const work = await waiting.resume().catch((error: unknown) => (): Outcome => failureOf(stub, error));
   return (): Progress => {
-    // Another request took the scenario's step while this one's SQL ran.
+    // Another request moved the scenario on while this one's SQL ran.
     if (stub.csv && !sandbox.scenarios.allows(stub.mapping)) return match(question, undefined, trace);
     const mark = sandbox.mark();
-    return settle(question, ranked, step(), trace, mark);
+    return settle(question, ranked, work(), trace, mark);
   };
 }
 
@@ -136,7 +137,7 @@ function unmatched(question: Question, trace: Trace | undefined): Progress {
   if (url !== undefined)
     return match({ ...question, respelled: new MockRequest({ ...request.received, url }) }, undefined, trace);
   const offered = firstOf(hooks, (hook) => hook.answerUnmatched?.(request, sandbox)) ?? { reply: undefined };
-  return whenDone(offered, (outcome) =>
+  return whenReady(offered, (outcome) =>
     answerOf(
       undefined,
       outcome,
@@ -144,11 +145,6 @@ function unmatched(question: Question, trace: Trace | undefined): Progress {
       trace,
     ),
   );
-}
-
-function whenDone(result: Outcome | Later, next: (outcome: Outcome) => Progress): Progress {
-  if (!isLater(result)) return next(result);
-  return { resume: () => result.resume().then((step) => () => whenDone(step(), next)) };
 }
 
 function firstOf<T>(hooks: readonly AnswerHooks[], ask: (hook: AnswerHooks) => T | undefined): T | undefined {

@@ -1,7 +1,8 @@
 import type { Reply } from '../base/http/reply.js';
+import type { Later } from '../base/workers/later.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import type { MockRequest } from '../stubs/mock-request.js';
-import type { Later, Outcome } from '../stubs/outcome.js';
+import type { Outcome } from '../stubs/outcome.js';
 import type { ServeEvent } from '../stubs/serve-event.js';
 import type { Stub } from '../stubs/stub.js';
 
@@ -19,9 +20,9 @@ export interface AnswerHooks {
   /** Another URL to match by, when no stub takes the request's own. The journal and the hooks keep the original. */
   respell?(request: MockRequest): string | undefined;
   /** An outcome is sent in place of the matching stub's own, and its scenario stays. */
-  admit?(request: MockRequest, sandbox: Sandbox, stub: Stub): Outcome | Later | undefined;
+  admit?(request: MockRequest, sandbox: Sandbox, stub: Stub): Outcome | Later<Outcome> | undefined;
   /** For a request that no stub took. The outcome may name a `mapping`, so that the journal has it as matched. */
-  answerUnmatched?(request: MockRequest, sandbox: Sandbox): Outcome | Later | undefined;
+  answerUnmatched?(request: MockRequest, sandbox: Sandbox): Outcome | Later<Outcome> | undefined;
   /** An outcome replaces the stub's answer, and undoes its writes. */
   review?(request: MockRequest, sandbox: Sandbox, stub: Stub, reply: Reply): Outcome | undefined;
   /** Once for each request, when its changes are kept and before its answer is sent. It must not throw. */

@@ -4,7 +4,7 @@ import { MockError, messageOf } from '../base/errors/mock-error.js';
 import { preflightReply, withCors } from '../base/http/cors.js';
 import { hasBody, readBody } from '../base/http/read-body.js';
 import { jsonReply, type Reply } from '../base/http/reply.js';
-import { Rounds } from '../base/http/rounds.js';
+import { RequestBatcher } from '../base/http/request-batcher.js';
 import { sendReply, whileConnected } from '../base/http/send-reply.js';
 import type { Settings } from '../base/settings/options.js';
 import type { GlobalSettings } from '../sandbox/sandbox.js';
@@ -37,11 +37,11 @@ function delayOf(definition: ResponseDefinition | undefined, global: GlobalSetti
 
 /**
  * Takes every request outside `/__admin` from Node's own request to its answer, its journal entry and its reply. This
- * is the hot path: a request with no body, for a stub that need not wait, is answered within its round and makes no promise.
+ * is the hot path: a request with no body, for a stub that need not wait, is answered within its batch and makes no promise.
  */
 export class StubTraffic {
   readonly metrics: Metrics = new Metrics();
-  readonly rounds: Rounds = new Rounds();
+  readonly batcher: RequestBatcher = new RequestBatcher();
   private lastFailure: string | undefined;
 
   constructor(
@@ -59,8 +59,8 @@ export class StubTraffic {
     const isBare = !hasBody(incoming);
     // While a request over TLS waited, session tickets would go out, and Node's client takes a reset behind them for an end.
     if (isBare && connection.scheme === 'http')
-      return void this.rounds.add(() => this.begin(incoming, response, url, connection, NO_BYTES));
-    this.rounds.finish();
+      return void this.batcher.add(() => this.begin(incoming, response, url, connection, NO_BYTES));
+    this.batcher.finish();
     if (isBare) return void this.begin(incoming, response, url, connection, NO_BYTES);
     readBody(incoming, maxBodySize).then(
       (body) => this.begin(incoming, response, url, connection, body),
@@ -163,7 +163,7 @@ export class StubTraffic {
         this.refuse(incoming, response, error);
       }
     };
-    if (delayMs <= 0) return void this.rounds.write(write);
+    if (delayMs <= 0) return void this.batcher.write(write);
     if (reply.stream) response.once('close', () => reply.stream?.destroy());
     whileConnected(response, delayMs, write);
   }

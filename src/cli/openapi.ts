@@ -16,7 +16,7 @@ export function contractFlags(): Option[] {
 async function exportFolder({ yaml, ...options }: MockOptions & { yaml?: boolean }): Promise<void> {
   const { openFolder } = await import('../server/open-folder.js');
   const { exportContract } = await import('../protocols/openapi/export/export-contract.js');
-  const { DEFAULT_SANDBOX } = await import('../sandbox/home.js');
+  const { DEFAULT_SANDBOX } = await import('../sandbox/backend.js');
   const settings = resolveSettings(options);
   const { folder, sandboxes, close } = await openFolder(settings);
   try {

@@ -18,7 +18,7 @@ export function useRemote<T>(
   everyMs?: number,
 ): Remote<T> {
   const [state, setState] = useState<Omit<Remote<T>, 'refresh'>>({ busy: true });
-  const [round, setRound] = useState(0);
+  const [attempt, setAttempt] = useState(0);
   useEffect(() => {
     const stop = new AbortController();
     let timer: number | undefined;
@@ -40,8 +40,8 @@ export function useRemote<T>(
       stop.abort();
       clearTimeout(timer);
     };
-  }, [...inputs, round]);
-  return { ...state, refresh: (): void => setRound((count) => count + 1) };
+  }, [...inputs, attempt]);
+  return { ...state, refresh: (): void => setAttempt((count) => count + 1) };
 }
 
 export interface Action<T, Inputs extends unknown[] = []> extends Omit<Remote<T>, 'refresh'> {

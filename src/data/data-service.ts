@@ -1,19 +1,10 @@
 import type { Problem } from '../base/errors/problem.js';
 import type { JsonObject } from '../base/formats/json/json.js';
+import type { Later } from '../base/workers/later.js';
 import type { TableReport } from './model/table.js';
 import type { Rows, RowsListener } from './store/changes/rows.js';
 import type { CsvAnswer, RequestValues } from './transformer/exchange.js';
 import type { Inspection } from './transformer/inspect.js';
-
-/** A request whose SQL is too slow for the thread that serves every request. Nothing has been changed or started. */
-export interface SlowAnswer {
-  readonly kind: 'slow';
-  /**
-   * Runs the SQL elsewhere, and never rejects. The step that it gives is synchronous, and may be taken more than once.
-   * It keeps the request's writes; or, if the rows that they came from have changed meanwhile, it answers slow again.
-   */
-  run(): Promise<() => CsvAnswer | SlowAnswer>;
-}
 
 /** One stub's `transformerParameters`, ready to run. It follows reloads of the tables and the configuration. */
 export interface CsvEndpoint {
@@ -23,8 +14,8 @@ export interface CsvEndpoint {
   prepare(): readonly Problem[];
   /** The plan with its queries prepared, or undefined if the parameters are faulty. */
   inspect(): Inspection | undefined;
-  /** Never throws. It reads and writes the tables as `rows` has them. */
-  answer(request: RequestValues, rows: Rows): CsvAnswer | SlowAnswer;
+  /** Never throws. It reads and writes the tables as `rows` has them. Slow SQL answers later. */
+  answer(request: RequestValues, rows: Rows): CsvAnswer | Later<CsvAnswer>;
   /** The placeholders that a request can fill, as written: `id`, `request.headers.X-City`, `@{$.name}`. */
   inputs(): readonly string[];
 }

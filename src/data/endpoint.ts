@@ -2,7 +2,8 @@ import { errorAt } from '../base/errors/mock-error.js';
 import type { Problem } from '../base/errors/problem.js';
 import { type JsonObject, stringifyJson } from '../base/formats/json/json.js';
 import { validate } from '../base/schema/validate.js';
-import type { CsvEndpoint, SlowAnswer } from './data-service.js';
+import type { Later } from '../base/workers/later.js';
+import type { CsvEndpoint } from './data-service.js';
 import { changeSetOf } from './rows/sandbox-rows.js';
 import type { Job, Reply } from './slow-lane/messages.js';
 import type { SlowLane, Work } from './slow-lane/slow-lane.js';
@@ -105,7 +106,7 @@ export class Endpoint implements CsvEndpoint {
     return compiled.error === undefined ? inspectPlan(compiled.plan, this.engine) : undefined;
   }
 
-  answer(request: RequestValues, rows: Rows): CsvAnswer | SlowAnswer {
+  answer(request: RequestValues, rows: Rows): CsvAnswer | Later<CsvAnswer> {
     const { fault } = this.settings;
     const compiled = this.current();
     if (fault !== undefined) return failure(fault);

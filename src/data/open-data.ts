@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { Limits } from '../base/errors/limits.js';
 import { MockError } from '../base/errors/mock-error.js';
 import type { JsonObject } from '../base/formats/json/json.js';
+import { runToEnd } from '../base/workers/later.js';
 import { runAdHocQuery } from './ad-hoc-query.js';
 import { readDataFolder } from './data-folder.js';
 import type { DataService } from './data-service.js';
@@ -10,7 +11,7 @@ import { type FolderOptions, FolderTables } from './folder-tables.js';
 import type { TableReport } from './model/table.js';
 import { changeSetOf, SandboxRows } from './rows/sandbox-rows.js';
 import type { Job, Reply } from './slow-lane/messages.js';
-import { SlowLane } from './slow-lane/slow-lane.js';
+import { SlowLane, type Work } from './slow-lane/slow-lane.js';
 import { SqlEngine } from './sql/engine.js';
 import { sqliteDialect } from './sql/sqlite/sqlite-dialect.js';
 import { ChangeSet } from './store/changes/change-set.js';
@@ -19,7 +20,7 @@ import { openStore, type StoreOptions } from './store/open-store.js';
 export interface DataOptions extends FolderOptions, StoreOptions {
   readonly limits: Limits;
   /** How long a request's SQL may hold up the others before it moves to another process. */
-  readonly patienceMs?: number;
+  readonly budgetMs?: number;
 }
 
 export interface OpenData extends DataService {
@@ -27,14 +28,14 @@ export interface OpenData extends DataService {
 }
 
 async function query(slowLane: SlowLane, sql: string, changes: ChangeSet): Promise<string> {
-  let reply = slowLane.attempt<Reply>({
+  const work: Work<Reply> = {
     owner: slowLane,
     changes,
     runIn: (session): Reply => runAdHocQuery(sql, session),
     job: (): Job => ({ kind: 'query', sql }),
     resultOf: (result): Reply => result,
-  });
-  while (reply.kind === 'slow') reply = (await reply.run())();
+  };
+  const reply = await runToEnd(() => slowLane.attempt(work));
   if (reply.kind === 'rows') return reply.text;
   throw new MockError(reply.kind === 'failed' ? reply.text : 'the query gave no rows.', 400);
 }
@@ -53,8 +54,8 @@ export async function openData(options: DataOptions): Promise<OpenData> {
   const { database } = store;
   const engine = new SqlEngine(database, sqliteDialect(database.sqlite), options.limits);
   const tables = new FolderTables(engine, options, store.ready);
-  const slowLane = new SlowLane(engine, () => tables.project, options.patienceMs);
-  const unchanged = new ChangeSet(engine.switchboard);
+  const slowLane = new SlowLane(engine, () => tables.project, options.budgetMs);
+  const unchanged = new ChangeSet(engine.switcher);
   let hasRows = false;
   await tables.open(folder);
   return {
@@ -84,7 +85,7 @@ export async function openData(options: DataOptions): Promise<OpenData> {
     },
     async close(): Promise<void> {
       await Promise.all([slowLane.close(), tables.close()]);
-      await engine.switchboard.close();
+      await engine.switcher.close();
       await store.close();
     },
   };

@@ -1,6 +1,6 @@
 import type { Folder } from '../stubs/files/folder.js';
 import type { Stub } from '../stubs/stub.js';
-import { DEFAULT_SANDBOX } from './home.js';
+import { DEFAULT_SANDBOX } from './backend.js';
 import type { Sandbox } from './sandbox.js';
 
 /** Each replaces the stub with its id, or else becomes the newest. A persistent one is saved first, and so reaches all. */

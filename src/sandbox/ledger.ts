@@ -13,7 +13,7 @@ export interface RecordChange {
 
 export type Change = RecordChange | RowChange;
 
-/** What a step did that cannot be undone, and so waits until the step is kept. */
+/** What a transaction did that cannot be undone, and so waits until the transaction is kept. */
 export type Effect = () => void;
 
 export const isRowChange = (change: Change): change is RowChange => 'table' in change;
@@ -22,13 +22,13 @@ const NO_RECORDS: ReadonlyMap<string, JsonValue> = new Map();
 
 /**
  * All that requests have changed in one sandbox, as rows and as JSON records by kind and key. Because every change
- * has that form, one mechanism undoes a step, copies a sandbox and keeps replicas alike.
+ * has that form, one mechanism undoes a transaction, copies a sandbox and keeps replicas alike.
  */
 export class Ledger {
   readonly rows: Rows;
   /** Grows with each change of a record. */
   revision = 0;
-  /** Of the steps since they were last taken. */
+  /** Of the transactions since they were last taken. */
   changes: Change[] = [];
   effects: Effect[] = [];
   private readonly kinds = new Map<string, Map<string, JsonValue>>();
@@ -41,17 +41,17 @@ export class Ledger {
     });
   }
 
-  get isInStep(): boolean {
+  get isInTransaction(): boolean {
     return this.depth > 0;
   }
 
-  /** Runs a step, and undoes it if it throws. */
-  run<T>(step: () => T): T {
+  /** Runs a transaction, and undoes it if it throws. */
+  run<T>(work: () => T): T {
     const mark = this.changes.length;
     const effects = this.effects.length;
     this.depth++;
     try {
-      return step();
+      return work();
     } catch (error) {
       this.undo(this.changes.splice(mark));
       this.effects.length = effects;
@@ -76,9 +76,9 @@ export class Ledger {
     if (before !== after) this.make([{ kind, key, before, after }]);
   }
 
-  /** Applies changes as part of the running step. */
+  /** Applies changes as part of the running transaction. */
   make(changes: readonly Change[]): void {
-    if (!this.isInStep) throw new Error('A sandbox changes only inside atomically().');
+    if (!this.isInTransaction) throw new Error('A sandbox changes only inside atomically().');
     this.apply(changes);
     for (const change of changes) this.changes.push(change);
   }
@@ -91,7 +91,7 @@ export class Ledger {
     return [...records, ...this.rows.entries()];
   }
 
-  /** Applies changes that belong to no step here, such as another replica's. */
+  /** Applies changes that belong to no transaction here, such as another replica's. */
   apply(changes: readonly Change[]): void {
     const rows = changes.filter(isRowChange);
     if (rows.length > 0) this.rows.apply(rows);

@@ -1,6 +1,6 @@
 import { MockError } from '../base/errors/mock-error.js';
 import { DEFAULTS, type Settings } from '../base/settings/options.js';
-import type { History } from './home.js';
+import type { History } from './backend.js';
 
 export const MOST_RECORDED = 100_000;
 

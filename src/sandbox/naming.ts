@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { MockError } from '../base/errors/mock-error.js';
 import { percentDecode } from '../stubs/url-encoding.js';
-import { DEFAULT_SANDBOX } from './home.js';
+import { DEFAULT_SANDBOX } from './backend.js';
 
 export const SANDBOX_PATH = '/__sandbox/';
 

@@ -3,8 +3,10 @@ import type { JsonObject } from '../base/formats/json/json.js';
 import type { Rows } from '../data/store/changes/rows.js';
 import type { Folder } from '../stubs/files/folder.js';
 import type { DelayDistribution } from '../stubs/mapping.js';
+import type { MockRequest } from '../stubs/mock-request.js';
 import type { ServeEvent } from '../stubs/serve-event.js';
-import type { Logbook, NoteKind, Place } from './home.js';
+import type { RequestContext } from '../stubs/stub.js';
+import type { BoundedLog, NoteKind, SandboxStorage } from './backend.js';
 import { type Change, type Effect, inverse, isRowChange, type Ledger } from './ledger.js';
 import { Records } from './records.js';
 import { SandboxStubs } from './sandbox-stubs.js';
@@ -26,20 +28,20 @@ export class Sandbox {
   readonly rows: Rows;
   readonly stubs: SandboxStubs;
   readonly scenarios: Scenarios;
-  readonly journal: Logbook<ServeEvent>;
-  readonly recorded: Logbook<ServeEvent>;
+  readonly journal: BoundedLog<ServeEvent>;
+  readonly recorded: BoundedLog<ServeEvent>;
 
   constructor(
     readonly name: string,
     private readonly ledger: Ledger,
-    private readonly place: Place,
+    private readonly storage: SandboxStorage,
     private readonly folder: Folder,
   ) {
     this.rows = ledger.rows;
     this.stubs = new SandboxStubs(folder, ledger);
     this.scenarios = this.stubs.scenarios;
-    this.journal = place.journal;
-    this.recorded = place.recorded;
+    this.journal = storage.journal;
+    this.recorded = storage.recorded;
   }
 
   /** Grows with each change but those of rows. */
@@ -55,23 +57,27 @@ export class Sandbox {
     this.ledger.set('settings', '', settings as JsonObject);
   }
 
-  /**
-   * Runs `step` on the sandbox as it now is, with nothing else in between, and keeps its changes unless it throws.
-   * Every change is made in such a step. The step must not wait, and must leave all else alone or use `afterwards`:
-   * on Redis it is undone and run again when another replica was first. Inside a step this is a plain call.
-   * `cause` comes back in the event for the rows that it changes.
-   */
-  atomically<T>(step: () => T, cause?: string): Eventually<T> {
-    return this.ledger.isInStep ? this.ledger.run(step) : this.place.atomically(step, cause);
+  contextOf(request: MockRequest): RequestContext {
+    return { request, rows: this.rows, now: request.received.time };
   }
 
-  /** Runs `effect` once the running step is kept, or now if none is running. */
+  /**
+   * Runs `work` on the sandbox as it now is, with nothing else in between, and keeps its changes unless it throws.
+   * Every change is made in such a transaction. The transaction must not wait, and must leave all else alone or use `afterwards`:
+   * on Redis it is undone and run again when another replica was first. Inside a transaction this is a plain call.
+   * `cause` comes back in the event for the rows that it changes.
+   */
+  atomically<T>(work: () => T, cause?: string): Eventually<T> {
+    return this.ledger.isInTransaction ? this.ledger.run(work) : this.storage.atomically(work, cause);
+  }
+
+  /** Runs `effect` once the running transaction is kept, or now if none is running. */
   afterwards(effect: Effect): void {
-    if (this.ledger.isInStep) this.ledger.effects.push(effect);
+    if (this.ledger.isInTransaction) this.ledger.effects.push(effect);
     else effect();
   }
 
-  /** A point in the running step, for `undoTo`. */
+  /** A point in the running transaction, for `undoTo`. */
   mark(): number {
     return this.ledger.changes.length;
   }
@@ -87,18 +93,18 @@ export class Sandbox {
   }
 
   /** To read or clear. Add to them with `note`. */
-  notes(kind: NoteKind): Logbook<JsonObject> {
-    return this.place.notes[kind];
+  notes(kind: NoteKind): BoundedLog<JsonObject> {
+    return this.storage.notes[kind];
   }
 
-  /** May be called in a step or outside one. The note is there for every request that follows this one's answer. */
+  /** May be called in a transaction or outside one. The note is there for every request that follows this one's answer. */
   note(kind: NoteKind, note: JsonObject): void {
     // A note is lost only with Redis away, which the request's own answer reports.
-    this.afterwards(() => void Promise.resolve(this.place.notes[kind].add(note)).catch(() => undefined));
+    this.afterwards(() => void Promise.resolve(this.storage.notes[kind].add(note)).catch(() => undefined));
   }
 
   async clearJournal(): Promise<void> {
-    await Promise.all([this.journal.clear(), this.place.notes.violations.clear()]);
+    await Promise.all([this.journal.clear(), this.storage.notes.violations.clear()]);
   }
 
   async resetRows(): Promise<void> {
@@ -109,7 +115,7 @@ export class Sandbox {
   async reset(): Promise<void> {
     const goes = (change: Change): boolean => isRowChange(change) || !LASTING_KINDS.includes(change.kind);
     await this.atomically(() => this.ledger.make(inverse(this.ledger.contents().filter(goes))));
-    await Promise.all([this.clearJournal(), this.place.notes.messages.clear()]);
+    await Promise.all([this.clearJournal(), this.storage.notes.messages.clear()]);
   }
 
   /** Makes this new sandbox a copy of another. */
@@ -127,11 +133,11 @@ export class Sandbox {
 
   /** See `Sandboxes.hold`. */
   follow(isFollowed: boolean): void {
-    this.place.follow?.(isFollowed);
+    this.storage.follow?.(isFollowed);
   }
 
   close(): void {
-    this.place.close();
+    this.storage.close();
     this.rows.close();
   }
 }

@@ -5,13 +5,13 @@ import { suggestion } from '../base/errors/nearest.js';
 import type { JsonValue } from '../base/formats/json/json.js';
 import type { Settings } from '../base/settings/options.js';
 import type { Folder } from '../stubs/files/folder.js';
-import { DEFAULT_SANDBOX, type Home, type HomeListener, type SandboxSummary } from './home.js';
+import { type Backend, type BackendListener, DEFAULT_SANDBOX, type SandboxSummary } from './backend.js';
 import { isRowChange, Ledger } from './ledger.js';
 import { checkedName } from './naming.js';
 import { Sandbox } from './sandbox.js';
 
 export interface SandboxEvents {
-  /** By a write, the admin API, a reset or an edit of a file, on this replica or another. No step is running. */
+  /** By a write, the admin API, a reset or an edit of a file, on this replica or another. No transaction is running. */
   rows: [sandbox: Sandbox, tables: readonly string[], cause: string | undefined];
   /** It was deleted, or lay idle. The name may begin again as another object. */
   ended: [sandbox: Sandbox];
@@ -28,18 +28,18 @@ export class Sandboxes {
   private readonly open = new Map<string, Sandbox>();
   private readonly holds = new Map<Sandbox, { count: number; readonly timer: NodeJS.Timeout }>();
   private readonly hearers = new Map<string, Hearer>();
-  private readonly home: Home;
+  private readonly backend: Backend;
 
   constructor(
     private readonly settings: Settings,
     private readonly folder: Folder,
-    makeHome: (listener: HomeListener) => Home,
+    makeBackend: (listener: BackendListener) => Backend,
   ) {
     const tell = (name: string, emit: (sandbox: Sandbox) => void): void => {
       const sandbox = this.open.get(name);
       if (sandbox) emit(sandbox);
     };
-    this.home = makeHome({
+    this.backend = makeBackend({
       changed: (name, changes, cause) => {
         const tables = [...new Set(changes.filter(isRowChange).map(({ table }) => table))];
         if (tables.length > 0) tell(name, (sandbox) => this.events.emit('rows', sandbox, tables, cause));
@@ -64,12 +64,12 @@ export class Sandboxes {
   }
 
   async start(): Promise<void> {
-    await this.home.start?.();
+    await this.backend.start?.();
   }
 
   /** Begins it at its first use. It is up to date only inside `atomically`, or right after it. */
   get(name: string): Sandbox {
-    this.home.touch(name);
+    this.backend.touch(name);
     return this.open.get(name) ?? this.begin(name);
   }
 
@@ -85,7 +85,7 @@ export class Sandboxes {
     const everyMs = Math.min((this.settings.sandboxIdle * 1000) / HOLDS_PER_IDLE_TIME, LONGEST_HOLD_MS);
     const hold = this.holds.get(sandbox) ?? {
       count: 0,
-      timer: setInterval(() => this.home.touch(sandbox.name), everyMs).unref(),
+      timer: setInterval(() => this.backend.touch(sandbox.name), everyMs).unref(),
     };
     this.holds.set(sandbox, hold);
     hold.count++;
@@ -96,14 +96,14 @@ export class Sandboxes {
   }
 
   async list(): Promise<SandboxSummary[]> {
-    return (await this.home.list()).sort((one, other) => (one.name < other.name ? -1 : 1));
+    return (await this.backend.list()).sort((one, other) => (one.name < other.name ? -1 : 1));
   }
 
   /** A new sandbox, which is a copy of `from` if that is given. */
   async create(name: string, from: string | undefined): Promise<void> {
     checkedName(name);
-    if (from !== undefined && !(await this.home.has(checkedName(from)))) throw await this.missing(from);
-    const claimed = this.home.claim(name);
+    if (from !== undefined && !(await this.backend.has(checkedName(from)))) throw await this.missing(from);
+    const claimed = this.backend.claim(name);
     if (!(claimed instanceof Promise ? await claimed : claimed))
       throw new MockError(`The sandbox "${name}" exists already. Delete it first, or choose another name.`, 409);
     if (from === undefined) await this.current(name);
@@ -112,37 +112,37 @@ export class Sandboxes {
 
   /** Not for the default sandbox, which never ends. */
   async end(name: string): Promise<void> {
-    if (!(await this.home.end(checkedName(name)))) throw await this.missing(name);
+    if (!(await this.backend.end(checkedName(name)))) throw await this.missing(name);
   }
 
-  /** Sets who hears the broadcasts of a topic on this replica. No step is running when it is called. */
+  /** Sets who hears the broadcasts of a topic on this replica. No transaction is running when it is called. */
   hear(topic: string, hearer: Hearer): void {
     this.hearers.set(topic, hearer);
   }
 
   /** Tells every replica that has the sandbox open, this one too, and gives their hearers' answers. */
   broadcast(sandbox: Sandbox, topic: string, message: JsonValue): Eventually<JsonValue[]> {
-    return this.home.broadcast(sandbox.name, topic, message);
+    return this.backend.broadcast(sandbox.name, topic, message);
   }
 
   /** A value that is made once, for all sandboxes and replicas. Ask each time: it is made anew if Redis loses it. */
   shared(key: string, make: () => Promise<string>): Promise<string> {
-    return this.home.shared(key, make);
+    return this.backend.shared(key, make);
   }
 
   checkHealth(): Eventually<void> {
-    return this.home.checkHealth();
+    return this.backend.checkHealth();
   }
 
   async close(): Promise<void> {
     for (const sandbox of [...this.holds.keys()]) this.release(sandbox);
-    await this.home.close();
+    await this.backend.close();
   }
 
   private begin(name: string): Sandbox {
     const ledger = new Ledger(this.folder.data);
     try {
-      const sandbox = new Sandbox(name, ledger, this.home.open(checkedName(name), ledger), this.folder);
+      const sandbox = new Sandbox(name, ledger, this.backend.open(checkedName(name), ledger), this.folder);
       this.open.set(name, sandbox);
       return sandbox;
     } catch (error) {

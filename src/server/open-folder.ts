@@ -7,8 +7,8 @@ import { type DataOptions, openData } from '../data/open-data.js';
 import { MESSAGES } from '../protocols/messages/capability.js';
 import { CONTRACT } from '../protocols/openapi/capability.js';
 import { SIGN_IN } from '../protocols/sign-in/capability.js';
-import { DEFAULT_SANDBOX, type Home, type HomeListener } from '../sandbox/home.js';
-import { MemoryHome } from '../sandbox/memory/memory-home.js';
+import { type Backend, type BackendListener, DEFAULT_SANDBOX } from '../sandbox/backend.js';
+import { MemoryBackend } from '../sandbox/memory/memory-backend.js';
 import { Sandboxes } from '../sandbox/sandboxes.js';
 import { BodyFiles } from '../stubs/files/body-files.js';
 import { Folder } from '../stubs/files/folder.js';
@@ -28,10 +28,10 @@ export interface OpenFolder {
   close(): Promise<void>;
 }
 
-async function homeMaker(settings: Settings, folder: Folder): Promise<(listener: HomeListener) => Home> {
-  if (settings.state === undefined) return (listener) => new MemoryHome(settings, listener);
-  const { RedisHome } = await import('../sandbox/redis/redis-home.js');
-  return (listener) => new RedisHome(settings, folder, listener);
+async function backendMaker(settings: Settings, folder: Folder): Promise<(listener: BackendListener) => Backend> {
+  if (settings.state === undefined) return (listener) => new MemoryBackend(settings, listener);
+  const { RedisBackend } = await import('../sandbox/redis/redis-backend.js');
+  return (listener) => new RedisBackend(settings, folder, listener);
 }
 
 /** Faults of the tables and mappings are in `problems()`, not thrown. */
@@ -54,7 +54,7 @@ export async function openFolder(settings: Settings, onProgress?: ProgressListen
     );
     await folder.load();
     data.keepTables();
-    const sandboxes = new Sandboxes(settings, folder, await homeMaker(settings, folder));
+    const sandboxes = new Sandboxes(settings, folder, await backendMaker(settings, folder));
     closers.push(() => sandboxes.close());
     await sandboxes.start();
     const capabilities = new Capabilities(CAPABILITIES, { settings, folder, sandboxes, client });

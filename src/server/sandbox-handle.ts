@@ -4,8 +4,8 @@ import { stringifyJson } from '../base/formats/json/json.js';
 import { parseJson } from '../base/formats/json/parse-json.js';
 import { type Send, sender } from '../protocols/messages/send.js';
 import { requireSignIn } from '../protocols/sign-in/capability.js';
+import { DEFAULT_SANDBOX } from '../sandbox/backend.js';
 import { resetSandbox } from '../sandbox/edit-stubs.js';
-import { DEFAULT_SANDBOX } from '../sandbox/home.js';
 import { checkedName, SANDBOX_PATH } from '../sandbox/naming.js';
 import type { RunningServer } from './listening.js';
 

@@ -1,5 +1,5 @@
 import type { Send } from '../protocols/messages/send.js';
-import { DEFAULT_SANDBOX } from '../sandbox/home.js';
+import { DEFAULT_SANDBOX } from '../sandbox/backend.js';
 import type { RunningServer } from './listening.js';
 import { type MockSandbox, sandboxHandle, type TokenOptions } from './sandbox-handle.js';
 

@@ -61,7 +61,7 @@ export async function openService(
         // Nothing else leads to the admin routes, so no other spelling of the path can get round their guard.
         if (!ADMIN_URL.test(url)) traffic.handle(incoming, response, url, connection);
         else {
-          traffic.rounds.finish();
+          traffic.batcher.finish();
           admin.handle(incoming, response, url, connection);
         }
       } catch (error) {
@@ -69,7 +69,7 @@ export async function openService(
       }
     },
     async close(): Promise<void> {
-      traffic.rounds.finish();
+      traffic.batcher.finish();
       await stopWatching?.();
       await admin.close();
       await opened.close();

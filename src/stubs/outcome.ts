@@ -21,20 +21,3 @@ export interface Outcome {
 export function failedOutcome(status: number, message: string, trace?: Trace): Outcome {
   return { reply: jsonReply(status, { error: message }), trace, failure: message };
 }
-
-/**
- * An outcome that has to be waited for. Nothing starts before `resume`, which is called once. It gives the step that
- * goes on, and that step may run more than once: see `Sandbox.atomically`.
- */
-export interface Later<Result = Outcome> {
-  resume(): Promise<() => Result | Later<Result>>;
-}
-
-export function isLater<Result extends object>(result: Result | Later<Result>): result is Later<Result> {
-  return 'resume' in result;
-}
-
-/** For work that changes nothing in the sandbox, such as a call to another server. */
-export function later(work: () => Promise<Outcome>): Later {
-  return { resume: () => work().then((outcome) => () => outcome) };
-}

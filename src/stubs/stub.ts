@@ -1,14 +1,24 @@
 import type { Problem } from '../base/errors/problem.js';
 import type { JsonObject } from '../base/formats/json/json.js';
+import type { Later } from '../base/workers/later.js';
 import type { CsvEndpoint } from '../data/data-service.js';
 import type { Rows } from '../data/store/changes/rows.js';
 import type { StubMapping } from './mapping.js';
 import type { RequestPattern } from './matching/request-pattern.js';
 import type { MockRequest } from './mock-request.js';
-import type { Later, Outcome } from './outcome.js';
+import type { Outcome } from './outcome.js';
 
-/** It runs in a sandbox's step, so it changes nothing but `rows`, and leaves all waiting for later. It may throw. */
-export type Responder = (request: MockRequest, rows: Rows) => Outcome | Later;
+/** What a request is answered from. */
+export interface RequestContext {
+  readonly request: MockRequest;
+  /** The tables as the request's sandbox has them. */
+  readonly rows: Rows;
+  /** The sandbox's time, in milliseconds since 1970. It stands still for one request. */
+  readonly now: number;
+}
+
+/** It runs in a transaction, so it changes nothing but `rows`, and leaves all waiting for later. It may throw. */
+export type Responder = (context: RequestContext) => Outcome | Later<Outcome>;
 
 /** A mapping, compiled. */
 export interface Stub {

@@ -9,7 +9,7 @@ const ELSEWHERE = 'SELECT sum(n) + length(zeroblob(1000 * 0)) FROM t';
 
 /** A database that is too large to copy at once, and a temporary folder of its own. */
 async function openLarge(temporary = makeFolder({})) {
-  const folder = await openFolder({ 'db/t.csv': 'id,n\n1,1\n2,2' }, {}, { patienceMs: 60_000 });
+  const folder = await openFolder({ 'db/t.csv': 'id,n\n1,1\n2,2' }, {}, { budgetMs: 60_000 });
   const { engine } = folder.data;
   engine.database.sqlite.exec('CREATE TABLE ballast AS SELECT zeroblob(40000000) AS bytes');
   for (const name of ['TMPDIR', 'TEMP']) vi.stubEnv(name, temporary);

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { openFolder } from '../support/data.js';
 
 const NUMBERS = { 'db/numbers.csv': `n\n${Array.from({ length: 2000 }, (_, at) => at + 1).join('\n')}` };
-const ALWAYS_SLOW = { patienceMs: -1 };
+const ALWAYS_SLOW = { budgetMs: -1 };
 const CROSS = 'SELECT count(*) FROM numbers a, numbers b, numbers c, numbers d';
 
 describe('--query-timeout', () => {

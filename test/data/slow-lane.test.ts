@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { isLater } from '../../src/base/workers/later.js';
 import { openFolder, requestValues } from '../support/data.js';
 import { writeFiles } from '../support/folder.js';
 import { SCRIPT } from './sql/hsqldb/shop.js';
@@ -7,11 +8,11 @@ const FILES = { 'db/counter.csv': 'id,n\n1,0\n2,0', 'db/other.csv': 'id\n1' };
 const RAISE = { query: 'UPDATE counter SET n = n + 1 WHERE id = 1 RETURNING n', resultType: 'value' };
 const N = 'SELECT n FROM counter WHERE id = 1';
 
-const openSlow = (files = FILES) => openFolder(files, {}, { patienceMs: -1 });
+const openSlow = (files = FILES) => openFolder(files, {}, { budgetMs: -1 });
 const setN = (rows, n) => rows.apply([{ table: 'counter', id: 1n, after: [1n, n] }]);
 
 /** Takes a write as far as the step that would keep it. A runner must be idle, or the write is tried here again first. */
-const stepOf = ({ endpoint, rows }, keys) => endpoint(keys).answer(requestValues(), rows).run();
+const stepOf = ({ endpoint, rows }, keys) => endpoint(keys).answer(requestValues(), rows).resume();
 
 describe('a slow read', () => {
   it('sees its own sandbox, whichever the table showed when it was copied', async () => {
@@ -72,7 +73,7 @@ describe('a slow write', () => {
     const folder = await warm();
     const overtaken = await stepOf(folder, RAISE);
     setN(folder.rows, 10n);
-    const again = await overtaken().run();
+    const again = await overtaken().resume();
     folder.rows.add('other', { json: [{ id: 2 }] });
     setN(folder.sandbox().rows, 20n);
     expect([again().body, await folder.value(N)]).toEqual(['11', 11]);
@@ -83,14 +84,14 @@ describe('a slow write', () => {
     const step = await stepOf(folder, RAISE);
     writeFiles(folder.root, { 'db/counter.csv': 'id,n\n1,40' });
     await folder.data.reload();
-    expect((await step().run())().body).toBe('41');
+    expect((await step().resume())().body).toBe('41');
   });
 
   it('gives up, having written nothing, when it is overtaken every time', async () => {
     const folder = await warm();
-    let result = { kind: 'slow', run: () => stepOf(folder, RAISE) };
-    for (let n = 10n; result.kind === 'slow'; n += 10n) {
-      const step = await result.run();
+    let result = { resume: () => stepOf(folder, RAISE) };
+    for (let n = 10n; isLater(result); n += 10n) {
+      const step = await result.resume();
       setN(folder.rows, n);
       result = step();
     }

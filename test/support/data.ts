@@ -1,5 +1,6 @@
 import { onTestFinished } from 'vitest';
 import { DEFAULT_LIMITS } from '../../src/base/errors/limits.js';
+import { isLater } from '../../src/base/workers/later.js';
 import { openData } from '../../src/data/open-data.js';
 import { makeFolder } from './folder.js';
 
@@ -40,8 +41,8 @@ export async function openFolder(files = { 'db/people.csv': PEOPLE, 'db/pets.csv
   const root = makeFolder(files);
   const logged = [];
   const log = { info: (line) => logged.push(line), problem: ({ message }) => logged.push(message) };
-  // More patience than a server has, so that a busy machine does not start child processes for ordinary queries.
-  const settings = { rootDir: root, limits: { ...DEFAULT_LIMITS, ...limits }, log, patienceMs: 250, ...options };
+  // More time budget than a server has, so that a busy machine does not start child processes for ordinary queries.
+  const settings = { rootDir: root, limits: { ...DEFAULT_LIMITS, ...limits }, log, budgetMs: 250, ...options };
   const data = await openData(settings);
   onTestFinished(() => data.close());
   const endpoint = (keys) => data.endpoint(typeof keys === 'string' ? { query: keys } : keys, 'mappings/m.json');
@@ -52,7 +53,7 @@ export async function openFolder(files = { 'db/people.csv': PEOPLE, 'db/pets.csv
     const answer = async (keys, request) => {
       const values = requestValues(typeof request === 'string' ? { query: request } : request);
       let result = (keys.answer ? keys : endpoint(keys)).answer(values, rows);
-      while (result.kind === 'slow') result = (await result.run())();
+      while (isLater(result)) result = (await result.resume())();
       return result;
     };
     /** The body as JSON, or the status and message of an error. */

@@ -3,9 +3,9 @@ import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
 import { byteCount } from '../../base/formats/text/byte-count.js';
 import type { Settings } from '../../base/settings/options.js';
-import { patiently } from '../../base/workers/patience.js';
+import { withOffload } from '../../base/workers/offload.js';
+import type { History } from '../../sandbox/backend.js';
 import { putStubs } from '../../sandbox/edit-stubs.js';
-import type { History } from '../../sandbox/home.js';
 import { MOST_RECORDED, shortfallOf } from '../../sandbox/limits.js';
 import type { Records } from '../../sandbox/records.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
@@ -87,7 +87,7 @@ export class Recorder {
       const message = `the recording's transformer "${name}" is a Java extension, so it is skipped.`;
       this.settings.log.problem({ severity: 'warning', message });
     }
-    const events = await patiently(() => this.select(history.entries, spec));
+    const events = await withOffload(() => this.select(history.entries, spec));
     const stubs = await this.compile(this.stubsFor(sandbox, events, spec));
     await putStubs(this.folder, sandbox, stubs);
     stubs.reverse();

@@ -3,13 +3,14 @@ import { parseJson } from '../../base/formats/json/parse-json.js';
 import { type HeaderList, headerValue, replaceHeaders, withoutHeaders } from '../../base/http/header-list.js';
 import { makeReply, replyMaker, streamReply } from '../../base/http/reply.js';
 import type { Settings } from '../../base/settings/options.js';
-import type { CsvEndpoint, SlowAnswer } from '../../data/data-service.js';
+import { whenReady } from '../../base/workers/later.js';
+import type { CsvEndpoint } from '../../data/data-service.js';
 import type { CsvAnswer, StreamedRows, StreamRow } from '../../data/transformer/exchange.js';
 import type { BodyFiles } from '../../stubs/files/body-files.js';
 import { type StubMapping, TEMPLATE_TRANSFORMER } from '../../stubs/mapping.js';
 import type { PathTemplate } from '../../stubs/matching/path-template.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
-import { failedOutcome, type Later, type Outcome } from '../../stubs/outcome.js';
+import { failedOutcome, type Outcome } from '../../stubs/outcome.js';
 import { CsvRequest } from '../../stubs/request-views.js';
 import type { Responder } from '../../stubs/stub.js';
 import { escapingFor } from '../../stubs/templating/template.js';
@@ -123,10 +124,8 @@ export function csvResponder(
     }
   };
 
-  const step = (answer: CsvAnswer | SlowAnswer, request: MockRequest): Outcome | Later =>
-    answer.kind === 'slow'
-      ? { resume: () => answer.run().then((next) => () => step(next(), request)) }
-      : finish(answer, request);
-
-  return (request, rows) => step(endpoint.answer(new CsvRequest(request, pathTemplate, mapping), rows), request);
+  return ({ request, rows }) =>
+    whenReady(endpoint.answer(new CsvRequest(request, pathTemplate, mapping), rows), (answer) =>
+      finish(answer, request),
+    );
 }

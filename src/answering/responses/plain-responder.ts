@@ -29,7 +29,7 @@ export function plainResponder(
     return (): Outcome => fixed;
   }
   let last: Reply | undefined;
-  return (request): Outcome => {
+  return ({ request }): Outcome => {
     const model = templates.enabled ? modelOf(request) : {};
     const content = body?.(model) ?? '';
     if (!templates.found && last && last.body === content) return { reply: last };

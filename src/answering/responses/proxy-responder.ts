@@ -4,9 +4,10 @@ import { bodyAsSent } from '../../base/http/read-body.js';
 import { makeReply, type Reply } from '../../base/http/reply.js';
 import { isWebSocketRequest } from '../../base/http/upgrade.js';
 import type { Settings } from '../../base/settings/options.js';
+import { type Later, later } from '../../base/workers/later.js';
 import type { ResponseDefinition } from '../../stubs/mapping.js';
 import { at } from '../../stubs/matching/value-matchers/operator.js';
-import { type Later, later, type Outcome } from '../../stubs/outcome.js';
+import type { Outcome } from '../../stubs/outcome.js';
 import type { Responder } from '../../stubs/stub.js';
 import type { HttpClient } from '../outgoing/http-client.js';
 import { endToEnd, httpUrl, type OutgoingRequest } from '../outgoing/outgoing-request.js';
@@ -64,7 +65,7 @@ export function proxyResponder(
     });
   };
 
-  return (request): Outcome | Later => {
+  return ({ request }): Outcome | Later<Outcome> => {
     const { method, url, headers: cause, body } = request.received;
     const left = forwardsLeft(method, cause);
     if (left === 0) return { reply: makeReply(200, [], '') };

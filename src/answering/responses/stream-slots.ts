@@ -9,7 +9,7 @@ export interface Slot {
   release(): void;
 }
 
-/** An answer may be made and never sent: its step is run again, or its client goes during a delay. */
+/** An answer may be made and never sent: its transaction is run again, or its client goes during a delay. */
 const RESERVED_MS = 10_000;
 
 /** One server has one `Settings`, for all its sandboxes. */

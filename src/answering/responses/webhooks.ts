@@ -6,8 +6,8 @@ import { headerValue } from '../../base/http/header-list.js';
 import { bodyBytes } from '../../base/http/reply.js';
 import { LONGEST_DELAY_MS } from '../../base/http/timers.js';
 import type { Settings } from '../../base/settings/options.js';
-import { patiently } from '../../base/workers/patience.js';
-import { DEFAULT_SANDBOX } from '../../sandbox/home.js';
+import { withOffload } from '../../base/workers/offload.js';
+import { DEFAULT_SANDBOX } from '../../sandbox/backend.js';
 import { sampleDelay } from '../../stubs/delays.js';
 import type { StubMapping, WebhookDefinition } from '../../stubs/mapping.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
@@ -57,7 +57,7 @@ function compileWebhook(
     };
   };
   return async (request): Promise<void> => {
-    const call = await patiently(() => callFor(request));
+    const call = await withOffload(() => callFor(request));
     await sleep(sampleDelay(definition.delay), undefined, { signal: client.signal });
     const { message } = await client.send(call);
     if (settings.verbose)

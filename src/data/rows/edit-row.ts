@@ -82,7 +82,7 @@ class OneRow {
   }
 
   read(): readonly Cell[] {
-    return this.session.engine.switchboard.find(this.columns.table.name)?.inService.statements.read(this.id) ?? [];
+    return this.session.engine.switcher.find(this.columns.table.name)?.inService.statements.read(this.id) ?? [];
   }
 
   expect(was: JsonObject): void {

@@ -13,7 +13,7 @@ export class SandboxRows extends ChangeSet implements Rows {
     private readonly engine: SqlEngine,
     listener?: RowsListener,
   ) {
-    super(engine.switchboard, listener);
+    super(engine.switcher, listener);
   }
 
   get dialect(): Dialect['name'] {

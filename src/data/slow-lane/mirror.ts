@@ -1,16 +1,16 @@
 import type { ChangeSet } from '../store/changes/change-set.js';
 import { Follower } from '../store/changes/follower.js';
 import type { RowUpdate } from '../store/changes/rows.js';
-import type { Switchboard } from '../store/changes/switchboard.js';
 import type { SwitchedTable } from '../store/changes/switched-table.js';
+import type { TableSwitcher } from '../store/changes/table-switcher.js';
 
 /** Knows which rows a runner's copy of the database holds, so that it is sent only those that differ. */
 export class Mirror {
   private readonly followers = new Map<SwitchedTable, Follower>();
 
   /** The copy is the database as it is now. */
-  constructor(private readonly switchboard: Switchboard) {
-    for (const table of switchboard.inUse()) {
+  constructor(private readonly switcher: TableSwitcher) {
+    for (const table of switcher.inUse()) {
       this.followers.set(table, new Follower(table.unchanged, new Map(table.inService.holds)));
     }
   }
@@ -18,7 +18,7 @@ export class Mirror {
   /** The next rows to send, which count as sent. With fewer than `most`, the runner has the sandbox's rows. */
   updatesFor(changes: ChangeSet, most: number): RowUpdate[] {
     const updates: RowUpdate[] = [];
-    for (const table of this.switchboard.inUse()) {
+    for (const table of this.switcher.inUse()) {
       const leader = changes.changesTo(table);
       const follower = this.followers.get(table) ?? new Follower(leader);
       this.followers.set(table, follower);

@@ -82,7 +82,7 @@ async function main(): Promise<void> {
   const watchdog = new Watchdog();
   const messages = on(process, 'message') as AsyncIterableIterator<[ToRunner]>;
   const engine = await openCopy((await messages.next()).value[0]);
-  const changes = new ChangeSet(engine.switchboard);
+  const changes = new ChangeSet(engine.switcher);
   for await (const [message] of messages) {
     if (message.kind === 'rows') changes.apply(message.updates);
     else if (message.kind === 'job') {

@@ -66,7 +66,7 @@ export class Runner {
 
   /** It lives, and no reload has outdated its copy. */
   get isUsable(): boolean {
-    return this.isAlive && this.copy?.version === this.engine.switchboard.version;
+    return this.isAlive && this.copy?.version === this.engine.switcher.version;
   }
 
   /** Undefined if a reload came before it had all of the sandbox's rows. */
@@ -90,8 +90,8 @@ export class Runner {
 
   /** In the same turn as the copy was finished. */
   private hand(image: Buffer | string, project: Project | undefined): void {
-    const { database, switchboard, limits } = this.engine;
-    this.copy = { version: switchboard.version, mirror: new Mirror(switchboard) };
+    const { database, switcher, limits } = this.engine;
+    this.copy = { version: switcher.version, mirror: new Mirror(switcher) };
     if (typeof image !== 'string') this.child.stdin?.end(image);
     void this.send({
       kind: 'snapshot',

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { grouped } from '../../base/errors/counts.js';
 import { MockError } from '../../base/errors/mock-error.js';
 
-/** A request's statements may take this long to prepare before that counts against its patience. */
+/** A request's statements may take this long to prepare before that counts against its time budget. */
 const PREPARING_MS = 40;
 
 export function timeoutError(queryTimeout: number): MockError {
@@ -17,21 +17,21 @@ export class Clock {
   /** When it was last read. */
   now = performance.now();
   /** Our limit stopped the request, so it can be tried again elsewhere. */
-  lostPatience = false;
+  isOverBudget = false;
   private deadline: number;
-  private patientUntil: number;
+  private budgetEnd: number;
   private preparingLeft = PREPARING_MS;
 
   constructor(
     private readonly queryTimeout: number,
-    patienceMs: number = Number.POSITIVE_INFINITY,
+    budgetMs: number = Number.POSITIVE_INFINITY,
   ) {
     this.deadline = this.now + queryTimeout;
-    this.patientUntil = this.now + patienceMs;
+    this.budgetEnd = this.now + budgetMs;
   }
 
   get msLeft(): number {
-    return Math.min(this.deadline, this.patientUntil) - performance.now();
+    return Math.min(this.deadline, this.budgetEnd) - performance.now();
   }
 
   /** Up to when it was last read. */
@@ -41,13 +41,13 @@ export class Clock {
 
   check(): void {
     this.now = performance.now();
-    if (this.now > this.deadline || this.now > this.patientUntil) throw this.timeIsUp();
+    if (this.now > this.deadline || this.now > this.budgetEnd) throw this.timeIsUp();
   }
 
-  /** Stops the request now if work that takes `times` as long as that since `started` would outlast its patience. */
+  /** Stops the request now if work that takes `times` as long as that since `started` would outlast its time budget. */
   foresee(started: number, times: number): void {
     const end = this.now + (this.now - started) * times;
-    if (end > this.patientUntil && this.patientUntil < this.deadline) throw this.timeIsUp();
+    if (end > this.budgetEnd && this.budgetEnd < this.deadline) throw this.timeIsUp();
   }
 
   /** The time since `started` went on preparing a statement, its indexes or its rows, which is not the query's cost. */
@@ -55,12 +55,12 @@ export class Clock {
     this.now = performance.now();
     const ms = this.now - started;
     this.deadline += ms;
-    this.patientUntil += Math.min(ms, this.preparingLeft);
+    this.budgetEnd += Math.min(ms, this.preparingLeft);
     this.preparingLeft = Math.max(0, this.preparingLeft - ms);
   }
 
   timeIsUp(): MockError {
-    this.lostPatience = this.patientUntil < this.deadline;
+    this.isOverBudget = this.budgetEnd < this.deadline;
     return timeoutError(this.queryTimeout);
   }
 }

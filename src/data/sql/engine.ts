@@ -2,8 +2,8 @@ import type { Limits } from '../../base/errors/limits.js';
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import type { Table } from '../model/table.js';
 import { NO_WRITES, type WriteCounters } from '../store/changes/change-set.js';
-import { Switchboard } from '../store/changes/switchboard.js';
 import type { SwitchedTable } from '../store/changes/switched-table.js';
+import { TableSwitcher } from '../store/changes/table-switcher.js';
 import type { TableDatabase } from '../store/database.js';
 import { NEXT_KEY_FUNCTION } from '../store/writes.js';
 import { type CompileContext, compile, type Statement } from './compile.js';
@@ -33,7 +33,7 @@ type Manner = Pick<CompileContext, 'adHoc' | 'computedBooleans'>;
 /** Turns filled layouts into prepared statements, and keeps them until the tables change. */
 export class SqlEngine {
   running: RunState = IDLE;
-  readonly switchboard: Switchboard;
+  readonly switcher: TableSwitcher;
   /** Requests may be waiting, so a large table gets a new index in the background. */
   isServing = false;
   /** Set while the database is copied in steps, which any change of a table would start again. */
@@ -48,7 +48,7 @@ export class SqlEngine {
     public dialect: Dialect,
     readonly limits: Limits,
   ) {
-    this.switchboard = new Switchboard(database);
+    this.switcher = new TableSwitcher(database);
     database.sqlite.function(CLOCK_FUNCTION, { varargs: true }, () => {
       this.running.checkClock();
       return 1;
@@ -72,7 +72,7 @@ export class SqlEngine {
   tablesChanged(): string[] {
     this.forgetStatements();
     this.tables = new WeakMap();
-    return this.switchboard.tablesChanged();
+    return this.switcher.tablesChanged();
   }
 
   /** Every table whose name occurs in the statement. One too many, named like a column, only costs a switch. */
@@ -80,7 +80,7 @@ export class SqlEngine {
     let tables = this.tables.get(statement);
     if (!tables) {
       const names = new Set(tokenize(statement.prepared.source).map(({ text }) => text));
-      tables = [...new Set([...names].flatMap((name) => this.switchboard.find(name) ?? []))];
+      tables = [...new Set([...names].flatMap((name) => this.switcher.find(name) ?? []))];
       this.tables.set(statement, tables);
     }
     return tables;
@@ -94,7 +94,7 @@ export class SqlEngine {
   prepare(layout: Layout, filling: Filling): Statement {
     const statement = this.compileFilled(layout, filling);
     // A sandbox's first write should not pay for the triggers.
-    if (statement.writes) for (const table of this.tablesOf(statement)) this.switchboard.watchWrites(table);
+    if (statement.writes) for (const table of this.tablesOf(statement)) this.switcher.watchWrites(table);
     this.cacheSize += STATEMENT_COST + statement.prepared.source.length + filling.key.length;
     if (this.cacheSize > CACHE_CAPACITY) this.forgetStatements();
     const shapes = this.statements.get(layout) ?? new Map<string, Statement>();
@@ -119,7 +119,7 @@ export class SqlEngine {
 
   /** A new index changes SQLite's programs, so what was proved of their loops has to be proved again. */
   private ensureIndex({ name }: Table, keys: readonly string[]): void {
-    const table = this.switchboard.find(name);
+    const table = this.switcher.find(name);
     if (!table) return;
     const schemaVersion = (): unknown => this.database.sqlite.pragma('schema_version', { simple: true });
     const [version, { indexing }] = [schemaVersion(), table];

@@ -30,8 +30,8 @@ export type Row = readonly Cell[];
 export const ONE_EMPTY_ROW: readonly Row[] = [[]];
 
 /** Why a request was stopped before it held up the others. What it answered then means nothing. */
-export type Hindrance =
-  /** Its SQL outlasted its patience. `tables` are those of its last statement. */
+export type Interruption =
+  /** Its SQL outlasted its time budget. `tables` are those of its last statement. */
   | { readonly kind: 'time'; readonly ms: number; readonly tables: readonly SwitchedTable[] }
   /** It might not be stopped in time, or it writes very many rows. An index on one of `tables` may change that. */
   | { readonly kind: 'size'; readonly tables: readonly SwitchedTable[] }
@@ -43,7 +43,7 @@ export class Session implements RunState {
   counters: WriteCounters;
   protected readonly clock: Clock;
   private readonly isHurried: boolean;
-  private obstacle: Hindrance | undefined;
+  private interrupted: Interruption | undefined;
   private tables: readonly SwitchedTable[] = [];
   private draft: Draft | undefined;
   private rowsLeft: number;
@@ -53,14 +53,14 @@ export class Session implements RunState {
     | { readonly sorts: boolean; readonly started: number; readonly mostChecks: number; checks: number }
     | undefined;
 
-  /** With `patienceMs` it gives way to other requests: see `hindrance`. */
+  /** With `budgetMs` it gives way to other requests: see `interruption`. */
   constructor(
     readonly engine: SqlEngine,
     private readonly changes: ChangeSet,
-    patienceMs?: number,
+    budgetMs?: number,
   ) {
-    this.clock = new Clock(engine.limits.queryTimeout, patienceMs);
-    this.isHurried = patienceMs !== undefined;
+    this.clock = new Clock(engine.limits.queryTimeout, budgetMs);
+    this.isHurried = budgetMs !== undefined;
     this.rowsLeft = engine.limits.maxRows;
     this.counters = changes.counters;
     engine.running = this;
@@ -71,9 +71,9 @@ export class Session implements RunState {
     return this.clock.now;
   }
 
-  get hindrance(): Hindrance | undefined {
+  get interruption(): Interruption | undefined {
     const { clock, tables } = this;
-    return this.obstacle ?? (clock.lostPatience ? { kind: 'time', ms: clock.msSpent, tables } : undefined);
+    return this.interrupted ?? (clock.isOverBudget ? { kind: 'time', ms: clock.msSpent, tables } : undefined);
   }
 
   statement(layout: Layout, filling: Filling): Statement {
@@ -119,7 +119,7 @@ export class Session implements RunState {
     const { draft } = this;
     if (!draft) return;
     this.draft = undefined;
-    if (keep && !this.hindrance) this.keep(draft.read());
+    if (keep && !this.interruption) this.keep(draft.read());
     draft.settle();
   }
 
@@ -147,7 +147,7 @@ export class Session implements RunState {
 
   private beware(risk: Risk): void {
     const mostChecks = rowsAllowed(risk, (name) => {
-      const table = this.engine.switchboard.find(name);
+      const table = this.engine.switcher.find(name);
       return table ? table.file.count + table.inService.holds.size : Number.POSITIVE_INFINITY;
     });
     if (!(mostChecks >= 0)) throw this.giveWay({ kind: 'size', tables: this.tables });
@@ -166,7 +166,7 @@ export class Session implements RunState {
       throw this.giveWay({ kind: 'early', ready: (): Promise<void> => table.prepare(this.changes.changesTo(table)) });
     }
     if (!toWrite) return;
-    this.draft ??= new Draft(this.engine.switchboard);
+    this.draft ??= new Draft(this.engine.switcher);
     this.draft.open(table);
   }
 
@@ -204,7 +204,7 @@ export class Session implements RunState {
 
   private write(statement: Statement, bound: readonly Cell[]): readonly Row[] {
     const { prepared, highestKey } = statement;
-    const draft = this.draft ?? new Draft(this.engine.switchboard);
+    const draft = this.draft ?? new Draft(this.engine.switcher);
     if (highestKey) this.lastKey = highestKey.get() as bigint;
     const onRow = (id: bigint, isNew: boolean): void => {
       if (isNew) this.counters = { ...this.counters, lastId: id };
@@ -232,8 +232,8 @@ export class Session implements RunState {
     );
   }
 
-  private giveWay(hindrance: Hindrance): MockError {
-    this.obstacle = hindrance;
+  private giveWay(interruption: Interruption): MockError {
+    this.interrupted = interruption;
     return new MockError('the request gave way to others.');
   }
 }

@@ -3,9 +3,10 @@ import type { Capability, CapabilityContext } from '../../answering/capabilities
 import { MockError } from '../../base/errors/mock-error.js';
 import type { Problem } from '../../base/errors/problem.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
+import type { Later } from '../../base/workers/later.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
-import type { Later, Outcome } from '../../stubs/outcome.js';
+import type { Outcome } from '../../stubs/outcome.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
 import type { Stub } from '../../stubs/stub.js';
 import type { MessageContext } from './actions/action.js';
@@ -56,7 +57,7 @@ export class Messages implements Capability {
     return !isHandshake(request) || isForHandshakes(stub);
   }
 
-  admit(request: MockRequest, sandbox: Sandbox, stub: Stub): Outcome | Later | undefined {
+  admit(request: MockRequest, sandbox: Sandbox, stub: Stub): Outcome | Later<Outcome> | undefined {
     return this.openings.admit(request, sandbox, stub);
   }
 

@@ -1,6 +1,6 @@
 import { MockError } from '../../base/errors/mock-error.js';
 import type { JsonObject, JsonValue } from '../../base/formats/json/json.js';
-import { canPostpone } from '../../base/workers/patience.js';
+import { canPostpone } from '../../base/workers/offload.js';
 import type { Loose } from './reading/loose-json.js';
 
 export type Location = 'path' | 'query' | 'header' | 'cookie';

@@ -2,9 +2,10 @@ import type { Capability, CapabilityContext } from '../../answering/capabilities
 import { MockError } from '../../base/errors/mock-error.js';
 import type { Problem } from '../../base/errors/problem.js';
 import { isJsonObject, type JsonObject } from '../../base/formats/json/json.js';
+import { type Later, later } from '../../base/workers/later.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
-import { failedOutcome, type Later, later, type Outcome } from '../../stubs/outcome.js';
+import { failedOutcome, type Outcome } from '../../stubs/outcome.js';
 import type { Stub } from '../../stubs/stub.js';
 import { type Demand, demandOf } from './demands.js';
 import { bearerError, type OAuthError } from './oauth-error.js';
@@ -33,9 +34,9 @@ export class SignIn implements Capability {
   private setUp = NOT_SET_UP;
   private known: readonly Problem[] = [];
   private demands = new WeakMap<Stub, Demand | null>();
-  /** For a request whose token was new. The signer may have forgotten it again by the time of the step. */
+  /** For a request whose token was new. The signer may have forgotten it again by the time of the transaction. */
   private readonly verified = new WeakMap<MockRequest, Signed | null>();
-  /** Spares the step that follows `prepare` at once a second look at a long header. */
+  /** Spares the transaction that follows `prepare` at once a second look at a long header. */
   private latest: { readonly request: MockRequest; readonly signed: Signed | null } | undefined;
   private readonly maker: ProviderMaker;
 
@@ -113,7 +114,7 @@ export class SignIn implements Capability {
     return error && { reply: errorAnswer(error), isRefusal: true };
   }
 
-  answerUnmatched(request: MockRequest, sandbox: Sandbox): Later | undefined {
+  answerUnmatched(request: MockRequest, sandbox: Sandbox): Later<Outcome> | undefined {
     const route = this.routeOf(request);
     return route && later(() => answerRoute(route, request, () => realmOf(this.provider(), sandbox, request.baseUrl)));
   }

@@ -1,4 +1,4 @@
-import type { History, Logbook } from '../home.js';
+import type { BoundedLog, History } from '../backend.js';
 
 interface Spender {
   readonly bytes: number;
@@ -48,7 +48,7 @@ const UNPACKED = -1;
 const SHORTEST_GAP = 64;
 
 /** The latest entries, bounded by number and by a budget of bytes. */
-export class Ring<Entry, Held = never> implements Logbook<Entry>, Spender {
+export class Ring<Entry, Held = never> implements BoundedLog<Entry>, Spender {
   bytes = 0;
   private dropped = 0;
   private held: (Entry | Held | undefined)[] = [];

@@ -7,7 +7,7 @@ import { type Change, isRowChange } from '../ledger.js';
 /** What is stored was accepted under the limits of the replica that took it. */
 export const STORED_DEPTH = 5000;
 
-export interface CommittedStep {
+export interface CommittedTransaction {
   readonly changes: readonly Change[];
   readonly cause: string | undefined;
 }
@@ -50,11 +50,11 @@ function pairs(flat: readonly string[]): [string, string][] {
   return Array.from({ length: flat.length / 2 }, (_, at) => [flat[2 * at] as string, flat[2 * at + 1] as string]);
 }
 
-export function commitText(steps: readonly CommittedStep[]): string {
-  return JSON.stringify(steps.map(({ cause, changes }) => [cause ?? '', ...changes.flatMap(fieldOf)]));
+export function commitText(transactions: readonly CommittedTransaction[]): string {
+  return JSON.stringify(transactions.map(({ cause, changes }) => [cause ?? '', ...changes.flatMap(fieldOf)]));
 }
 
-export function committedSteps(text: string): CommittedStep[] {
+export function committedTransactions(text: string): CommittedTransaction[] {
   return (JSON.parse(text) as string[][]).map(([cause, ...flat]) => ({
     cause: cause || undefined,
     changes: pairs(flat).map(([field, value]) => changeOf(field, value)),

@@ -6,8 +6,8 @@ import type { Log } from '../../base/errors/problem.js';
 import { type Clients, openClients, type RedisAddress } from './clients.js';
 
 /** Leaves a request time to be told, within two seconds, that Redis is away. */
-const PATIENCE_MS = 1500;
-const CONNECT_PATIENCE_MS = 3000;
+const TIMEOUT_MS = 1500;
+const CONNECT_TIMEOUT_MS = 3000;
 const RETRY_MS = 200;
 
 export interface Script {
@@ -26,9 +26,9 @@ export interface LinkListener {
 }
 
 /** Rejects when `work` has taken too long, unless it was this process that was too busy to hear of its end. */
-function inTime<T>(work: Promise<T>, patienceMs: number): Promise<T> {
+function inTime<T>(work: Promise<T>, timeoutMs: number): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => setImmediate(reject, new Error(`no answer in ${patienceMs} ms`)), patienceMs);
+    const timer = setTimeout(() => setImmediate(reject, new Error(`no answer in ${timeoutMs} ms`)), timeoutMs);
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
@@ -59,15 +59,15 @@ export class Link {
   }
 
   /** `key` chooses a cluster's node. */
-  send(key: string, command: readonly string[], patienceMs = PATIENCE_MS): Promise<unknown> {
-    return this.call((clients) => clients.send(key, command), patienceMs);
+  send(key: string, command: readonly string[], timeoutMs = TIMEOUT_MS): Promise<unknown> {
+    return this.call((clients) => clients.send(key, command), timeoutMs);
   }
 
   run(
     { source, sha }: Script,
     keys: readonly string[],
     values: readonly string[],
-    patienceMs = PATIENCE_MS,
+    timeoutMs = TIMEOUT_MS,
   ): Promise<unknown> {
     const [key = ''] = keys;
     const rest = [String(keys.length), ...keys, ...values];
@@ -76,16 +76,16 @@ export class Link {
         if (!messageOf(error).startsWith('NOSCRIPT')) throw error;
         return clients.send(key, ['EVAL', source, ...rest]);
       });
-    return this.call(evaluate, patienceMs);
+    return this.call(evaluate, timeoutMs);
   }
 
   /** Resolves to how many replicas it reached, this one included. */
   publish(text: string): Promise<number> {
-    return this.call((clients) => clients.publish(text), PATIENCE_MS);
+    return this.call((clients) => clients.publish(text), TIMEOUT_MS);
   }
 
   async ping(): Promise<void> {
-    await this.call((clients) => clients.ping(), PATIENCE_MS);
+    await this.call((clients) => clients.ping(), TIMEOUT_MS);
   }
 
   async close(): Promise<void> {
@@ -94,11 +94,11 @@ export class Link {
     await this.reconnecting;
   }
 
-  private async call<T>(work: (clients: Clients) => Promise<T>, patienceMs: number): Promise<T> {
+  private async call<T>(work: (clients: Clients) => Promise<T>, timeoutMs: number): Promise<T> {
     const { clients } = this;
     if (!clients) throw this.away(this.cause);
     try {
-      return await inTime(work(clients), patienceMs);
+      return await inTime(work(clients), timeoutMs);
     } catch (error) {
       // A master that has become a replica says READONLY, and its name may now lead elsewhere.
       if (error instanceof ErrorReply && !error.message.startsWith('READONLY')) throw this.away(error.message);
@@ -151,7 +151,7 @@ export class Link {
         notice: (text: string): void => this.listener.notice(text),
         failed: (error: unknown): void => this.drop(clients, error),
       };
-      clients = await inTime(openClients(this.address, this.channel, events, attempt.signal), CONNECT_PATIENCE_MS);
+      clients = await inTime(openClients(this.address, this.channel, events, attempt.signal), CONNECT_TIMEOUT_MS);
       attempt.signal.throwIfAborted();
     } catch (error) {
       abort();

@@ -27,7 +27,7 @@ interface Envelope {
   readonly answer?: JsonValue;
 }
 
-const ANSWER_PATIENCE_MS = 1000;
+const ANSWER_TIMEOUT_MS = 1000;
 
 /** The other replicas, as reached through a channel in Redis. Nothing that must not be lost travels here alone. */
 export class Peers {
@@ -58,7 +58,7 @@ export class Peers {
       if (heard < wanted) {
         await new Promise<void>((resolve) => {
           finish = resolve;
-          timer = setTimeout(resolve, ANSWER_PATIENCE_MS);
+          timer = setTimeout(resolve, ANSWER_TIMEOUT_MS);
         });
       }
       return { answers, areAll: heard >= wanted };

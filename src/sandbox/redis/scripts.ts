@@ -23,7 +23,7 @@ local now = time[1] * 1000 + math.floor(time[2] / 1000)
 `;
 
 /** Tells a replica what it lacks; or, if it lacks nothing and brings a commit, makes that the next version. */
-export const STEP: Script = script(`${SANDBOX}${NOW}
+export const COMMIT: Script = script(`${SANDBOX}${NOW}
 local stamp, version, tip, newTip, commit = ARGV[2], tonumber(ARGV[3]), ARGV[4], ARGV[5], ARGV[6]
 local held = redis.call('HMGET', head, 'stamp', 'version', 'tip')
 if held[1] ~= stamp then return { 'begin' } end
@@ -34,9 +34,9 @@ if held[3] ~= tip then
   answer = { 'behind', held[3] }
   for at, entry in ipairs(entries) do answer[at + 2] = entry[2][4] end
 elseif commit then
-  for _, step in ipairs(cjson.decode(commit)) do
-    for at = 2, #step, 2 do
-      local field, value = step[at], step[at + 1]
+  for _, transaction in ipairs(cjson.decode(commit)) do
+    for at = 2, #transaction, 2 do
+      local field, value = transaction[at], transaction[at + 1]
       local hash = field:sub(1, 1) == '[' and records or rows
       if value == '' then redis.call('HDEL', hash, field)
       elseif hash == rows then redis.call('HSET', rows, field, value)

@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { MockError } from '../../base/errors/mock-error.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
-import { patiently } from '../../base/workers/patience.js';
-import type { History } from '../../sandbox/home.js';
+import { withOffload } from '../../base/workers/offload.js';
+import type { History } from '../../sandbox/backend.js';
 import { journalEntries, shortfallOf } from '../../sandbox/limits.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import { eventJson, requestJson } from '../../stubs/event-json.js';
@@ -43,7 +43,7 @@ async function historyOf(request: FastifyRequest): Promise<History<ServeEvent>> 
 async function remove(request: FastifyRequest, test: EventTest): Promise<object> {
   const { journal } = await sandboxOf(request);
   const { entries } = await journal.read();
-  const chosen = new Set((await patiently(() => entries.filter(test))).map((event) => requestId(event.request)));
+  const chosen = new Set((await withOffload(() => entries.filter(test))).map((event) => requestId(event.request)));
   const removed = await journal.removeWhere(({ request: { id } }) => id !== undefined && chosen.has(id));
   return { serveEvents: removed.reverse().map((event) => eventJson(event)) };
 }
@@ -73,7 +73,7 @@ export function journalRoutes(app: FastifyInstance, { settings }: AdminContext):
     if (warning && !warned.has(sandbox)) settings.log.problem({ severity: 'warning', message: warning });
     if (warning) warned.add(sandbox);
     else warned.delete(sandbox);
-    return { ...(await patiently(() => json(history.entries))), requestJournalDisabled: isDisabled, ...shortfall };
+    return { ...(await withOffload(() => json(history.entries))), requestJournalDisabled: isDisabled, ...shortfall };
   };
   const requestsOf = (request: FastifyRequest, test: EventTest): Promise<object> =>
     verification(request, (events) => ({ requests: events.filter(test).map((event) => requestJson(event.request)) }));

@@ -3,8 +3,8 @@ import type { FastifyInstance } from 'fastify';
 import { MockError } from '../../base/errors/mock-error.js';
 import { isJsonObject, type JsonObject } from '../../base/formats/json/json.js';
 import { definedHeaders } from '../../base/http/header-list.js';
-import { patiently } from '../../base/workers/patience.js';
-import { DEFAULT_SANDBOX } from '../../sandbox/home.js';
+import { withOffload } from '../../base/workers/offload.js';
+import { DEFAULT_SANDBOX } from '../../sandbox/backend.js';
 import { shortfallOf } from '../../sandbox/limits.js';
 import { requestJson } from '../../stubs/event-json.js';
 import {
@@ -72,7 +72,7 @@ export function nearMissRoutes(app: FastifyInstance, { settings: { limits } }: A
     const all = stubs.all();
     const nearMisses: object[] = [];
     for (const event of history.entries.filter(({ mapping }) => mapping === undefined)) {
-      nearMisses.push(...(await patiently(() => nearMissesOf(event.request, all, scenarios))));
+      nearMisses.push(...(await withOffload(() => nearMissesOf(event.request, all, scenarios))));
       // Thousands of requests against thousands of stubs take a while, and other clients must not wait.
       await setImmediate();
     }
@@ -81,14 +81,14 @@ export function nearMissRoutes(app: FastifyInstance, { settings: { limits } }: A
   app.post('/near-misses/request', needs('viewer'), async (request) => {
     const { stubs, scenarios } = await sandboxOf(request);
     const described = describedRequest(jsonOf(request, limits));
-    return { nearMisses: await patiently(() => nearMissesOf(described, stubs.all(), scenarios)) };
+    return { nearMisses: await withOffload(() => nearMissesOf(described, stubs.all(), scenarios)) };
   });
   app.post('/near-misses/request-pattern', needs('viewer'), async (request) => {
     const requestPattern = jsonOf(request, limits);
     const pattern = searchPattern(requestPattern, limits);
     const history = await (await sandboxOf(request)).journal.read();
     const logged = history.entries.map((event) => new MockRequest(event.request));
-    const nearMisses = await patiently(() =>
+    const nearMisses = await withOffload(() =>
       closest(logged, (one) => [pattern, one]).map(({ item, distance }) => ({
         request: requestJson(item.received),
         requestPattern,

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
+import { DEFAULT_SANDBOX } from '../../sandbox/backend.js';
 import { resetSandbox } from '../../sandbox/edit-stubs.js';
-import { DEFAULT_SANDBOX } from '../../sandbox/home.js';
 import { needs } from './access/roles.js';
 import type { AdminContext } from './admin-context.js';
 import { jsonOf, pathValue } from './request-json.js';

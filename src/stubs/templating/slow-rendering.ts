@@ -1,6 +1,6 @@
 import { type JsonObject, stringifyJson } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
-import { canPostpone, hasResults, postpone, Reputation, recall } from '../../base/workers/patience.js';
+import { canPostpone, hasResults, postpone, Reputation, recall } from '../../base/workers/offload.js';
 import type { Escaping } from './escaping.js';
 import type { TemplateModel } from './model.js';
 import type { NamedValues, TemplateRequest } from './request-model.js';

@@ -34,7 +34,7 @@ describe('sandboxes whose requests overlap', () => {
   it.each([
     ['a few changes', 1, 40, 120, {}],
     ['very many changes', 2, 9000, 22, {}],
-    ['very many changes, all of them in other processes', 3, 4500, 12, { patienceMs: -1 }],
+    ['very many changes, all of them in other processes', 3, 4500, 12, { budgetMs: -1 }],
   ])('each equal SQLite alone, with %s', { timeout: 120_000 }, async (_, seed, count, steps, options) => {
     const folder = await openFolder(filesOf(count), { queryTimeout: 100_000 }, options);
     folder.data.startServing();

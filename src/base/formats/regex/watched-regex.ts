@@ -1,5 +1,5 @@
 import { hasTimeLimit, withTimeLimit } from '../../errors/time-limit.js';
-import { canPostpone, postpone, Reputation, recall, remember } from '../../workers/patience.js';
+import { canPostpone, postpone, Reputation, recall, remember } from '../../workers/offload.js';
 import { safeLength } from './regex-risk.js';
 import { findMatches, findWithinLimit, type Search } from './search.js';
 
@@ -17,7 +17,7 @@ const TOO_SLOW = new Error('too slow for the serving thread');
 const NOTABLE_MS = 0.5;
 
 /** Tries for a moment on the serving thread, and then for the whole second on another. */
-function findPatiently(search: Search, reputation: Reputation): RegExpExecArray[] {
+function findOrOffload(search: Search, reputation: Reputation): RegExpExecArray[] {
   if (hasTimeLimit()) return findMatches(search);
   const worker = `/${search.source}/${search.flags} ${search.from} ${search.all}`;
   const known = recall<RegExpExecArray[]>(worker, search.text);
@@ -96,7 +96,7 @@ class WatchedRegExp extends RegExp {
 
   private find(text: string, from: number, all: boolean): RegExpExecArray[] {
     const { source, flags, traits } = this;
-    const found = findPatiently({ pattern: traits.pattern, source, flags, text, from, all }, traits.reputation);
+    const found = findOrOffload({ pattern: traits.pattern, source, flags, text, from, all }, traits.reputation);
     return found.map((match) => this.shown(match, text));
   }
 
@@ -110,7 +110,7 @@ class WatchedRegExp extends RegExp {
 }
 
 /**
- * A JavaScript expression that gets one second for a text. Inside `patiently` it spends nearly all of that on another
+ * A JavaScript expression that gets one second for a text. Inside `withOffload` it spends nearly all of that on another
  * thread. `pattern` is what an error calls it.
  */
 export function watchedRegExp(source: string, flags: string, pattern = source, hidden: readonly number[] = []): RegExp {

@@ -1,8 +1,8 @@
 import type { WrittenRow } from './file-rows.js';
 import type { RowChange, RowsListener, RowUpdate } from './rows.js';
-import type { ChangeKeeper, Switchboard } from './switchboard.js';
 import type { SwitchedTable } from './switched-table.js';
 import { sameState, TableChanges } from './table-changes.js';
+import type { ChangeKeeper, TableSwitcher } from './table-switcher.js';
 import { WriteLock } from './write-lock.js';
 
 /** What `last_insert_rowid()` and `changes()` give. SQLite's own would count the switching of rows. */
@@ -22,7 +22,7 @@ export class ChangeSet implements ChangeKeeper {
   private isClosed = false;
 
   constructor(
-    private readonly switchboard: Switchboard,
+    private readonly switcher: TableSwitcher,
     private readonly listener: RowsListener = (): void => {},
   ) {}
 
@@ -33,7 +33,7 @@ export class ChangeSet implements ChangeKeeper {
   }
 
   get revision(): number {
-    return this.batches + this.switchboard.version;
+    return this.batches + this.switcher.version;
   }
 
   /** For reading. Sandboxes without changes get the same object, so that no row is switched between them. */
@@ -48,7 +48,7 @@ export class ChangeSet implements ChangeKeeper {
     if (!changes) {
       changes = new TableChanges();
       this.tables.set(table, changes);
-      if (!this.isClosed) this.switchboard.keepers.add(this);
+      if (!this.isClosed) this.switcher.keepers.add(this);
     }
     return changes;
   }
@@ -72,21 +72,21 @@ export class ChangeSet implements ChangeKeeper {
     for (let start = 0, end = 0; start < updates.length; start = end) {
       const name = updates[start]?.table ?? '';
       while (updates[end]?.table === name) end++;
-      const table = this.switchboard.find(name);
+      const table = this.switcher.find(name);
       if (table) this.ownChangesTo(table).set(end - start < updates.length ? updates.slice(start, end) : updates);
     }
     if (updates.length === 0) return;
     this.batches++;
-    this.switchboard.tidySoon();
+    this.switcher.tidySoon();
   }
 
   /** A test for whether some tables, by their names, still have the rows that they have here now. */
   remember(): (names: readonly string[]) => boolean {
-    const { known } = this.switchboard;
+    const { known } = this.switcher;
     const tests = new Map(Array.from(this.tables, ([table, changes]) => [table, changes.remember()]));
     return (names): boolean =>
       names.every((name) => {
-        const table = this.switchboard.find(name);
+        const table = this.switcher.find(name);
         if (!table || !known.includes(table.table)) return false;
         return tests.get(table)?.() ?? this.changesTo(table) === table.unchanged;
       });
@@ -112,9 +112,9 @@ export class ChangeSet implements ChangeKeeper {
 
   close(): void {
     this.isClosed = true;
-    this.switchboard.keepers.delete(this);
+    this.switcher.keepers.delete(this);
     for (const changes of this.tables.values()) changes.clear();
-    if (this.tables.size > 0) this.switchboard.tidySoon();
+    if (this.tables.size > 0) this.switcher.tidySoon();
     this.tables.clear();
   }
 }

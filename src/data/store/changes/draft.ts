@@ -1,9 +1,9 @@
 import type { Cell } from '../../model/table.js';
 import type { WrittenRow } from './file-rows.js';
-import type { Switchboard } from './switchboard.js';
 import type { SwitchedTable } from './switched-table.js';
 import { MOST_ROWS_AT_ONCE } from './table-changes.js';
 import { UNKNOWN } from './table-copy.js';
+import type { TableSwitcher } from './table-switcher.js';
 
 export type Written = readonly (readonly [SwitchedTable, readonly WrittenRow[]])[];
 
@@ -23,7 +23,7 @@ export class Draft {
   size = 0;
   private readonly tables = new Map<string, OpenTable>();
 
-  constructor(private readonly switchboard: Switchboard) {}
+  constructor(private readonly switcher: TableSwitcher) {}
 
   isOpen({ table }: SwitchedTable): boolean {
     return this.tables.has(table.name);
@@ -31,13 +31,13 @@ export class Draft {
 
   /** The table must show the sandbox's own changes, and must not be switched until the draft is settled. */
   open(table: SwitchedTable): void {
-    this.switchboard.watchWrites(table);
+    this.switcher.watchWrites(table);
     this.tables.set(table.table.name, { table, stamp: table.inService.leader.stamp, rows: new Map() });
   }
 
   /** Runs a statement that writes to open tables. `onRow` may throw to stop it. */
   record<T>(onRow: (id: bigint, isNew: boolean) => void, write: () => T): T {
-    return this.switchboard.triggers.watch((name, id, before, isNew) => {
+    return this.switcher.triggers.watch((name, id, before, isNew) => {
       this.touch(name, id, before, isNew);
       onRow(id, isNew);
     }, write);
@@ -54,7 +54,7 @@ export class Draft {
 
   /** Brings the tables into line with the sandbox. Undoing very many rows is left until a statement needs it. */
   settle(): void {
-    this.switchboard.batch(() => {
+    this.switcher.batch(() => {
       for (const { table, stamp, rows } of this.tables.values()) {
         if (rows.size <= MOST_ROWS_AT_ONCE || table.inService.leader.stamp !== stamp) table.inService.catchUp();
       }

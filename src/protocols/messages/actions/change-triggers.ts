@@ -5,7 +5,7 @@ import type { Channel } from '../channels/channel.js';
 import type { Reports } from '../channels/reports.js';
 import type { Rooms } from '../channels/rooms.js';
 import { type Cause, errorMessage } from '../message.js';
-import { laneOf, type MessageStub } from '../stubs/message-stub.js';
+import { type MessageStub, orderingKeyOf } from '../stubs/message-stub.js';
 import type { StubSets } from '../stubs/stub-set.js';
 import { deliverToEach, type Firing, nextFiring } from './delivery.js';
 
@@ -18,11 +18,11 @@ function joined(chains: readonly (readonly string[])[]): readonly string[] {
 }
 
 /**
- * Fires `change` stubs, one round at a time in each sandbox. Changes that come meanwhile share the next round. A stub's
+ * Fires `change` stubs, one batch at a time in each sandbox. Changes that come meanwhile share the next batch. A stub's
  * write sets off other stubs, but none that led to it, so every chain of them ends.
  */
 export class ChangeTriggers {
-  /** A sandbox is here while its rounds run. */
+  /** A sandbox is here while its batches run. */
   private readonly pending = new Map<Sandbox, Changes>();
 
   constructor(
@@ -47,12 +47,12 @@ export class ChangeTriggers {
       // The request that wrote is answered first.
       await nextTurn();
       this.pending.set(sandbox, new Map());
-      await this.round(sandbox, changes).catch((error: unknown) => this.reports.failure(messageOf(error)));
+      await this.fireBatch(sandbox, changes).catch((error: unknown) => this.reports.failure(messageOf(error)));
     }
     this.pending.delete(sandbox);
   }
 
-  private async round(sandbox: Sandbox, changes: Changes): Promise<void> {
+  private async fireBatch(sandbox: Sandbox, changes: Changes): Promise<void> {
     const number = nextFiring();
     for (const stub of this.stubs.of(sandbox).onChange) {
       const chains = [...changes].filter(([table]) => stub.trigger.tables.includes(table)).map(([, chain]) => chain);
@@ -61,7 +61,7 @@ export class ChangeTriggers {
       await this.fire(stub, {
         sandbox,
         number,
-        lane: laneOf(stub),
+        orderingKey: orderingKeyOf(stub),
         onlyNews: true,
         chain: [...chain, stub.key].join(' '),
       });
@@ -73,7 +73,7 @@ export class ChangeTriggers {
     const watching = this.rooms.channels(firing.sandbox, trigger.channel);
     if (watching.length === 0) return;
     if (failure !== undefined) {
-      for (const channel of watching) channel.send([errorMessage(failure)], firing.lane);
+      for (const channel of watching) channel.send([errorMessage(failure)], firing.orderingKey);
       return;
     }
     const failed = new Set<Channel>();

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Sandbox } from '../../../sandbox/sandbox.js';
-import type { Channel, Lane } from '../channels/channel.js';
+import type { Channel, OrderingKey } from '../channels/channel.js';
 import type { Reports } from '../channels/reports.js';
 import type { Cause } from '../message.js';
 import type { Action } from './action.js';
@@ -14,14 +14,14 @@ export interface Firing {
   /** From `nextFiring`. */
   readonly number: number;
   /** See `Channel.send`. */
-  readonly lane: Lane;
+  readonly orderingKey: OrderingKey;
   /** A result that a channel already has is not sent again. */
   readonly onlyNews: boolean;
   /** For a `change` stub: which stubs have led to its writes. */
   readonly chain?: string | undefined;
 }
 
-/** Requests are answered between slices of a long round. */
+/** Requests are answered between slices of a long batch. */
 const SLICE_MS = 20;
 const CHANNELS_PER_LOOK = 64;
 
@@ -45,7 +45,7 @@ export function deliver(
 ): void {
   if (result && firing.onlyNews && !channel.results.isNews(result)) return;
   if (result) channel.results.note(result);
-  channel.send(messages, firing.lane);
+  channel.send(messages, firing.orderingKey);
 }
 
 interface Asked {

@@ -1,7 +1,7 @@
 import type { Eventually } from '../../../base/errors/eventually.js';
 import { errorAt } from '../../../base/errors/mock-error.js';
-import { patiently } from '../../../base/workers/patience.js';
-import type { SlowAnswer } from '../../../data/data-service.js';
+import { isLater, type Later } from '../../../base/workers/later.js';
+import { withOffload } from '../../../base/workers/offload.js';
 import type { CsvAnswer, RequestValues } from '../../../data/transformer/exchange.js';
 import type { Sandbox } from '../../../sandbox/sandbox.js';
 import type { PathTemplate } from '../../../stubs/matching/path-template.js';
@@ -60,7 +60,7 @@ export function renderOutput(
   cause: Cause,
   result: Pick<Output, 'answer' | 'digest'> = {},
 ): Eventually<Output> {
-  return patiently(() => rendered(action, cause, result));
+  return withOffload(() => rendered(action, cause, result));
 }
 
 function resultText({ stream, data, body }: BodyAnswer): string {
@@ -84,11 +84,11 @@ export interface Asking {
 /** Runs an action's query as one transaction, which a failure of its template undoes too. It never rejects. */
 export async function queryOutput(action: Action, { endpoint }: ActionQuery, asking: Asking): Promise<Output> {
   const { sandbox, cause, values, chain } = asking;
-  let ask = (): CsvAnswer | SlowAnswer => endpoint.answer(values, sandbox.rows);
-  const step = (): Output | SlowAnswer => {
+  let ask = (): CsvAnswer | Later<CsvAnswer> => endpoint.answer(values, sandbox.rows);
+  const work = (): Output | Later<CsvAnswer> => {
     const mark = sandbox.mark();
     const answer = ask();
-    if (answer.kind === 'slow') return answer;
+    if (isLater(answer)) return answer;
     const output = outputOf(action, cause, answer);
     if (output.failure) sandbox.undoTo(mark);
     return output;
@@ -96,9 +96,9 @@ export async function queryOutput(action: Action, { endpoint }: ActionQuery, ask
   try {
     action.checkToken(() => values.token?.());
     for (;;) {
-      const result = await patiently(step, (run) => sandbox.atomically(run, chain));
+      const result = await withOffload(work, (run) => sandbox.atomically(run, chain));
       if ('messages' in result) return result;
-      ask = await result.run();
+      ask = await result.resume();
     }
   } catch (error) {
     const { message, status } = errorAt(action.origin, error);

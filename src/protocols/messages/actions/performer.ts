@@ -8,7 +8,7 @@ import { type Dispatch, Relay } from '../channels/relay.js';
 import type { Reports } from '../channels/reports.js';
 import type { Rooms } from '../channels/rooms.js';
 import type { Cause } from '../message.js';
-import { laneOf, type MessageStub } from '../stubs/message-stub.js';
+import { type MessageStub, orderingKeyOf } from '../stubs/message-stub.js';
 import type { Action, MessageContext } from './action.js';
 import { deliver, deliverToEach, type Firing, nextFiring, resultOf } from './delivery.js';
 import { ActionValues, failedOutput, type Output, queryOutput, renderOutput } from './output.js';
@@ -36,9 +36,11 @@ export class Performer {
     private readonly rooms: Rooms,
     private readonly reports: Reports,
   ) {
-    this.relay = new Relay(context, sandboxes, (sandbox, unpack, lane) => {
+    this.relay = new Relay(context, sandboxes, (sandbox, unpack, orderingKey) => {
       if (!rooms.has(sandbox)) return;
-      this.inTurn(sandbox, () => this.dispatchHere(unpack(), { sandbox, number: nextFiring(), lane, onlyNews: false }));
+      this.inTurn(sandbox, () =>
+        this.dispatchHere(unpack(), { sandbox, number: nextFiring(), orderingKey, onlyNews: false }),
+      );
     });
   }
 
@@ -56,11 +58,11 @@ export class Performer {
   /** Takes its actions in order, up to the first that fails. False if it leaves the message to the next stub. */
   perform(stub: MessageStub, occasion: Occasion, number: number = nextFiring()): Eventually<boolean> {
     const { sandbox, channel } = occasion;
-    const lane = stub.trigger.type === 'open' ? laneOf(stub) : number;
+    const orderingKey = stub.trigger.type === 'open' ? orderingKeyOf(stub) : number;
     if (stub.failure === undefined && stub.actions.length > 0)
-      return this.performFrom(0, stub, occasion, { sandbox, number, lane, onlyNews: false });
+      return this.performFrom(0, stub, occasion, { sandbox, number, orderingKey, onlyNews: false });
     occasion.onTaken?.(stub);
-    if (stub.failure !== undefined) channel?.send(failedOutput(stub.failure).messages, lane);
+    if (stub.failure !== undefined) channel?.send(failedOutput(stub.failure).messages, orderingKey);
     return true;
   }
 
@@ -111,7 +113,7 @@ export class Performer {
   private async dispatch(dispatch: Dispatch, firing: Firing): Promise<void> {
     await Promise.all([
       this.dispatchHere(dispatch, firing),
-      this.relay.tell(firing.sandbox, dispatch, `${firing.lane}`),
+      this.relay.tell(firing.sandbox, dispatch, `${firing.orderingKey}`),
     ]);
   }
 
@@ -119,6 +121,6 @@ export class Performer {
     const channels = this.rooms.channels(firing.sandbox, dispatch.target);
     if (dispatch.kind === 'query')
       await deliverToEach(dispatch.action, channels, () => dispatch.cause, firing, this.reports);
-    else for (const channel of channels) channel.send(dispatch.messages, firing.lane);
+    else for (const channel of channels) channel.send(dispatch.messages, firing.orderingKey);
   }
 }

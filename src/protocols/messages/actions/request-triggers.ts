@@ -1,5 +1,5 @@
 import { errorAt } from '../../../base/errors/mock-error.js';
-import { patiently } from '../../../base/workers/patience.js';
+import { withOffload } from '../../../base/workers/offload.js';
 import type { Sandbox } from '../../../sandbox/sandbox.js';
 import type { MockRequest } from '../../../stubs/mock-request.js';
 import type { Channel } from '../channels/channel.js';
@@ -49,7 +49,7 @@ export class RequestTriggers {
         throw errorAt(`${origin}: trigger.requestPattern`, error);
       }
     };
-    return patiently(() => onRequest.filter(matches));
+    return withOffload(() => onRequest.filter(matches));
   }
 
   private async fire(

@@ -24,7 +24,7 @@ export interface Transport {
 }
 
 /** A live view's is named after its query, and any other has the number of its firing. */
-export type Lane = string | number;
+export type OrderingKey = string | number;
 
 export interface ChannelEvents {
   /** It is closed because too much waits to be sent. */
@@ -39,8 +39,8 @@ export class Channel {
   readonly type: ChannelType;
   readonly results: LastResults = new LastResults();
   isOpen = true;
-  /** The messages that wait for their time or for the client, by lane. */
-  private playing: Map<Lane, Playback<Message>> | undefined;
+  /** The messages that wait for their time or for the client, by ordering key. */
+  private playing: Map<OrderingKey, Playback<Message>> | undefined;
 
   constructor(
     readonly request: MockRequest,
@@ -50,15 +50,15 @@ export class Channel {
     this.type = transport.type;
   }
 
-  /** Messages of one lane keep their order, whatever their delays. Other lanes go on meanwhile. */
-  send(messages: readonly Message[], lane: Lane): void {
+  /** Messages of one ordering key keep their order, whatever their delays. Other ordering keys go on meanwhile. */
+  send(messages: readonly Message[], orderingKey: OrderingKey): void {
     const [first] = messages;
     if (!first || !this.isOpen) return;
-    const playing = this.playing?.get(lane);
+    const playing = this.playing?.get(orderingKey);
     if (playing) {
       if (playing.append(messages) > MOST_STREAMS) this.overflow();
     } else if (messages.length === 1 && first.delayMs === 0) this.write(first);
-    else this.play(messages, lane);
+    else this.play(messages, orderingKey);
   }
 
   resume(): void {
@@ -97,7 +97,7 @@ export class Channel {
     this.transport.destroy();
   }
 
-  private play(messages: readonly Message[], lane: Lane): void {
+  private play(messages: readonly Message[], orderingKey: OrderingKey): void {
     this.playing ??= new Map();
     if (this.playing.size >= MOST_STREAMS) {
       this.write(errorMessage(`This channel has ${MOST_STREAMS} streams under way, and cannot start another.`));
@@ -105,10 +105,10 @@ export class Channel {
     }
     const playback = new Playback(messages, {
       write: (batch): boolean => batch.map((message) => this.write(message)).at(-1) === true,
-      end: (): void => void this.playing?.delete(lane),
+      end: (): void => void this.playing?.delete(orderingKey),
       stall: (): void => this.overflow(),
     });
-    this.playing.set(lane, playback);
+    this.playing.set(orderingKey, playback);
     playback.resume();
   }
 }

@@ -1,7 +1,7 @@
 import { andThen, type Eventually } from '../../../base/errors/eventually.js';
 import { errorAt, messageOf } from '../../../base/errors/mock-error.js';
 import type { Settings } from '../../../base/settings/options.js';
-import { patiently } from '../../../base/workers/patience.js';
+import { withOffload } from '../../../base/workers/offload.js';
 import { journalEntries } from '../../../sandbox/limits.js';
 import type { Sandbox } from '../../../sandbox/sandbox.js';
 import type { MockRequest } from '../../../stubs/mock-request.js';
@@ -114,7 +114,7 @@ export class Conversations {
     };
     let found: Eventually<MessageStub | undefined>;
     try {
-      found = patiently(match, (step) => sandbox.atomically(step));
+      found = withOffload(match, (work) => sandbox.atomically(work));
     } catch (error) {
       return fail(error);
     }

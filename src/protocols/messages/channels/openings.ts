@@ -5,10 +5,11 @@ import { errorAt, MockError } from '../../../base/errors/mock-error.js';
 import { type HeaderList, withoutHeaders } from '../../../base/http/header-list.js';
 import { type Reply, streamReply, upgradeReply } from '../../../base/http/reply.js';
 import type { Settings } from '../../../base/settings/options.js';
+import { isLater, type Later } from '../../../base/workers/later.js';
 import type { Sandbox } from '../../../sandbox/sandbox.js';
 import type { StubMapping } from '../../../stubs/mapping.js';
 import type { MockRequest } from '../../../stubs/mock-request.js';
-import { failedOutcome, isLater, type Later, type Outcome } from '../../../stubs/outcome.js';
+import { failedOutcome, type Outcome } from '../../../stubs/outcome.js';
 import { stableId } from '../../../stubs/stable-id.js';
 import type { Stub } from '../../../stubs/stub.js';
 import type { RequestTriggers } from '../actions/request-triggers.js';
@@ -74,7 +75,7 @@ export class Openings {
   }
 
   /** For an HTTP stub that opens a channel, or that is a proxy. */
-  admit(request: MockRequest, sandbox: Sandbox, stub: Stub): Outcome | Later | undefined {
+  admit(request: MockRequest, sandbox: Sandbox, stub: Stub): Outcome | Later<Outcome> | undefined {
     const { response, priority = DEFAULT_PRIORITY } = stub.mapping;
     const isProxy = response.proxyBaseUrl !== undefined;
     if (!isProxy && !response.openSseChannel && !acceptsWebSocket(stub)) return undefined;
@@ -88,14 +89,14 @@ export class Openings {
       return undefined;
     return orRefusal(() => {
       const slot = this.slotFor(type, request);
-      const finish = (result: Outcome | Later): Outcome | Later => {
+      const finish = (result: Outcome | Later<Outcome>): Outcome | Later<Outcome> => {
         if (isLater(result))
           return {
             resume: () =>
               result
                 .resume()
                 .catch((error: unknown) => fail(error))
-                .then((step) => () => finish(step())),
+                .then((goOn) => () => finish(goOn())),
           };
         if (result.reply && result.failure === undefined) sandbox.scenarios.advance(stub.mapping);
         const reply = result.reply && this.replyOfStub(type, request, sandbox, stub, result.reply, slot);
@@ -107,7 +108,7 @@ export class Openings {
         return () => failedOutcome(status, message);
       };
       try {
-        return finish(stub.respond(request, sandbox.rows));
+        return finish(stub.respond(sandbox.contextOf(request)));
       } catch (error) {
         return finish(fail(error)());
       }

@@ -17,7 +17,7 @@ export type Dispatch =
 
 export type PackedMessage = Omit<Message, 'body'> & { readonly body: PackedBody };
 
-type Packed = { readonly from: string; readonly lane: string; readonly target: ChannelDefinition } & (
+type Packed = { readonly from: string; readonly orderingKey: string; readonly target: ChannelDefinition } & (
   | { readonly kind: 'messages'; readonly messages: readonly PackedMessage[] }
   | {
       readonly kind: 'query';
@@ -46,22 +46,22 @@ export class Relay {
   constructor(
     private readonly context: MessageContext,
     private readonly sandboxes: Sandboxes,
-    hear: (sandbox: Sandbox, unpack: () => Dispatch, lane: string) => void,
+    hear: (sandbox: Sandbox, unpack: () => Dispatch, orderingKey: string) => void,
   ) {
     sandboxes.hear(TOPIC, (sandbox, json) => {
       const packed = json as unknown as Packed;
-      if (packed.from !== this.id) hear(sandbox, () => this.unpack(packed), `${packed.from} ${packed.lane}`);
+      if (packed.from !== this.id) hear(sandbox, () => this.unpack(packed), `${packed.from} ${packed.orderingKey}`);
       return undefined;
     });
   }
 
-  async tell(sandbox: Sandbox, dispatch: Dispatch, lane: string): Promise<void> {
+  async tell(sandbox: Sandbox, dispatch: Dispatch, orderingKey: string): Promise<void> {
     if (this.context.settings.state === undefined) return;
-    await this.sandboxes.broadcast(sandbox, TOPIC, this.pack(dispatch, lane) as unknown as JsonValue);
+    await this.sandboxes.broadcast(sandbox, TOPIC, this.pack(dispatch, orderingKey) as unknown as JsonValue);
   }
 
-  private pack(dispatch: Dispatch, lane: string): Packed {
-    const head = { from: this.id, lane, target: dispatch.target.definition };
+  private pack(dispatch: Dispatch, orderingKey: string): Packed {
+    const head = { from: this.id, orderingKey, target: dispatch.target.definition };
     if (dispatch.kind === 'messages')
       return { ...head, kind: 'messages', messages: dispatch.messages.map(packMessage) };
     const { key, origin, place, definition } = dispatch.action;

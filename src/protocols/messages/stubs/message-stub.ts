@@ -121,7 +121,7 @@ export function prepareMessageStub({ mapping, origin, actions }: MessageStub, da
   ];
 }
 
-/** The lane of an `open` or `change` stub. Those of one query share it, so that their results cannot overtake each other. */
-export function laneOf({ actions, key }: MessageStub): string {
+/** The ordering key of an `open` or `change` stub. Those of one query share it, so that their results cannot overtake each other. */
+export function orderingKeyOf({ actions, key }: MessageStub): string {
   return actions.find(({ query }) => query)?.query?.key ?? key;
 }

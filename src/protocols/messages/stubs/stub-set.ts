@@ -71,7 +71,7 @@ export class StubSets {
     return set;
   }
 
-  /** Takes the place of the stub with its id, or else becomes the newest. Call it in a step. */
+  /** Takes the place of the stub with its id, or else becomes the newest. Call it in a transaction. */
   put(sandbox: Sandbox, stub: MessageStub): void {
     const records = recordsOf(sandbox);
     const inFile = this.inFiles.get(stub.id);
@@ -83,7 +83,7 @@ export class StubSets {
     records.set(stub.id, { mapping, origin: stub.origin, order, over: inFile?.key });
   }
 
-  /** Call it in a step. */
+  /** Call it in a transaction. */
   remove(sandbox: Sandbox, stubs: readonly MessageStub[]): void {
     for (const { id, origin } of stubs) {
       const inFile = this.inFiles.get(id);

@@ -3,7 +3,7 @@ import { MockError, messageOf } from '../../../base/errors/mock-error.js';
 import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
 import { parseJson } from '../../../base/formats/json/parse-json.js';
 import { forValidation } from '../../../base/formats/json-schema/exact-values.js';
-import { canPostpone } from '../../../base/workers/patience.js';
+import { canPostpone } from '../../../base/workers/offload.js';
 import type { Loose } from '../reading/loose-json.js';
 import type { References } from '../reading/references.js';
 import { contractAjv, DELEGATE } from './contract-ajv.js';

@@ -2,6 +2,7 @@ import { MockError } from '../../../base/errors/mock-error.js';
 import { suggestion } from '../../../base/errors/nearest.js';
 import type { JsonObject } from '../../../base/formats/json/json.js';
 import { parseJson } from '../../../base/formats/json/parse-json.js';
+import { isLater, type Later, runToEnd } from '../../../base/workers/later.js';
 import type { CsvEndpoint, DataService } from '../../../data/data-service.js';
 import { quoteName, type TableReport } from '../../../data/model/table.js';
 import type { CsvAnswer, RequestValues } from '../../../data/transformer/exchange.js';
@@ -32,15 +33,14 @@ export class Lookup {
   constructor(private readonly endpoint: CsvEndpoint) {}
 
   async rows(sandbox: Sandbox, value: string): Promise<JsonObject[]> {
-    let answer = await sandbox.atomically(() => this.endpoint.answer(asking(value), sandbox.rows));
-    while (answer.kind === 'slow') answer = await sandbox.atomically(await answer.run());
-    return rowsOf(answer);
+    const ask = (): CsvAnswer | Later<CsvAnswer> => this.endpoint.answer(asking(value), sandbox.rows);
+    return rowsOf(await runToEnd(ask, (part) => sandbox.atomically(part)));
   }
 
-  /** Inside a step. Undefined if the answer would have to be waited for. */
+  /** Inside a transaction. Undefined if the answer would have to be waited for. */
   rowsNow(sandbox: Sandbox, value: string): JsonObject[] | undefined {
     const answer = this.endpoint.answer(asking(value), sandbox.rows);
-    return answer.kind === 'slow' ? undefined : rowsOf(answer);
+    return isLater(answer) ? undefined : rowsOf(answer);
   }
 }
 

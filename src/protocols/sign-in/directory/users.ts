@@ -66,7 +66,7 @@ export class Users {
     return this.account(await this.bySub.rows(sandbox, sub), 'id');
   }
 
-  /** Inside a step. */
+  /** Inside a transaction. */
   isGone(sandbox: Sandbox, sub: string): boolean {
     return this.bySub.rowsNow(sandbox, sub)?.length === 0;
   }

@@ -13,9 +13,9 @@ import { authenticateClient } from './client-authentication.js';
 
 type GrantType = (call: Call, client: Client | undefined) => Promise<TokenAnswer>;
 
-/** Keeps what the step changed, and only then throws the error that it gave. */
-async function kept<T>({ sandbox }: Call, step: () => T | OAuthError): Promise<T> {
-  const result = await sandbox.atomically(step);
+/** Keeps what the transaction changed, and only then throws the error that it gave. */
+async function kept<T>({ sandbox }: Call, work: () => T | OAuthError): Promise<T> {
+  const result = await sandbox.atomically(work);
   if (result instanceof OAuthError) throw result;
   return result;
 }

@@ -43,7 +43,7 @@ function pkceFault(challenge: Challenge | undefined, verifier: string | undefine
   return fits ? undefined : 'The code_verifier does not fit the code_challenge.';
 }
 
-/** Inside a step. Its own client spends a code even by a try that fails, so an error is given and not thrown. */
+/** Inside a transaction. Its own client spends a code even by a try that fails, so an error is given and not thrown. */
 export function redeem(sandbox: Sandbox, { code, client, redirectUri, verifier }: Redemption): Code | OAuthError {
   const found = codes(sandbox).get(code);
   if (!found) return invalidGrant('The code is not known in this sandbox.');

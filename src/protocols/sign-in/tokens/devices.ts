@@ -37,7 +37,7 @@ export function newUserCode(): string {
   return userCodeOf(Array.from({ length: 8 }, () => LETTERS[randomInt(LETTERS.length)]).join(''));
 }
 
-/** Inside a step. Throws unless the code waits for a decision. */
+/** Inside a transaction. Throws unless the code waits for a decision. */
 export function waitingDevice(sandbox: Sandbox, userCode: string): Device {
   const device = devices(sandbox).get(userCode);
   if (!device) throw invalidGrant('No device waits with that code.');
@@ -47,7 +47,7 @@ export function waitingDevice(sandbox: Sandbox, userCode: string): Device {
   return device;
 }
 
-/** Inside a step. An error is given and not thrown, so that the time of the poll is kept. */
+/** Inside a transaction. An error is given and not thrown, so that the time of the poll is kept. */
 export function poll(sandbox: Sandbox, deviceCode: string, client: string, pendingStatus: number): Grant | OAuthError {
   const [userCode = ''] = deviceCode.split('.', 1);
   const device = devices(sandbox).get(userCode);

@@ -41,7 +41,7 @@ export function newGrant(
   return { sid: randomText(16), sub, client, scope, audience, signedInAt: Date.now() };
 }
 
-/** Inside a step, as are the functions below. Gives the refresh token that is now the good one. */
+/** Inside a transaction, as are the functions below. Gives the refresh token that is now the good one. */
 export function keepSignIn(sandbox: Sandbox, signIn: Lasting): string {
   // Past the bound the oldest goes, which should be the one longest unused.
   lastingOnes(sandbox).delete(signIn.sid);

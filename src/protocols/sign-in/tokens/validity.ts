@@ -22,7 +22,7 @@ function goodIn(sandbox: Sandbox): WeakMap<Signed, number> {
 }
 
 /**
- * Why the token is not a good access token in this sandbox, if it is not. Inside a step.
+ * Why the token is not a good access token in this sandbox, if it is not. Inside a transaction.
  * The issuer's host is not compared with the request's: a browser, a container and each replica know the server by another.
  */
 export function faultOf(provider: Provider, sandbox: Sandbox, token: Signed | null): string | undefined {

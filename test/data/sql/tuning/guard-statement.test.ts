@@ -1,11 +1,12 @@
 import { describe, expect, it } from 'vitest';
+import { isLater } from '../../../../src/base/workers/later.js';
 import { openFolder, requestValues } from '../../../support/data.js';
 
 const table = (count) =>
   `id,g,s\n${Array.from({ length: count }, (_, at) => `${at + 1},${at % 5000},s${at}`).join('\n')}`;
-/** With so much patience, only what a statement is can send it to another process. */
-const open = (rows) => openFolder({ 'db/t.csv': table(rows) }, { queryTimeout: 600_000 }, { patienceMs: 300_000 });
-const placeOf = ({ endpoint, rows }, sql) => endpoint(sql).answer(requestValues(), rows).kind;
+/** With so much time budget, only what a statement is can send it to another process. */
+const open = (rows) => openFolder({ 'db/t.csv': table(rows) }, { queryTimeout: 600_000 }, { budgetMs: 300_000 });
+const placeOf = ({ endpoint, rows }, sql) => endpoint(sql).answer(requestValues(), rows).kind ?? 'slow';
 
 const EXCLUDE = 'SELECT sum(id) OVER (ORDER BY id ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW) AS s FROM t';
 
@@ -44,7 +45,7 @@ describe('the serving thread', () => {
     const folder = await open(10);
     const endpoint = folder.endpoint({ query: 'SELECT count(*) FROM t WHERE id IN (${ids})', resultType: 'value' });
     const request = { query: `ids=${Array.from({ length: 2500 }, (_, at) => at + 4)}` };
-    expect(endpoint.answer(requestValues(request), folder.rows).kind).toBe('slow');
+    expect(endpoint.answer(requestValues(request), folder.rows)).toSatisfy(isLater);
     expect(await folder.get(endpoint, request)).toBe(7);
   });
 

@@ -115,7 +115,7 @@ test('a slow query on tables from the cache runs in another process', async () =
   const { start } = cachedFolder();
   await start();
   const pairs = 'SELECT count(*) FROM big a, big b WHERE a.id + b.id = 301';
-  expect(await start(pairs, { patienceMs: 0 })).toMatchObject({ parsed: [], rows: [[300]] });
+  expect(await start(pairs, { budgetMs: 0 })).toMatchObject({ parsed: [], rows: [[300]] });
 });
 
 test.each([

@@ -2,7 +2,13 @@ import type { JsonObject, JsonValue } from '../../base/formats/json/json.js';
 import type { Slab } from '../../base/formats/tape.js';
 import type { Settings } from '../../base/settings/options.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
-import { DEFAULT_SANDBOX, type Home, type HomeListener, type Place, type SandboxSummary } from '../home.js';
+import {
+  type Backend,
+  type BackendListener,
+  DEFAULT_SANDBOX,
+  type SandboxStorage,
+  type SandboxSummary,
+} from '../backend.js';
 import type { Ledger } from '../ledger.js';
 import { endedUnderWay, journalEntries, MOST_RECORDED, noteEntries, tooManySandboxes } from '../limits.js';
 import { EventKeeping } from './journal.js';
@@ -26,7 +32,7 @@ function sizeOf(value: unknown): number {
   return bytes;
 }
 
-class MemoryPlace implements Place {
+class MemoryStorage implements SandboxStorage {
   readonly journal: Ring<ServeEvent, Slab>;
   readonly recorded: Ring<ServeEvent, Slab>;
   readonly notes: { readonly violations: Ring<JsonObject>; readonly messages: Ring<JsonObject> };
@@ -36,7 +42,7 @@ class MemoryPlace implements Place {
   constructor(
     private readonly name: string,
     readonly ledger: Ledger,
-    private readonly listener: HomeListener,
+    private readonly listener: BackendListener,
     settings: Settings,
     budgets: Budgets,
   ) {
@@ -46,10 +52,10 @@ class MemoryPlace implements Place {
     this.notes = { violations: notes(), messages: notes() };
   }
 
-  atomically<T>(step: () => T, cause?: string): T {
+  atomically<T>(work: () => T, cause?: string): T {
     const { ledger } = this;
     if (this.hasEnded) throw endedUnderWay(this.name);
-    const result = ledger.run(step);
+    const result = ledger.run(work);
     if (ledger.changes.length === 0 && ledger.effects.length === 0) return result;
     const [changes, effects] = [ledger.changes.splice(0), ledger.effects.splice(0)];
     for (const effect of effects) effect();
@@ -64,8 +70,8 @@ class MemoryPlace implements Place {
 }
 
 /** Keeps sandboxes in this process. Nothing here ever waits. */
-export class MemoryHome implements Home {
-  private readonly places = new Map<string, MemoryPlace>();
+export class MemoryBackend implements Backend {
+  private readonly storages = new Map<string, MemoryStorage>();
   private readonly values = new Map<string, Promise<string>>();
   private readonly budgets: Budgets;
   private readonly idleMs: number;
@@ -73,37 +79,37 @@ export class MemoryHome implements Home {
 
   constructor(
     private readonly settings: Settings,
-    private readonly listener: HomeListener,
+    private readonly listener: BackendListener,
   ) {
     const budget = (): ByteBudget => new ByteBudget(settings.maxRequestJournalBytes);
     this.budgets = { journals: budget(), recordings: budget(), notes: budget() };
     this.idleMs = settings.sandboxIdle * 1000;
   }
 
-  open(name: string, ledger: Ledger): Place {
+  open(name: string, ledger: Ledger): SandboxStorage {
     if (name !== DEFAULT_SANDBOX) {
-      // The default sandbox is among the places, and does not count.
-      const isFull = (): boolean => this.places.size > this.settings.maxSandboxes;
+      // The default sandbox is among the storages, and does not count.
+      const isFull = (): boolean => this.storages.size > this.settings.maxSandboxes;
       if (isFull()) this.sweep();
       if (isFull()) throw tooManySandboxes(name, this.settings);
       this.sweeper ??= setInterval(() => this.sweep(), Math.min(this.idleMs, LONGEST_SWEEP_MS)).unref();
     }
-    const place = new MemoryPlace(name, ledger, this.listener, this.settings, this.budgets);
-    this.places.set(name, place);
-    return place;
+    const storage = new MemoryStorage(name, ledger, this.listener, this.settings, this.budgets);
+    this.storages.set(name, storage);
+    return storage;
   }
 
   touch(name: string): void {
-    const place = this.places.get(name);
-    if (!place) return;
+    const storage = this.storages.get(name);
+    if (!storage) return;
     const now = Date.now();
-    if (this.isIdle(name, place, now)) this.end(name);
-    else place.lastUsed = now;
+    if (this.isIdle(name, storage, now)) this.end(name);
+    else storage.lastUsed = now;
   }
 
   has(name: string): boolean {
     this.sweep();
-    return this.places.has(name);
+    return this.storages.has(name);
   }
 
   claim(name: string): boolean {
@@ -111,14 +117,14 @@ export class MemoryHome implements Home {
   }
 
   end(name: string): boolean {
-    if (!this.places.delete(name)) return false;
+    if (!this.storages.delete(name)) return false;
     this.listener.ended(name);
     return true;
   }
 
   list(): SandboxSummary[] {
     this.sweep();
-    return [...this.places].map(([name, { ledger, journal, lastUsed }]) => ({
+    return [...this.storages].map(([name, { ledger, journal, lastUsed }]) => ({
       name,
       changedRows: ledger.rows.changedRows,
       requests: journal.total,
@@ -143,12 +149,12 @@ export class MemoryHome implements Home {
     clearInterval(this.sweeper);
   }
 
-  private isIdle(name: string, { lastUsed }: MemoryPlace, now: number): boolean {
+  private isIdle(name: string, { lastUsed }: MemoryStorage, now: number): boolean {
     return now - lastUsed >= this.idleMs && name !== DEFAULT_SANDBOX;
   }
 
   private sweep(): void {
     const now = Date.now();
-    for (const [name, place] of this.places) if (this.isIdle(name, place, now)) this.end(name);
+    for (const [name, storage] of this.storages) if (this.isIdle(name, storage, now)) this.end(name);
   }
 }

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { parseJson } from '../../../src/base/formats/json/parse-json.js';
 import { compileJavaRegex } from '../../../src/base/formats/regex/java-regex.js';
 import { watchedRegExp } from '../../../src/base/formats/regex/watched-regex.js';
-import { patiently } from '../../../src/base/workers/patience.js';
+import { withOffload } from '../../../src/base/workers/offload.js';
 import { compileTemplate } from '../../../src/stubs/templating/template.js';
 
 /** Several million steps: too slow for the serving thread, and well within the second. */
@@ -11,12 +11,12 @@ const SLOW = '(?:(a+)+b|a+)(?<end>!)';
 const SLOW_TEXT = `${'a'.repeat(23)}!`;
 
 test('quick work is done within the call', () => {
-  expect(patiently(() => compileJavaRegex('(a+)+b').test('aaaaaaaaaab'))).toBe(true);
+  expect(withOffload(() => compileJavaRegex('(a+)+b').test('aaaaaaaaaab'))).toBe(true);
 });
 
 test('a slow match gets its answer from another thread, with its groups', async () => {
   const expression = compileJavaRegex(SLOW, { global: true });
-  const result = patiently(() => `x${SLOW_TEXT}y`.replace(expression, '[$<end>]'));
+  const result = withOffload(() => `x${SLOW_TEXT}y`.replace(expression, '[$<end>]'));
   expect(result).toBeInstanceOf(Promise);
   expect(await result).toBe('x[!]y');
 });
@@ -24,7 +24,9 @@ test('a slow match gets its answer from another thread, with its groups', async 
 test('an endless match is an error after its second, and the event loop turns meanwhile', async () => {
   let turns = 0;
   const timer = setInterval(() => turns++, 10);
-  await expect(patiently(() => compileJavaRegex('(a+)+b').test('a'.repeat(80)))).rejects.toThrow('took over a second');
+  await expect(withOffload(() => compileJavaRegex('(a+)+b').test('a'.repeat(80)))).rejects.toThrow(
+    'took over a second',
+  );
   clearInterval(timer);
   expect(turns).toBeGreaterThan(5);
 });
@@ -45,13 +47,13 @@ test('a step that swallows the throw is undone and run again all the same', asyn
     runs.push('kept');
     return result;
   };
-  expect(await patiently(step, around)).toBe(true);
+  expect(await withOffload(step, around)).toBe(true);
   expect(runs).toEqual(['begun', 'begun', 'kept']);
 });
 
 test('a step whose text differs in each run still ends', async () => {
   let run = 0;
-  expect(await patiently(() => compileJavaRegex(SLOW).test(`${SLOW_TEXT}${run++}`))).toBe(true);
+  expect(await withOffload(() => compileJavaRegex(SLOW).test(`${SLOW_TEXT}${run++}`))).toBe(true);
   expect(run).toBeLessThan(10);
 });
 
@@ -80,7 +82,7 @@ const LOOPS = '{{#each (range 1 700)}}{{#each (range 1 700)}}{{/each}}{{/each}}'
 test('a slow template is rendered on another thread, with the same model', async () => {
   const template = compileTemplate(`${LOOPS}{{data.0.n}} {{parameters.p}}`);
   const model = { data: parseJson('[{"n":9007199254740993}]'), parameters: { p: '<' } };
-  const result = patiently(() => template(model, 'xml'));
+  const result = withOffload(() => template(model, 'xml'));
   expect(result).toBeInstanceOf(Promise);
   expect(await result).toBe('9007199254740993 &lt;');
 });
@@ -91,10 +93,10 @@ test('what a slow template assigns still reaches the next', async () => {
     const variables = new Map();
     return parts.map((part) => part({ variables })).join('');
   };
-  expect(await patiently(render)).toBe('x');
+  expect(await withOffload(render)).toBe('x');
 });
 
 test('a runaway template is stopped on another thread', async () => {
   const template = compileTemplate('{{#each (range 1 99999)}}{{#each (range 1 99999)}}{{/each}}{{/each}}');
-  await expect(patiently(() => template({}))).rejects.toThrow('line 1: each: the template loops too often');
+  await expect(withOffload(() => template({}))).rejects.toThrow('line 1: each: the template loops too often');
 });

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { History, Logbook, LogbookLimits } from '../home.js';
+import type { BoundedLog, History, LogLimits } from '../backend.js';
 import { type EntryText, idOf } from './entry-text.js';
 import type { Book } from './keys.js';
 import type { Script } from './link.js';
@@ -42,13 +42,13 @@ export class Appender {
 }
 
 /** A book that is kept in Redis alone, and read from there each time. */
-export class RedisLogbook<Entry extends object> implements Logbook<Entry> {
+export class RedisLog<Entry extends object> implements BoundedLog<Entry> {
   private readonly bounds: readonly string[];
   private readonly inUse = new WeakMap<Entry, string>();
 
   constructor(
     private readonly book: Book,
-    private readonly limits: LogbookLimits,
+    private readonly limits: LogLimits,
     private readonly text: EntryText<Entry>,
     private readonly run: SandboxScripts,
     private readonly appender: Appender,

@@ -2,19 +2,25 @@ import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import type { JsonValue } from '../../base/formats/json/json.js';
 import { DEFAULT_STATE_PREFIX, type Settings } from '../../base/settings/options.js';
 import type { Folder } from '../../stubs/files/folder.js';
-import { DEFAULT_SANDBOX, type Home, type HomeListener, type Place, type SandboxSummary } from '../home.js';
+import {
+  type Backend,
+  type BackendListener,
+  DEFAULT_SANDBOX,
+  type SandboxStorage,
+  type SandboxSummary,
+} from '../backend.js';
 import { isRowChange, type Ledger } from '../ledger.js';
 import { tooManySandboxes } from '../limits.js';
 import { redisAddress } from './clients.js';
 import { Keys } from './keys.js';
 import { Link } from './link.js';
 import { type Notice, Peers } from './peers.js';
-import type { SandboxScripts } from './redis-logbook.js';
-import { newTip, type PlaceHost, RedisPlace } from './redis-place.js';
+import type { SandboxScripts } from './redis-log.js';
+import { newTip, RedisStorage, type StorageHost } from './redis-storage.js';
 import { ADMIT, BEGIN, END, SUMMARY, SWAP } from './scripts.js';
 import { sinceJson, TableVersions } from './table-versions.js';
 
-const LONG_PATIENCE_MS = 60_000;
+const LONG_TIMEOUT_MS = 60_000;
 /** A notice may be lost, so a sandbox with open channels also looks for changes this often. */
 const TICK_MS = 1000;
 const RENEWALS_PER_IDLE_TIME = 20;
@@ -22,12 +28,12 @@ const SHARED_FRESH_MS = 1000;
 const BEGIN_ATTEMPTS = 3;
 
 /** Keeps sandboxes in Redis, so that replicas act as one server. */
-export class RedisHome implements Home {
+export class RedisBackend implements Backend {
   private readonly keys: Keys;
   private readonly link: Link;
   private readonly peers: Peers;
   private readonly versions: TableVersions;
-  private readonly places = new Map<string, RedisPlace>();
+  private readonly storages = new Map<string, RedisStorage>();
   private readonly values = new Map<string, { readonly value: Promise<string>; readonly at: number }>();
   private readonly idleMs: number;
   /** The index hears of a sandbox's use this often at the most, and so keeps it this much longer. */
@@ -37,7 +43,7 @@ export class RedisHome implements Home {
   constructor(
     private readonly settings: Settings,
     folder: Folder,
-    private readonly listener: HomeListener,
+    private readonly listener: BackendListener,
   ) {
     this.keys = new Keys(settings.statePrefix ?? DEFAULT_STATE_PREFIX);
     this.idleMs = settings.sandboxIdle * 1000;
@@ -57,10 +63,10 @@ export class RedisHome implements Home {
     this.ticker = setInterval(() => this.tick(), Math.min(TICK_MS, this.idleMs / 2)).unref();
   }
 
-  open(name: string, ledger: Ledger): Place {
+  open(name: string, ledger: Ledger): SandboxStorage {
     let renewedAt = Date.now();
     const [head = ''] = this.keys.sandbox(name);
-    const host: PlaceHost = {
+    const host: StorageHost = {
       run: this.scriptsOf(name),
       versions: this.versions,
       glance: () => this.link.send(head, ['HMGET', head, 'stamp', 'tip']),
@@ -73,14 +79,14 @@ export class RedisHome implements Home {
         this.admit(name, Number.MAX_SAFE_INTEGER).catch(() => undefined);
       },
     };
-    const place = new RedisPlace(name, ledger, host, this.settings);
-    this.places.set(name, place);
-    return place;
+    const storage = new RedisStorage(name, ledger, host, this.settings);
+    this.storages.set(name, storage);
+    return storage;
   }
 
   touch(name: string): void {
-    const place = this.places.get(name);
-    if (place) place.lastUsed = Date.now();
+    const storage = this.storages.get(name);
+    if (storage) storage.lastUsed = Date.now();
   }
 
   async has(name: string): Promise<boolean> {
@@ -102,7 +108,7 @@ export class RedisHome implements Home {
   }
 
   async list(): Promise<SandboxSummary[]> {
-    await this.places.get(DEFAULT_SANDBOX)?.atomically(() => undefined);
+    await this.storages.get(DEFAULT_SANDBOX)?.atomically(() => undefined);
     const tables = sinceJson(await this.versions.settle());
     const names = (await this.link.send(this.keys.index, ['ZRANGE', this.keys.index, '0', '-1'])) as string[];
     const summaries = [DEFAULT_SANDBOX, ...names].map(async (name) => {
@@ -142,7 +148,7 @@ export class RedisHome implements Home {
 
   async close(): Promise<void> {
     clearInterval(this.ticker);
-    for (const place of this.places.values()) place.close();
+    for (const storage of this.storages.values()) storage.close();
     await this.link.close();
   }
 
@@ -150,7 +156,7 @@ export class RedisHome implements Home {
     const keys = this.keys.sandbox(name);
     const lastsMs = String(name === DEFAULT_SANDBOX ? 0 : this.idleMs);
     return (script, values, length): Promise<unknown> =>
-      this.link.run(script, keys, [lastsMs, ...values], length && LONG_PATIENCE_MS);
+      this.link.run(script, keys, [lastsMs, ...values], length && LONG_TIMEOUT_MS);
   }
 
   private async admit(name: string, most: number): Promise<void> {
@@ -184,7 +190,7 @@ export class RedisHome implements Home {
   }
 
   private hear(notice: Notice): JsonValue | undefined {
-    const place = 'name' in notice ? this.places.get(notice.name) : undefined;
+    const storage = 'name' in notice ? this.storages.get(notice.name) : undefined;
     switch (notice.kind) {
       case 'broadcast':
         return this.listener.heard(notice.name, notice.topic, notice.message);
@@ -195,11 +201,11 @@ export class RedisHome implements Home {
         this.versions.settle().catch(() => undefined);
         return undefined;
       case 'changed':
-        if (place?.isFollowed) place.refresh();
+        if (storage?.isFollowed) storage.refresh();
         return undefined;
       case 'ended':
         // A busy one may be serving the first request of the name's next life.
-        if (place?.epoch === notice.epoch && !place.isBusy) this.forget(notice.name);
+        if (storage?.epoch === notice.epoch && !storage.isBusy) this.forget(notice.name);
         return undefined;
     }
   }
@@ -207,16 +213,16 @@ export class RedisHome implements Home {
   private tick(): void {
     // An edit that this replica has read reaches the others even if no request comes.
     this.versions.settle().catch(() => undefined);
-    for (const [name, place] of this.places) {
-      const unusedMs = Date.now() - place.lastUsed;
-      const isOver = unusedMs > (place.epoch === '' ? TICK_MS : this.idleMs);
-      if (place.isFollowed) place.refresh();
-      else if (isOver && !place.isBusy && name !== DEFAULT_SANDBOX) this.forget(name);
+    for (const [name, storage] of this.storages) {
+      const unusedMs = Date.now() - storage.lastUsed;
+      const isOver = unusedMs > (storage.epoch === '' ? TICK_MS : this.idleMs);
+      if (storage.isFollowed) storage.refresh();
+      else if (isOver && !storage.isBusy && name !== DEFAULT_SANDBOX) this.forget(name);
     }
   }
 
   private forget(name: string): void {
-    this.places.delete(name);
+    this.storages.delete(name);
     this.listener.ended(name);
   }
 }

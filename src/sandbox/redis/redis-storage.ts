@@ -4,18 +4,18 @@ import { MockError } from '../../base/errors/mock-error.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
 import type { Settings } from '../../base/settings/options.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
-import type { Logbook, NoteKind, Place } from '../home.js';
+import type { BoundedLog, NoteKind, SandboxStorage } from '../backend.js';
 import { type Change, difference, type Effect, isRowChange, type Ledger } from '../ledger.js';
 import { endedUnderWay, journalEntries, MOST_RECORDED, noteEntries } from '../limits.js';
-import { type CommittedStep, commitText, committedSteps, storedContents } from './change-text.js';
+import { type CommittedTransaction, commitText, committedTransactions, storedContents } from './change-text.js';
 import { type EntryText, EVENT_TEXT, NOTE_TEXT } from './entry-text.js';
 import type { Book } from './keys.js';
-import { Appender, RedisLogbook, type SandboxScripts } from './redis-logbook.js';
-import { LOAD, STEP } from './scripts.js';
+import { Appender, RedisLog, type SandboxScripts } from './redis-log.js';
+import { COMMIT, LOAD } from './scripts.js';
 import type { Agreement, TableVersions } from './table-versions.js';
 
-/** What a place asks of the home, for its own sandbox. */
-export interface PlaceHost {
+/** What a storage asks of the backend, for its own sandbox. */
+export interface StorageHost {
   readonly run: SandboxScripts;
   readonly versions: TableVersions;
   /** The sandbox's stamp and tip. It costs Redis far less than a script, but does not put off the sandbox's end. */
@@ -23,26 +23,26 @@ export interface PlaceHost {
   /** Begins the sandbox in Redis, or moves it on to today's tables. */
   begin(): Promise<unknown>;
   changed(changes: readonly Change[], cause: string | undefined): void;
-  /** After each round that reached Redis. */
-  used(committed: readonly CommittedStep[]): void;
+  /** After each batch that reached Redis. */
+  used(committed: readonly CommittedTransaction[]): void;
 }
 
 interface Waiting {
-  readonly step: () => unknown;
+  readonly work: () => unknown;
   readonly cause: string | undefined;
   resolve(value: unknown): void;
   reject(error: unknown): void;
 }
 
-interface Tried extends CommittedStep {
+interface Tried extends CommittedTransaction {
   readonly waiting: Waiting;
   readonly effects: readonly Effect[];
   settle(): void;
 }
 
 const UNKNOWN = '';
-/** Each lost race is another replica's progress, so this is reached only if steps are slow and writers many. */
-const LONGEST_ROUND_MS = 30_000;
+/** Each lost race is another replica's progress, so this is reached only if transactions are slow and writers many. */
+const LONGEST_BATCH_MS = 30_000;
 const LONG_COMMIT = 1024 * 1024;
 /** After a script has found nothing new, a glance will do for this long. */
 const GLANCING_MS = 50;
@@ -50,13 +50,13 @@ const GLANCING_MS = 50;
 export const newTip = (): string => randomBytes(9).toString('base64url');
 
 /**
- * A sandbox in Redis, with its copy in this replica's ledger. Steps run in rounds: catch up, run all that are waiting,
+ * A sandbox in Redis, with its copy in this replica's ledger. Transactions run in batches: catch up, run all that are waiting,
  * and commit their changes unless another replica has committed since. If one has, they are run again.
  */
-export class RedisPlace implements Place {
-  readonly journal: Logbook<ServeEvent>;
-  readonly recorded: Logbook<ServeEvent>;
-  readonly notes: Readonly<Record<NoteKind, Logbook<JsonObject>>>;
+export class RedisStorage implements SandboxStorage {
+  readonly journal: BoundedLog<ServeEvent>;
+  readonly recorded: BoundedLog<ServeEvent>;
+  readonly notes: Readonly<Record<NoteKind, BoundedLog<JsonObject>>>;
   /** Names this life of the sandbox. */
   epoch = UNKNOWN;
   isBusy = false;
@@ -73,12 +73,12 @@ export class RedisPlace implements Place {
   constructor(
     private readonly name: string,
     private readonly ledger: Ledger,
-    private readonly host: PlaceHost,
+    private readonly host: StorageHost,
     settings: Settings,
   ) {
     const appender = new Appender(host.run);
-    const book = <Entry extends object>(kind: Book, entries: number, text: EntryText<Entry>): Logbook<Entry> =>
-      new RedisLogbook(kind, { entries, bytes: settings.maxRequestJournalBytes }, text, host.run, appender);
+    const book = <Entry extends object>(kind: Book, entries: number, text: EntryText<Entry>): BoundedLog<Entry> =>
+      new RedisLog(kind, { entries, bytes: settings.maxRequestJournalBytes }, text, host.run, appender);
     this.journal = book('journal', journalEntries(settings), EVENT_TEXT);
     this.recorded = book('recorded', MOST_RECORDED, EVENT_TEXT);
     this.notes = {
@@ -87,10 +87,10 @@ export class RedisPlace implements Place {
     };
   }
 
-  atomically<T>(step: () => T, cause?: string): Promise<T> {
+  atomically<T>(work: () => T, cause?: string): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.hasEnded) throw endedUnderWay(this.name);
-      this.queue.push({ step, cause, resolve: resolve as (value: unknown) => void, reject });
+      this.queue.push({ work, cause, resolve: resolve as (value: unknown) => void, reject });
       if (!this.isBusy) void this.work();
     });
   }
@@ -111,11 +111,11 @@ export class RedisPlace implements Place {
   private async work(): Promise<void> {
     this.isBusy = true;
     while (this.queue.length > 0) {
-      // Requests that came together share the round, and those of the last one read what it kept.
+      // Requests that came together share the batch, and those of the last one read what it kept.
       await nextTurn();
       const batch = this.queue.splice(0);
       try {
-        await this.round(batch);
+        await this.runBatch(batch);
       } catch (error) {
         // Those who queued meanwhile would wait as long again for the same answer.
         for (const waiting of [...batch, ...this.queue.splice(0)]) waiting.reject(error);
@@ -124,9 +124,9 @@ export class RedisPlace implements Place {
     this.isBusy = false;
   }
 
-  /** The batch was complete before the catching up began, so each step sees all that was answered before it came. */
-  private async round(batch: readonly Waiting[]): Promise<void> {
-    const deadline = Date.now() + LONGEST_ROUND_MS;
+  /** The batch was complete before the catching up began, so each transaction sees all that was answered before it came. */
+  private async runBatch(batch: readonly Waiting[]): Promise<void> {
+    const deadline = Date.now() + LONGEST_BATCH_MS;
     let left = batch;
     let agreement: Agreement | undefined;
     while (Date.now() < deadline) {
@@ -136,10 +136,10 @@ export class RedisPlace implements Place {
         continue;
       }
       const tried = this.tryAll(left);
-      const steps = tried.filter(({ changes }) => changes.length > 0);
-      const answer = steps.length === 0 ? 'kept' : await this.commit(agreement, steps);
+      const transactions = tried.filter(({ changes }) => changes.length > 0);
+      const answer = transactions.length === 0 ? 'kept' : await this.commit(agreement, transactions);
       if (answer === 'kept') {
-        this.host.used(steps);
+        this.host.used(transactions);
         for (const one of tried) this.keep(one);
         return;
       }
@@ -149,14 +149,14 @@ export class RedisPlace implements Place {
     throw new MockError(`The sandbox "${this.name}" is changing too fast on the other replicas of --state.`, 503);
   }
 
-  /** Steps before the first change saw only what is committed, so they are answered at once. */
+  /** Transactions before the first change saw only what is committed, so they are answered at once. */
   private tryAll(batch: readonly Waiting[]): Tried[] {
     const { ledger } = this;
     const tried: Tried[] = [];
     for (const waiting of batch) {
       let settle: () => void;
       try {
-        const value = ledger.run(waiting.step);
+        const value = ledger.run(waiting.work);
         settle = (): void => waiting.resolve(value);
       } catch (error) {
         settle = (): void => waiting.reject(error);
@@ -185,15 +185,18 @@ export class RedisPlace implements Place {
   }
 
   /** `behind` has caught up already; after `lost` that is still to do. */
-  private async commit({ stamp }: Agreement, steps: readonly CommittedStep[]): Promise<'kept' | 'behind' | 'lost'> {
-    const changes = steps.flatMap((step) => step.changes);
+  private async commit(
+    { stamp }: Agreement,
+    transactions: readonly CommittedTransaction[],
+  ): Promise<'kept' | 'behind' | 'lost'> {
+    const changes = transactions.flatMap((transaction) => transaction.changes);
     // They may lose the race, so until Redis has them nobody must see them: not the admin API, nor a slow query.
     this.ledger.undo(changes);
     const tip = newTip();
-    const text = commitText(steps);
+    const text = commitText(transactions);
     const values = [String(stamp), String(this.version), this.tip, tip, text];
     // Without an answer they may have been kept after all. Then they come back with the next catching up.
-    const answer = (await this.host.run(STEP, values, text.length > LONG_COMMIT ? 'long' : undefined)) as string[];
+    const answer = (await this.host.run(COMMIT, values, text.length > LONG_COMMIT ? 'long' : undefined)) as string[];
     if (answer[0] !== 'current') return this.replay(answer) ? 'behind' : 'lost';
     this.ledger.apply(this.isWhole() ? changes : changes.filter((change) => !isRowChange(change)));
     this.version++;
@@ -210,7 +213,7 @@ export class RedisPlace implements Place {
       const [heldStamp, heldTip] = (await this.host.glance()) as (string | null)[];
       if (heldStamp === stamp && heldTip === this.tip && this.isWhole()) return agreement;
     }
-    const answer = (await run(STEP, [stamp, String(this.version), this.isWhole() ? this.tip : UNKNOWN])) as string[];
+    const answer = (await run(COMMIT, [stamp, String(this.version), this.isWhole() ? this.tip : UNKNOWN])) as string[];
     this.glancesUntil = answer[0] === 'current' ? performance.now() + GLANCING_MS : 0;
     if (answer[0] === 'current' || this.replay(answer)) return agreement;
     if (answer[0] === 'begin') {
@@ -234,11 +237,11 @@ export class RedisPlace implements Place {
 
   private replay([state, tip = UNKNOWN, ...commits]: readonly string[]): boolean {
     if (state !== 'behind' || !this.isWhole()) return false;
-    const steps = commits.flatMap(committedSteps);
-    this.ledger.apply(steps.flatMap(({ changes }) => changes));
+    const transactions = commits.flatMap(committedTransactions);
+    this.ledger.apply(transactions.flatMap(({ changes }) => changes));
     this.version += commits.length;
     this.tip = tip;
-    for (const { changes, cause } of steps) this.host.changed(changes, cause);
+    for (const { changes, cause } of transactions) this.host.changed(changes, cause);
     return true;
   }
 

@@ -12,8 +12,8 @@ export interface History<Entry> {
   readonly dropped: number;
 }
 
-/** A bounded list that only grows at its end. Unlike records it is no part of a step, so adding never conflicts. */
-export interface Logbook<Entry> {
+/** A bounded list that only grows at its end. Unlike records it is no part of a transaction, so adding never conflicts. */
+export interface BoundedLog<Entry> {
   /** `isInUse` says that the caller keeps the entry, and that reading must give the same object back if it can. */
   add(entry: Entry, isInUse?: boolean): Eventually<void>;
   /** Replaces an entry that was added as in use, unless it has gone meanwhile. */
@@ -24,7 +24,7 @@ export interface Logbook<Entry> {
   clear(): Eventually<void>;
 }
 
-export interface LogbookLimits {
+export interface LogLimits {
   readonly entries: number;
   readonly bytes: number;
 }
@@ -33,13 +33,13 @@ export const NOTE_KINDS = ['violations', 'messages'] as const;
 export type NoteKind = (typeof NOTE_KINDS)[number];
 
 /** Where one sandbox is kept. */
-export interface Place {
-  atomically<T>(step: () => T, cause?: string): Eventually<T>;
-  readonly journal: Logbook<ServeEvent>;
+export interface SandboxStorage {
+  atomically<T>(work: () => T, cause?: string): Eventually<T>;
+  readonly journal: BoundedLog<ServeEvent>;
   /** What a recording has proxied. It is apart, so that other traffic and a cleared journal take nothing from it. */
-  readonly recorded: Logbook<ServeEvent>;
-  readonly notes: Readonly<Record<NoteKind, Logbook<JsonObject>>>;
-  /** While it is followed, other replicas' changes are fetched as they come, and not at the next step. */
+  readonly recorded: BoundedLog<ServeEvent>;
+  readonly notes: Readonly<Record<NoteKind, BoundedLog<JsonObject>>>;
+  /** While it is followed, other replicas' changes are fetched as they come, and not at the next transaction. */
   follow?(isFollowed: boolean): void;
   close(): void;
 }
@@ -52,8 +52,8 @@ export interface SandboxSummary {
   readonly lastUsed: number;
 }
 
-/** What a home tells this process. */
-export interface HomeListener {
+/** What a backend tells this process. */
+export interface BackendListener {
   /** The changes are kept, whichever replica made them. */
   changed(name: string, changes: readonly Change[], cause: string | undefined): void;
   /** Gives this replica's answer, if it has one. */
@@ -63,10 +63,10 @@ export interface HomeListener {
 }
 
 /** Where all sandboxes are kept: in this process, or in Redis. */
-export interface Home {
+export interface Backend {
   start?(): Promise<void>;
-  /** Begins the sandbox if it is new. One too many is a 503, now or from its first step. */
-  open(name: string, ledger: Ledger): Place;
+  /** Begins the sandbox if it is new. One too many is a 503, now or from its first transaction. */
+  open(name: string, ledger: Ledger): SandboxStorage;
   /** Puts off its end. */
   touch(name: string): void;
   has(name: string): Eventually<boolean>;

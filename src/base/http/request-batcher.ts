@@ -8,11 +8,11 @@ const LONGEST_HOLD_MS = 1;
 type Job = () => void;
 
 /**
- * Takes the requests that arrived together as one round: first every answer is worked out, then every answer is written.
+ * Takes the requests that arrived together as one batch: first every answer is worked out, then every answer is written.
  * Each read and write of a socket empties the processor's caches, so alternating between the two costs a fifth of the rate.
  * Jobs must not throw.
  */
-export class Rounds {
+export class RequestBatcher {
   private waiting: Job[] = [];
   private writes: Job[] | undefined;
 
@@ -21,13 +21,13 @@ export class Rounds {
     if (this.waiting.push(work) === 1) setImmediate(this.finish);
   }
 
-  /** Runs `write` at the end of the round, or now if no round is running. */
+  /** Runs `write` at the end of the batch, or now if no batch is running. */
   write(write: Job): void {
     if (this.writes) this.writes.push(write);
     else write();
   }
 
-  /** Does all that is waiting, so that a request which is not part of a round keeps its place after them. */
+  /** Does all that is waiting, so that a request which is not part of a batch keeps its place after them. */
   readonly finish = (): void => {
     const { waiting } = this;
     if (waiting.length === 0) return;

@@ -1,17 +1,17 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { Rounds } from '../../../src/base/http/rounds.js';
+import { RequestBatcher } from '../../../src/base/http/request-batcher.js';
 
 function play() {
-  const rounds = new Rounds();
+  const batcher = new RequestBatcher();
   const steps = [];
   const request = (name, busyMs = 0) =>
-    rounds.add(() => {
+    batcher.add(() => {
       steps.push(`answer ${name}`);
       for (const until = performance.now() + busyMs; performance.now() < until; );
-      rounds.write(() => steps.push(`write ${name}`));
+      batcher.write(() => steps.push(`write ${name}`));
     });
-  return { rounds, steps, request };
+  return { batcher, steps, request };
 }
 
 test('requests are answered in order, and each answer is written once within the turn', async () => {
@@ -30,11 +30,11 @@ test('an answer does not wait for a row of slow requests', async () => {
   expect(steps).toEqual(['answer a', 'write a', 'answer b', 'write b', 'answer c', 'write c']);
 });
 
-test('a request outside a round can have the waiting ones done first, and is written at once', async () => {
-  const { rounds, steps, request } = play();
+test('a request outside a batch can have the waiting ones done first, and is written at once', async () => {
+  const { batcher, steps, request } = play();
   request('a');
-  rounds.finish();
-  rounds.write(() => steps.push('write b'));
+  batcher.finish();
+  batcher.write(() => steps.push('write b'));
   await nextTurn();
   expect(steps).toEqual(['answer a', 'write a', 'write b']);
 });

@@ -1,19 +1,19 @@
 import { performance } from 'node:perf_hooks';
 
-export const PATIENCE_MS = 40;
-const SHORT_PATIENCE_MS = 5;
+export const BUDGET_MS = 40;
+const SHORT_BUDGET_MS = 5;
 const SLOW_FOR_MS = 30_000;
-/** After one request has used up its patience, those that waited behind it get this long to be served. */
-export const RESPITE_MS = 50;
-/** A request that stops this long after its patience ended does so much for one row that no guard helps. */
+/** After one request has used up its time budget, those that waited behind it get this long to be served. */
+export const COOLDOWN_MS = 50;
+/** A request that stops this long after its time budget ended does so much for one row that no guard helps. */
 const LATE_MS = 60;
 
 /** How long a request's SQL may hold up the others. An owner is a stub, or the typed-in queries together. */
-export class Patience {
+export class TimeBudget {
   private readonly slowUntil = new WeakMap<object, number>();
-  /** Until then someone is slow, or a respite lasts. */
+  /** Until then someone is slow, or a cooldown lasts. */
   private waryUntil = 0;
-  private respiteUntil = 0;
+  private cooldownUntil = 0;
   private readonly hardToStop = new WeakSet<object>();
 
   constructor(readonly fullMs: number) {}
@@ -22,7 +22,7 @@ export class Patience {
     if (this.waryUntil === 0) return this.fullMs;
     const now = performance.now();
     if (now > this.waryUntil) this.waryUntil = 0;
-    return now < this.respiteUntil || this.isSlow(owner) ? Math.min(this.fullMs, SHORT_PATIENCE_MS) : this.fullMs;
+    return now < this.cooldownUntil || this.isSlow(owner) ? Math.min(this.fullMs, SHORT_BUDGET_MS) : this.fullMs;
   }
 
   isSlow(owner: object): boolean {
@@ -39,7 +39,7 @@ export class Patience {
     // The first time, it may have been a pause of the process.
     if (ms > allowedMs + LATE_MS && this.isSlow(owner)) this.hardToStop.add(owner);
     if (allowedMs !== this.fullMs) return;
-    this.respiteUntil = performance.now() + RESPITE_MS;
+    this.cooldownUntil = performance.now() + COOLDOWN_MS;
     this.markSlow(owner);
   }
 

@@ -14,7 +14,7 @@ export interface ChangeKeeper {
 }
 
 /** The tables in service, each ready to show any sandbox's rows. */
-export class Switchboard {
+export class TableSwitcher {
   readonly triggers: WriteTriggers;
   readonly keepers = new Set<ChangeKeeper>();
   /** Grows whenever a table enters or leaves service. */

@@ -3,7 +3,7 @@ import { onSideThread, type SideJob } from './side-threads.js';
 
 type Result = { readonly value: unknown } | { readonly error: unknown };
 
-/** What is kept from one run of a step to the next. */
+/** What is kept from one run of a task to the next. */
 interface Waiting {
   /** By what did the work (an expression, a template), then by its input. */
   readonly results: Map<string, Map<string, Result>>;
@@ -25,7 +25,7 @@ const MAX_WASTED_RUNS = 3;
 
 const POSTPONED = new MockError('the work was put off, and should have been taken up again.');
 
-let isInStep = false;
+let isWatching = false;
 let current: Waiting | undefined;
 
 /** How long some work may hold up the other requests. What was slow a moment ago gets less. */
@@ -43,27 +43,27 @@ export class Reputation {
 
 /**
  * Runs synchronous code that may meet slow work: a regular expression that backtracks, or a runaway template. That work
- * goes to a side thread, `step` is ended by a throw, and it runs again once the result is there. So `step` must have no
+ * goes to a side thread, `task` is ended by a throw, and it runs again once the result is there. So `task` must have no
  * effects, or `around` must undo them when it throws. With no slow work it makes no promise.
  */
-export function patiently<T>(
-  step: () => T,
-  around: (step: () => T) => T | Promise<T> = (run): T => run(),
+export function withOffload<T>(
+  task: () => T,
+  around: (task: () => T) => T | Promise<T> = (run): T => run(),
 ): T | Promise<T> {
   let waiting: Waiting | undefined;
-  const watchedStep = (): T => {
-    if (isInStep) return step();
-    isInStep = true;
+  const watched = (): T => {
+    if (isWatching) return task();
+    isWatching = true;
     current = waiting;
     let result: T;
     try {
-      result = step();
+      result = task();
     } catch (error) {
       throw current?.pending ? POSTPONED : error;
     } finally {
       waiting = current;
       current = undefined;
-      isInStep = false;
+      isWatching = false;
     }
     // Code in between may have caught the throw and gone on, so its result counts for nothing.
     if (!waiting?.pending) return result;
@@ -78,7 +78,7 @@ export function patiently<T>(
   };
   const attempt = (): T | Promise<T> => {
     try {
-      const result = around(watchedStep);
+      const result = around(watched);
       return result instanceof Promise ? result.catch(again) : result;
     } catch (error) {
       if (!waiting?.pending) throw error;
@@ -99,16 +99,16 @@ function store({ results }: Waiting, worker: string, input: string, result: Resu
   return result;
 }
 
-/** False outside `patiently`, where slow work has to be done on the spot. Throws if the step is already put off. */
+/** False outside `withOffload`, where slow work has to be done on the spot. Throws if the task is already put off. */
 export function canPostpone(): boolean {
-  return isInStep && begun().wasted < MAX_WASTED_RUNS;
+  return isWatching && begun().wasted < MAX_WASTED_RUNS;
 }
 
 export function hasResults(worker: string): boolean {
   return current?.results.has(worker) ?? false;
 }
 
-/** What that work gave for an earlier run of the step. If it threw, so does this. */
+/** What that work gave for an earlier run of the task. If it threw, so does this. */
 export function recall<T>(worker: string, input: string): T | undefined {
   const result = current?.results.get(worker)?.get(input);
   if (!current || !result) return undefined;
@@ -125,7 +125,7 @@ function putOff(waiting: Waiting, until: Promise<Result>): never {
   throw POSTPONED;
 }
 
-/** Ends the step, until `recall` has the result of `job`. */
+/** Ends the task, until `recall` has the result of `job`. */
 export function postpone(worker: string, input: string, job: SideJob): never {
   const waiting = begun();
   const keep = (result: Result): Result => store(waiting, worker, input, result);
@@ -138,7 +138,7 @@ export function postpone(worker: string, input: string, job: SideJob): never {
   );
 }
 
-/** Keeps the result of work done on the spot, and ends the step for a moment when such work has added up. */
+/** Keeps the result of work done on the spot, and ends the task for a moment when such work has added up. */
 export function remember(worker: string, input: string, value: unknown, tookMs: number): void {
   const waiting = begun();
   const result = store(waiting, worker, input, { value });
