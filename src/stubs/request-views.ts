@@ -37,6 +37,14 @@ export class CsvRequest implements RequestValues {
     private readonly mapping?: StubMapping,
   ) {}
 
+  url(): string {
+    return this.request.received.url;
+  }
+
+  baseUrl(): string {
+    return this.request.baseUrl;
+  }
+
   path(name: string): string | undefined {
     const { path } = this.request;
     const position = this.template?.names.indexOf(name) ?? -1;

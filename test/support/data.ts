@@ -21,6 +21,8 @@ export function requestValues({ query = '', path = {}, headers = {}, cookies = {
   };
   const one = (object, name) => (Object.hasOwn(object, name) ? [object[name]] : undefined);
   return {
+    url: () => `/?${query}`,
+    baseUrl: () => 'http://mock.test',
     path: (name) => one(path, name)?.[0],
     query: (name) => all(query, name),
     header: (name) => one(headers, name),

@@ -10,6 +10,10 @@ export interface QueryField {
 
 /** What the transformer reads of a request. Values are decoded; a missing one is `undefined`. */
 export interface RequestValues {
+  /** The path and query string, as sent. */
+  url(): string;
+  /** The caller's address for the server, with any sandbox's prefix. */
+  baseUrl(): string;
   /** A variable of the stub's `urlPathTemplate`, or a path segment by its number from 0. */
   path(name: string): string | undefined;
   query(name: string): readonly string[] | undefined;

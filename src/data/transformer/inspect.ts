@@ -12,6 +12,7 @@ import type { Parameter } from './parameter.js';
 import type { Node, Plan, RowsNode, Step } from './plan.js';
 import { type LaidOut, Query } from './query.js';
 import { shapeOf } from './row-shape.js';
+import { ADDRESSES } from './scope.js';
 import { requireStreamLabels } from './stream-rows.js';
 
 /** Values to try. SQL that is right prepares with one of them, whatever types its real parameters have. */
@@ -69,7 +70,7 @@ function inspect(plan: Plan, preparer: Preparer): Inspection {
   const rootLabels: string[][] = [];
 
   const noteInput = (name: string, { custom, labels }: Visible): void => {
-    if (!custom.has(name) && !labels.has(name)) inputs.add(name);
+    if (!custom.has(name) && !labels.has(name) && !ADDRESSES.has(name)) inputs.add(name);
   };
 
   const visitQuery = (query: Query, visible: Visible): Statement | undefined => {

@@ -1,10 +1,11 @@
 import { type JsonObject, stringifyJson } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import type { QueryField, RequestValues } from './exchange.js';
+import { ADDRESSES } from './scope.js';
 
 /** A request as plain data, which can cross to another process. */
 export interface RequestCopy {
-  /** By `source name`, such as `query id`. */
+  /** By `source name`, such as `query id`, and the addresses by their placeholders. */
   readonly values: ReadonlyMap<string, readonly string[] | undefined>;
   readonly body: string;
   readonly queryFields: readonly QueryField[];
@@ -16,6 +17,8 @@ export interface RequestCopy {
 export function copyRequest(request: RequestValues, names: Iterable<string>): RequestCopy {
   const values = new Map<string, readonly string[] | undefined>();
   for (const written of names) {
+    const address = ADDRESSES.get(written);
+    if (address) values.set(written, [address(request)]);
     for (const name of [written, written.replace(/^request\.\w+\./, '')]) {
       const path = request.path(name);
       values.set(`path ${name}`, path === undefined ? undefined : [path]);
@@ -37,6 +40,8 @@ export function copyRequest(request: RequestValues, names: Iterable<string>): Re
 export function requestFromCopy({ values, body, queryFields, token }: RequestCopy): RequestValues {
   const claims = token === undefined ? undefined : (parseJson(token) as JsonObject);
   return {
+    url: () => values.get('request.url')?.[0] ?? '',
+    baseUrl: () => values.get('request.baseUrl')?.[0] ?? '',
     path: (name) => values.get(`path ${name}`)?.[0],
     query: (name) => values.get(`query ${name}`),
     header: (name) => values.get(`header ${name}`),

@@ -1,7 +1,7 @@
 import { MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import { isJsonObject, type JsonValue, ownValue } from '../../base/formats/json/json.js';
-import { NULL_DATUM, spelledDatum } from '../sql/datum.js';
+import { NULL_DATUM, spelledDatum, textDatum } from '../sql/datum.js';
 import type { ResultColumn } from '../sql/dialect.js';
 import type { Row } from '../sql/session.js';
 import { compileBodyPath, dataOf, type RequestBody } from './body-paths.js';
@@ -43,11 +43,19 @@ const REQUEST_SOURCES: Readonly<Record<string, RequestSource>> = {
   form: (request, name) => request.form(name),
 };
 
+/** The placeholders for the request's own address, which no parameter fills. */
+export const ADDRESSES: ReadonlyMap<string, (request: RequestValues) => string> = new Map([
+  ['request.url', (request: RequestValues): string => request.url()],
+  ['request.baseUrl', (request: RequestValues): string => request.baseUrl()],
+]);
+
 export function compileLookup({ kind, reference }: Pick<Placeholder, 'kind' | 'reference'>): Lookup {
   if (kind === 'body') {
     const read = compileBodyPath(reference);
     return (_, incoming) => read(incoming.body());
   }
+  const address = ADDRESSES.get(reference);
+  if (address) return (_, { request }) => [textDatum(address(request))];
   const [, sourceName = '', name = ''] = /^request\.(\w+)\.(.+)$/s.exec(reference) ?? [];
   const source = Object.hasOwn(REQUEST_SOURCES, sourceName) ? REQUEST_SOURCES[sourceName] : undefined;
   if (source) return (_, { request }) => source(request, name)?.map(spelledDatum);

@@ -175,3 +175,11 @@ describe('preparing a mapping', () => {
     expect(endpoint(keys).inputs()).toEqual(['ids', '@{$.name}', 'request.headers.X-A']);
   });
 });
+
+it('gives the request’s own address, also in a child process, and lists it as no input', async () => {
+  const { endpoint, value } = await openFolder();
+  const sql = "SELECT '${request.baseUrl}${request.url}'";
+  expect(await value(sql, 'a=1')).toBe('http://mock.test/?a=1');
+  expect(await value(`${sql} WHERE length(zeroblob(1000 + 1))`, 'a=2')).toBe('http://mock.test/?a=2');
+  expect(endpoint(sql).inputs()).toEqual([]);
+});

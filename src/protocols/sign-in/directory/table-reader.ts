@@ -15,6 +15,8 @@ const OWN_KEYS = new Set(['$schema', 'tables', 'signIn', 'openapi']);
 const nothing = (): undefined => undefined;
 
 const asking = (value: string): RequestValues => ({
+  url: () => '',
+  baseUrl: () => '',
   path: () => value,
   query: nothing,
   header: nothing,
