@@ -1,3 +1,5 @@
+import type { JsonObject } from '../../base/formats/json/json.js';
+
 /** A value as SQLite holds it. Integers beyond 2^53 are `bigint`; booleans are 1 and 0; dates are ISO text. */
 export type Cell = null | number | bigint | string;
 
@@ -32,6 +34,8 @@ export interface TableSchema {
   /** Column names. A key of one integer column numbers new rows. */
   readonly primaryKey: readonly string[];
   readonly uniqueKeys?: readonly (readonly string[])[];
+  /** The foreign keys of a `Database.script`, as the setting would have them. */
+  readonly references?: TableSettings['references'];
 }
 
 /**
@@ -103,6 +107,7 @@ export interface TableReport {
   readonly rows: number;
   readonly columns: readonly { readonly name: string; readonly type: ColumnType }[];
   readonly primaryKey: readonly string[];
+  readonly references?: readonly (ReferenceSetting & { readonly column: string })[];
   readonly warnings: readonly string[];
   readonly error?: string;
 }
@@ -118,6 +123,21 @@ export interface TableSettings {
   readonly dateFormat?: string;
   readonly decimalSeparator?: '.' | ',';
   readonly primaryKey?: string | readonly string[];
+  /** By column, or columns with commas between: the parent's table. `null` says that a name misleads. */
+  readonly references?: Readonly<Record<string, string | ReferenceSetting | null>>;
+  /** By column: JSON Schema's keywords, and `required`, `unique`, `default` and `defaultSql`. */
+  readonly rules?: Readonly<Record<string, JsonObject>>;
+}
+
+export type OnDelete = 'restrict' | 'cascade' | 'setNull';
+
+export interface ReferenceSetting {
+  readonly table: string;
+  /** The parent's column, or columns with commas between, if they are not its key. */
+  readonly column?: string;
+  readonly as?: string;
+  readonly inverse?: string;
+  readonly onDelete?: OnDelete;
 }
 
 export function quoteName(name: string): string {

@@ -1,13 +1,13 @@
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { fieldPath } from '../model/names.js';
 import type { Column } from '../model/table.js';
 import { isBlank, QuoteError, RecordSplitter, type Records } from '../sources/csv/records.js';
 import { NULL_DATUM, spelledDatum, textDatum } from '../sql/datum.js';
 import type { Datum } from '../sql/dialect.js';
 import type { NewRows } from '../store/changes/rows.js';
 import { datumOf } from '../transformer/body-paths.js';
-import { fieldPath } from '../transformer/field-path.js';
 import type { TableColumns } from '../transformer/table-columns.js';
 
 const SEPARATORS = [',', ';', '\t', '|'];

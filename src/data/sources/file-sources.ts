@@ -57,7 +57,9 @@ export function sourcesIn(
   const { reader, isIncidental, effort, hasSheets } = kind;
   return tables.map(({ name: written, part }): TableSource => {
     const name = written.normalize('NFC');
-    const own = Object.entries(settings).findLast(([key]) => key.toLowerCase() === name.toLowerCase())?.[1] ?? {};
+    const all = Object.entries(settings).findLast(([key]) => key.toLowerCase() === name.toLowerCase())?.[1] ?? {};
+    // These belong to the model. Editing them must not read the file again, which would drop sandboxes' changes.
+    const { references: _, rules: __, ...own } = all;
     const options: PartOptions = { name, file, path: fullPath, settings: own, ...(part !== undefined && { part }) };
     return { name, file, path: fullPath, reader, options, isIncidental, effort, sheet: hasSheets ? part : undefined };
   });

@@ -7,10 +7,10 @@ import {
   ownValue,
   stringifyJson,
 } from '../../base/formats/json/json.js';
+import { fieldPath } from '../model/names.js';
 import { type Column, quoteName } from '../model/table.js';
 import type { Catalog } from '../sql/dialect.js';
 import { datumOf } from './body-paths.js';
-import { fieldPath } from './field-path.js';
 import type { BodyRowKeys } from './keys.js';
 import { type Fragment, joinRuns } from './parameter.js';
 import { columnsOf, type TableColumns } from './table-columns.js';

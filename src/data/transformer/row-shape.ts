@@ -1,8 +1,8 @@
 import { MockError } from '../../base/errors/mock-error.js';
+import { fieldPath } from '../model/names.js';
 import type { Statement } from '../sql/compile.js';
 import type { ResultColumn } from '../sql/dialect.js';
 import type { Row } from '../sql/session.js';
-import { fieldPath } from './field-path.js';
 import type { AliasKeys } from './keys.js';
 import type { Labels } from './scope.js';
 

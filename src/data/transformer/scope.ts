@@ -1,12 +1,12 @@
 import { MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import { isJsonObject, type JsonValue, ownValue } from '../../base/formats/json/json.js';
+import { fieldPath } from '../model/names.js';
 import { NULL_DATUM, spelledDatum, textDatum } from '../sql/datum.js';
 import type { ResultColumn } from '../sql/dialect.js';
 import type { Row } from '../sql/session.js';
 import { compileBodyPath, dataOf, type RequestBody } from './body-paths.js';
 import type { RequestValues } from './exchange.js';
-import { fieldPath } from './field-path.js';
 import type { Parameter } from './parameter.js';
 import type { Placeholder } from './placeholders.js';
 

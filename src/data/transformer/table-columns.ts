@@ -1,8 +1,8 @@
 import { MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
+import { columnFinder } from '../model/columns.js';
 import type { Column, Table } from '../model/table.js';
 import type { Catalog } from '../sql/dialect.js';
-import { fieldPath } from './field-path.js';
 
 /** A table's columns as a request may name them. */
 export interface TableColumns {
@@ -14,8 +14,6 @@ export interface TableColumns {
 
 const known = new WeakMap<Table, TableColumns>();
 
-const looseName = (name: string): string => fieldPath(name).join('.').toLowerCase();
-
 /** Throws if there is no such table. */
 export function columnsOf(name: string, catalog: Catalog): TableColumns {
   const table = catalog.find(name);
@@ -26,9 +24,7 @@ export function columnsOf(name: string, catalog: Catalog): TableColumns {
   let columns = known.get(table);
   if (!columns) {
     const all = table.columns.filter(({ hidden }) => !hidden);
-    const exact = new Map(all.map((column) => [column.name, column]));
-    const loose = new Map(all.toReversed().map((column) => [looseName(column.name), column]));
-    columns = { table, all, find: (one): Column | undefined => exact.get(one) ?? loose.get(looseName(one)) };
+    columns = { table, all, find: columnFinder(all) };
     known.set(table, columns);
   }
   return columns;

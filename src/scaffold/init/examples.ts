@@ -8,8 +8,8 @@ import {
   stringifyJson,
 } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
+import { fieldPath } from '../../data/model/names.js';
 import type { Cell, Column } from '../../data/model/table.js';
-import { fieldPath } from '../../data/transformer/field-path.js';
 import { listParameters } from './list-query.js';
 import type { Link, Resource } from './resources.js';
 

@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../base/formats/json/json.js';
-import { fieldPath } from '../../data/transformer/field-path.js';
+import { fieldPath } from '../../data/model/names.js';
 import { selectList } from './list-query.js';
 import type { Resource } from './resources.js';
 import { sqlName } from './sql-names.js';

@@ -1,8 +1,8 @@
 import { MockError } from '../../../base/errors/mock-error.js';
 import { nearest, suggestion } from '../../../base/errors/nearest.js';
+import { fieldPath } from '../../model/names.js';
 import type { Column } from '../../model/table.js';
 import { quoted } from '../../sql/fill.js';
-import { fieldPath } from '../field-path.js';
 import type { TableColumns } from '../table-columns.js';
 
 const SUFFIXES = ['gte', 'gt', 'lte', 'lt', 'ne', 'like', 'null'] as const;

@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../../base/formats/json/json.js';
+import { fieldPath } from '../../../data/model/names.js';
 import type { TableReport } from '../../../data/model/table.js';
 import type { CustomParameter } from '../../../data/transformer/custom-parameters.js';
-import { fieldPath } from '../../../data/transformer/field-path.js';
 import type { Inspection } from '../../../data/transformer/inspect.js';
 import type { Node, Step } from '../../../data/transformer/plan.js';
 import { Query } from '../../../data/transformer/query.js';

@@ -1,8 +1,8 @@
 import type { JsonObject } from '../../../base/formats/json/json.js';
 import { parseJson } from '../../../base/formats/json/parse-json.js';
+import { fieldPath } from '../../../data/model/names.js';
 import type { ColumnType } from '../../../data/model/table.js';
 import type { ResultColumn as Untyped } from '../../../data/sql/dialect.js';
-import { fieldPath } from '../../../data/transformer/field-path.js';
 import type { Inspection } from '../../../data/transformer/inspect.js';
 import type { Node, RowsNode } from '../../../data/transformer/plan.js';
 import type { Query } from '../../../data/transformer/query.js';

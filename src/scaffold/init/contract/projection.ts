@@ -1,5 +1,5 @@
+import { fieldPath } from '../../../data/model/names.js';
 import type { Column } from '../../../data/model/table.js';
-import { fieldPath } from '../../../data/transformer/field-path.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import { makeValue } from '../../../protocols/openapi/samples/make-value.js';
 import type { Direction } from '../../../protocols/openapi/schemas/schemas.js';

@@ -1,6 +1,6 @@
 import { isJsonObject, type JsonObject, stringifyJson } from '../../../base/formats/json/json.js';
+import { fieldPath } from '../../../data/model/names.js';
 import type { COLUMN_TYPES } from '../../../data/model/table.js';
-import { fieldPath } from '../../../data/transformer/field-path.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import { keyword } from '../../../protocols/openapi/schemas/merge.js';
 import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';

@@ -37,5 +37,6 @@ export function schemaOf(table: DeclaredTable): TableSchema {
     columns: table.columns.map((column) => storedColumn(table, column)),
     primaryKey: stored(table.primaryKey),
     uniqueKeys: table.uniqueKeys.map(stored),
+    ...(Object.keys(table.references).length > 0 && { references: table.references }),
   };
 }

@@ -1,3 +1,4 @@
+import type { ReferenceSetting } from '../../../model/table.js';
 import type { Expression, Query } from '../syntax/tree.js';
 import type { SqlType } from '../values/types.js';
 
@@ -34,6 +35,7 @@ export interface DeclaredTable extends Declared {
   readonly uniqueKeys: (readonly string[])[];
   /** Other indexes and foreign keys. They matter only for the order of rows. */
   readonly indexes: (readonly string[])[];
+  readonly references: Record<string, ReferenceSetting>;
   source?: ScriptLine;
   readonly inserts: ScriptLine[];
 }

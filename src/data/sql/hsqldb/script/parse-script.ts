@@ -71,6 +71,7 @@ function createTable(reading: Reading, isText: boolean): void {
     primaryKey: [],
     uniqueKeys: [],
     indexes: [],
+    references: {},
     inserts: [],
   };
   script.declarations.push(table);

@@ -1,5 +1,6 @@
 import { MockError } from '../../../../base/errors/mock-error.js';
 import { suggestion } from '../../../../base/errors/nearest.js';
+import type { OnDelete, ReferenceSetting } from '../../../model/table.js';
 import { type Cursor, unsupported } from '../syntax/cursor.js';
 import { parseValue } from '../syntax/parse-expression.js';
 import { parseType } from '../syntax/parse-type.js';
@@ -16,13 +17,23 @@ function skipBrackets(cursor: Cursor): void {
   }
 }
 
-function skipReference(cursor: Cursor): void {
-  cursor.path();
-  if (cursor.at('(')) cursor.names();
+const EVENTS = ['ON DELETE', 'ON UPDATE'] as const;
+const ON_DELETE: Readonly<Record<string, OnDelete>> = {
+  CASCADE: 'cascade',
+  RESTRICT: 'restrict',
+  'SET NULL': 'setNull',
+};
+
+function parseReference(cursor: Cursor): ReferenceSetting {
+  const table = cursor.path().at(-1) ?? '';
+  const column = cursor.at('(') ? cursor.names().join(',') : undefined;
+  let onDelete: OnDelete | undefined;
   if (cursor.accept('MATCH')) cursor.expect('SIMPLE', 'FULL', 'PARTIAL');
-  while (cursor.acceptOne('ON DELETE', 'ON UPDATE')) {
-    cursor.expect('CASCADE', 'RESTRICT', 'NO ACTION', 'SET NULL', 'SET DEFAULT');
+  for (let event = cursor.acceptOne(...EVENTS); event; event = cursor.acceptOne(...EVENTS)) {
+    const action = cursor.expect('CASCADE', 'RESTRICT', 'NO ACTION', 'SET NULL', 'SET DEFAULT');
+    if (event === 'ON DELETE') onDelete = ON_DELETE[action];
   }
+  return { table, column, onDelete };
 }
 
 export function parseKeyColumns(cursor: Cursor): string[] {
@@ -34,7 +45,7 @@ export function parseKeyColumns(cursor: Cursor): string[] {
   return cursor.bracketed(() => cursor.list(column));
 }
 
-/** A constraint of the table, or of `column`. Foreign keys and checks are not enforced. */
+/** A constraint of the table, or of `column`. Checks are not enforced. */
 function acceptConstraint(cursor: Cursor, table: DeclaredTable, column?: string): boolean {
   if (cursor.accept('CONSTRAINT')) cursor.path();
   const columns = (): string[] => (column === undefined ? parseKeyColumns(cursor) : [column]);
@@ -42,9 +53,10 @@ function acceptConstraint(cursor: Cursor, table: DeclaredTable, column?: string)
   else if (cursor.accept('UNIQUE')) table.uniqueKeys.push(columns());
   else if (cursor.accept('CHECK')) skipBrackets(cursor);
   else if (cursor.accept('FOREIGN KEY') || cursor.at('REFERENCES')) {
-    table.indexes.push(columns());
+    const names = columns();
+    table.indexes.push(names);
     cursor.expect('REFERENCES');
-    skipReference(cursor);
+    table.references[names.join(',')] = parseReference(cursor);
   } else return false;
   return true;
 }

@@ -39,6 +39,7 @@ export function tableSource(table: DeclaredTable, alias: string, context: Contex
     sql: `${quoteName(table.storedName)} AS ${alias}`,
     fields: columns.map((column) => ({ ...column, key })),
     ranges: [],
+    rowid: { label: '_rowid_', ...position },
     order: key ? keyColumns.map((value) => ({ value })) : [position],
     indexes: [table.primaryKey, ...table.uniqueKeys, ...table.indexes].map(valuesNamed),
   };
@@ -75,7 +76,7 @@ export function withRange(source: Source, { alias, columns }: Renaming, ownName?
   const name = alias ?? ownName;
   if (name === undefined) return source;
   const fields = relabel(blockOf(source), columns, name).columns;
-  return { ...source, fields, ranges: [{ name, fields }] };
+  return { ...source, fields, ranges: [{ name, fields, rowid: source.rowid }] };
 }
 
 /** `scope` is the one around the SELECT. */

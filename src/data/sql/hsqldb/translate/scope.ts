@@ -28,7 +28,9 @@ export interface Source {
   readonly sql: string;
   /** As `*` lists them. */
   readonly fields: readonly Field[];
-  readonly ranges: readonly { readonly name: string; readonly fields: readonly Field[] }[];
+  readonly ranges: readonly { readonly name: string; readonly fields: readonly Field[]; readonly rowid?: Field }[];
+  /** SQLite's row number, of a table. `*` does not list it, and the row API reads it as `"_rowid_"`. */
+  readonly rowid?: Field;
   /** The order in which HSQLDB would read the rows. */
   readonly order: readonly OrderTerm[];
   /** The columns of each index through which HSQLDB could read them instead. */
@@ -78,7 +80,9 @@ export function fieldsUnder({ fields, ranges }: Source, qualifier: string | unde
 
 export function findField(path: readonly string[], scope: Scope): Field | undefined {
   const [name, qualifier] = [path.at(-1), path.at(-2)];
-  const own = fieldsUnder(scope.source, qualifier).find(({ label }) => label === name);
+  const own =
+    fieldsUnder(scope.source, qualifier).find(({ label }) => label === name) ??
+    scope.source.ranges.find((range) => range.name === (qualifier ?? range.name) && range.rowid?.label === name)?.rowid;
   if (own) scope.usage?.fields.push(own);
   const local = own ?? (qualifier === undefined ? scope.labels?.find(({ label }) => label === name) : undefined);
   if (local || !scope.outer) return local;
