@@ -1,9 +1,10 @@
-import { MockError, messageOf } from '../../base/errors/mock-error.js';
+import { MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
 import { fieldPath } from '../model/names.js';
 import type { Column } from '../model/table.js';
-import { isBlank, QuoteError, RecordSplitter, type Records } from '../sources/csv/records.js';
+import { csvParser } from '../sources/csv/parser.js';
+import { isBlank, RecordStream, type Records } from '../sources/csv/records.js';
 import { NULL_DATUM, spelledDatum, textDatum } from '../sql/datum.js';
 import type { Datum } from '../sql/dialect.js';
 import type { NewRows } from '../store/changes/rows.js';
@@ -108,11 +109,9 @@ function recordsOf(csv: string, columns: TableColumns): Records {
   };
   const delimiter = SEPARATORS.reduce((best, other) => (fit(other) > fit(best) ? other : best));
   const isPadded = header.includes(`${delimiter} `);
-  try {
-    return new RecordSplitter({ delimiter, isPadded }).push(csv, true);
-  } catch (error) {
-    throw new MockError(`${error instanceof QuoteError ? `line ${error.line}: ` : ''}${messageOf(error)}`, 400);
-  }
+  const { fault, ...records } = new RecordStream(csvParser({ delimiter, isPadded })).push(csv, true);
+  if (fault) throw new MockError(`line ${fault.line}: ${fault.message}`, 400);
+  return records;
 }
 
 function csvCell(text: string, { type }: Column): Datum {

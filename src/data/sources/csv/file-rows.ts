@@ -6,7 +6,8 @@ import { RowShapes } from '../headers/row-shapes.js';
 import { NULL_WORDS, type NullValues } from '../inference/null-words.js';
 import { type CsvOptions, placeOf, settingName } from '../options.js';
 import { findLayout, type Layout, quoteFault } from './layout.js';
-import { countLineBreaks, QuoteError, RecordSplitter, type Records } from './records.js';
+import { csvParser } from './parser.js';
+import { countLineBreaks, RecordStream, type Records } from './records.js';
 
 /** How zip files (.xlsx, .ods) start. Older workbooks are told by their zero bytes. */
 const ZIP_START = 'PK\x03\x04';
@@ -49,12 +50,12 @@ export async function* fileRows(
 ): AsyncGenerator<RowBatch> {
   let head = '';
   let hasAccents = false;
-  let opened: { readonly file: FileShape; readonly splitter: RecordSplitter } | undefined;
+  let opened: { readonly file: FileShape; readonly stream: RecordStream } | undefined;
   for await (const piece of pieces(options, encoding)) {
     const { invalidAt, isLast, bytesRead } = piece;
     let { text } = piece;
     const lineAt = (at: number): number =>
-      opened?.splitter.lineAfter(text.slice(0, at)) ?? countLineBreaks(head + text.slice(0, at)) + 1;
+      opened?.stream.lineAfter(text.slice(0, at)) ?? countLineBreaks(head + text.slice(0, at)) + 1;
     if (text.includes('\0') || (!opened && text.startsWith(ZIP_START))) {
       const place = placeOf(options, lineAt(Math.max(0, text.indexOf('\0'))));
       throw new MockError(`${place}: this holds bytes that are not text. If it is a spreadsheet, save it as CSV.`);
@@ -74,11 +75,13 @@ export async function* fileRows(
       const header = readHeader(options, layout);
       const file = { layout, header, shapes: new RowShapes(options, layout, header) };
       const nullWords = new Set(options.settings.nullValues ?? NULL_WORDS);
-      opened = { file, splitter: new RecordSplitter({ ...layout, nullWords }) };
+      opened = { file, stream: new RecordStream(csvParser({ ...layout, nullWords })) };
       text = head;
     }
-    const { file, splitter } = opened;
-    const records = file.shapes.select(split(options, file, splitter, text, isLast));
+    const { file, stream } = opened;
+    const { fault, ...all } = stream.push(text, isLast);
+    if (fault) throw quoteFault(options, fault, file.header.columns[fault.cellIndex]?.name);
+    const records = file.shapes.select(all);
     nullValues?.empty(records.rows);
     file.shapes.checkKeys(records);
     yield { ...records, file, bytesRead };
@@ -91,14 +94,5 @@ async function* pieces(options: CsvOptions, encoding: string): AsyncGenerator<Te
   } catch (error) {
     // A system error keeps its code, by which a locked file is told.
     throw error instanceof MockError ? errorAt(`${options.file}: ${settingName(options, 'encoding')}`, error) : error;
-  }
-}
-
-function split(options: CsvOptions, file: FileShape, splitter: RecordSplitter, text: string, isLast: boolean): Records {
-  try {
-    return splitter.push(text, isLast);
-  } catch (error) {
-    if (!(error instanceof QuoteError)) throw errorAt(options.file, error);
-    throw quoteFault(options, error, file.header.columns[error.cellIndex]?.name);
   }
 }

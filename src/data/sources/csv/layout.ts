@@ -2,8 +2,8 @@ import { MockError } from '../../../base/errors/mock-error.js';
 import { findHeader, type HeaderGuess, headerDoubts } from '../headers/titles.js';
 import { looksLikeValue } from '../inference/candidates.js';
 import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
-import type { CsvDialect } from './quoted-record.js';
-import { isBlank, NO_SEPARATOR, QuoteError, RecordSplitter, type Records } from './records.js';
+import { type CsvDialect, csvParser } from './parser.js';
+import { isBlank, NO_SEPARATOR, type QuoteError, RecordStream, type Records } from './records.js';
 
 /** In a tie the earlier wins: text holds commas more often than tabs or semicolons. */
 const SEPARATORS = ['\t', ';', ',', '|'];
@@ -98,24 +98,22 @@ function tryDelimiter(options: CsvOptions, delimiter: string, lines: readonly st
   return { ...guess, delimiter, sample, width, fault, fit: mean * (fault ? 0.5 : 1) * (guess.isUnsure ? 0.7 : 1) };
 }
 
-/** Line by line, to keep the rows before a fault: with the wrong separator, quotes often make no sense. */
+/** The first rows, up to any fault: with the wrong separator, quotes often make no sense. */
 function readSample(dialect: CsvDialect, lines: readonly string[], isWhole: boolean): Pick<Trial, 'sample' | 'fault'> {
-  const splitter = new RecordSplitter(dialect);
+  const stream = new RecordStream(csvParser(dialect));
   const sample: Records = { rows: [], lines: [] };
-  try {
-    for (let at = 0; at < lines.length && sample.rows.length < SAMPLE_LINES; at++) {
-      const records = splitter.push(lines[at] ?? '', isWhole && at === lines.length - 1);
-      for (const [index, row] of records.rows.entries()) {
-        if (isBlank(row)) continue;
-        sample.rows.push(row);
-        sample.lines.push(records.lines[index] ?? 0);
-      }
+  for (let at = 0; at < lines.length && sample.rows.length < SAMPLE_LINES; at += SAMPLE_LINES) {
+    const end = at + SAMPLE_LINES;
+    const records = stream.push(lines.slice(at, end).join(''), isWhole && end >= lines.length);
+    for (const [index, row] of records.rows.entries()) {
+      if (sample.rows.length === SAMPLE_LINES) return { sample, fault: undefined };
+      if (isBlank(row)) continue;
+      sample.rows.push(row);
+      sample.lines.push(records.lines[index] ?? 0);
     }
-    return { sample, fault: undefined };
-  } catch (error) {
-    if (error instanceof QuoteError) return { sample, fault: error };
-    throw error;
+    if (records.fault) return { sample, fault: records.fault };
   }
+  return { sample, fault: undefined };
 }
 
 function rank(trials: readonly Trial[]): Trial[] {

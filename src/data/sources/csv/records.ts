@@ -1,15 +1,18 @@
 import { MockError } from '../../../base/errors/mock-error.js';
-import type { Finder } from './finder.js';
-import { type CsvDialect, QuotedRecords } from './quoted-record.js';
 
 /** The separator of a file of one column: no text holds it. */
 export const NO_SEPARATOR = '\0';
+export const LINE_ENDS = ['\r\n', '\n', '\r'];
 
 const LINE_BREAK = /\r\n?|\n/g;
+/** Past this, an open quote is a mistake, and reading on would fill the memory. */
+const MAX_RECORD_LENGTH = 64 * 1024 * 1024;
+/** Shorter text takes csv-parse no time worth saving. */
+const LARGE_PIECE_LENGTH = 16 * 1024;
 
-/** Rows of cells as written, and the line on which each starts. */
-export interface Records {
-  readonly rows: string[][];
+/** Rows of cells, and the line on which each starts. Empty lines are left out. */
+export interface Records<Cell = string> {
+  readonly rows: Cell[][];
   readonly lines: number[];
 }
 
@@ -19,11 +22,23 @@ export class QuoteError extends MockError {
     readonly line: number,
     readonly cellIndex: number,
     /** A backslash stands before a quote on that line. */
-    readonly mayBeEscaped: boolean,
+    readonly mayBeEscaped: boolean = false,
   ) {
     super(message);
   }
 }
+
+export interface Parsed<Cell = string> extends Records<Cell> {
+  /** The first line that was not read. */
+  readonly nextLine: number;
+  /** Why it stopped there. */
+  readonly fault?: QuoteError | undefined;
+  /** The text ends inside a record, which more text may complete. */
+  readonly isUnfinished?: boolean;
+}
+
+/** Parses text that ends in a line break. */
+export type LineParser<Cell = string> = (text: string, firstLine: number) => Parsed<Cell>;
 
 export function countLineBreaks(text: string): number {
   return text.match(LINE_BREAK)?.length ?? 0;
@@ -35,72 +50,63 @@ export function isBlank(row: readonly string[]): boolean {
   return !(first > 32 && first < 127) && row.every((cell) => cell.trim() === '');
 }
 
-/**
- * Cuts text that arrives in pieces into records. csv-parse takes ten times as long, cannot say where a quote opened,
- * and tells whether a cell was quoted only to a `cast` function, which is nine times slower again.
- */
-export class RecordSplitter {
+/** Hands a parser the whole lines of text that arrives in pieces. */
+export class RecordStream<Cell = string> {
   private text = '';
   private line = 1;
-  /** A long record is scanned again only when it has doubled. */
+  /** An unfinished record is parsed again only when it has doubled, which keeps the work linear. */
   private retryLength = 0;
 
-  constructor(private readonly dialect: CsvDialect) {}
+  constructor(private readonly parse: LineParser<Cell>) {}
 
   /** The line on which the text so far, and then `more`, ends. */
   lineAfter(more: string): number {
     return this.line + countLineBreaks(this.text + more);
   }
 
-  /** The records that are now complete, blank ones included. */
-  push(piece: string, isLast: boolean): Records {
-    this.text += piece;
-    if (isLast && !this.text.endsWith('\n')) this.text += '\n';
-    const records: Records = { rows: [], lines: [] };
-    if (!isLast && this.text.length < this.retryLength) return records;
-    const { text, dialect } = this;
-    const quoted = new QuotedRecords(text, dialect, isLast);
-    const { nextQuote, nextEscape, nextDelimiter, lineEnd } = quoted;
-    // A last carriage return may be half of a line end.
-    const limit = text.endsWith('\r') ? text.length - 1 : text.length;
-    let start = 0;
-    for (let end = lineEnd(0); end < limit; end = lineEnd(start)) {
-      const line = this.line;
-      if (nextQuote(start) > end && nextEscape(start) > end) {
-        const row = splitCells(text, start, end, nextDelimiter, dialect.delimiter.length);
-        records.rows.push(dialect.isPadded ? row.map((cell) => cell.trim()) : row);
-      } else {
-        const record = quoted.read(start);
-        if (record.kind === 'fault') throw this.fault(record.cause, start, record.at, record.cellIndex);
-        if (record.kind === 'unfinished' || record.end >= limit) break;
-        if (record.end > end) this.line += countLineBreaks(text.slice(start, record.end));
-        records.rows.push(record.cells);
-        end = record.end;
-      }
-      records.lines.push(line);
-      this.line++;
-      start = end + (text.charCodeAt(end) === 13 && text.charCodeAt(end + 1) === 10 ? 2 : 1);
-    }
-    this.text = text.slice(start);
+  /** The records that are now complete, up to the first fault. */
+  push(piece: string, isLast: boolean): Records<Cell> & Pick<Parsed, 'fault'> {
+    const text = this.text + piece + (isLast ? '\n\n' : '');
+    this.text = text;
+    if (!isLast && text.length < this.retryLength) return { rows: [], lines: [] };
+    // A carriage return at the very end may be half of a line break.
+    const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1;
+    const { rows, lines, nextLine, fault, isUnfinished } = this.parse(text.slice(0, end), this.line);
+    this.text = text.slice(isUnfinished ? startOfLine(text, nextLine - this.line) : end);
+    this.line = nextLine;
     this.retryLength = this.text.length * 2;
-    return records;
-  }
-
-  private fault(cause: string, start: number, open: number, cellIndex: number): QuoteError {
-    const line = this.line + countLineBreaks(this.text.slice(start, open));
-    const nextQuote = this.text.indexOf('"', open + 1);
-    const isEscaped = this.text[nextQuote - 1] === '\\' || this.text.slice(start, open).includes('\\"');
-    return new QuoteError(cause, line, cellIndex, isEscaped && this.dialect.escape === undefined);
+    const mayBeCompleted = isUnfinished && !isLast && this.text.length < MAX_RECORD_LENGTH;
+    return { rows, lines, fault: mayBeCompleted ? undefined : fault };
   }
 }
 
-function splitCells(text: string, start: number, end: number, nextDelimiter: Finder, step: number): string[] {
-  const row: string[] = [];
-  let from = start;
-  for (let to = nextDelimiter(from); to < end; to = nextDelimiter(from)) {
-    row.push(text.slice(from, to));
-    from = to + step;
+function startOfLine(text: string, linesBefore: number): number {
+  const breaks = new RegExp(LINE_BREAK);
+  for (let line = 0; line < linesBefore; line++) breaks.test(text);
+  return breaks.lastIndex;
+}
+
+/** Whether the text is worth the shortcut of `splitPlain`, and has none of the marks that rule it out. */
+export function isLargeAndPlain(text: string, ...marks: readonly (string | undefined)[]): boolean {
+  return text.length >= LARGE_PIECE_LENGTH && !marks.some((mark) => mark !== undefined && text.includes(mark));
+}
+
+/** The one shortcut past csv-parse, which takes ten times as long: text with no quote or escape is simply split. */
+export function splitPlain(text: string, delimiter: string, firstLine: number): Parsed {
+  const plain = text.includes('\r') ? text.replace(LINE_BREAK, '\n') : text;
+  const [rows, lines]: [string[][], number[]] = [[], []];
+  let line = firstLine;
+  let cut = plain.indexOf(delimiter);
+  for (let start = 0, end = plain.indexOf('\n'); end >= 0; start = end + 1, end = plain.indexOf('\n', start), line++) {
+    if (end === start) continue;
+    const row: string[] = [];
+    for (; cut >= 0 && cut < end; cut = plain.indexOf(delimiter, start)) {
+      row.push(plain.slice(start, cut));
+      start = cut + delimiter.length;
+    }
+    row.push(plain.slice(start, end));
+    rows.push(row);
+    lines.push(line);
   }
-  row.push(text.slice(from, end));
-  return row;
+  return { rows, lines, nextLine: line };
 }

@@ -1,6 +1,8 @@
 /** What databases, R and spreadsheets write for null. Among text they are words like any other. */
 export const NULL_WORDS: ReadonlySet<string> = new Set(['NULL', 'null', '\\N', 'NA', '#N/A']);
 
+/** A formula's text holds 255 characters, so a longer one is written `"…"&"…"`. */
+const FORMULA_TEXT = /"[^"]*(?:""[^"]*)*"/g;
 const NONE: ReadonlySet<string> = new Set();
 
 /** Most cells start with a digit, and need no look-up. */
@@ -16,8 +18,9 @@ export function guarded(text: string): string {
 
 export function unguarded(cell: string): string {
   if (cell.charCodeAt(0) !== 61 || !cell.startsWith('="') || !cell.endsWith('"') || cell.length < 3) return cell;
-  const inner = cell.slice(2, -1);
-  return inner.replaceAll('""', '').includes('"') ? cell : inner.replaceAll('""', '"');
+  const pieces = cell.match(FORMULA_TEXT) ?? [];
+  if (`=${pieces.join('&')}` !== cell) return cell;
+  return pieces.map((piece) => piece.slice(1, -1).replaceAll('""', '"')).join('');
 }
 
 /** The words that are null in this column if its other cells are not text. */

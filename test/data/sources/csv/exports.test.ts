@@ -71,7 +71,7 @@ describe('null words', () => {
 
 test('a guarded cell is its text', async () => {
   expect(await column(['="10001"', '"=""00701"""', '="a,b"', '=""', '="a"&"b"'])).toMatchObject({
-    values: ['10001', '00701', 'a,b', null, '="a"&"b"'],
+    values: ['10001', '00701', 'a,b', null, 'ab'],
     warnings: [],
   });
   expect((await column(['="10001"'])).values).toEqual(['10001']);

@@ -1,25 +1,44 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { RecordSplitter } from '../../../../src/data/sources/csv/records.js';
+import { csvParser, parseCsv } from '../../../../src/data/sources/csv/parser.js';
+import { isLargeAndPlain, RecordStream } from '../../../../src/data/sources/csv/records.js';
 import { manyRows, read, readPath } from './read.js';
 
 test('records and their lines are the same wherever the text is cut', () => {
   const text = 'a,b\r\n\r\n"x\r\ny","""q"""\r27" tv,"Big" Joe\n1, "p,q" \n"",end';
   for (let cut = 0; cut <= text.length; cut++) {
-    const splitter = new RecordSplitter({ delimiter: ',', isPadded: false });
-    const parts = [splitter.push(text.slice(0, cut), false), splitter.push(text.slice(cut), true)];
+    const stream = new RecordStream(csvParser({ delimiter: ',', isPadded: false }));
+    const parts = [stream.push(text.slice(0, cut), false), stream.push(text.slice(cut), true)];
     expect(parts.flatMap(({ rows }) => rows)).toEqual([
       ['a', 'b'],
-      [''],
       ['x\r\ny', '"q"'],
       ['27" tv', '"Big" Joe'],
       ['1', 'p,q'],
       ['', 'end'],
     ]);
-    expect(parts.flatMap(({ lines }) => lines)).toEqual([1, 2, 3, 5, 6, 7]);
+    expect(parts.flatMap(({ lines }) => lines)).toEqual([1, 3, 5, 6, 7]);
   }
+});
+
+test('a large piece with no quote is split as csv-parse would read it', () => {
+  const text = fc.string({
+    unit: fc.constantFrom(...'aé山😀 ,;:=\\\t\r\n\u00a0\ufeff', '\r\n', 'NULL'),
+    maxLength: 60,
+  });
+  const dialects = fc.record({
+    delimiter: fc.constantFrom(',', '\t', '::', ' ', 'é', '\0'),
+    isPadded: fc.constant(false),
+  });
+  const property = fc.property(text, text, dialects, (start, end, dialect) => {
+    const whole = `${start}${'x'.repeat(20_000)}${end}\n`;
+    expect(isLargeAndPlain(whole, '"')).toBe(true);
+    const { rows, lines, nextLine } = parseCsv(whole, dialect, 7);
+    expect(csvParser(dialect)(whole, 7)).toEqual({ rows, lines, nextLine });
+  });
+  fc.assert(property, { seed: 20241225, numRuns: 1000 });
 });
 
 test('lines are right after many cells of several lines', async () => {

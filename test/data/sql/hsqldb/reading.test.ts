@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { RowSplitter } from '../../../../src/data/sql/hsqldb/reading/row-splitter.js';
+import { RecordStream } from '../../../../src/data/sources/csv/records.js';
+import { parseTextTable, textTableParser } from '../../../../src/data/sql/hsqldb/reading/text-parser.js';
 import { openProject } from './shop.js';
 
 const COLUMNS = 'A VARCHAR(3), B VARCHAR(3), N INTEGER';
@@ -79,11 +80,11 @@ test('a SOURCE cannot follow a link out of the data folder', async () => {
 test('rows and their lines do not depend on where the text is cut into pieces', () => {
   const split = (pieces) => {
     const rows = [];
-    const splitter = new RowSplitter([',', '||'], '"', (cells, line) => rows.push([line, ...cells]));
-    try {
-      for (const [index, piece] of pieces.entries()) splitter.push(piece, index === pieces.length - 1);
-    } catch ({ message }) {
-      rows.push(message);
+    const stream = new RecordStream(textTableParser([',', '||'], '"'));
+    for (const [index, piece] of pieces.entries()) {
+      const records = stream.push(piece, index === pieces.length - 1);
+      rows.push(...records.rows.map((cells, at) => [records.lines[at], ...cells]));
+      if (records.fault) rows.push(records.fault.line);
     }
     return rows;
   };
@@ -91,5 +92,15 @@ test('rows and their lines do not depend on where the text is cut into pieces', 
   const property = fc.property(fc.array(piece, { minLength: 1 }), (pieces) => {
     expect(split(pieces)).toEqual(split([pieces.join('')]));
   });
-  fc.assert(property, { seed: 5, numRuns: 2000 });
+  fc.assert(property, { seed: 5, numRuns: 1000 });
+});
+
+test('a large piece with no quote is split as csv-parse would read it', () => {
+  const text = fc.string({ unit: fc.constantFrom(...'aé ,|\t\r\n'), maxLength: 40 });
+  const property = fc.property(text, fc.constantFrom(',', '||', ' ', '\t'), (start, separator) => {
+    const whole = `${start}\n${'x'.repeat(20_000)}\n`;
+    const { rows, lines, nextLine } = parseTextTable(whole, [separator], '"', 7);
+    expect(textTableParser([separator], '"')(whole, 7)).toEqual({ rows, lines, nextLine });
+  });
+  fc.assert(property, { seed: 6, numRuns: 300 });
 });

@@ -3,9 +3,10 @@ import path from 'node:path';
 import { codeOf, MockError, messageOf } from '../../../../base/errors/mock-error.js';
 import { decodeFile, type TextPiece } from '../../../../base/formats/text/decode-file.js';
 import type { Cell, ReadEvent } from '../../../model/table.js';
+import { RecordStream } from '../../../sources/csv/records.js';
 import { cellReader, type ReadColumn } from './cell-reader.js';
-import { RowSplitter } from './row-splitter.js';
 import type { SourceOptions } from './source-options.js';
+import { textTableParser } from './text-parser.js';
 
 export interface TextFile {
   /** As shown to the user. */
@@ -45,42 +46,37 @@ function encodingWarning(
   return 'looks like UTF-8, but is read as ISO-8859-1. Add ;encoding=UTF-8 to its SOURCE.';
 }
 
-function splitterInto(
-  batch: { cells: Cell[]; lines: number[] },
-  columns: readonly ReadColumn[],
-  source: SourceOptions,
-): RowSplitter {
+export async function* textRows(text: TextFile, columns: readonly ReadColumn[]): AsyncIterable<ReadEvent> {
+  const { file, source } = text;
+  const real = await realPath(text);
   const readers = columns.map(cellReader);
   const separators = columns.map(({ type }) =>
     type.kind === 'text' && type.variant !== 'padded' ? source.textSeparator : source.separator,
   );
-  return new RowSplitter(separators, source.quote, (row, line) => {
-    if (line === 1 && source.ignoreFirst) return;
-    let index = 0;
-    for (const read of readers) batch.cells.push(read(row[index++] ?? null));
-    batch.lines.push(line);
-  });
-}
-
-export async function* textRows(text: TextFile, columns: readonly ReadColumn[]): AsyncIterable<ReadEvent> {
-  const { file, source } = text;
-  const real = await realPath(text);
-  const batch = { cells: [] as Cell[], lines: [] as number[] };
-  const splitter = splitterInto(batch, columns, source);
+  const stream = new RecordStream(textTableParser(separators, source.quote));
+  const faultAt = (line: number, error: unknown): MockError => {
+    const hint =
+      line === 1 && !source.ignoreFirst ? ' If this line is a header, add ;ignore_first=true to the SOURCE.' : '';
+    return new MockError(`${file} line ${line}: ${messageOf(error)}${hint}`);
+  };
   let warning = real ? undefined : 'no such file, so the table is empty.';
   for await (const piece of real ? decodeFile(real, source.encoding ?? 'latin1') : []) {
     warning ??= encodingWarning(piece, source);
-    try {
-      splitter.push(piece.text, piece.isLast);
-    } catch (error) {
-      const hint =
-        splitter.line === 1 && !source.ignoreFirst
-          ? ' If this line is a header, add ;ignore_first=true to the SOURCE.'
-          : '';
-      throw new MockError(`${file} line ${splitter.line}: ${messageOf(error)}${hint}`);
+    const records = stream.push(piece.text, piece.isLast);
+    const [cells, lines]: [Cell[], number[]] = [[], []];
+    for (const [at, row] of records.rows.entries()) {
+      const line = records.lines[at] ?? 0;
+      if (line === 1 && source.ignoreFirst) continue;
+      try {
+        let index = 0;
+        for (const read of readers) cells.push(read(row[index++] ?? null));
+      } catch (error) {
+        throw faultAt(line, error);
+      }
+      lines.push(line);
     }
-    if (batch.lines.length > 0) yield { kind: 'rows', ...batch, bytesRead: piece.bytesRead };
-    Object.assign(batch, { cells: [], lines: [] });
+    if (records.fault) throw faultAt(records.fault.line, records.fault);
+    if (lines.length > 0) yield { kind: 'rows', cells, lines, bytesRead: piece.bytesRead };
   }
   yield { kind: 'end', warnings: warning ? [`${file}: ${warning}`] : [] };
 }
