@@ -8,6 +8,8 @@ export const COLUMN_TYPES = ['integer', 'decimal', 'boolean', 'date', 'timestamp
 /** `time` comes from a `Database.script` only. */
 export type ColumnType = (typeof COLUMN_TYPES)[number] | 'time';
 
+export const GUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
 export interface Column {
   readonly name: string;
   readonly type: ColumnType;
@@ -23,6 +25,8 @@ export interface Column {
   readonly widenedBy?: { readonly line: number; readonly cell: string };
   /** For a text column: the type that would read every cell, were it declared. `$9.50` is a decimal, `t` a boolean. */
   readonly declarableAs?: 'decimal' | 'boolean';
+  /** For a text column whose type was guessed: it has values, and each is a GUID. */
+  readonly holdsGuids?: boolean;
   /** For a date or timestamp column whose cells show whether `01/02/2024` starts with the day or the month. */
   readonly dateOrder?: 'dayFirst' | 'monthFirst';
   /** For a date or timestamp column of a table with that setting. It stands in place of `dateOrder`. */

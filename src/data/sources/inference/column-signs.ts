@@ -1,4 +1,4 @@
-import type { Column } from '../../model/table.js';
+import { type Column, GUID } from '../../model/table.js';
 import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
 import { numberInAmount } from './amounts.js';
 import { declarableReadings, readDayNumber } from './candidates.js';
@@ -13,25 +13,27 @@ const LIKELY_DAYS = { from: 10_000, to: 73_050 };
 const SHORTENED = /^-?\d(?:[.,](\d+))?E\+(\d+)$/i;
 const MOST_SPELLINGS = 50_000;
 
+type Facts = Pick<Column, 'declarableAs' | 'holdsGuids'>;
+
 /** Watches the cells of a column whose type was guessed, for signs that they mean something else. */
 export interface ColumnSigns {
   observe(lines: readonly number[], cellAt: (row: number) => string | undefined): void;
-  facts(): Pick<Column, 'declarableAs'>;
+  facts(): Facts;
   warnings(): string[];
 }
 
 /** One kind of sign. `see` returns false once further cells can tell it nothing. */
 interface Watch {
   see(cell: string, line: number): boolean;
-  declarableAs?(): Column['declarableAs'];
-  warning(): readonly [witness: Witness, cause: string] | undefined;
+  facts?(): Facts;
+  warning?(): readonly [witness: Witness, cause: string] | undefined;
 }
 
 export function columnSigns(options: CsvOptions, { name, type }: Column): ColumnSigns {
   const declare = (as: string): string => `"${name}": "${as}" in ${settingName(options, 'columns')}`;
   const words = name.replace(/(?<=[a-z])(?=[A-Z])|[\W_]+/g, ' ').toLowerCase();
   const watches = [
-    ...(type === 'text' ? [declarable(options, declare)] : []),
+    ...(type === 'text' ? [declarable(options, declare), guids()] : []),
     ...(type === 'decimal' ? [shortened(declare), respelt(declare)] : []),
     ...((type === 'integer' || type === 'decimal') && DATE_NAME.test(words) ? [dayNumbers(declare, type)] : []),
   ];
@@ -47,13 +49,10 @@ export function columnSigns(options: CsvOptions, { name, type }: Column): Column
         }
       }
     },
-    facts(): Pick<Column, 'declarableAs'> {
-      const declarableAs = watches[0]?.declarableAs?.();
-      return declarableAs ? { declarableAs } : {};
-    },
+    facts: () => Object.assign({}, ...watches.map((watch) => watch.facts?.())),
     warnings: () =>
       watches.flatMap((watch) => {
-        const [witness, cause] = watch.warning() ?? [];
+        const [witness, cause] = watch.warning?.() ?? [];
         return witness ? `${placeOf(options, witness.line, name)}: ${showCell(witness.cell)} ${cause}` : [];
       }),
   };
@@ -74,7 +73,7 @@ function declarable(options: CsvOptions, declare: Advice): Watch {
       if (!amount && numberInAmount(cell) !== undefined) amount = { line, cell };
       return fitting.length > 0;
     },
-    declarableAs: () => (isEmpty ? undefined : (fitting[0]?.type as Column['declarableAs'])),
+    facts: () => (isEmpty || !fitting[0] ? {} : { declarableAs: fitting[0].type as 'decimal' | 'boolean' }),
     warning: () =>
       amount && fitting.length > 0
         ? [
@@ -82,6 +81,17 @@ function declarable(options: CsvOptions, declare: Advice): Watch {
             `is not a plain number, so the column is text. To count and compare with it, put ${declare('decimal')}; to keep it, "text".`,
           ]
         : undefined,
+  };
+}
+
+function guids(): Watch {
+  let fits = false;
+  return {
+    see(cell): boolean {
+      fits = GUID.test(cell);
+      return fits;
+    },
+    facts: () => (fits ? { holdsGuids: true } : {}),
   };
 }
 
@@ -132,7 +142,7 @@ function dayNumbers(declare: Advice, type: 'integer' | 'decimal'): Watch {
       first ??= { line, cell };
       return fits;
     },
-    warning(): ReturnType<Watch['warning']> {
+    warning(): readonly [Witness, string] | undefined {
       if (!first || !fits) return undefined;
       const fix = `If it is, put ${declare(type === 'integer' ? 'date' : 'timestamp')}; if not, "${type}".`;
       return [first, `is read as a number, but may be Excel's day number for ${readDayNumber(first.cell)}. ${fix}`];
