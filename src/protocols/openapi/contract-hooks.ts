@@ -6,7 +6,7 @@ import { makeReply, type Reply } from '../../base/http/reply.js';
 import { isWebSocketRequest } from '../../base/http/upgrade.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import type { StubMapping } from '../../stubs/mapping.js';
-import type { MockRequest } from '../../stubs/mock-request.js';
+import { type MockRequest, requestId } from '../../stubs/mock-request.js';
 import { failedOutcome, type Outcome } from '../../stubs/outcome.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
 import { stableId } from '../../stubs/stable-id.js';
@@ -34,8 +34,10 @@ function refusal(status: number, what: string, violations: readonly Violation[],
   return { reply: makeReply(status, ['Content-Type', 'application/json', ...headers], body), failure: error };
 }
 
-function note(sandbox: Sandbox, { received: { method, url } }: MockRequest, violations: readonly Violation[]): void {
-  for (const violation of violations) sandbox.note('violations', { method, url, ...violation });
+function note(sandbox: Sandbox, { received }: MockRequest, violations: readonly Violation[]): void {
+  const { method, url } = received;
+  for (const violation of violations)
+    sandbox.note('violations', { requestId: requestId(received), method, url, ...violation });
 }
 
 /** A handshake and a browser's preflight are not calls of the API. */
@@ -73,7 +75,11 @@ export class ContractHooks implements AnswerHooks {
     note(sandbox, request, violations);
     if (this.mode !== 'hard') return undefined;
     const headers = breach.status === 401 ? challenges(route.operation.signature()) : [];
-    return refusal(breach.status, `The request breaks the contract of ${nameOf(route.operation)}`, violations, headers);
+    const what = `The request breaks the contract of ${nameOf(route.operation)}`;
+    return {
+      ...refusal(breach.status, what, violations, headers),
+      mapping: this.refusalMapping(route.operation, breach.status),
+    };
   }
 
   /** A stub for the bare path answers under every server's path too. */
@@ -153,6 +159,19 @@ export class ContractHooks implements AnswerHooks {
       this.last = { request, lookup: isApiCall(request) ? findRoute(this.contract, request) : NOT_OURS };
     }
     return this.last.lookup;
+  }
+
+  /** What the journal shows as the stub of a refused request. No stub was tried, so it is not an unmatched one. */
+  private refusalMapping(operation: Operation, status: number): StubMapping {
+    const id = stableId(`contract refuses ${nameOf(operation)}`);
+    return {
+      ...this.mappingOf(operation),
+      id,
+      uuid: id,
+      name: `${nameOf(operation)}, refused by the contract`,
+      response: { status },
+      metadata: { contract: { file: this.contract.shownAs, refused: true } },
+    };
   }
 
   /** What the journal shows as the stub of an answer from the contract. */

@@ -8,7 +8,10 @@ export type Location = 'path' | 'query' | 'header' | 'cookie';
 export interface Examples {
   /** The one with no name, or else the first. */
   readonly first: Loose;
+  readonly firstName?: string | undefined;
   readonly named: ReadonlyMap<string, JsonValue>;
+  /** The bytes of those that are files, by name. */
+  readonly files?: ReadonlyMap<string, Buffer>;
 }
 
 /** A parameter, a response's header or a form's field: a value that travels as text. */
@@ -84,14 +87,16 @@ export function responseFor({ responses }: Signature, status: number): Response 
 export const codeOf = ({ status }: Response): number =>
   status === 'default' ? 200 : Number(status.replace('XX', '00'));
 
-/** The lowest 2xx; else `default`; else the lowest that can end a request. */
+/** A 304 is no redirect: it answers only a conditional request. */
+const USUAL_ORDER = [/^2\d\d$/, /^2XX$/, /^3(?!04)\d\d$/, /^3XX$/, /^default$/, /^[3-5]\d\d$/, /^[45]XX$/];
+
+/** The lowest success; else the lowest redirect; else `default`; else the lowest error. A status beats a range. */
 export function usualResponse({ responses }: Signature): Response | undefined {
-  const numbered = responses.filter((one) => one.status !== 'default' && codeOf(one) >= 200);
-  const [lowest] = numbered.toSorted((one, other) => codeOf(one) - codeOf(other));
-  return lowest && codeOf(lowest) < 300 ? lowest : (responses.find(({ status }) => status === 'default') ?? lowest);
+  const sorted = responses.toSorted((one, other) => codeOf(one) - codeOf(other));
+  return USUAL_ORDER.flatMap((kind) => sorted.filter(({ status }) => kind.test(status)))[0];
 }
 
-/** The flaw of an operation has been reported. It must not stop a stub, and nothing can be held against it. */
+/** Undefined if the contract has a flaw here. That has been reported, and must neither stop a stub nor fail a request. */
 export function unlessFlawed<T>(check: () => T): T | undefined {
   try {
     return check();

@@ -115,6 +115,18 @@ function valuesBetween(literals: readonly string[], segment: string): string[] |
   return rest === '' ? undefined : [rest, ...values];
 }
 
+/** A variable's value as the request's path spells it, still percent-encoded. */
+export function encodedValue({ operation, basePath }: Route, path: string, name: string): string | undefined {
+  const templates = (basePath + routedPath(operation.path)).split('/');
+  const at = templates.findIndex((template) => template.includes(`{${name}}`));
+  const pieces = templates[at]?.split(VARIABLE) ?? [];
+  const values = valuesBetween(
+    pieces.filter((_, index) => index % 2 === 0),
+    path.split('/')[at] ?? '',
+  );
+  return values?.[pieces.filter((_, index) => index % 2 === 1).indexOf(name)];
+}
+
 function routeOf({ operation, basePath, names }: End, taken: readonly string[]): Route {
   return { operation, basePath, values: new Map(names.map((name, at) => [name, taken[at] ?? ''])) };
 }

@@ -175,6 +175,7 @@ it("keeps each sandbox's violations apart", async () => {
     {
       method: 'GET',
       url: '/vet',
+      requestId: expect.any(String),
       in: 'security',
       name: 'key',
       message: expect.stringContaining('credentials are required'),

@@ -30,16 +30,24 @@ function preferences(request: MockRequest): Map<string, string> {
   );
 }
 
-/** Which response a request gets, and which of its examples. Throws a 400 for a `Prefer` that the contract cannot meet. */
+/** What `Prefer` says, or else Prism's query parameter of that meaning. `source` names it in an error. */
+function asking(request: MockRequest, name: 'code' | 'example'): { value: string | undefined; source: string } {
+  const value = preferences(request).get(name);
+  return value === undefined
+    ? { value: request.query.get(`__${name}`)?.[0], source: `__${name}` }
+    : { value, source: 'Prefer' };
+}
+
+/** Which response a request gets, and which of its examples. Throws a 400 for a preference that the contract cannot meet. */
 export function chooseResponse(schemas: Schemas, request: MockRequest, route: Route): Chosen {
   const signature = route.operation.signature();
-  const prefer = preferences(request);
-  const [code, preferred] = [prefer.get('code'), prefer.get('example')];
+  const { value: code, source: codeSource } = asking(request, 'code');
+  const { value: preferred, source: exampleSource } = asking(request, 'example');
   const asked = code !== undefined && /^[2-5]\d\d$/.test(code) ? responseFor(signature, Number(code)) : undefined;
   if (code !== undefined && !asked) {
     const statuses = signature.responses.map(({ status }) => status).join(', ');
     throw new MockError(
-      `Prefer: ${nameOf(route.operation)} has no response "${code}". It has ${statuses || 'none'}.`,
+      `${codeSource}: ${nameOf(route.operation)} has no response "${code}". It has ${statuses || 'none'}.`,
       400,
     );
   }
@@ -50,7 +58,7 @@ export function chooseResponse(schemas: Schemas, request: MockRequest, route: Ro
   if (preferred !== undefined && !names.includes(preferred)) {
     const place = `${nameOf(route.operation)}${asked ? ` with ${code}` : ''}`;
     throw new MockError(
-      `Prefer: ${place} has no example "${preferred}". It has ${[...new Set(names)].join(', ') || 'none with a name'}.`,
+      `${exampleSource}: ${place} has no example "${preferred}". It has ${[...new Set(names)].join(', ') || 'none with a name'}.`,
       400,
     );
   }

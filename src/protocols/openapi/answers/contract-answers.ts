@@ -5,11 +5,13 @@ import { makeReply, type Reply } from '../../../base/http/reply.js';
 import type { MockRequest } from '../../../stubs/mock-request.js';
 import type { Contract } from '../contract.js';
 import { isJsonType, negotiate, type Offer } from '../media-types.js';
-import { nameOf, type Response } from '../operation.js';
+import { type Examples, nameOf, type Response } from '../operation.js';
+import type { Loose } from '../reading/loose-json.js';
 import type { Route } from '../router.js';
 import { makeValue } from '../samples/make-value.js';
 import { simpleText } from '../validation/styles.js';
 import { bodyText, exampleValue } from './body-text.js';
+import { checkExamples } from './check-examples.js';
 import { type Chosen, chooseResponse } from './choose.js';
 import { findEchoes, withEchoes } from './path-echo.js';
 
@@ -49,6 +51,7 @@ export class ContractAnswers {
     accept: string | undefined,
   ): Prepared {
     const { schemas, warn } = this.contract;
+    if (!this.prepared.has(response)) checkExamples(this.contract, route.operation, response);
     const headers = this.headersOf(response, example);
     const fixed = (reply: Reply): Prepared => {
       const shared = { ...reply, shared: true };
@@ -58,13 +61,16 @@ export class ContractAnswers {
     const { media, type } = offerFor(route, response, example, accept);
     const { schema, examples } = media;
     const typed = ['Content-Type', safeHeaderValue(type), ...headers];
-    const given = example !== undefined && examples.named.has(example) ? examples.named.get(example) : examples.first;
+    const { value: given, file } = pick(examples, example);
+    if (file && !isJsonType(type)) return fixed(makeReply(status, typed, file));
     if (given !== undefined)
       return fixed(
         makeReply(status, typed, bodyText(schemas, schema, type, exampleValue(schemas, schema, type, given))),
       );
     if (schema === undefined) return fixed(makeReply(status, typed, isJsonType(type) ? '{}' : ''));
-    const { value, fault } = makeValue(schemas, schema);
+    const { value, fault, brokenExamples } = makeValue(schemas, schema);
+    for (const broken of brokenExamples)
+      warn(`${nameOf(route.operation)}: in the schema of ${response.status}, ${broken}.`);
     if (fault)
       warn(
         `${nameOf(route.operation)}: no value was found that fits the schema of ${response.status}: ${fault}. Give it an example.`,
@@ -79,11 +85,19 @@ export class ContractAnswers {
     return headers
       .filter(({ name }) => HEADER_NAME.test(name))
       .flatMap(({ name, schema = { type: 'string' }, examples, explode, mediaType }) => {
-        const given = (example === undefined ? undefined : examples.named.get(example)) ?? examples.first;
-        const value = given ?? makeValue(this.contract.schemas, schema, { name }).value;
+        const { value = makeValue(this.contract.schemas, schema, { name }).value } = pick(examples, example);
         return [name, safeHeaderValue(isJsonType(mediaType ?? '') ? stringifyJson(value) : simpleText(value, explode))];
       });
   }
+}
+
+/** The example of this name, or else the first. */
+function pick(
+  { first, firstName, named, files }: Examples,
+  wanted: string | undefined,
+): { value: Loose; file: Buffer | undefined } {
+  const name = wanted !== undefined && named.has(wanted) ? wanted : firstName;
+  return name === undefined ? { value: first, file: undefined } : { value: named.get(name), file: files?.get(name) };
 }
 
 function offerFor(

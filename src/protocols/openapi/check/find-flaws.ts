@@ -1,4 +1,5 @@
 import { isJsonObject } from '../../../base/formats/json/json.js';
+import { checkExamples } from '../answers/check-examples.js';
 import type { Contract } from '../contract.js';
 import { nameOf, unlessFlawed } from '../operation.js';
 import { type Loose, listIn, objectIn } from '../reading/loose-json.js';
@@ -19,7 +20,8 @@ const HOLD_SCHEMAS = [
 ];
 
 /** Reads every operation and schema now, which a server puts off until each is used, so that the contract warns of all its flaws. */
-export function findFlaws({ operations, schemas, warn }: Contract): void {
+export function findFlaws(contract: Contract): void {
+  const { operations, schemas, warn } = contract;
   const seen = new Set<Loose>();
   const taken = new Map<string, string>();
   for (const operation of operations) {
@@ -31,6 +33,7 @@ export function findFlaws({ operations, schemas, warn }: Contract): void {
     if (!signature) continue;
     const { parameters, body, responses } = signature;
     if (responses.length === 0) warn(`${name}: it has no responses, so it answers 200 with no body.`);
+    for (const response of responses) unlessFlawed(() => checkExamples(contract, operation, response));
     const holders = [
       ...parameters,
       ...(body?.content ?? []),

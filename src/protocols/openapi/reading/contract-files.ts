@@ -1,13 +1,18 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
 import { MockError, messageOf } from '../../../base/errors/mock-error.js';
 import type { Problem } from '../../../base/errors/problem.js';
 import type { JsonValue } from '../../../base/formats/json/json.js';
 import { parseLenientJson } from '../../../base/formats/json/parse-json.js';
+import { decodeText } from '../../../base/formats/text/decode.js';
 import { readJsonFile, readTextFile } from '../../../base/formats/text/read-file.js';
 import { isYamlName, readYamlFile } from '../../../base/formats/yaml/read-yaml-file.js';
 import { fileState, NO_FILE, staysUnchanged } from '../../../data/sources/file-state.js';
 import { shownPath } from '../../../data/sources/places.js';
 import type { Contract } from '../contract.js';
 import { readContract } from './read-contract.js';
+import type { FileReader } from './read-references.js';
+import type { ExampleFile } from './references.js';
 
 const QUIET_MS = 50;
 
@@ -33,6 +38,14 @@ async function readDocument(file: string, shownAs: string, report: (problem: Pro
   return value;
 }
 
+/** An example's file is sent to clients, so a contract from elsewhere must not be able to name any file at all. */
+async function refuseOutside(file: string, folders: readonly string[]): Promise<void> {
+  const real = await fs.realpath(file).catch(() => undefined);
+  if (real === undefined) return;
+  for (const folder of folders) if (real.startsWith(path.join(await fs.realpath(folder), path.sep))) return;
+  throw new MockError("it is outside both the mock folder and the contract's folder. Move it into one of them.");
+}
+
 /** Never rejects. `onLateProblem` is called when the first use of an operation adds to the problems. */
 export async function readContractFiles(
   file: string,
@@ -48,17 +61,28 @@ export async function readContractFiles(
     if (isRead) onLateProblem?.();
   };
   const show = (one: string): string => (shownPath(rootDir, one).startsWith('../../') ? one : shownPath(rootDir, one));
-  const read = async (one: string): Promise<JsonValue> => {
+  const track = async <T>(one: string, read: () => Promise<T>): Promise<T> => {
     const state = await fileState(one);
     signatures.set(one, state.signature);
     if (state === NO_FILE) throw new MockError(`${show(one)}: there is no such file.`);
     await staysUnchanged(one, state, QUIET_MS);
-    return readDocument(one, show(one), report).catch((error: unknown) => {
+    return read().catch((error: unknown) => {
       hasBrokenPart = true;
       throw error;
     });
   };
-  const contract = await readContract({ file, shownAs: show(file), read, report }).catch((error: unknown) => {
+  const reader: FileReader = {
+    readDocument: (one) => track(one, () => readDocument(one, show(one), report)),
+    async readExample(one): Promise<ExampleFile> {
+      await refuseOutside(one, [rootDir, path.dirname(file)]);
+      return track(one, async () => {
+        const bytes = await fs.readFile(one);
+        const isDocument = /\.json$/i.test(one) || isYamlName(one);
+        return { bytes, value: isDocument ? await readDocument(one, show(one), report) : decodeText(bytes) };
+      });
+    },
+  };
+  const contract = await readContract({ file, shownAs: show(file), reader, report }).catch((error: unknown) => {
     report({ severity: 'error', message: messageOf(error) });
     return undefined;
   });

@@ -6,7 +6,7 @@ import type { Operation, Signature } from '../operation.js';
 import { Router } from '../router.js';
 import { Schemas } from '../schemas/schemas.js';
 import { entriesIn, type Loose, listIn, objectIn, textIn } from './loose-json.js';
-import { type DocumentReader, readReferences } from './read-references.js';
+import { type FileReader, readReferences } from './read-references.js';
 import { readSignature } from './read-signature.js';
 import type { References } from './references.js';
 import { asBasePath, basePathsOf } from './servers.js';
@@ -17,25 +17,25 @@ export interface ContractSource {
   /** An absolute path. */
   readonly file: string;
   readonly shownAs: string;
-  readonly read: DocumentReader;
+  readonly reader: FileReader;
   /** Hears of each problem once, also of those that only an operation's first use brings to light. */
   report(problem: Problem): void;
 }
 
 /** Throws only if the file is no contract at all. */
-export async function readContract({ file, shownAs, read, report }: ContractSource): Promise<Contract> {
-  const root = await read(file);
+export async function readContract({ file, shownAs, reader, report }: ContractSource): Promise<Contract> {
+  const root = await reader.readDocument(file);
   if (!isJsonObject(root) || !/^[23](?:\.|$)/.test(String(root.openapi ?? root.swagger))) {
     const fix = 'It should start with "openapi: 3.0.3", "openapi: 3.1.0" or "swagger: \'2.0\'".';
     throw new MockError(`${shownAs}: not an OpenAPI or Swagger 2.0 contract. ${fix}`);
   }
-  const { references, problems } = await readReferences(root, file, read);
+  const { references, problems } = await readReferences(root, file, reader);
   for (const { severity, message } of problems) report({ severity, message: `${shownAs}: ${message}` });
+  const brokenReferences = problems.flatMap(({ message }) => /\$ref ".*/s.exec(message) ?? []);
   const told = new Set<string>();
   const warn = (message: string): void => {
     // A broken reference has been reported above, with its place.
-    if (told.has(message) || problems.some((one) => message.endsWith(one.message.slice(one.message.indexOf('$ref "')))))
-      return;
+    if (told.has(message) || brokenReferences.some((cause) => message.endsWith(cause))) return;
     told.add(message);
     report({ severity: 'warning', message: `${shownAs}: ${message}` });
   };

@@ -86,10 +86,15 @@ function readContent(content: Loose, references: References): Media[] {
 
 function readExamples({ example, examples }: JsonObject, references: References): Examples {
   const named = new Map<string, JsonValue>();
+  const files = new Map<string, Buffer>();
   for (const [name, written] of Object.entries(objectIn(examples))) {
-    // One with only an `externalValue` is left out: that is a URL.
-    const value = references.example(isJsonObject(written) ? references.follow(written).value : written);
+    const holder = isJsonObject(written) ? references.follow(written) : { value: written };
+    const file = references.exampleFile(holder);
+    const value = file ? file.value : references.example(holder.value);
     if (value !== undefined) named.set(name, value);
+    if (file) files.set(name, file.bytes);
   }
-  return { first: example === undefined ? [...named.values()][0] : references.example(example), named };
+  if (example !== undefined) return { first: references.example(example), named, files };
+  const [firstName] = named.keys();
+  return { first: [...named.values()][0], firstName, named, files };
 }

@@ -1,5 +1,6 @@
 import { upgradeFromTwoToThree } from '@scalar/openapi-upgrader/2.0-to-3.0';
 import type { JsonObject, JsonValue } from '../../../base/formats/json/json.js';
+import { essenceOf } from '../media-types.js';
 import { atPointer, entriesIn, type Loose, listIn, objectIn } from './loose-json.js';
 import type { References } from './references.js';
 
@@ -12,7 +13,7 @@ const LIST_STYLES: Readonly<Record<string, JsonObject>> = {
   multi: { style: 'form', explode: true },
 };
 
-const listStyle = ({ collectionFormat }: JsonObject): JsonObject =>
+export const listStyle = ({ collectionFormat }: JsonObject): JsonObject =>
   LIST_STYLES[String(collectionFormat ?? 'csv')] ?? {};
 
 /**
@@ -56,7 +57,12 @@ export function upgradeOperation(operation: JsonObject, parameters: JsonObject[]
 
 function fillContent(holder: Loose, schema: Loose, examples: Loose): void {
   const content = objectIn(objectIn(holder).content);
-  for (const [type, example] of Object.entries(objectIn(examples))) content[type] = { example };
+  for (const [type, example] of Object.entries(objectIn(examples))) {
+    // `produces` and `examples` often differ by a charset.
+    const produced = Object.keys(content).filter((one) => essenceOf(one) === essenceOf(type));
+    for (const one of produced.length > 0 ? produced : [type])
+      if (one === type || objectIn(content[one]).example === undefined) content[one] = { example };
+  }
   if (schema !== undefined) for (const media of Object.values(content)) objectIn(media).schema = schema;
   objectIn(holder).content = content;
 }

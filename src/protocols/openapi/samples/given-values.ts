@@ -13,7 +13,7 @@ export function examplesOf(merged: Merged, schemas: Schemas): JsonValue[] {
       return written.length > 0 && describesAll(part) ? written : [];
     })
     .map((example) => asDeclared(schemas.references.example(example) ?? null, merged.types ?? []))
-    .filter((example) => example !== null);
+    .filter((example) => example !== null || merged.nullable || !merged.types);
 }
 
 /** The values that the author wrote for a schema, best first. Later variants go round an `enum`, and take no example. */

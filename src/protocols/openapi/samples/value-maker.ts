@@ -2,10 +2,11 @@ import { isJsonObject, type JsonObject, type JsonValue, ownValue, setOwn } from 
 import { identityKey } from '../../../base/formats/json-schema/exact-values.js';
 import { type Loose, listIn, objectIn } from '../reading/loose-json.js';
 import { discriminatorValues } from '../schemas/discriminator.js';
+import { faultText } from '../schemas/faults.js';
 import { keyword, likelyType, type Merged } from '../schemas/merge.js';
 import { compilePattern } from '../schemas/patterns.js';
 import type { Direction, Schemas } from '../schemas/schemas.js';
-import { givenValues, withoutAbsent } from './given-values.js';
+import { examplesOf, givenValues, withoutAbsent } from './given-values.js';
 import { madeNumbers } from './numbers.js';
 import { countBounds, madeTexts } from './texts.js';
 
@@ -34,16 +35,28 @@ export class ValueMaker {
     private readonly direction: Direction,
     private readonly care: Care,
     private readonly optionalDepth: number,
+    /** A careful maker adds to these. */
+    private readonly brokenExamples: Set<string>,
   ) {}
 
   /** Undefined if there is none, as for a schema inside itself. */
   make(schema: Loose, spot: Spot): Loose {
     if (++this.steps > MAX_STEPS * (this.optionalDepth === 0 ? 50 : 1)) throw new TooLarge();
     if (schema === false || spot.depth > MAX_DEPTH) return undefined;
+    if (this.care === 'careful') this.checkExample(schema, spot);
     for (const candidate of this.candidates(schema, [], spot)) {
       if (this.care !== 'careful' || !this.schemas.faults(schema, candidate, this.direction)) return candidate;
     }
     return undefined;
+  }
+
+  private checkExample(schema: Loose, { name }: Spot): void {
+    const { schemas, direction } = this;
+    const merged = schemas.merge(schema);
+    const [example] = examplesOf(merged, schemas);
+    if (example === undefined) return;
+    const [fault] = schemas.faults(schema, withoutAbsent(example, merged, schemas, direction), direction) ?? [];
+    if (fault) this.brokenExamples.add(`the example${name && ` of "${name}"`} is not used: ${faultText(fault)}`);
   }
 
   private *candidates(schema: Loose, settled: readonly unknown[], spot: Spot): Generator<JsonValue> {
@@ -79,7 +92,6 @@ export class ValueMaker {
         }
       }
     }
-    // An optional property is better left out than null, which `properties` sees to.
     if (merged.nullable || merged.values?.includes(null)) yield null;
   }
 
@@ -152,7 +164,12 @@ export class ValueMaker {
           ? named
           : this.make(schema, { ...spot, name });
       if (value === undefined && isNeeded && this.care !== 'lenient') return undefined;
-      if (value === undefined || (value === null && !isNeeded)) continue;
+      // An optional property is better left out than null, unless null is its example.
+      if (
+        value === undefined ||
+        (value === null && !isNeeded && examplesOf(schemas.merge(schema), schemas)[0] !== null)
+      )
+        continue;
       setOwn(result, name, value);
       if (!isNeeded) room--;
     }

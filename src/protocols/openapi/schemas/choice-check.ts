@@ -1,13 +1,17 @@
-import type { Check, Fault } from './faults.js';
+import { pointerStep } from '../reading/loose-json.js';
+import type { Discriminator } from './discriminator.js';
+import { type Check, type Fault, notAmong } from './faults.js';
 
 export interface ChoiceChecks {
   readonly branches: readonly Check[];
   /** A `oneOf`. */
   readonly isExclusive: boolean;
-  readonly discriminator: { readonly name: string; readonly byValue: ReadonlyMap<string, Check> } | undefined;
+  readonly discriminator:
+    | (Omit<Discriminator, 'byValue'> & { readonly byValue: ReadonlyMap<string, Check> })
+    | undefined;
 }
 
-/** A branch that refuses the value as a whole is further off than one that has a quarrel with a part of it. */
+/** A branch that refuses the value as a whole is further off than one that refuses only a part of it. */
 const distance = (faults: readonly Fault[]): number =>
   faults.length + (faults.some(({ pointer }) => pointer === '') ? 1000 : 0);
 
@@ -15,8 +19,13 @@ const distance = (faults: readonly Fault[]): number =>
 export function choiceCheck({ branches, isExclusive, discriminator }: ChoiceChecks): Check {
   return (value, holder, key) => {
     if (discriminator && typeof value === 'object' && value !== null) {
-      const named = discriminator.byValue.get(String((value as Record<string, unknown>)[discriminator.name]));
+      const { property, byValue, values } = discriminator;
+      const given = (value as Record<string, unknown>)[property];
+      const named = given === undefined ? undefined : byValue.get(String(given));
       if (named) return named(value, holder, key);
+      if (given !== undefined && values && !values.includes(String(given))) {
+        return [{ pointer: pointerStep(property), message: notAmong(values, given) }];
+      }
     }
     const fitting: number[] = [];
     let nearest: readonly Fault[] | undefined;

@@ -12,6 +12,8 @@ export interface Fault {
 /** Undefined for a value that fits. Its holder and key lead to the digits that a double lacks. */
 export type Check = (value: unknown, holder: object, key: string | number) => readonly Fault[] | undefined;
 
+export const faultText = ({ pointer, message }: Fault): string => `${pointer || 'it'} ${message}`;
+
 /** A large answer with a wrong column would otherwise give one for each row. */
 export const MAX_FAULTS = 20;
 const MAX_SHOWN = 60;
@@ -20,6 +22,10 @@ export function shown(value: unknown): string {
   if (typeof value === 'object' && value !== null) return Array.isArray(value) ? 'an array' : 'an object';
   const text = JSON.stringify(value) ?? 'nothing';
   return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)}…` : text;
+}
+
+export function notAmong(values: readonly unknown[], given: unknown): string {
+  return `must be one of ${values.slice(0, 20).map(shown).join(', ')}${values.length > 20 ? ', …' : ''}, not ${shown(given)}`;
 }
 
 /** Keywords whose fault lies in one property, and the parameter of Ajv's error that names it. */
@@ -34,9 +40,7 @@ function messageOf({ keyword, message = 'is not valid', schema, data }: ErrorObj
   if (keyword === 'false schema') return 'is not allowed';
   if (keyword === 'not') return 'must not fit the schema under "not"';
   if (keyword === 'const') return `must be ${shown(schema)}, not ${shown(data)}`;
-  if (keyword === 'enum' && Array.isArray(schema)) {
-    return `must be one of ${schema.slice(0, 20).map(shown).join(', ')}${schema.length > 20 ? ', …' : ''}, not ${shown(data)}`;
-  }
+  if (keyword === 'enum' && Array.isArray(schema)) return notAmong(schema, data);
   const plain = message.replace('must NOT', 'must not');
   if (keyword === 'type') return `must be ${[schema].flat().join(' or ')}, not ${shown(data)}`;
   return /^(?:format|pattern|multipleOf|.*imum)$/.test(keyword) ? `${plain}, not ${shown(data)}` : plain;

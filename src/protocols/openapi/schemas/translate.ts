@@ -1,8 +1,9 @@
 import { isJsonObject, type JsonObject, type JsonValue } from '../../../base/formats/json/json.js';
+import { unlessFlawed } from '../operation.js';
 import { type Loose, listIn, objectIn } from '../reading/loose-json.js';
 import type { References } from '../reading/references.js';
 import { choiceCheck } from './choice-check.js';
-import { branchesByValue, discriminatorName } from './discriminator.js';
+import { type Discriminator, discriminatorOf } from './discriminator.js';
 import type { Check } from './faults.js';
 import { isMarkedNullable, ownKeywords } from './merge.js';
 import { compilePattern } from './patterns.js';
@@ -54,8 +55,10 @@ export function translate(written: Loose, translator: Translator, outer?: Positi
   for (const name of ['oneOf', 'anyOf']) {
     const branches = listIn(schema[name]);
     if (branches.length === 0) continue;
-    if (here.inlined) result[name] = branches.map(whole);
-    else members.push(translator.delegate(choice(schema, branches, name === 'oneOf', translator, here)));
+    const discriminator = unlessFlawed(() => discriminatorOf(schema, branches, translator.references));
+    if (here.inlined) members.push({ [discriminator ? 'anyOf' : name]: branches.map(whole) });
+    if (discriminator || !here.inlined)
+      members.push(translator.delegate(choice(discriminator, branches, name === 'oneOf', translator, here)));
   }
   if (members.length > 0) result.allOf = members;
   // Strictly, `nullable` only widens a `type` beside it. Authors mean it for an `enum` and a `$ref` as well.
@@ -98,18 +101,17 @@ function referenced(ref: string, translator: Translator, { excused, inlined }: P
 }
 
 function choice(
-  schema: JsonObject,
+  discriminator: Discriminator | undefined,
   branches: JsonValue[],
   isExclusive: boolean,
   translator: Translator,
   here: Position,
 ): Check {
   const checkOf = (branch: JsonValue): Check => translator.later(branch, here.excused);
-  const name = discriminatorName(schema);
-  const byValue = new Map([...branchesByValue(schema, branches)].map(([value, branch]) => [value, checkOf(branch)]));
+  const byValue = new Map([...(discriminator?.byValue ?? [])].map(([value, branch]) => [value, checkOf(branch)]));
   return choiceCheck({
     branches: branches.map(checkOf),
     isExclusive,
-    discriminator: name === undefined ? undefined : { name, byValue },
+    discriminator: discriminator && { ...discriminator, byValue },
   });
 }

@@ -7,6 +7,7 @@ import type { Media } from '../operation.js';
 import type { Fault } from '../schemas/faults.js';
 import type { Direction, Schemas } from '../schemas/schemas.js';
 import { type Form, readForm, readParts } from './forms.js';
+import { encodedField } from './styles.js';
 import { possibleTypes, typed } from './typed-text.js';
 
 export interface Body {
@@ -21,7 +22,10 @@ const textOf = ({ content, headers }: Body): string =>
 /** Undefined unless the body is a form. */
 export function formOf(schemas: Schemas, media: Media, body: Body): Form | undefined {
   const essence = essenceOf(body.type);
-  if (essence === FORM_TYPE) return readForm(schemas, media, parseFields(textOf(body)));
+  if (essence === FORM_TYPE) {
+    const text = textOf(body);
+    return readForm(schemas, media, parseFields(text), (name) => encodedField(text, name));
+  }
   if (essence !== 'multipart/form-data') return undefined;
   const parts = parseMultipart(body.type, Buffer.from(body.content));
   if (parts) return readParts(schemas, media, parts);

@@ -8,7 +8,7 @@ import { objectIn, pointerStep, textIn } from '../reading/loose-json.js';
 import { readParameter } from '../reading/read-signature.js';
 import type { Fault } from '../schemas/faults.js';
 import type { Schemas } from '../schemas/schemas.js';
-import { readStyled } from './styles.js';
+import { readStyled, type Source } from './styles.js';
 import { alternativesOf, jsonOrText, possibleTypes, propertySchema, typed } from './typed-text.js';
 
 export interface Form {
@@ -18,7 +18,12 @@ export interface Form {
 }
 
 /** A form as the object that its schema describes. Each field is read like a query parameter, by its `encoding`. */
-export function readForm(schemas: Schemas, { schema, encoding }: Media, fields: Fields): Form {
+export function readForm(
+  schemas: Schemas,
+  { schema, encoding }: Media,
+  fields: Fields,
+  encoded?: Source['encoded'],
+): Form {
   const declared = new Set(alternativesOf(schemas, schema).flatMap(({ properties }) => [...properties.keys()]));
   const isTaken = (field: string): boolean => declared.has(field.replace(/\[.*/s, '')) || declared.has(field);
   const value: JsonObject = {};
@@ -27,7 +32,7 @@ export function readForm(schemas: Schemas, { schema, encoding }: Media, fields: 
   for (const name of declared) {
     const own = propertySchema(schemas, schema, name) ?? {};
     const parameter = readParameter(name, 'query', { ...objectIn(encoding[name]), schema: own }, schemas.references);
-    const reading = readStyled(schemas, parameter, { values: (key) => fields.get(key), fields, isTaken });
+    const reading = readStyled(schemas, parameter, { values: (key) => fields.get(key), encoded, fields, isTaken });
     if (!reading) continue;
     if ('fault' in reading) faults.push({ pointer: pointerStep(name), message: reading.fault });
     else {

@@ -10,14 +10,22 @@ export function authorizationWord({ definition: { type, scheme } }: SecuritySche
   return word.charAt(0).toUpperCase() + word.slice(1).toLowerCase();
 }
 
-/** What a request lacks for a scheme. Only presence is looked at, and a client certificate is the listener's business. */
+function isBasic(authorization: string): boolean {
+  const encoded = /^basic +([a-z\d+/]+={0,2})$/i.exec(authorization)?.[1];
+  return encoded !== undefined && Buffer.from(encoded, 'base64').includes(':');
+}
+
+/** What a request lacks for a scheme. Credentials are not verified, and a client certificate is left to the listener. */
 function lack(scheme: SecurityScheme, request: MockRequest): string | undefined {
   const word = authorizationWord(scheme);
   if (word !== undefined) {
-    const isGiven = request
+    const given = request
       .header('authorization')
-      ?.some((value) => value.toLowerCase().startsWith(`${word.toLowerCase()} `));
-    return isGiven ? undefined : `the header "Authorization: ${word} …"`;
+      ?.find((value) => value.toLowerCase().startsWith(`${word.toLowerCase()} `));
+    if (given === undefined) return `the header "Authorization: ${word} …"`;
+    return word !== 'Basic' || isBasic(given)
+      ? undefined
+      : 'the header "Authorization: Basic …" with user:password in Base64';
   }
   const { type, in: where, name } = scheme.definition;
   if (type !== 'apiKey' || typeof name !== 'string') return undefined;

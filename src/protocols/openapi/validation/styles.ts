@@ -1,14 +1,18 @@
 import { isJsonObject, type JsonObject, type JsonValue, ownValue, setOwn } from '../../../base/formats/json/json.js';
-import type { Fields } from '../../../stubs/url-encoding.js';
+import { type Fields, parseFields, percentDecode } from '../../../stubs/url-encoding.js';
 import { isJsonType } from '../media-types.js';
 import type { Parameter } from '../operation.js';
+import { type Loose, objectIn } from '../reading/loose-json.js';
+import { listStyle } from '../reading/swagger.js';
 import { keyword } from '../schemas/merge.js';
 import type { Schemas } from '../schemas/schemas.js';
-import { alternativesOf, jsonOrText, possibleTypes, typed } from './typed-text.js';
+import { alternativesOf, itemSchema, jsonOrText, possibleTypes, typed } from './typed-text.js';
 
 /** Where a parameter is looked for. */
 export interface Source {
   values(name: string): readonly string[] | undefined;
+  /** The same with `%2C` and `%25` not yet decoded, where values are percent-encoded. */
+  readonly encoded?: ((name: string) => readonly string[] | undefined) | undefined;
   /** For a query, a form or cookies, in which an object may spread over several fields. */
   readonly fields?: Fields;
   /** The fields that other parameters have. */
@@ -21,10 +25,36 @@ export type Reading = { readonly values: readonly JsonValue[] } | { readonly fau
 const DELIMITERS: Readonly<Record<string, string>> = { spaceDelimited: ' ', pipeDelimited: '|', tabDelimited: '\t' };
 const MAX_KEYS = 20;
 
-/** A parameter's value, taken apart as its style says and typed by its schema. */
+/** For `Source.encoded`, from a query string or a form's body. */
+export const encodedField = (text: string, name: string): readonly string[] | undefined =>
+  parseFields(text.replace(/%(?=2[5C])/gi, '%25')).get(name);
+
+/**
+ * A parameter's value, taken apart as its style says and typed by its schema. An encoded comma is data. But
+ * `URLSearchParams` and many generated clients encode the commas between items too, so that reading is tried second.
+ */
 export function readStyled(schemas: Schemas, parameter: Parameter, source: Source): Reading {
-  const { name, schema, style, explode, mediaType } = parameter;
+  const { name, schema } = parameter;
   const texts = source.values(name);
+  const encoded = texts?.some((text) => text.includes(',')) ? source.encoded?.(name) : undefined;
+  if (encoded?.some((text) => /%2C/i.test(text)) && parameter.mediaType === undefined) {
+    const reading = readTexts(schemas, parameter, source, encoded, percentDecode);
+    const fits =
+      reading && 'values' in reading && reading.values.every((one) => !schemas.faults(schema, one, 'request'));
+    if (fits || encoded.some((text) => text.includes(','))) return reading;
+  }
+  return readTexts(schemas, parameter, source, texts, String);
+}
+
+/** `decode` is for each piece, once the texts have been split. */
+function readTexts(
+  schemas: Schemas,
+  parameter: Parameter,
+  source: Source,
+  texts: readonly string[] | undefined,
+  decode: (text: string) => string,
+): Reading {
+  const { name, schema, style, explode, mediaType } = parameter;
   if (mediaType !== undefined) {
     return (
       texts && {
@@ -49,21 +79,36 @@ export function readStyled(schemas: Schemas, parameter: Parameter, source: Sourc
   if (!bare.every((text) => text !== undefined))
     return { fault: `must start with "${prefix}", as its style is ${style}` };
   const [first = ''] = bare;
-  const asScalars = finish(bare);
+  const asScalars = finish(bare.map(decode));
   if (!types.has('array') && !types.has('object')) return asScalars;
   // Where a scalar will do too, a value that is one is read as one.
   const canBeScalar = [...types].some((type) => !['array', 'object', 'null'].includes(type));
-  if (canBeScalar && bare.length === 1 && !schemas.faults(schema, typed(schemas, schema, first), 'request'))
+  if (canBeScalar && bare.length === 1 && !schemas.faults(schema, typed(schemas, schema, decode(first)), 'request'))
     return asScalars;
   const isRepeated = explode && source.fields !== undefined;
   const separator = explode && prefix !== '' ? prefix : (DELIMITERS[style] ?? ',');
   const split = (text: string): string[] =>
     text === '' ? [] : text.split(separator).map((item) => (parameter.in === 'header' ? item.trim() : item));
-  if (types.has('array')) return finish([isRepeated ? bare : bare.flatMap(split)]);
+  if (types.has('array')) {
+    const items = isRepeated ? bare : bare.flatMap(split);
+    return finish([items.map((item) => innerList(schemas, itemSchema(schemas, schema), item, decode))]);
+  }
   if (first.startsWith('{') || isRepeated) return asScalars;
-  const pieces = bare.flatMap(split).flatMap((piece) => (explode ? piece.split(/=(.*)/s, 2) : piece));
+  const pieces = bare
+    .flatMap(split)
+    .flatMap((piece) => (explode ? piece.split(/=(.*)/s, 2) : piece))
+    .map(decode);
   if (pieces.length % 2 === 1) return { fault: `must be an object's names and values in the style ${style}` };
   return finish([Object.fromEntries(pieces.flatMap((key, at) => (at % 2 === 0 ? [[key, pieces[at + 1] ?? '']] : [])))]);
+}
+
+/** In Swagger 2.0 an item may be a list itself, with a `collectionFormat` of its own. */
+function innerList(schemas: Schemas, schema: Loose, text: string, decode: (text: string) => string): JsonValue {
+  if (schemas.references.root.swagger === undefined || !possibleTypes(schemas, schema).has('array'))
+    return decode(text);
+  const { style } = listStyle(objectIn(schema));
+  const items = text === '' ? [] : text.split(DELIMITERS[String(style)] ?? ',');
+  return items.map((item) => innerList(schemas, itemSchema(schemas, schema), item, decode));
 }
 
 /** `color[R]=1` and `ids[]=1`; or, for an exploded object, `R=1`. */
