@@ -10,6 +10,8 @@ export type { QueryTrace } from '../data/transformer/exchange.js';
 export type Role = 'viewer' | 'editor' | 'admin';
 
 export interface Session {
+  /** The server has users. */
+  readonly signIn: boolean;
   /** Null on a server with no users, and for a stranger. */
   readonly username: string | null;
   readonly role: Role | null;

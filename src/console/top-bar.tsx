@@ -3,6 +3,7 @@ import { signOut } from './access/session.js';
 import { ROOT_URL } from './address.js';
 import type { Overview, Session } from './admin-types.js';
 import { ThemeSwitch } from './parts/theme-switch.js';
+import { useAction } from './remote.js';
 import { link } from './route.js';
 import { SandboxSwitch } from './sandboxes/sandbox-switch.js';
 import { ServiceSwitch } from './state/services.js';
@@ -25,6 +26,22 @@ function Alerts({ folder: { problems, isRecording } }: { folder: Overview }): VN
           Recording
         </a>
       )}
+    </>
+  );
+}
+
+function SignOut(): VNode {
+  const { error, start } = useAction(signOut);
+  return (
+    <>
+      {error && (
+        <span class="badge error" role="alert" title={error}>
+          Still signed in
+        </span>
+      )}
+      <button type="button" class="quiet" onClick={start}>
+        Sign out
+      </button>
     </>
   );
 }
@@ -65,9 +82,7 @@ export function TopBar({ views, current, session, folder, isDown }: TopBarProps)
               <span class="label">{session.username}</span>
               <span class="type">{session.role}</span>
             </span>
-            <button type="button" class="quiet" onClick={signOut}>
-              Sign out
-            </button>
+            <SignOut />
           </>
         )}
         <ThemeSwitch />

@@ -13,9 +13,15 @@ export function useRole(needed: Role): boolean {
   return held !== null && RANKS[held] >= RANKS[needed];
 }
 
+/** With no token at all, the browser would offer any Basic credentials that it remembers. */
+const NO_TOKEN = 'signed-out';
+
 export async function loadSession(signal: AbortSignal): Promise<Session> {
   try {
-    return await admin<Session>('GET', 'csv/session', undefined, signal);
+    const session = await admin<Session>('GET', 'csv/session', undefined, signal);
+    if (!session.signIn || storedToken() !== null) return session;
+    storeToken(NO_TOKEN);
+    return { ...session, username: null, role: null };
   } catch (error) {
     // The server has been started again with one password for all, which a token would take the place of.
     if (error instanceof Refusal && error.status === 401 && storedToken() !== null) storeToken(null);
@@ -23,8 +29,9 @@ export async function loadSession(signal: AbortSignal): Promise<Session> {
   }
 }
 
-export function signOut(): void {
-  // With no token at all, the browser would offer any Basic credentials that it remembers.
-  storeToken('signed-out');
+/** Rejects if the server has not ended the token, which copies of this tab also hold. */
+export async function signOut(): Promise<void> {
+  await admin('POST', 'csv/logout');
+  storeToken(NO_TOKEN);
   location.reload();
 }

@@ -6,6 +6,7 @@ import { headerPairs } from '../../base/http/header-list.js';
 import { jsonReply } from '../../base/http/reply.js';
 import { sendReply } from '../../base/http/send-reply.js';
 import type { Connection } from '../../stubs/mock-request.js';
+import { SignOuts } from './access/sign-outs.js';
 import { type AdminContext, noteAddress } from './admin-context.js';
 import { errorJson } from './error-json.js';
 import { type GuardedHost, guardReply, isAllowedOrigin } from './guard.js';
@@ -31,6 +32,7 @@ const OWN_HEADERS = ['X-Content-Type-Options', 'nosniff', 'Cache-Control', 'no-s
 export function openAdminApi(context: AdminContext, host: AdminHost): AdminApi {
   const { settings, sandboxes } = context;
   const started = Date.now();
+  const signOuts = context.users && new SignOuts(sandboxes);
   let opening: Promise<FastifyInstance> | undefined;
 
   const route = async (incoming: IncomingMessage, response: ServerResponse, url: string): Promise<void> => {
@@ -38,7 +40,7 @@ export function openAdminApi(context: AdminContext, host: AdminHost): AdminApi {
       await sandboxes.checkHealth();
       return sendReply(response, healthReply(started));
     }
-    opening ??= import('./routes.js').then(({ adminRoutes }) => adminRoutes(context, host.shutDown));
+    opening ??= import('./routes.js').then(({ adminRoutes }) => adminRoutes(context, signOuts, host.shutDown));
     const app = await opening;
     incoming.url = url.replace(/^\/__admin\/?/, '/');
     // Clients send JSON under any Content-Type or a malformed one, and Fastify would refuse some.
@@ -58,6 +60,9 @@ export function openAdminApi(context: AdminContext, host: AdminHost): AdminApi {
         sendReply(response, jsonReply(error instanceof MockError ? error.status : 500, errorJson(messageOf(error))));
       });
     },
-    close: async (): Promise<void> => (await opening?.catch(() => undefined))?.close(),
+    async close(): Promise<void> {
+      signOuts?.close();
+      await (await opening?.catch(() => undefined))?.close();
+    },
   };
 }

@@ -5,6 +5,7 @@ import { forJavaClient, isJavaClient } from '../../base/http/java-client.js';
 import { readBody } from '../../base/http/read-body.js';
 import type { Settings } from '../../base/settings/options.js';
 import { accessRoutes } from './access/access-routes.js';
+import type { SignOuts } from './access/sign-outs.js';
 import type { AdminContext } from './admin-context.js';
 import { channelRoutes } from './channel-routes.js';
 import { consoleRoutes } from './console-routes.js';
@@ -81,9 +82,13 @@ function createApp(settings: Settings): FastifyInstance {
 }
 
 /** Fastify routes the admin API, but has no port: it is handed the requests. */
-export async function adminRoutes(context: AdminContext, shutDown?: () => Promise<void>): Promise<FastifyInstance> {
+export async function adminRoutes(
+  context: AdminContext,
+  signOuts: SignOuts | undefined,
+  shutDown?: () => Promise<void>,
+): Promise<FastifyInstance> {
   const app = createApp(context.settings);
-  accessRoutes(app, context);
+  accessRoutes(app, context, signOuts);
   serverRoutes(app, context, shutDown);
   for (const register of ROUTES) register(app, context);
   await app.ready();

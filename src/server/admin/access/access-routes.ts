@@ -7,12 +7,14 @@ import { jsonOf } from '../request-json.js';
 import { Accounts } from './accounts.js';
 import { TooManyFailures } from './failures.js';
 import { includesRole, needs, roleNeededBy } from './roles.js';
+import type { SignOuts } from './sign-outs.js';
 import type { User } from './users.js';
 
 /** One for the process, so that a token opens all the services of `csvmock run`. */
 const SECRET = randomBytes(32).toString('base64');
 const BEARER = 'Bearer realm="csvmock"';
 const BASIC = 'Basic realm="csvmock", charset="UTF-8"';
+const NO_SIGN_IN = 'This server has no sign-in, because it was started without --users.';
 const WRONG_PASSWORD = 'The user name or the password is wrong.';
 
 const tokenOf = ({ headers }: FastifyRequest): string | undefined =>
@@ -53,12 +55,17 @@ function enforceRoles(app: FastifyInstance, accounts: Accounts): void {
 }
 
 /** With `--users`, makes every route ask for its role. It must come before the others. */
-export function accessRoutes(app: FastifyInstance, { settings, sandboxes, users }: AdminContext): void {
-  const accounts = users && new Accounts(users, () => sandboxes.shared('admin-token-secret', async () => SECRET));
+export function accessRoutes(
+  app: FastifyInstance,
+  { settings, sandboxes, users }: AdminContext,
+  signOuts: SignOuts | undefined,
+): void {
+  const secret = (): Promise<string> => sandboxes.shared('admin-token-secret', async () => SECRET);
+  const accounts = users && signOuts && new Accounts(users, signOuts, secret);
   if (accounts) enforceRoles(app, accounts);
 
   app.post('/csv/login', needs('anyone'), async (request, reply) => {
-    if (!accounts) throw new MockError('This server has no sign-in, because it was started without --users.', 404);
+    if (!accounts) throw new MockError(NO_SIGN_IN, 404);
     const { username, password } = jsonOf(request, settings.limits, {});
     if (typeof username !== 'string' || typeof password !== 'string')
       throw new MockError('The body must be like {"username": "…", "password": "…"}.', 400);
@@ -66,6 +73,14 @@ export function accessRoutes(app: FastifyInstance, { settings, sandboxes, users 
     if (user) return { token: await accounts.tokenFor(user), role: user.role };
     reply.header('WWW-Authenticate', BEARER);
     throw new MockError(WRONG_PASSWORD, 401);
+  });
+
+  app.post('/csv/logout', needs('anyone'), async (request) => {
+    if (!accounts) throw new MockError(NO_SIGN_IN, 404);
+    const token = tokenOf(request);
+    if (token === undefined) throw new MockError('Send the token that is to end, as Authorization: Bearer.', 400);
+    await accounts.signOut(token);
+    return {};
   });
 
   app.get('/csv/session', needs('anyone'), async (request) => {

@@ -1,6 +1,7 @@
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import { Failures } from './failures.js';
 import { fitsHash } from './passwords.js';
+import type { SignOuts } from './sign-outs.js';
 import { issueToken, readToken } from './tokens.js';
 import type { User } from './users.js';
 import type { UsersFile } from './users-file.js';
@@ -15,6 +16,7 @@ export class Accounts {
   /** `serverSecret` signs tokens when the file has no secret. Replicas must give the same. */
   constructor(
     private readonly file: UsersFile,
+    private readonly signOuts: SignOuts,
     private readonly serverSecret: () => string | Promise<string>,
   ) {}
 
@@ -34,7 +36,14 @@ export class Accounts {
   async byToken(token: string): Promise<User | undefined> {
     const users = await this.file.current();
     const read = readToken(token, users, users.secret ?? (await this.serverSecret()));
-    return read && read.issuedAt >= this.file.removedAt(read.user.username) ? read.user : undefined;
+    if (!read || read.issuedAt < this.file.removedAt(read.user.username)) return undefined;
+    return (await this.signOuts.has(token)) ? undefined : read.user;
+  }
+
+  /** A token that is not good is passed over, so that strangers cannot fill the list. */
+  async signOut(token: string): Promise<void> {
+    const { tokenExpiryMinutes } = await this.file.current();
+    if (await this.byToken(token)) await this.signOuts.add(token, Date.now() + tokenExpiryMinutes * 60_000);
   }
 
   async tokenFor(user: User): Promise<string> {

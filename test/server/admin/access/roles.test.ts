@@ -4,7 +4,7 @@ import { ROLES } from '../../../../src/server/admin/access/roles.js';
 import { basic, serveTeam } from './team.js';
 
 const PREFIXES = ['', '/__sandbox/t'];
-const OPEN = /^(?:(?:GET|HEAD) \/(?:health|ui|ui\/.*|csv\/session)|POST \/csv\/login)$/;
+const OPEN = /^(?:(?:GET|HEAD) \/(?:health|ui|ui\/.*|csv\/session)|POST \/csv\/log(?:in|out))$/;
 const READS =
   /^(?:GET|HEAD) |^POST .*\/(?:count|find|find-by-metadata|query|wait|wait-for-count)$|^POST \/near-misses\//;
 const EDITS =
