@@ -56,7 +56,7 @@ function compileBehaviour(
   let respond: Responder;
   if (csv)
     respond = csvResponder({ mapping, origin, endpoint: csv, pathTemplate, settings }, templates, modelOf, files);
-  else if (response.proxyBaseUrl !== undefined) respond = proxyResponder(response, templates, modelOf, context);
+  else if (response.proxyBaseUrl !== undefined) respond = proxyResponder(mapping, templates, modelOf, context);
   else respond = plainResponder(mapping, templates, modelOf, files);
   const webhookTemplates = new StubTemplates(true);
   const afterReply = at('webhook', () => compileWebhooks(mapping, origin, webhookTemplates, modelOf, context));

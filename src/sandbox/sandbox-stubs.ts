@@ -4,6 +4,7 @@ import type { Folder } from '../stubs/files/folder.js';
 import type { StubMapping } from '../stubs/mapping.js';
 import { StubIndex } from '../stubs/matching/stub-index.js';
 import type { MockRequest } from '../stubs/mock-request.js';
+import { isRecordingProxy } from '../stubs/recording-proxy.js';
 import { byRank, type RankedStub, type Stub } from '../stubs/stub.js';
 import type { Ledger } from './ledger.js';
 import { Records } from './records.js';
@@ -97,8 +98,15 @@ export class SandboxStubs implements ScenarioMembers {
 
   /** Leaves the stubs of the files, as they are written there. */
   reset(): void {
-    this.records.clear();
+    this.keepingRecording(() => this.records.clear());
     this.scenarios.reset();
+  }
+
+  /** A recording goes on through a reset, so the stub that takes requests to its target comes back after `clear`. */
+  keepingRecording(clear: () => void): void {
+    const proxies = this.changed().filter(isRecordingProxy);
+    clear();
+    if (proxies.length > 0) this.put(proxies);
   }
 
   /** An admin's edit or deletion of a stub holds until that stub changes in its file. */

@@ -20,8 +20,8 @@ export interface GlobalSettings {
 }
 
 const NO_SETTINGS: GlobalSettings = {};
-/** As in WireMock, a reset leaves these alone. */
-const LASTING_KINDS: readonly string[] = ['settings', 'recording'];
+/** A reset leaves these alone, as WireMock does the first two. */
+const LASTING_KINDS: readonly string[] = ['settings', 'recording', 'sign-out'];
 
 /** All that requests have changed under one name. It begins as the folder's files say. */
 export class Sandbox {
@@ -114,7 +114,9 @@ export class Sandbox {
   /** Back to what the files say, with an empty journal. */
   async reset(): Promise<void> {
     const goes = (change: Change): boolean => isRowChange(change) || !LASTING_KINDS.includes(change.kind);
-    await this.atomically(() => this.ledger.make(inverse(this.ledger.contents().filter(goes))));
+    await this.atomically(() =>
+      this.stubs.keepingRecording(() => this.ledger.make(inverse(this.ledger.contents().filter(goes)))),
+    );
     await Promise.all([this.clearJournal(), this.storage.notes.messages.clear()]);
   }
 

@@ -2,10 +2,12 @@ import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import type { JsonObject } from '../base/formats/json/json.js';
 import { byteCount } from '../base/formats/text/byte-count.js';
-import { groupHeaders, headerValue, oneOrMany, withoutHeaders } from '../base/http/header-list.js';
+import { groupHeaders, type HeaderList, headerValue, oneOrMany, withoutHeaders } from '../base/http/header-list.js';
 import { bodyBytes, type Reply } from '../base/http/reply.js';
 import { unpacked } from '../base/http/unpack.js';
+import type { ValueMatcher } from './matching/value-matchers/value-matcher.js';
 import { MockRequest } from './mock-request.js';
+import { withheldHeaders, withLocalLinks } from './recording-proxy.js';
 import type { ServeEvent } from './serve-event.js';
 
 /** How requests become stubs: WireMock's "record spec". */
@@ -28,6 +30,8 @@ export interface RecordSpec {
   readonly repeatsAsScenarios?: boolean;
   /** Java extensions that would edit each recorded stub. They are not response transformers. */
   readonly transformers?: string[];
+  /** Ours, and not in a spec that is posted: the stubs get `metadata.toReview`, by which the console finds them. */
+  readonly review?: boolean;
 }
 
 export interface RecordedStub {
@@ -36,6 +40,11 @@ export interface RecordedStub {
   readonly bodyFile?: { readonly name: string; readonly content: Buffer };
 }
 
+type RecordedPattern = JsonObject & { queryParameters?: JsonObject; headers?: JsonObject; bodyPatterns?: JsonObject[] };
+
+/** Each body at a path is compared with each other. Past this many, all are matched exactly. */
+const MOST_COMPARED = 100;
+const NO_HOST = 'http://mock.invalid';
 const TEXT_TYPE = /text|json|xml|html|yaml|csv|javascript|x-www-form-urlencoded/i;
 const UNRECORDED_HEADERS = ['content-length', 'trailer', 'matched-stub-id', 'matched-stub-name'];
 
@@ -43,6 +52,17 @@ const UNRECORDED_HEADERS = ['content-length', 'trailer', 'matched-stub-id', 'mat
 export function slugOf(text: string): string {
   const words = text.toLowerCase().match(/[a-z0-9]+/g) ?? ['root'];
   return words.join('-').slice(0, 80);
+}
+
+export function captures({ captureHeaders = {} }: RecordSpec, lowerName: string): boolean {
+  return Object.keys(captureHeaders).some((name) => name.toLowerCase() === lowerName);
+}
+
+/** A 304 or a part answers only the request that asked for it, so the header that asked must be in the stub. */
+export function isReplayable({ request, reply: { status } }: ServeEvent, spec: RecordSpec): boolean {
+  const asking = { 304: ['if-none-match', 'if-modified-since'], 206: ['range'] }[status] ?? [];
+  const sent = asking.filter((name) => headerValue(request.headers, name) !== undefined);
+  return sent.length === 0 || sent.some((name) => captures(spec, name));
 }
 
 function bodyPattern(request: MockRequest, { requestBodyPattern = {} }: RecordSpec): JsonObject {
@@ -65,19 +85,15 @@ function exactBody(request: MockRequest): JsonObject {
 }
 
 /** A query's parameters may come in any order. */
-function addressPattern({ received, path, query }: MockRequest): JsonObject {
+function addressPattern({ received, path, query }: MockRequest): RecordedPattern {
   if (query.size === 0) return { url: received.url };
   const parameters = [...query].map(([name, values]) => [name, { hasExactly: values.map((equalTo) => ({ equalTo })) }]);
   return { urlPath: path, queryParameters: Object.fromEntries(parameters) };
 }
 
-function requestPattern(
-  request: MockRequest,
-  spec: RecordSpec,
-  compiles: (pattern: JsonObject) => boolean,
-): JsonObject {
+function requestPattern(request: MockRequest, spec: RecordSpec, { matcherOf }: SnapshotContext): RecordedPattern {
   const { method, body } = request.received;
-  const pattern: JsonObject = { ...addressPattern(request), method };
+  const pattern: RecordedPattern = { ...addressPattern(request), method };
   const headers = Object.entries(spec.captureHeaders ?? {}).flatMap(([name, options]) => {
     const value = request.header(name.toLowerCase())?.[0];
     return value === undefined ? [] : [[name, { equalTo: value, ...options }] as const];
@@ -85,7 +101,39 @@ function requestPattern(
   if (headers.length > 0) pattern.headers = Object.fromEntries(headers);
   if (body.length === 0) return pattern;
   const preferred = bodyPattern(request, spec);
-  return { ...pattern, bodyPatterns: [compiles(preferred) ? preferred : exactBody(request)] };
+  return { ...pattern, bodyPatterns: [matcherOf(preferred) ? preferred : exactBody(request)] };
+}
+
+/**
+ * A pattern takes any request that has at least what it names. So each of these, which share a method and a path, is made
+ * to refuse what only the others have: a parameter, a captured header, a body, or more fields in it.
+ */
+function tellApart(patterns: readonly RecordedPattern[], spec: RecordSpec, context: SnapshotContext): void {
+  for (const part of ['queryParameters', 'headers'] as const) {
+    const names = [...new Set(patterns.flatMap((pattern) => Object.keys(pattern[part] ?? {})))];
+    const absent = Object.fromEntries(names.slice(0, MOST_COMPARED).map((name) => [name, { absent: true }]));
+    for (const pattern of names.length > 0 ? patterns : [])
+      if (part === 'headers' || pattern.url === undefined) pattern[part] = { ...absent, ...pattern[part] };
+  }
+  const bodies = patterns.flatMap(({ bodyPatterns = [] }) => bodyPatterns);
+  if (bodies.length > 0) for (const pattern of patterns) pattern.bodyPatterns ??= [{ absent: true }];
+  const texts = [...new Set(bodies.map(({ equalToJson }) => equalToJson))].filter((text) => typeof text === 'string');
+  const { ignoreArrayOrder = false, ignoreExtraElements = false } = spec.requestBodyPattern ?? {};
+  const strictness = { ignoreArrayOrder, ignoreExtraElements };
+  const takesAnother = (body: JsonObject): boolean => {
+    const matcher = context.matcherOf(body);
+    return texts.length > MOST_COMPARED || texts.some((text) => text !== body.equalToJson && matcher?.matches(text));
+  };
+  for (const body of bodies) if (body.equalToJson !== undefined && takesAnother(body)) Object.assign(body, strictness);
+}
+
+/** The headers of an answer, with its links to the proxy's target made paths of the mock. */
+function localHeaders({ mapping, request, reply, proxied }: ServeEvent): HeaderList {
+  const { proxyBaseUrl = '', proxyUrlPrefixToRemove = '' } = mapping?.response ?? {};
+  if (!proxied || !mapping || !URL.canParse(proxyBaseUrl)) return reply.headers;
+  // A recording's proxy has done so already, but for one sandbox.
+  if (withheldHeaders(mapping)) return withLocalLinks(reply.headers, new URL(request.connection.prefix, NO_HOST), '');
+  return withLocalLinks(reply.headers, new URL(proxyBaseUrl), proxyUrlPrefixToRemove.replace(/\/$/, ''));
 }
 
 function decompressed(reply: Reply, maxBytes: number): { headers: string[]; content: Buffer } {
@@ -131,26 +179,32 @@ function chain(repeats: readonly RecordedStub[], scenarioName: string): Recorded
 
 export interface SnapshotContext {
   readonly maxBytes: number;
-  /** Whether a body pattern is valid: a body may not be the JSON or XML that it claims to be. */
-  compiles(pattern: JsonObject): boolean;
+  /** Undefined for a pattern that is not valid: a body may not be the JSON or XML that it claims to be. */
+  matcherOf(pattern: JsonObject): ValueMatcher | undefined;
   isScenario(name: string): boolean;
 }
 
 /** Stubs that replay the events. Both are oldest first. */
 export function stubsFor(events: readonly ServeEvent[], spec: RecordSpec, context: SnapshotContext): RecordedStub[] {
   const groups = new Map<string, RecordedStub[]>();
-  for (const event of events) {
+  const byPath = new Map<string, RecordedPattern[]>();
+  const marks = {
+    ...(spec.persist !== false && { persistent: true }),
+    ...(spec.review && { metadata: { toReview: true } }),
+  };
+  for (const event of events.filter((one) => isReplayable(one, spec))) {
     const received = new MockRequest(event.request);
-    const request = requestPattern(received, spec, context.compiles);
+    const request = requestPattern(received, spec, context);
+    const path = `${event.request.method} ${received.path}`;
+    if (!byPath.get(path)?.push(request)) byPath.set(path, [request]);
     const [id, name] = [randomUUID(), slugOf(received.path).replaceAll('-', '_')];
-    const { response, bodyFile } = recordedResponse(event.reply, spec, `${name}-${id}`, context.maxBytes);
+    const reply = { ...event.reply, headers: localHeaders(event) };
+    const { response, bodyFile } = recordedResponse(reply, spec, `${name}-${id}`, context.maxBytes);
     const repeats = groups.get(JSON.stringify(request)) ?? [];
     groups.set(JSON.stringify(request), repeats);
-    repeats.push({
-      mapping: { id, name, request, response, ...(spec.persist !== false && { persistent: true }) },
-      bodyFile,
-    });
+    repeats.push({ mapping: { id, name, request, response, ...marks }, bodyFile });
   }
+  for (const patterns of byPath.values()) tellApart(patterns, spec, context);
   let scenarios = 0;
   return [...groups.values()].flatMap((repeats) => {
     if (repeats.length === 1 || spec.repeatsAsScenarios === false) return repeats.slice(-1);

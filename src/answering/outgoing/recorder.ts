@@ -11,10 +11,11 @@ import type { Records } from '../../sandbox/records.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import type { Folder } from '../../stubs/files/folder.js';
 import { searchPattern } from '../../stubs/matching/search-pattern.js';
-import { compileValueMatcher } from '../../stubs/matching/value-matchers/value-matcher.js';
+import { compileValueMatcher, type ValueMatcher } from '../../stubs/matching/value-matchers/value-matcher.js';
 import { MockRequest, requestId } from '../../stubs/mock-request.js';
+import { PARTIAL_REQUEST_HEADERS, recordingProxy } from '../../stubs/recording-proxy.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
-import { type RecordedStub, type RecordSpec, stubsFor } from '../../stubs/snapshot.js';
+import { captures, isReplayable, type RecordedStub, type RecordSpec, stubsFor } from '../../stubs/snapshot.js';
 import type { Stub } from '../../stubs/stub.js';
 
 type Recording =
@@ -27,6 +28,17 @@ const recordingIn = (sandbox: Sandbox): Records<Recording> => sandbox.records('r
 
 export function recordingOf(sandbox: Sandbox): Recording {
   return recordingIn(sandbox).get('') ?? { status: 'NeverStarted' };
+}
+
+/** Names the URLs whose only answers were of use to no other client. */
+function unreplayedWarning(events: readonly ServeEvent[], spec: RecordSpec): { warning?: string } {
+  const urls = new Set(events.map(({ request }) => request.url));
+  for (const event of events) if (isReplayable(event, spec)) urls.delete(event.request.url);
+  if (urls.size === 0) return {};
+  const named = `${[...urls].slice(0, 3).join(', ')}${urls.size > 3 ? ` and ${urls.size - 3} more` : ''}`;
+  return {
+    warning: `No stub was made for ${named}: the only answers were 304 or 206. Empty the client's cache and ask again.`,
+  };
 }
 
 /** Turns proxied requests into stubs. Each sandbox has a recording of its own. */
@@ -60,7 +72,10 @@ export class Recorder {
     this.select([], spec);
     for (const size of Object.values(spec.extractBodyCriteria ?? {})) byteCount(size);
     const proxyBaseUrl = spec.targetBaseUrl || this.settings.recordingTarget;
-    const proxy = proxyBaseUrl ? this.folder.compile({ response: { proxyBaseUrl } }, 'the recording') : undefined;
+    const withheld = PARTIAL_REQUEST_HEADERS.filter((name) => !captures(spec, name));
+    const proxy = proxyBaseUrl
+      ? this.folder.compile(recordingProxy(proxyBaseUrl, withheld), 'the recording')
+      : undefined;
     await sandbox.recorded.clear();
     await sandbox.atomically(() => {
       if (recordingOf(sandbox).status === 'Recording') return;
@@ -69,10 +84,11 @@ export class Recorder {
     });
   }
 
-  async stop(sandbox: Sandbox): Promise<object> {
+  /** `changes` overrule what the recording was started with. */
+  async stop(sandbox: Sandbox, changes: RecordSpec): Promise<object> {
     const recording = recordingOf(sandbox);
     if (recording.status !== 'Recording') throw new MockError('Not currently recording.', 400);
-    const result = await this.snapshot(sandbox, await sandbox.recorded.read(), recording.spec);
+    const result = await this.snapshot(sandbox, await sandbox.recorded.read(), { ...recording.spec, ...changes });
     await sandbox.atomically(() => {
       recordingIn(sandbox).set('', { status: 'Stopped' });
       if (recording.proxyId !== undefined) sandbox.stubs.remove([recording.proxyId]);
@@ -95,7 +111,7 @@ export class Recorder {
       spec.outputFormat?.toUpperCase() === 'IDS'
         ? { ids: stubs.map(({ id }) => id) }
         : { mappings: stubs.map(({ mapping }) => mapping) };
-    return { ...result, ...shortfallOf(history) };
+    return { ...result, ...unreplayedWarning(events, spec), ...shortfallOf(history) };
   }
 
   private select(events: readonly ServeEvent[], { filters = {} }: RecordSpec): ServeEvent[] {
@@ -111,15 +127,15 @@ export class Recorder {
 
   private stubsFor({ scenarios }: Sandbox, events: readonly ServeEvent[], spec: RecordSpec): RecordedStub[] {
     const { limits, maxBodySize } = this.settings;
-    const compiles = (pattern: JsonObject): boolean => {
+    const matcherOf = (pattern: JsonObject): ValueMatcher | undefined => {
       try {
-        return Boolean(compileValueMatcher(pattern, limits));
+        return compileValueMatcher(pattern, limits);
       } catch {
-        return false;
+        return undefined;
       }
     };
     const isScenario = (name: string): boolean => scenarios.stateOf(name) !== undefined;
-    return stubsFor(events, spec, { maxBytes: maxBodySize, compiles, isScenario });
+    return stubsFor(events, spec, { maxBytes: maxBodySize, matcherOf, isScenario });
   }
 
   private async compile(recorded: readonly RecordedStub[]): Promise<Stub[]> {
@@ -132,7 +148,8 @@ export class Recorder {
     const captureHeaders = Object.fromEntries((this.settings.matchHeaders ?? []).map((name) => [name, {}]));
     const extractBodyCriteria = { textSizeThreshold: 0, binarySizeThreshold: 0 };
     const recorded = this.stubsFor(sandbox, [event], { captureHeaders, extractBodyCriteria, persist: false });
-    const key = createHash('sha256').update(JSON.stringify(recorded[0]?.mapping.request)).digest('base64');
+    if (!recorded[0]) return;
+    const key = createHash('sha256').update(JSON.stringify(recorded[0].mapping.request)).digest('base64');
     if (this.written.has(key)) return;
     if (this.written.size >= MOST_RECORDED) this.written.clear();
     this.written.add(key);

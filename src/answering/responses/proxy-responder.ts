@@ -5,9 +5,10 @@ import { makeReply, type Reply } from '../../base/http/reply.js';
 import { isWebSocketRequest } from '../../base/http/upgrade.js';
 import type { Settings } from '../../base/settings/options.js';
 import { type Later, later } from '../../base/workers/later.js';
-import type { ResponseDefinition } from '../../stubs/mapping.js';
+import type { StubMapping } from '../../stubs/mapping.js';
 import { at } from '../../stubs/matching/value-matchers/operator.js';
 import type { Outcome } from '../../stubs/outcome.js';
+import { withheldHeaders, withLocalLinks } from '../../stubs/recording-proxy.js';
 import type { Responder } from '../../stubs/stub.js';
 import type { HttpClient } from '../outgoing/http-client.js';
 import { endToEnd, httpUrl, type OutgoingRequest } from '../outgoing/outgoing-request.js';
@@ -25,11 +26,13 @@ function forwardsLeft(method: string, headers: HeaderList): number | undefined {
 
 /** For a stub that passes the request on to another server. */
 export function proxyResponder(
-  response: ResponseDefinition,
+  mapping: StubMapping,
   templates: StubTemplates,
   modelOf: ModelMaker,
   { client, settings }: { readonly client: HttpClient; readonly settings: Settings },
 ): Responder {
+  const { response } = mapping;
+  const withheld = withheldHeaders(mapping);
   const { proxyBaseUrl = '', proxyUrlPrefixToRemove: prefix = '', removeProxyRequestHeaders = [] } = response;
   const renderBase = templates.text(PLACE, proxyBaseUrl);
   if (!templates.found) at(PLACE, () => httpUrl(proxyBaseUrl));
@@ -74,11 +77,12 @@ export function proxyResponder(
     // The request's own text only ever joins the path, so it cannot choose another host.
     const path = server.pathname.replace(/\/$/, '') + (url.startsWith(prefix) ? url.slice(prefix.length) : url);
     const own = [...(left ? ['Max-Forwards', String(left - 1)] : []), ...addedToRequest(model)];
+    const unsent = withheld && (method === 'GET' || method === 'HEAD') ? [...removed, ...withheld] : removed;
     const call: OutgoingRequest = {
       method,
       server,
       path: path.startsWith('/') ? path : `/${path}`,
-      headers: replaceHeaders(withoutHeaders(endToEnd(cause), removed), own),
+      headers: replaceHeaders(withoutHeaders(endToEnd(cause), unsent), own),
       body: removed.includes('content-encoding') ? body : bodyAsSent(body),
       cause,
       isWebSocket: isWebSocketRequest(method, cause),
@@ -86,7 +90,11 @@ export function proxyResponder(
     const added = withoutHeaders(endToEnd(addedToAnswer(model)), ['content-length']);
     return later(async () => {
       const reply = await passOn(call, added).catch((error: unknown) => Promise.reject(errorAt(PLACE, error)));
-      return { reply: { ...reply, isForeign: true, secrets: client.secrets }, proxied: true };
+      // A client that a redirect took to the target would leave the recording.
+      const headers = withheld
+        ? withLocalLinks(reply.headers, server, request.received.connection.prefix)
+        : reply.headers;
+      return { reply: { ...reply, headers, isForeign: true, secrets: client.secrets }, proxied: true };
     });
   };
 }

@@ -39,6 +39,16 @@ async function put({ folder, capabilities }: AdminContext, sandbox: Sandbox, stu
   await putStubs(folder, sandbox, stubs);
 }
 
+/** A recording's proxy goes when the recording stops, and not before. */
+async function remove({ folder }: AdminContext, sandbox: Sandbox, stubs: readonly Stub[]): Promise<void> {
+  const { proxyId } = recordingOf(sandbox);
+  await removeStubs(
+    folder,
+    sandbox,
+    stubs.filter(({ id }) => id !== proxyId),
+  );
+}
+
 /** All of them or none. As in WireMock, the first of the list ends up the newest. */
 async function importStubs(
   context: AdminContext,
@@ -61,8 +71,8 @@ async function importStubs(
   await put(context, sandbox, stubs.filter(({ id }) => policy === 'OVERWRITE' || !sandbox.stubs.get(id)).reverse());
   if (options.deleteAllNotInImport !== true) return;
   const imported = new Set(stubs.map(({ id }) => id));
-  await removeStubs(
-    context.folder,
+  await remove(
+    context,
     sandbox,
     sandbox.stubs.all().filter(({ id }) => !imported.has(id)),
   );
@@ -101,7 +111,7 @@ export function mappingRoutes(app: FastifyInstance, context: AdminContext): void
       return {};
     };
   const removing = (choose: (sandbox: Sandbox, request: FastifyRequest) => Stub[] | Promise<Stub[]>): Handler =>
-    doing(async (sandbox, request) => removeStubs(folder, sandbox, await choose(sandbox, request)));
+    doing(async (sandbox, request) => remove(context, sandbox, await choose(sandbox, request)));
 
   for (const url of ['/', '/mappings']) {
     app.get(url, async (request) => {
@@ -177,7 +187,14 @@ export function mappingRoutes(app: FastifyInstance, context: AdminContext): void
   app.delete(
     '/mappings/:id',
     editor,
-    removing((sandbox, request) => [stubInPath(sandbox, request)]),
+    removing((sandbox, request) => {
+      const stub = stubInPath(sandbox, request);
+      if (stub.id !== recordingOf(sandbox).proxyId) return [stub];
+      throw new MockError(
+        'This stub takes requests to the target of a recording. Stop the recording to remove it.',
+        409,
+      );
+    }),
   );
   app.post('/mappings/remove', editor, removing(described));
   app.post('/mappings/remove-by-metadata', editor, removing(tagged));

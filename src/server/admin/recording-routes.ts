@@ -6,7 +6,7 @@ import { checked } from '../../stubs/matching/search-pattern.js';
 import type { RecordSpec } from '../../stubs/snapshot.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
-import { jsonOf } from './request-json.js';
+import { jsonOf, queryFlag } from './request-json.js';
 
 export function recordingRoutes(app: FastifyInstance, { settings, recorder }: AdminContext): void {
   const specOf = (request: FastifyRequest): RecordSpec => {
@@ -19,7 +19,10 @@ export function recordingRoutes(app: FastifyInstance, { settings, recorder }: Ad
     await recorder.start(await sandboxOf(request), specOf(request));
     return {};
   });
-  app.post('/recordings/stop', needs('admin'), async (request) => recorder.stop(await sandboxOf(request)));
+  app.post('/recordings/stop', needs('admin'), async (request) => {
+    const [persist, review] = [queryFlag(request, 'persist'), queryFlag(request, 'review')];
+    return recorder.stop(await sandboxOf(request), { review, ...(persist !== undefined && { persist }) });
+  });
   app.post('/recordings/snapshot', needs('admin'), async (request) => {
     if (journalEntries(settings) === 0)
       throw new MockError('The request journal is off, so there is nothing to take a snapshot of.');

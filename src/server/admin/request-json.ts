@@ -36,6 +36,12 @@ export function queryValue(request: FastifyRequest, name: string): string | unde
   return [(request.query as Record<string, string | string[] | undefined>)[name]].flat()[0];
 }
 
+export function queryFlag(request: FastifyRequest, name: string): boolean | undefined {
+  const text = queryValue(request, name);
+  if (text === undefined || text === 'true' || text === 'false') return text === undefined ? text : text === 'true';
+  throw new MockError(`${name}: must be true or false, but is "${text}".`, 400);
+}
+
 export function uuidOf(text: string): string {
   if (!UUID.test(text)) throw new MockError(`"${text}" is not a valid UUID.`, 400);
   return text.toLowerCase();
