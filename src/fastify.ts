@@ -2,10 +2,14 @@ import type { ServerResponse } from 'node:http';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { isLoopback } from './base/http/loopback.js';
 import { type MockOptions, resolveSettings } from './base/settings/options.js';
+import { MOCK_OPTIONS, warnOfUnknownOptions } from './server/library/known-options.js';
 import { openService } from './server/service.js';
+
+const FASTIFY_OPTIONS = ['prefix', 'logLevel', 'logSerializers'];
 
 /** Mounts a mock folder: `app.register(csvmock, { prefix: '/mock', rootDir: 'mocks' })`. */
 export default async function csvmock(app: FastifyInstance, options: MockOptions): Promise<void> {
+  warnOfUnknownOptions('csvmock/fastify', options, [...MOCK_OPTIONS, ...FASTIFY_OPTIONS], options.log);
   const isOnLoopback = (): boolean => {
     const address = app.server.address();
     return typeof address === 'object' && address !== null && isLoopback(address.address);

@@ -17,8 +17,8 @@ const PETS = {
   },
 };
 
-test('the library exports its two ways to start, and no more', () => {
-  expect(Object.keys(library)).toEqual(['startServer', 'startServices']);
+test('the library exports its two ways to start and its way to connect, and no more', () => {
+  expect(Object.keys(library).sort()).toEqual(['connect', 'startServer', 'startServices']);
 });
 
 test('two servers of one folder share no state', async () => {

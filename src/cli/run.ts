@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { TERMINAL_LOG } from '../base/errors/logs.js';
 import { MockError } from '../base/errors/mock-error.js';
-import type { RunningServices, ServicesOptions } from '../server/services/run-services.js';
+import type { ServicesOptions } from '../server/services/options.js';
+import type { RunningServices } from '../server/services/run-services.js';
 import { terminalProgress } from './progress.js';
 import { announce, serveUntilStopped, servingCommand } from './serve.js';
 import { list, serveFlags } from './serve-flags.js';

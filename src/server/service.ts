@@ -4,13 +4,14 @@ import { StubTraffic } from '../answering/stub-traffic.js';
 import { messageOf } from '../base/errors/mock-error.js';
 import type { Settings } from '../base/settings/options.js';
 import { addressing } from './addressing.js';
-import { type AdminHost, openAdminApi } from './admin/admin-api.js';
+import { type AdminApi, type AdminHost, openAdminApi } from './admin/admin-api.js';
 import { type OpenFolder, openFolder, type ProgressListener } from './open-folder.js';
 
 /** A mock folder that answers requests, whoever owns the port. */
 export interface Service extends OpenFolder {
   /** `mount` is the path under which the mock is mounted, and which the request's URL starts with. */
   handle(incoming: IncomingMessage, response: ServerResponse, mount?: string): void;
+  readonly callAdmin: AdminApi['call'];
 }
 
 const ADMIN_URL = /^\/__admin(?:[/?]|$)/;
@@ -67,6 +68,10 @@ export async function openService(
       } catch (error) {
         traffic.refuse(incoming, response, error);
       }
+    },
+    callAdmin(call, serverUrl): ReturnType<AdminApi['call']> {
+      traffic.batcher.finish();
+      return admin.call(call, serverUrl);
     },
     async close(): Promise<void> {
       traffic.batcher.finish();

@@ -67,7 +67,11 @@ test('library.md has every export, and every member of what they give', async ()
   const running = await library.startServices({ dir, watch: false });
   onTestFinished(running.close);
   const { one } = running.services;
-  const types = found(read('src/index.ts'), /^export type \{(.*?)\}/gms).flatMap((names) => found(names, /\w+/g));
-  const names = [...types, ...[library, running, one, one.sandbox()].flatMap(Object.keys)];
+  const declared = read('src/index.ts') + read('src/server/library/types.ts');
+  const types = [
+    ...found(declared, /^export type \{(.*?)\}/gms).flatMap((names) => found(names, /\w+/g)),
+    ...found(declared, /^export (?:type|interface) (\w+)/gm),
+  ];
+  const names = [...types, ...[library, running, one, one.clock, one.sandbox()].flatMap(Object.keys)];
   expect(missing(names, found(read('docs/reference/library.md'), /`(\w+)[`(]/g))).toEqual([]);
 });

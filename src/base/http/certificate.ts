@@ -1,25 +1,8 @@
 import fs from 'node:fs/promises';
 import tls from 'node:tls';
 import { codeOf, errorAt, MockError, messageOf } from '../errors/mock-error.js';
+import type { TlsOptions, TruststoreOptions } from '../settings/options.js';
 import { type Certificate, type KeyStore, readKeyStore } from './key-store.js';
-
-export interface TruststoreOptions {
-  /** PKCS#12 or PEM: whose client certificates and proxy targets to trust, and a key to show those targets. */
-  readonly httpsTruststore?: string;
-  readonly truststorePassword?: string;
-}
-
-export interface TlsOptions extends TruststoreOptions {
-  /** PEM files. With no key store either, a self-signed certificate is made at the start. */
-  readonly httpsKey?: string;
-  readonly httpsCert?: string;
-  /** A PKCS#12 file with the server's key and certificate. */
-  readonly httpsKeystore?: string;
-  readonly keystorePassword?: string;
-  readonly keyManagerPassword?: string;
-  readonly httpsRequireClientCert?: boolean;
-  readonly disableHttp2Tls?: boolean;
-}
 
 export interface ServerTls extends Certificate, Pick<tls.TlsOptions, 'ca' | 'requestCert' | 'allowPartialTrustChain'> {
   readonly http2: boolean;

@@ -4,11 +4,28 @@ import { DEFAULT_LIMITS, type Limits } from '../errors/limits.js';
 import { printableLog, TERMINAL_LOG } from '../errors/logs.js';
 import { MockError } from '../errors/mock-error.js';
 import { type Log, SILENT_LOG } from '../errors/problem.js';
-import type { TlsOptions, TruststoreOptions } from '../http/certificate.js';
 
 export const VALIDATION_MODES = ['none', 'soft', 'hard'] as const;
 export const DEFAULT_STATE_PREFIX = 'csvmock';
 export const SANDBOX_HEADER = 'X-Mock-Sandbox';
+
+export interface TruststoreOptions {
+  /** PKCS#12 or PEM: whose client certificates and proxy targets to trust, and a key to show those targets. */
+  readonly httpsTruststore?: string;
+  readonly truststorePassword?: string;
+}
+
+export interface TlsOptions extends TruststoreOptions {
+  /** PEM files. With no key store either, a self-signed certificate is made at the start. */
+  readonly httpsKey?: string;
+  readonly httpsCert?: string;
+  /** A PKCS#12 file with the server's key and certificate. */
+  readonly httpsKeystore?: string;
+  readonly keystorePassword?: string;
+  readonly keyManagerPassword?: string;
+  readonly httpsRequireClientCert?: boolean;
+  readonly disableHttp2Tls?: boolean;
+}
 
 /** How a mock folder is served. Each option is the command line's flag of the same name. */
 export interface MockOptions extends Partial<Limits>, TruststoreOptions {

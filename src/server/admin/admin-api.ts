@@ -5,8 +5,11 @@ import { corsHeaders } from '../../base/http/cors.js';
 import { headerPairs } from '../../base/http/header-list.js';
 import { jsonReply } from '../../base/http/reply.js';
 import { sendReply } from '../../base/http/send-reply.js';
+import { DEFAULT_SANDBOX } from '../../sandbox/backend.js';
+import { SANDBOX_PATH } from '../../sandbox/naming.js';
 import type { Connection } from '../../stubs/mock-request.js';
 import { SignOuts } from './access/sign-outs.js';
+import type { AdminAnswer, AdminCall } from './admin-call.js';
 import { type AdminContext, noteAddress } from './admin-context.js';
 import { errorJson } from './error-json.js';
 import { type GuardedHost, guardReply, isAllowedOrigin } from './guard.js';
@@ -22,6 +25,8 @@ export interface AdminHost extends GuardedHost {
 export interface AdminApi {
   /** `url` starts with `/__admin`. */
   handle(incoming: IncomingMessage, response: ServerResponse, url: string, connection: Connection): void;
+  /** For the program that started the server. It needs no port and no credentials, and its body may have any size. */
+  call(call: AdminCall, serverUrl: string): Promise<AdminAnswer>;
   close(): Promise<void>;
 }
 
@@ -47,6 +52,11 @@ export function openAdminApi(context: AdminContext, host: AdminHost): AdminApi {
     incoming.headers['content-type'] = 'application/octet-stream';
     app.routing(incoming, response);
   };
+  const answer = (incoming: IncomingMessage, response: ServerResponse, url: string): void => {
+    route(incoming, response, url).catch((error: unknown) => {
+      sendReply(response, jsonReply(error instanceof MockError ? error.status : 500, errorJson(messageOf(error))));
+    });
+  };
 
   return {
     handle(incoming, response, url, connection): void {
@@ -55,10 +65,26 @@ export function openAdminApi(context: AdminContext, host: AdminHost): AdminApi {
       const cors = origin !== undefined && isAllowedOrigin(origin, settings) ? corsHeaders(origin) : [];
       for (const [name, value] of headerPairs([...cors, ...OWN_HEADERS])) response.setHeader(name, value);
       if (refusal) return void sendReply(response, refusal);
-      noteAddress(incoming, connection, sandboxes);
-      route(incoming, response, url).catch((error: unknown) => {
-        sendReply(response, jsonReply(error instanceof MockError ? error.status : 500, errorJson(messageOf(error))));
+      noteAddress(incoming, { connection, sandboxes });
+      answer(incoming, response, url);
+    },
+    async call({ method, path, sandbox, body = '', type = 'application/json' }, serverUrl): Promise<AdminAnswer> {
+      const { default: inject } = await import('light-my-request');
+      const { protocol, host: authority } = new URL(serverUrl);
+      const prefix = sandbox === undefined ? '' : SANDBOX_PATH + sandbox;
+      const scheme = protocol.slice(0, -1);
+      const connection = { scheme, authority, clientIp: '', prefix, sandbox: sandbox ?? DEFAULT_SANDBOX };
+      const dispatch = (incoming: IncomingMessage, response: ServerResponse): void => {
+        noteAddress(incoming, { connection, sandboxes, ownBody: Buffer.from(body) });
+        answer(incoming, response, `/__admin${path}`);
+      };
+      const { statusCode, payload } = await inject(dispatch, {
+        method,
+        url: '/',
+        authority,
+        headers: { 'content-type': type },
       });
+      return { status: statusCode, text: payload };
     },
     async close(): Promise<void> {
       signOuts?.close();

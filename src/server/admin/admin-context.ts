@@ -24,13 +24,24 @@ export interface AdminContext {
   readonly services: (() => object) | undefined;
 }
 
-const addressed = new WeakMap<IncomingMessage, { readonly connection: Connection; readonly sandboxes: Sandboxes }>();
-
-export function noteAddress(incoming: IncomingMessage, connection: Connection, sandboxes: Sandboxes): void {
-  addressed.set(incoming, { connection, sandboxes });
+interface Address {
+  readonly connection: Connection;
+  readonly sandboxes: Sandboxes;
+  /** The body of a call from the program that started the server. No request from the network has one. */
+  readonly ownBody?: Buffer;
 }
 
-function addressOf({ raw }: FastifyRequest): { readonly connection: Connection; readonly sandboxes: Sandboxes } {
+const addressed = new WeakMap<IncomingMessage, Address>();
+
+export function noteAddress(incoming: IncomingMessage, address: Address): void {
+  addressed.set(incoming, address);
+}
+
+export function ownBodyOf(request: FastifyRequest): Buffer | undefined {
+  return addressOf(request).ownBody;
+}
+
+function addressOf({ raw }: FastifyRequest): Address {
   const address = addressed.get(raw);
   if (!address) throw new Error('This request did not come through the admin API.');
   return address;

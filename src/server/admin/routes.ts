@@ -6,7 +6,7 @@ import { readBody } from '../../base/http/read-body.js';
 import type { Settings } from '../../base/settings/options.js';
 import { accessRoutes } from './access/access-routes.js';
 import type { SignOuts } from './access/sign-outs.js';
-import type { AdminContext } from './admin-context.js';
+import { type AdminContext, ownBodyOf } from './admin-context.js';
 import { channelRoutes } from './channel-routes.js';
 import { consoleRoutes } from './console-routes.js';
 import { contractRoutes } from './contract-routes.js';
@@ -65,9 +65,14 @@ function createApp(settings: Settings): FastifyInstance {
   const app = Fastify({
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2000 },
     frameworkErrors: sendError,
+    // A test may close its sandbox after the server.
+    return503OnClosing: false,
   });
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', (request: FastifyRequest) => readBody(request.raw, settings.maxBodySize));
+  app.addContentTypeParser(
+    '*',
+    async (request: FastifyRequest) => ownBodyOf(request) ?? readBody(request.raw, settings.maxBodySize),
+  );
   app.addHook('preSerialization', async (request, reply, json) => shown(json, request, reply.statusCode));
   app.setReplySerializer((payload) => stringifyJson(payload, '  '));
   // WireMock sends no charset.

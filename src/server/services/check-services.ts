@@ -1,9 +1,10 @@
 import { messageOf } from '../../base/errors/mock-error.js';
 import type { Problem } from '../../base/errors/problem.js';
 import { checkFolder, type FolderCheck } from '../check-folder.js';
+import type { ServiceChoice, SharedOptions } from './options.js';
 import type { ServiceDefinition } from './service-definition.js';
-import { checkHasFolder, problemIn, type SharedOptions, serviceOptions } from './service-options.js';
-import { readServicesFile, type ServiceChoice } from './services-file.js';
+import { checkHasFolder, problemIn, serviceOptions } from './service-options.js';
+import { readServicesFile } from './services-file.js';
 
 async function checkService(service: ServiceDefinition, shared: SharedOptions): Promise<FolderCheck> {
   try {

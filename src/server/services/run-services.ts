@@ -3,14 +3,12 @@ import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import type { ServerOptions } from '../../base/settings/options.js';
 import { type RunningServer, startListening } from '../listening.js';
 import type { ProgressListener } from '../open-folder.js';
+import type { ServicesOptions } from './options.js';
 import type { ServiceDefinition } from './service-definition.js';
 import type { ServiceList, ServiceSummary } from './service-list.js';
-import { checkHasFolder, problemIn, type SharedOptions, serviceOptions } from './service-options.js';
-import { readServicesFile, type ServiceChoice } from './services-file.js';
+import { checkHasFolder, problemIn, serviceOptions } from './service-options.js';
+import { readServicesFile } from './services-file.js';
 import { type StandIn, standIn } from './stand-in.js';
-
-/** The other options apply to every service. */
-export interface ServicesOptions extends Omit<SharedOptions, 'profile'>, ServiceChoice {}
 
 export interface RunningService {
   readonly definition: ServiceDefinition;

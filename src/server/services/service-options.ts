@@ -3,12 +3,8 @@ import { errorAt, MockError, messageOf } from '../../base/errors/mock-error.js';
 import type { Log, Problem } from '../../base/errors/problem.js';
 import { keystoreCertificate } from '../../base/http/certificate.js';
 import type { ServerOptions } from '../../base/settings/options.js';
+import type { SharedOptions } from './options.js';
 import type { ServiceDefinition } from './service-definition.js';
-
-/** What `wiremock.yaml` must say for each service, so that no flag can. */
-export const OWN_OPTIONS = ['rootDir', 'port', 'httpsPort', 'openapi'] as const;
-
-export type SharedOptions = Omit<ServerOptions, (typeof OWN_OPTIONS)[number]>;
 
 export function problemIn(key: string, problem: Problem): Problem {
   return { ...problem, message: `[${key}] ${problem.message}` };

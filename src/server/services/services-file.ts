@@ -4,18 +4,10 @@ import { MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import { Section } from '../../base/formats/yaml/section.js';
 import { profilesOf, unknownProfile } from '../../stubs/files/profiles.js';
+import type { ServiceChoice } from './options.js';
 import { folderOf, isGrpc, type ServiceDefinition, serviceDefinition, unknownKeysOf } from './service-definition.js';
 
 /** Which services are meant. */
-export interface ServiceChoice {
-  /** The folder of `wiremock.yaml`. The default is `.wiremock` if that exists, else the working directory. */
-  readonly dir?: string | undefined;
-  /** Lays `wiremock-NAME.yaml` over `wiremock.yaml`, and each service's `profiles/NAME` over its folder. */
-  readonly profile?: string | undefined;
-  /** The keys of the services to take. The default is all. */
-  readonly services?: readonly string[] | undefined;
-}
-
 export interface ServicesFile {
   readonly services: readonly ServiceDefinition[];
   readonly warnings: readonly string[];
