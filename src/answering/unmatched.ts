@@ -55,6 +55,11 @@ export function unmatchedReply({ files, mappings }: Folder, { stubs }: Sandbox, 
   const file = staticFile(files, request);
   if (file) return file;
   const lines = mismatchReport(stubs.all(), stubs.scenarios, request);
+  if (request.received.method === 'OPTIONS' && request.header('access-control-request-method'))
+    lines.push(
+      '',
+      "This is a browser's CORS preflight. Start with --enable-stub-cors to allow pages of other origins.",
+    );
   const errors = mappings.problems().filter(isError).slice(0, LISTED_ERRORS);
   if (errors.length > 0) lines.push('', 'Mappings with errors:', ...errors.map(({ message }) => `  ${message}`));
   const headers = ['Content-Type', 'text/plain;charset=UTF-8', 'X-Content-Type-Options', 'nosniff'];

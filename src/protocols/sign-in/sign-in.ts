@@ -12,7 +12,7 @@ import { bearerError, type OAuthError } from './oauth-error.js';
 import { wordsOf } from './parameters.js';
 import { type Provider, realmOf } from './provider.js';
 import { errorAnswer } from './replies.js';
-import { answerRoute, ROUTES, type Route } from './routes/routes.js';
+import { answerRoute, findRoute } from './routes/routes.js';
 import { ProviderMaker, type SetUp } from './set-up.js';
 import { type SignInSettings, signInSettings } from './settings.js';
 import { testToken } from './test-token.js';
@@ -36,7 +36,7 @@ export class SignIn implements Capability {
   private demands = new WeakMap<Stub, Demand | null>();
   /** For a request whose token was new. The signer may have forgotten it again by the time of the transaction. */
   private readonly verified = new WeakMap<MockRequest, Signed | null>();
-  /** Spares the transaction that follows `prepare` at once a second look at a long header. */
+  /** The result of `prepare`, so that the transaction right after it need not look the token up again. */
   private latest: { readonly request: MockRequest; readonly signed: Signed | null } | undefined;
   private readonly maker: ProviderMaker;
 
@@ -115,8 +115,10 @@ export class SignIn implements Capability {
   }
 
   answerUnmatched(request: MockRequest, sandbox: Sandbox): Later<Outcome> | undefined {
-    const route = this.routeOf(request);
-    return route && later(() => answerRoute(route, request, () => realmOf(this.provider(), sandbox, request.baseUrl)));
+    const found = this.routeOf(request);
+    if (!found) return undefined;
+    const baseUrl = request.baseUrl + found.baseSuffix;
+    return later(() => answerRoute(found.route, request, () => realmOf(this.provider(), sandbox, baseUrl)));
   }
 
   private refusal(
@@ -152,9 +154,8 @@ export class SignIn implements Capability {
     throw new MockError(problems[0]?.message ?? 'sign-in is being set up.');
   }
 
-  private routeOf({ path }: MockRequest): Route | undefined {
-    const prefix = this.settings?.path;
-    return prefix !== undefined && path.startsWith(prefix) ? ROUTES.get(path.slice(prefix.length)) : undefined;
+  private routeOf({ path }: MockRequest): ReturnType<typeof findRoute> {
+    return this.settings && findRoute(path, this.settings.path);
   }
 
   private demandOf(stub: Stub): Demand | null {

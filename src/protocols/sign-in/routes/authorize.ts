@@ -8,8 +8,10 @@ import type { Call } from '../provider.js';
 import { type Fields, redirect } from '../replies.js';
 import { randomText } from '../secrets.js';
 import { type Challenge, codes, PKCE_TEXT } from '../tokens/codes.js';
+import { keepSession, type Session, sessionOf, withSessionCookie } from '../tokens/sessions.js';
 import { newGrant, revoked } from '../tokens/sign-ins.js';
 import { checkAddress } from './redirects.js';
+import { typedName } from './typed-name.js';
 
 export const RESPONSE_MODES: readonly string[] = ['query', 'fragment', 'form_post'];
 const FORM_FIELDS = ['username', 'password', 'deny'];
@@ -32,7 +34,7 @@ export async function authorize(call: Call): Promise<Reply> {
   };
   try {
     const result = await codeOrPage(call, client, address);
-    return typeof result === 'string' ? sendBack({ code: result }) : result;
+    return 'code' in result ? withSessionCookie(sendBack({ code: result.code }), call, result.sessionId) : result;
   } catch (error) {
     if (error instanceof OAuthError) return sendBack(error.fields);
     throw error;
@@ -65,18 +67,29 @@ function challengeOf(parameters: Parameters, client: Client): Challenge | undefi
   throw invalidRequest('The code_challenge_method must be S256 or plain.');
 }
 
-/** There is no cookie of a session, so a silent renewal names its user by the ID token of a sign-in that goes on. */
-async function silentUser({ parameters, signer, sandbox, users }: Call): Promise<User> {
-  const token = await signer.verify(parameters.optional('id_token_hint') ?? '');
-  const isOurs = token?.token_use === 'id' && token.sandbox === sandbox.name;
-  const goesOn = isOurs && !(await sandbox.atomically(() => revoked(sandbox).get(String(token.claims.sid))));
-  const user = goesOn ? await users.withSub(sandbox, String(token.claims.sub)) : undefined;
-  if (!user)
-    throw new OAuthError('login_required', 'With prompt=none, a login_hint or an id_token_hint must name a user.');
-  return user;
+/** The `sub` of an ID token whose sign-in has not ended. */
+async function subOfToken({ signer, sandbox }: Call, text: string): Promise<string | undefined> {
+  const token = await signer.verify(text);
+  if (token?.token_use !== 'id' || token.sandbox !== sandbox.name) return undefined;
+  const hasEnded = await sandbox.atomically(() => revoked(sandbox).get(String(token.claims.sid)));
+  return hasEnded ? undefined : String(token.claims.sub);
 }
 
-async function userOrPage(call: Call, client: Client): Promise<User | Reply> {
+/** For `prompt=none`. A hint that names nobody is not made up for by the session, which may be another person's. */
+async function silentUser(call: Call, session: Session | undefined): Promise<User> {
+  const { parameters, sandbox, users } = call;
+  const idToken = parameters.optional('id_token_hint');
+  const unhinted = parameters.optional('login_hint') === undefined ? session?.sub : undefined;
+  const sub = idToken === undefined ? unhinted : await subOfToken(call, idToken);
+  const user = sub === undefined ? undefined : await users.withSub(sandbox, sub);
+  if (user) return user;
+  throw new OAuthError(
+    'login_required',
+    "With prompt=none, the browser's session cookie, a login_hint or an id_token_hint must name a user.",
+  );
+}
+
+async function userOrPage(call: Call, client: Client, session: Session | undefined): Promise<User | Reply> {
   const { parameters, request, users, sandbox } = call;
   const isPosted = request.received.method === 'POST' && FORM_FIELDS.some((name) => parameters.has(name));
   if (isPosted && parameters.has('deny')) throw new OAuthError('access_denied', 'The user refused.');
@@ -86,19 +99,28 @@ async function userOrPage(call: Call, client: Client): Promise<User | Reply> {
   const username = parameters.optional(isPosted ? 'username' : 'login_hint');
   let fault: string | undefined;
   try {
-    if (isPosted) return await users.authenticate(sandbox, username ?? '', parameters.optional('password') ?? '');
-    const hinted = username === undefined ? undefined : await users.named(sandbox, username);
+    if (isPosted)
+      return await users.authenticate(
+        sandbox,
+        await typedName(call, username ?? ''),
+        parameters.optional('password') ?? '',
+      );
+    const hinted = username === undefined ? undefined : await users.named(sandbox, await typedName(call, username));
     if (hinted) return hinted;
   } catch (error) {
     if (!(error instanceof OAuthError)) throw error;
     fault = error.message;
   }
-  if (prompts.includes('none')) return silentUser(call);
+  if (prompts.includes('none')) return silentUser(call, session);
   const asking = { client: client.id, scope: parameters.scope() };
   return signInPage({ users, username, fault, asking }, parameters.asQuery(FORM_FIELDS));
 }
 
-async function codeOrPage(call: Call, client: Client, redirectUri: string): Promise<string | Reply> {
+async function codeOrPage(
+  call: Call,
+  client: Client,
+  redirectUri: string,
+): Promise<{ code: string; sessionId: string } | Reply> {
   const { parameters, sandbox } = call;
   checkRequest(parameters);
   const asked = { client: client.id, scope: parameters.scope(), audience: parameters.audience() };
@@ -108,10 +130,17 @@ async function codeOrPage(call: Call, client: Client, redirectUri: string): Prom
     nonce: parameters.optional('nonce'),
     challenge: challengeOf(parameters, client),
   };
-  const user = await userOrPage(call, client);
+  const session = await sandbox.atomically(() => sessionOf(call));
+  const user = await userOrPage(call, client, session);
   if (!('sub' in user)) return user;
   const code = randomText();
   const grant = newGrant(user.sub, asked);
-  await sandbox.atomically(() => codes(sandbox).set(code, { ...terms, grant, isUsed: false }));
-  return code;
+  const { sub, sid, signedInAt } = grant;
+  const isRenewal = parameters.optional('prompt') === 'none' && session?.sub === sub;
+  const start = isRenewal ? session : { id: randomText(), sub, signedInAt };
+  await sandbox.atomically(() => {
+    codes(sandbox).set(code, { ...terms, grant, isUsed: false });
+    keepSession(sandbox, { ...start, sid, usedAt: signedInAt });
+  });
+  return { code, sessionId: start.id };
 }

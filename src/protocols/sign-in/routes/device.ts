@@ -4,10 +4,20 @@ import { activationPage, type Form, messagePage } from '../pages.js';
 import type { Call } from '../provider.js';
 import { jsonAnswer } from '../replies.js';
 import { randomText } from '../secrets.js';
-import { DEVICE_SECONDS, type Device, devices, newUserCode, userCodeOf, waitingDevice } from '../tokens/devices.js';
+import {
+  DEVICE_SECONDS,
+  type Device,
+  decide,
+  deviceOf,
+  devices,
+  newUserCode,
+  usedAlready,
+  userCodeOf,
+} from '../tokens/devices.js';
 import { NO_CLIENT } from '../tokens/issue.js';
 import { newGrant } from '../tokens/sign-ins.js';
 import { authenticateClient } from './client-authentication.js';
+import { typedName } from './typed-name.js';
 
 /** RFC 8628, sections 3.1 and 3.2. */
 export async function deviceCode(call: Call): Promise<Reply> {
@@ -28,28 +38,36 @@ export async function deviceCode(call: Call): Promise<Reply> {
     user_code: userCode,
     verification_uri: `${base}/activate`,
     verification_uri_complete: `${base}/activate?user_code=${userCode}`,
+    // Apps that use MSAL show this.
+    message: `To sign in, open ${base}/activate and enter the code ${userCode}.`,
     expires_in: DEVICE_SECONDS,
     interval,
   });
 }
 
 /** The page on which a person approves a device, and what it posts. */
-export async function activate({ request, parameters, sandbox, users }: Call): Promise<Reply> {
+export async function activate(call: Call): Promise<Reply> {
+  const { request, parameters, sandbox, users } = call;
   const typed = parameters.optional('user_code');
   const userCode = userCodeOf(typed ?? '');
   const isPosted = request.received.method === 'POST';
   let form: Form = { users, username: parameters.optional('username'), fault: undefined, asking: undefined };
   try {
     if (!isPosted && typed === undefined) return activationPage(form, typed);
-    const device = await sandbox.atomically(() => waitingDevice(sandbox, userCode));
+    const device = await sandbox.atomically(() => deviceOf(sandbox, userCode));
+    if (!isPosted && device.decision !== 'pending') throw usedAlready();
     form = { ...form, asking: device };
     if (!isPosted) return activationPage(form, typed);
     const isDenied = parameters.has('deny') && parameters.optional('deny') !== 'false';
     const user = isDenied
       ? undefined
-      : await users.authenticate(sandbox, form.username ?? '', parameters.optional('password') ?? '');
+      : await users.authenticate(
+          sandbox,
+          await typedName(call, form.username ?? ''),
+          parameters.optional('password') ?? '',
+        );
     const decision = user ? newGrant(user.sub, device) : 'denied';
-    await sandbox.atomically(() => devices(sandbox).set(userCode, { ...waitingDevice(sandbox, userCode), decision }));
+    await sandbox.atomically(() => decide(sandbox, userCode, decision));
     return isDenied
       ? messagePage(200, 'Device refused', 'The device was not signed in. You can close this page.')
       : messagePage(200, 'Device connected', 'The device is signed in. You can close this page.');

@@ -3,11 +3,13 @@ import { invalidRequest } from '../oauth-error.js';
 import { messagePage } from '../pages.js';
 import type { Call } from '../provider.js';
 import { redirect } from '../replies.js';
+import { withSessionCookie } from '../tokens/sessions.js';
 import { endSignIn } from '../tokens/sign-ins.js';
 import { checkAddress } from './redirects.js';
 
 /** OpenID Connect RP-Initiated Logout. The ID token names the sign-in to end, and may have expired. */
-export async function logout({ parameters, signer, sandbox, clients }: Call): Promise<Reply> {
+export async function logout(call: Call): Promise<Reply> {
+  const { parameters, signer, sandbox, clients } = call;
   const hint = parameters.optional('id_token_hint');
   const token = hint === undefined ? undefined : await signer.verify(hint);
   if (hint !== undefined && (token?.token_use !== 'id' || token.sandbox !== sandbox.name)) {
@@ -22,7 +24,7 @@ export async function logout({ parameters, signer, sandbox, clients }: Call): Pr
     checkAddress('post_logout_redirect_uri', address, (await clients.find(sandbox, String(client), 400)).logoutUris);
   }
   if (token) await sandbox.atomically(() => endSignIn(sandbox, String(token.claims.sid)));
-  return address === undefined
-    ? messagePage(200, 'Signed out', 'You can close this page.')
-    : redirect(address, { state });
+  const reply =
+    address === undefined ? messagePage(200, 'Signed out', 'You can close this page.') : redirect(address, { state });
+  return withSessionCookie(reply, call, undefined);
 }

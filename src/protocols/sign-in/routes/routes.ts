@@ -2,6 +2,7 @@ import { MockError, messageOf } from '../../../base/errors/mock-error.js';
 import { corsHeaders } from '../../../base/http/cors.js';
 import { safeHeaderValue } from '../../../base/http/header-list.js';
 import { makeReply, type Reply } from '../../../base/http/reply.js';
+import { sandboxPrefix } from '../../../sandbox/naming.js';
 import type { MockRequest } from '../../../stubs/mock-request.js';
 import type { Outcome } from '../../../stubs/outcome.js';
 import { stableId } from '../../../stubs/stable-id.js';
@@ -17,7 +18,7 @@ import { logout } from './logout.js';
 import { token } from './token.js';
 import { introspect, revoke, userinfo } from './token-state.js';
 
-export interface Route {
+interface Route {
   readonly methods: readonly string[];
   /** A person comes here in a browser, so an error is a page for one that asks for pages. */
   readonly isForPeople?: boolean;
@@ -27,7 +28,7 @@ export interface Route {
 const [READS, POSTS, BOTH] = [['GET', 'HEAD'], ['POST'], ['GET', 'HEAD', 'POST']];
 
 /** By the path after `signIn.path`. */
-export const ROUTES: ReadonlyMap<string, Route> = new Map<string, Route>([
+const ROUTES: ReadonlyMap<string, Route> = new Map<string, Route>([
   ['/.well-known/openid-configuration', { methods: READS, answer: discovery }],
   ['/.well-known/oauth-authorization-server', { methods: READS, answer: discovery }],
   ['/.well-known/jwks.json', { methods: READS, answer: keySet }],
@@ -37,9 +38,23 @@ export const ROUTES: ReadonlyMap<string, Route> = new Map<string, Route>([
   ['/userinfo', { methods: BOTH, answer: userinfo }],
   ['/oauth/token', { methods: POSTS, answer: token }],
   ['/oauth/device/code', { methods: POSTS, answer: deviceCode }],
+  // MSAL does not discover this route, but derives it from that for tokens.
+  ['/oauth/devicecode', { methods: POSTS, answer: deviceCode }],
   ['/oauth/revoke', { methods: POSTS, answer: revoke }],
   ['/oauth/introspect', { methods: POSTS, answer: introspect }],
 ]);
+
+/** RFC 8414, sections 3 and 5, put the issuer's path after the well-known name, and so a sandbox's prefix too. */
+const WELL_KNOWN_FIRST = /^(\/\.well-known\/(?:oauth-authorization-server|openid-configuration))(\/.+)$/;
+
+/** `prefix` is `signIn.path`. `baseSuffix` is the part of the caller's base URL that stands later in the path. */
+export function findRoute(path: string, prefix: string): { route: Route; baseSuffix: string } | undefined {
+  const usual = path.startsWith(prefix) ? ROUTES.get(path.slice(prefix.length)) : undefined;
+  if (usual) return { route: usual, baseSuffix: '' };
+  const [, name = '', issuerPath = ''] = WELL_KNOWN_FIRST.exec(path) ?? [];
+  const [route, baseSuffix] = [ROUTES.get(name), sandboxPrefix(issuerPath)];
+  return route && issuerPath === baseSuffix + prefix ? { route, baseSuffix } : undefined;
+}
 
 async function replyTo(route: Route, request: MockRequest, realm: () => Realm): Promise<Reply> {
   const { method } = request.received;

@@ -10,6 +10,9 @@ import { poll } from '../tokens/devices.js';
 import { issueAccess, issueForUser, NO_CLIENT, type TokenAnswer } from '../tokens/issue.js';
 import { endSignIn, type Grant, keepSignIn, newGrant, revoked, rotate } from '../tokens/sign-ins.js';
 import { authenticateClient } from './client-authentication.js';
+import { typedName } from './typed-name.js';
+
+const DEVICE_GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
 
 type GrantType = (call: Call, client: Client | undefined) => Promise<TokenAnswer>;
 
@@ -54,7 +57,14 @@ export const GRANT_TYPES: Readonly<Record<string, GrantType>> = {
 
   async refresh_token(call, client): Promise<TokenAnswer> {
     const { parameters, sandbox, settings } = call;
-    const refresh = { token: parameters.required('refresh_token'), client: client?.id, scope: parameters.scope() };
+    // MSAL marks its requests with client_info, and gets a token for each further API by a refresh.
+    const mayWiden = parameters.has('client_info');
+    const refresh = {
+      token: parameters.required('refresh_token'),
+      client: client?.id,
+      scope: parameters.scope(),
+      mayWiden,
+    };
     const { grant, next } = await kept(call, () => rotate(sandbox, refresh, settings));
     return { ...(await issueForUser(call, grant, await userOf(call, grant))), refresh_token: next };
   },
@@ -82,13 +92,13 @@ export const GRANT_TYPES: Readonly<Record<string, GrantType>> = {
     const asked = { client: client?.id ?? NO_CLIENT, scope: parameters.scope(), audience: parameters.audience() };
     const user = await users.authenticate(
       sandbox,
-      parameters.required('username'),
+      await typedName(call, parameters.required('username')),
       parameters.optional('password') ?? '',
     );
     return firstTokens(call, newGrant(user.sub, asked));
   },
 
-  async 'urn:ietf:params:oauth:grant-type:device_code'(call, client): Promise<TokenAnswer> {
+  async [DEVICE_GRANT](call, client): Promise<TokenAnswer> {
     const { parameters, sandbox, settings } = call;
     const code = parameters.required('device_code');
     return firstTokens(
@@ -100,7 +110,9 @@ export const GRANT_TYPES: Readonly<Record<string, GrantType>> = {
 
 /** RFC 6749, section 3.2. */
 export async function token(call: Call): Promise<Reply> {
-  const name = call.parameters.required('grant_type');
+  const given = call.parameters.required('grant_type');
+  // MSAL for Node.js leaves out the URN's prefix.
+  const name = given === 'device_code' ? DEVICE_GRANT : given;
   const grantType = Object.hasOwn(GRANT_TYPES, name) ? GRANT_TYPES[name] : undefined;
   if (!grantType)
     throw new OAuthError(

@@ -13,6 +13,8 @@ export interface Device extends Pick<Grant, 'client' | 'scope' | 'audience'> {
   readonly interval: number;
   readonly polledAt: number;
   readonly decision: Grant | 'denied' | 'pending';
+  /** The device has had its tokens. It is kept so that a second tap on Approve finds it. */
+  readonly isRedeemed?: boolean;
 }
 
 export const DEVICE_SECONDS = 600;
@@ -37,21 +39,30 @@ export function newUserCode(): string {
   return userCodeOf(Array.from({ length: 8 }, () => LETTERS[randomInt(LETTERS.length)]).join(''));
 }
 
-/** Inside a transaction. Throws unless the code waits for a decision. */
-export function waitingDevice(sandbox: Sandbox, userCode: string): Device {
+/** Inside a transaction. Throws if the code is unknown or has expired. */
+export function deviceOf(sandbox: Sandbox, userCode: string): Device {
   const device = devices(sandbox).get(userCode);
   if (!device) throw invalidGrant('No device waits with that code.');
   if (Date.now() >= device.expiresAt)
     throw new OAuthError('expired_token', 'That code has expired. Start again on the device.');
-  if (device.decision !== 'pending') throw invalidGrant('That code has been used already.');
   return device;
+}
+
+export const usedAlready = (): OAuthError => invalidGrant('That code has been used already.');
+
+/** Inside a transaction. The same decision again, as from a second tap, changes nothing. Another one throws. */
+export function decide(sandbox: Sandbox, userCode: string, decision: Grant | 'denied'): void {
+  const device = deviceOf(sandbox, userCode);
+  const gist = (one: Grant | 'denied'): string => (one === 'denied' ? one : `approved by ${one.sub}`);
+  if (device.decision === 'pending') devices(sandbox).set(userCode, { ...device, decision });
+  else if (gist(device.decision) !== gist(decision)) throw usedAlready();
 }
 
 /** Inside a transaction. An error is given and not thrown, so that the time of the poll is kept. */
 export function poll(sandbox: Sandbox, deviceCode: string, client: string, pendingStatus: number): Grant | OAuthError {
   const [userCode = ''] = deviceCode.split('.', 1);
   const device = devices(sandbox).get(userCode);
-  if (!device || !isSameSecret(device.deviceCode, deviceCode))
+  if (!device || device.isRedeemed || !isSameSecret(device.deviceCode, deviceCode))
     return invalidGrant('The device_code is not known in this sandbox, or has been used.');
   if (device.client !== client) return invalidGrant('The device_code belongs to another client.');
   const now = Date.now();
@@ -59,7 +70,7 @@ export function poll(sandbox: Sandbox, deviceCode: string, client: string, pendi
   if (now >= device.expiresAt) return new OAuthError('expired_token', 'The device_code has expired.');
   if (decision === 'denied') return new OAuthError('access_denied', 'The user refused.');
   if (decision !== 'pending') {
-    devices(sandbox).delete(userCode);
+    devices(sandbox).set(userCode, { ...device, isRedeemed: true });
     return decision;
   }
   const isEarly = now - device.polledAt < device.interval * 1000 * TOLERANCE;

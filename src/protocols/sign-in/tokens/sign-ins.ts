@@ -68,7 +68,7 @@ export function signInOf(
 
 /** When it lapses unless it is used, and the setting that says so. */
 export function endOf(
-  { usedAt, signedInAt }: Lasting,
+  { usedAt, signedInAt }: Pick<Lasting, 'usedAt' | 'signedInAt'>,
   settings: SignInSettings,
 ): { readonly at: number; readonly setting: string } {
   const idle = usedAt + (settings.refreshIdleSeconds ?? Number.POSITIVE_INFINITY) * 1000;
@@ -81,12 +81,14 @@ export interface Refresh {
   /** Undefined if the request named none, and need not have. */
   readonly client: string | undefined;
   readonly scope: readonly string[];
+  /** The scope may go beyond the sign-in's, which RFC 6749 forbids. */
+  readonly mayWiden: boolean;
 }
 
 /** Spends a refresh token. An error is given, not thrown: a throw would undo the end of the sign-in. */
 export function rotate(
   sandbox: Sandbox,
-  { token, client, scope }: Refresh,
+  { token, client, scope, mayWiden }: Refresh,
   settings: SignInSettings,
 ): { readonly grant: Grant; readonly next: string } | OAuthError {
   const found = signInOf(sandbox, token);
@@ -101,7 +103,8 @@ export function rotate(
   const { at, setting } = endOf(signIn, settings);
   if (Date.now() >= at) return invalidGrant(`The refresh token has expired, by the setting ${setting}.`);
   const beyond = scope.find((word) => !signIn.scope.includes(word));
-  if (beyond !== undefined) return new OAuthError('invalid_scope', `The sign-in was not given the scope ${beyond}.`);
+  if (beyond !== undefined && !mayWiden)
+    return new OAuthError('invalid_scope', `The sign-in was not given the scope ${beyond}.`);
   const next = keepSignIn(sandbox, { ...signIn, turn: signIn.turn + 1, usedAt: Date.now() });
   return { grant: scope.length > 0 ? { ...signIn, scope } : signIn, next };
 }
