@@ -27,7 +27,8 @@ export function parseMultipart(contentType: string | undefined, body: Buffer): P
   return (closing < 0 ? sections : sections.slice(0, closing)).map(parsePart);
 }
 
-function parsePart(section: string): Part {
+/** Headers and a body, in Latin-1. The first line is what is left of the one before the headers. */
+export function parsePart(section: string): Part {
   const gap = /\n\r?\n/.exec(section);
   const lines = Buffer.from(section.slice(0, gap?.index), 'latin1').toString().split('\n');
   const headers = lines.flatMap((line) => {
