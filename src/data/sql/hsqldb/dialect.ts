@@ -2,7 +2,7 @@ import { MockError } from '../../../base/errors/mock-error.js';
 import type { Dialect, ShapedSql, Translation } from '../dialect.js';
 import { installFunctions } from './runtime/install.js';
 import type { Script } from './script/declarations.js';
-import { parseStatement } from './syntax/parse-statement.js';
+import { parseStatement } from './syntax/parser.js';
 import { renderBlock } from './translate/block.js';
 import { Context } from './translate/context.js';
 import { viewBlock } from './translate/from.js';

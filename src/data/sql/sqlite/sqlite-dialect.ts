@@ -6,7 +6,7 @@ import { applyEdits, type Token, tokenize } from '../tokens.js';
 import { resultColumns } from './result-columns.js';
 import { installSqlFunctions } from './runtime/install.js';
 import { NotUnderstood } from './syntax/cursor.js';
-import { parseStatement } from './syntax/parse-statement.js';
+import { parseStatement } from './syntax/parser.js';
 import { bindingFor, truthOf } from './typing/constants.js';
 import { typeQuery } from './typing/query.js';
 import { rootScope } from './typing/scope.js';

@@ -2,7 +2,7 @@ import { errorAt, MockError } from '../../../../base/errors/mock-error.js';
 import type { Cell, ReadEvent } from '../../../model/table.js';
 import type { ScriptLine } from '../script/declarations.js';
 import { Cursor, unsupported } from '../syntax/cursor.js';
-import { parseInsert } from '../syntax/parse-statement.js';
+import { parseInsert } from '../syntax/parser.js';
 import type { Expression } from '../syntax/tree.js';
 import { type CellReader, cellReader, type ReadColumn } from './cell-reader.js';
 

@@ -1,7 +1,7 @@
 import { errorAt, MockError } from '../../../../base/errors/mock-error.js';
 import { suggestion } from '../../../../base/errors/nearest.js';
 import { Cursor, unsupported } from '../syntax/cursor.js';
-import { parseQuery } from '../syntax/parse-query.js';
+import { parseQuery } from '../syntax/parser.js';
 import {
   type Declaration,
   type DeclaredTable,
