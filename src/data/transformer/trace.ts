@@ -1,4 +1,3 @@
-import type { Tape, TapeReader } from '../../base/formats/tape.js';
 import { quoteText } from '../model/table.js';
 import type { Datum } from '../sql/dialect.js';
 import type { QueryTrace, Trace, TraceReport } from './exchange.js';
@@ -30,7 +29,7 @@ function showValue({ type, text }: Datum): string {
 /** The first queries of one request. They are formatted only if someone reads them. */
 export class QueryLog implements Trace {
   bytes = 0;
-  private entries: Entry[] = [];
+  private readonly entries: Entry[] = [];
   private omitted = 0;
 
   add(query: Query, sql: string, all: readonly Datum[], rows: number, ms: number): void {
@@ -56,38 +55,6 @@ export class QueryLog implements Trace {
       }),
     );
     return { queries, omitted: this.omitted };
-  }
-
-  pack(tape: Tape): void {
-    tape.keep(this.bytes);
-    tape.keep(this.omitted);
-    tape.keep(this.entries.length);
-    for (const { query, sql, rows, microseconds, values } of this.entries) {
-      tape.keep(query);
-      tape.keep(sql);
-      tape.keep(rows);
-      tape.keep(microseconds);
-      tape.keep(values.length);
-      for (const { type, text } of values) {
-        tape.keep(type);
-        tape.copy(text);
-      }
-    }
-  }
-
-  static unpack(reader: TapeReader): QueryLog {
-    const repeat = <T>(read: () => T): T[] => Array.from({ length: reader.kept<number>() }, read);
-    const log = new QueryLog();
-    log.bytes = reader.kept();
-    log.omitted = reader.kept();
-    log.entries = repeat<Entry>(() => ({
-      query: reader.kept(),
-      sql: reader.kept(),
-      rows: reader.kept(),
-      microseconds: reader.kept(),
-      values: repeat<Datum>(() => ({ type: reader.kept(), text: reader.copied() })),
-    }));
-    return log;
   }
 }
 

@@ -1,5 +1,4 @@
 import type { JsonObject, JsonValue } from '../../base/formats/json/json.js';
-import type { Slab } from '../../base/formats/tape.js';
 import type { Settings } from '../../base/settings/options.js';
 import type { ServeEvent } from '../../stubs/serve-event.js';
 import {
@@ -11,7 +10,6 @@ import {
 } from '../backend.js';
 import type { Ledger } from '../ledger.js';
 import { endedUnderWay, journalEntries, MOST_RECORDED, noteEntries, tooManySandboxes } from '../limits.js';
-import { EventKeeping } from './journal.js';
 import { ByteBudget, Ring } from './ring.js';
 
 interface Budgets {
@@ -20,9 +18,10 @@ interface Budgets {
   readonly notes: ByteBudget;
 }
 
+const BYTES_PER_EVENT = 400;
+const BYTES_PER_STRING = 24;
 const BYTES_PER_NOTE = 200;
 const BYTES_PER_VALUE = 16;
-const NOTE_KEEPING = { costOf: (note: JsonObject): number => BYTES_PER_NOTE + sizeOf(note) };
 const LONGEST_SWEEP_MS = 60_000;
 
 function sizeOf(value: unknown): number {
@@ -32,9 +31,18 @@ function sizeOf(value: unknown): number {
   return bytes;
 }
 
+const noteCost = (note: JsonObject): number => BYTES_PER_NOTE + sizeOf(note);
+
+function eventCost({ request, reply, trace }: ServeEvent): number {
+  let bytes = BYTES_PER_EVENT + request.url.length + request.body.length + (trace?.bytes ?? 0);
+  if (!reply.shared) bytes += reply.body.length;
+  for (const text of request.headers) bytes += BYTES_PER_STRING + text.length;
+  return bytes;
+}
+
 class MemoryStorage implements SandboxStorage {
-  readonly journal: Ring<ServeEvent, Slab>;
-  readonly recorded: Ring<ServeEvent, Slab>;
+  readonly journal: Ring<ServeEvent>;
+  readonly recorded: Ring<ServeEvent>;
   readonly notes: { readonly violations: Ring<JsonObject>; readonly messages: Ring<JsonObject> };
   lastUsed = Date.now();
   private hasEnded = false;
@@ -46,9 +54,9 @@ class MemoryStorage implements SandboxStorage {
     settings: Settings,
     budgets: Budgets,
   ) {
-    this.journal = new Ring(journalEntries(settings), budgets.journals, new EventKeeping());
-    this.recorded = new Ring(MOST_RECORDED, budgets.recordings, new EventKeeping());
-    const notes = (): Ring<JsonObject> => new Ring(noteEntries(settings), budgets.notes, NOTE_KEEPING);
+    this.journal = new Ring(journalEntries(settings), budgets.journals, eventCost);
+    this.recorded = new Ring(MOST_RECORDED, budgets.recordings, eventCost);
+    const notes = (): Ring<JsonObject> => new Ring(noteEntries(settings), budgets.notes, noteCost);
     this.notes = { violations: notes(), messages: notes() };
   }
 

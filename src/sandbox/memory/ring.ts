@@ -31,35 +31,21 @@ export class ByteBudget {
   }
 }
 
-/** How a ring keeps its entries. `Held` may be a cheaper form than the entry, of which `place` is a part. */
-export interface Keeping<Entry, Held> {
-  costOf(entry: Entry): number;
-  /** Undefined keeps the entry itself. It sets `place`. */
-  pack?(entry: Entry, count: number): Held | undefined;
-  readonly place?: number;
-  unpack?(held: Held, place: number): Entry;
-  erase?(held: Held, place: number): void;
-  /** Says whether the entries that are left should go back to their own form. */
-  shrunkTo?(count: number): boolean;
-}
-
-const UNPACKED = -1;
 /** Dropped entries leave a gap at the start of the lists, which is closed once it is this long and half of them. */
 const SHORTEST_GAP = 64;
 
 /** The latest entries, bounded by number and by a budget of bytes. */
-export class Ring<Entry, Held = never> implements BoundedLog<Entry>, Spender {
+export class Ring<Entry> implements BoundedLog<Entry>, Spender {
   bytes = 0;
   private dropped = 0;
-  private held: (Entry | Held | undefined)[] = [];
-  private places: number[] = [];
+  private entries: (Entry | undefined)[] = [];
   private costs: number[] = [];
   private oldest = 0;
 
   constructor(
     private most: number,
     private readonly budget: ByteBudget,
-    private readonly keeping: Keeping<Entry, Held>,
+    private readonly costOf: (entry: Entry) => number,
   ) {}
 
   /** All that were added since it was last cleared. */
@@ -68,62 +54,52 @@ export class Ring<Entry, Held = never> implements BoundedLog<Entry>, Spender {
   }
 
   private get count(): number {
-    return this.held.length - this.oldest;
+    return this.entries.length - this.oldest;
   }
 
-  add(entry: Entry, isInUse = false): void {
+  add(entry: Entry): void {
     if (this.most === 0) return;
-    const cost = this.keeping.costOf(entry);
+    const cost = this.costOf(entry);
     if (this.count === this.most) this.dropOldest();
     this.budget.spend(this, cost);
-    const packed = isInUse ? undefined : this.keeping.pack?.(entry, this.count);
-    this.held.push(packed ?? entry);
-    this.places.push(packed === undefined ? UNPACKED : (this.keeping.place as number));
+    this.entries.push(entry);
     this.costs.push(cost);
     this.bytes += cost;
   }
 
   amend(entry: Entry, replacement: Entry): void {
-    if (!this.held.includes(entry)) return;
-    const more = Math.max(0, this.keeping.costOf(replacement) - this.keeping.costOf(entry));
+    if (!this.entries.includes(entry)) return;
+    const more = Math.max(0, this.costOf(replacement) - this.costOf(entry));
     this.budget.spend(this, more);
     this.bytes += more;
     // Making room may have dropped it.
-    const at = this.held.lastIndexOf(entry);
+    const at = this.entries.lastIndexOf(entry);
     if (at < 0) {
       this.bytes -= more;
       this.budget.refund(this, more);
       return;
     }
-    this.held[at] = replacement;
+    this.entries[at] = replacement;
     this.costs[at] = (this.costs[at] as number) + more;
   }
 
-  /** From its first reading an entry is one object, so that a request keeps one id. */
   read(): History<Entry> {
-    const entries = Array.from({ length: this.count }, (_, age) => {
-      const at = this.oldest + age;
-      const place = this.places[at] as number;
-      if (place !== UNPACKED) this.replace(at, this.keeping.unpack?.(this.held[at] as Held, place));
-      return this.held[at] as Entry;
-    });
-    return { entries, dropped: this.dropped };
+    return { entries: this.entries.slice(this.oldest) as Entry[], dropped: this.dropped };
   }
 
   removeWhere(test: (entry: Entry) => boolean): Entry[] {
     const { entries, dropped } = this.read();
     const removed = new Set(entries.filter(test));
     this.clear();
-    for (const entry of entries) if (!removed.has(entry)) this.add(entry, true);
+    for (const entry of entries) if (!removed.has(entry)) this.add(entry);
     this.dropped = dropped;
     return [...removed];
   }
 
   clear(): void {
     const { bytes } = this;
-    [this.held, this.places, this.costs] = [[], [], []];
+    [this.entries, this.costs] = [[], []];
     [this.oldest, this.bytes, this.dropped] = [0, 0, 0];
-    this.keeping.shrunkTo?.(0);
     this.budget.refund(this, bytes);
   }
 
@@ -135,20 +111,12 @@ export class Ring<Entry, Held = never> implements BoundedLog<Entry>, Spender {
 
   dropOldest(): void {
     const cost = this.costs[this.oldest] as number;
-    this.replace(this.oldest++, undefined);
+    this.entries[this.oldest++] = undefined;
     this.bytes -= cost;
     this.dropped++;
     this.budget.refund(this, cost);
-    if (this.keeping.shrunkTo?.(this.count)) this.read();
     if (this.oldest < SHORTEST_GAP || this.oldest < this.count) return;
-    for (const list of [this.held, this.places, this.costs]) list.splice(0, this.oldest);
+    for (const list of [this.entries, this.costs]) list.splice(0, this.oldest);
     this.oldest = 0;
-  }
-
-  private replace(at: number, entry: Entry | undefined): void {
-    const place = this.places[at] as number;
-    if (place !== UNPACKED) this.keeping.erase?.(this.held[at] as Held, place);
-    this.held[at] = entry;
-    this.places[at] = UNPACKED;
   }
 }
