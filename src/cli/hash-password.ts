@@ -14,11 +14,11 @@ async function typed(): Promise<string> {
 
 /** Without the line end that `echo` adds, or the byte-order mark that PowerShell does. */
 async function piped(): Promise<string> {
-  const [{ buffer }, { decodeText }] = await Promise.all([
+  const [{ buffer }, { decodeDetected }] = await Promise.all([
     import('node:stream/consumers'),
-    import('../base/formats/text/decode.js'),
+    import('../base/formats/text/detect-encoding.js'),
   ]);
-  return decodeText(await buffer(process.stdin)).replace(/\r?\n$/, '');
+  return decodeDetected(await buffer(process.stdin)).replace(/\r?\n$/, '');
 }
 
 async function printHash(_options: unknown, { args }: Command): Promise<void> {

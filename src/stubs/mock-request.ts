@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { TextDecoder } from 'node:util';
 import type { JsonObject } from '../base/formats/json/json.js';
+import { decode, isKnownEncoding } from '../base/formats/text/decode.js';
 import { type HeaderList, headerValue, headerValues } from '../base/http/header-list.js';
 import { headerParameter, type Part, parseMultipart } from './matching/multipart.js';
 import { type Fields, NO_FIELDS, parseCookies, parseFields } from './url-encoding.js';
@@ -40,16 +40,15 @@ export function requestId(received: ReceivedRequest): string {
   return received.id;
 }
 
+export function charsetOf(headers: HeaderList): string {
+  return headerParameter(headerValue(headers, 'content-type'), 'charset') ?? 'utf-8';
+}
+
 /** Text in the charset that the headers name, else UTF-8. */
 export function decodeBody(body: Buffer, headers: HeaderList): string {
   if (body.length === 0) return '';
-  const charset = headerParameter(headerValue(headers, 'content-type'), 'charset');
-  if (charset === undefined || /^utf-?8$/i.test(charset)) return body.toString();
-  try {
-    return new TextDecoder(charset).decode(body);
-  } catch {
-    return body.toString();
-  }
+  const charset = charsetOf(headers);
+  return /^utf-?8$/i.test(charset) || !isKnownEncoding(charset) ? body.toString() : decode(body, charset).text;
 }
 
 /** A request's parts, each parsed when it is first needed. */

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { decodeText } from '../../base/formats/text/decode.js';
+import { decodeDetected } from '../../base/formats/text/detect-encoding.js';
 
 /** Files of tools that can be an array of objects, or an object of nothing but arrays. */
 const TOOL_FILE =
@@ -18,7 +18,7 @@ export function looksLikeData(file: string): boolean {
   if (TOOL_FILE.test(name)) return false;
   try {
     if (fs.statSync(file).size > SURELY_DATA_BYTES) return true;
-    const text = decodeText(fs.readFileSync(file));
+    const text = decodeDetected(fs.readFileSync(file));
     // One that starts as an array of objects is data even if it is broken, and reading it will say where.
     if (text.trimStart().startsWith('[')) return /^\s*\[\s*\{/.test(text);
     const value: unknown = JSON.parse(text);

@@ -3,18 +3,28 @@ import type { Limits } from '../../base/errors/limits.js';
 import { MockError } from '../../base/errors/mock-error.js';
 import { isJsonObject, type JsonObject } from '../../base/formats/json/json.js';
 import { parseJson, parseLenientJson } from '../../base/formats/json/parse-json.js';
-import { decodeText } from '../../base/formats/text/decode.js';
+import { decode } from '../../base/formats/text/decode.js';
 import { orRefuse } from '../../stubs/matching/search-pattern.js';
-import { NO_BYTES } from '../../stubs/mock-request.js';
+import { charsetOf, NO_BYTES } from '../../stubs/mock-request.js';
 import { UUID } from '../../stubs/read-mapping.js';
 
 export function bytesOf(request: FastifyRequest): Buffer {
   return Buffer.isBuffer(request.body) ? request.body : NO_BYTES;
 }
 
+/** The body as text. Bytes that are not of its charset are refused, since they would be stored garbled. */
+export function textOf(request: FastifyRequest): string {
+  const charset = charsetOf(request.raw.rawHeaders);
+  const { text, invalidAt } = decode(bytesOf(request), charset);
+  if (invalidAt < 0) return text;
+  const line = text.slice(0, invalidAt).split('\n').length;
+  const fix = 'Send UTF-8, or name the charset in Content-Type, as in "; charset=windows-1252".';
+  throw new MockError(`line ${line} of the request body is not valid ${charset}. ${fix}`, 400);
+}
+
 /** The body as a JSON object, whatever its Content-Type. `whenEmpty` makes the body optional. */
 export function jsonOf(request: FastifyRequest, { maxDepth }: Limits, whenEmpty?: JsonObject): JsonObject {
-  const text = decodeText(bytesOf(request));
+  const text = textOf(request);
   const json = text.trim() === '' ? whenEmpty : orRefuse(() => strictOrLenient(text, maxDepth));
   if (!isJsonObject(json)) throw new MockError('The request body must be a JSON object.', 422);
   return json;

@@ -3,17 +3,16 @@ import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import { isJsonObject, type JsonObject } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
-import { decodeText } from '../../base/formats/text/decode.js';
 import { headerValue } from '../../base/http/header-list.js';
 import type { RowAddress } from '../../data/rows/edit-row.js';
 import { changeSetOf } from '../../data/rows/sandbox-rows.js';
 import type { NewRows } from '../../data/store/changes/rows.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
-import { bytesOf, jsonOf, pathValue, queryValue, sendJsonText } from './request-json.js';
+import { jsonOf, pathValue, queryValue, sendJsonText, textOf } from './request-json.js';
 
 function rowsOf(request: FastifyRequest, maxDepth: number): NewRows {
-  const text = decodeText(bytesOf(request));
+  const text = textOf(request);
   const type = headerValue(request.raw.rawHeaders, 'content-type') ?? '';
   if (/^\s*text\/(?:csv|tab-separated-values)\b/i.test(type)) return { csv: text };
   try {

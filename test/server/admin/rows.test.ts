@@ -155,3 +155,20 @@ test('a request that names no row or no cells says so', async () => {
     expect([answer.status, answer.json.error]).toEqual([status, expect.stringContaining(message)]);
   }
 });
+
+test('a body is read by its declared charset, else as UTF-8', async () => {
+  const mock = await serveFolder({ 'db/T.csv': 'NAME\nAda\n' });
+  const post = (type, bytes) =>
+    fetch(`${mock.url}/__admin${ROWS}`, {
+      method: 'POST',
+      headers: { 'content-type': type },
+      body: Buffer.from(`NAME\n${bytes}\n`, 'latin1'),
+    });
+  expect((await post('text/csv; charset=windows-1250', '\xa3\xf3d\x9f')).status).toBe(201);
+  expect((await post('text/csv; charset="Windows-1252"', '5 \x80')).status).toBe(201);
+  expect(await (await post('text/csv', '\xa3\xf3d\x9f')).text()).toContain(
+    'line 2 of the request body is not valid utf-8',
+  );
+  expect(await (await post('text/csv; charset=klingon', 'x')).text()).toContain('unknown encoding');
+  expect(await column(mock, 'NAME')).toEqual(['Ada', 'Łódź', '5 €']);
+});

@@ -1,5 +1,6 @@
 import fs from 'node:fs/promises';
-import { createDecoder, type Decoded, type Decoder, markedEncoding } from './decode.js';
+import { createDecoder, type Decoded, type Decoder } from './decode.js';
+import { markedEncoding } from './detect-encoding.js';
 
 /** Small enough that a piece's rows are collected while they are young. */
 const PIECE_BYTES = 64 * 1024;
@@ -32,7 +33,7 @@ export async function* decodeFile(path: string, encoding: string): AsyncGenerato
       }
       bytesRead += bytes.length;
       isLast = bytes.length < PIECE_BYTES;
-      const decoded = decode(Buffer.from(bytes), isLast);
+      const decoded = decode(bytes, isLast);
       yield { ...decoded, encoding: marked ?? encoding, isMarked: marked !== undefined, bytesRead, isLast };
     }
   } finally {

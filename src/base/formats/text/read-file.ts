@@ -1,10 +1,10 @@
-import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, errorAt, MockError, messageOf } from '../../errors/mock-error.js';
 import type { JsonValue } from '../json/json.js';
 import { parseLenientJson } from '../json/parse-json.js';
-import { decodeText, isMostlyValid, markedEncoding } from './decode.js';
+import { decode } from './decode.js';
+import { detectEncoding } from './detect-encoding.js';
 
 /** Windows refuses to open a file while an editor or a virus scanner holds it. */
 const LOCKED_CODES: readonly (string | undefined)[] = ['EBUSY', 'EPERM'];
@@ -15,9 +15,10 @@ export async function readTextFile(path: string, shownAs: string): Promise<strin
   const bytes = await readWhenUnlocked(path).catch((error: unknown) => {
     throw Object.assign(errorAt(`${shownAs}: cannot be read`, error), { code: codeOf(error) });
   });
-  const text = decodeText(bytes);
-  if (!markedEncoding(bytes) && !isUtf8(bytes)) rejectGarbled(bytes, text, shownAs);
-  return text;
+  const { text, invalidAt } = decode(bytes, detectEncoding(bytes));
+  if (invalidAt < 0) return text;
+  const line = text.slice(0, invalidAt).split('\n').length;
+  throw new MockError(`${shownAs} line ${line}: a character here is not valid UTF-8. Save the file as UTF-8.`);
 }
 
 export async function readJsonFile(path: string, shownAs: string): Promise<JsonValue> {
@@ -29,14 +30,6 @@ export async function readJsonFile(path: string, shownAs: string): Promise<JsonV
     const message = messageOf(error);
     throw new MockError(`${shownAs}${message.startsWith('line ') ? '' : ':'} ${message}`);
   }
-}
-
-/** No setting gives these files' encoding, so Windows-1252 is accepted only where the result looks like words. */
-function rejectGarbled(bytes: Buffer, text: string, shownAs: string): void {
-  const asUtf8 = bytes.toString();
-  if (!isMostlyValid(asUtf8) && !/\P{ASCII}{4}/u.test(text)) return;
-  const line = asUtf8.slice(0, asUtf8.indexOf('\uFFFD')).split('\n').length;
-  throw new MockError(`${shownAs} line ${line}: a character here is not valid UTF-8. Save the file as UTF-8.`);
 }
 
 async function readWhenUnlocked(path: string): Promise<Buffer> {

@@ -1,5 +1,4 @@
 import { errorAt, MockError } from '../../../base/errors/mock-error.js';
-import { isMostlyValid } from '../../../base/formats/text/decode.js';
 import { decodeFile, type TextPiece } from '../../../base/formats/text/decode-file.js';
 import { type Header, readHeader } from '../headers/header.js';
 import { RowShapes } from '../headers/row-shapes.js';
@@ -25,21 +24,8 @@ export interface FileShape {
 export interface RowBatch extends Records {
   readonly file: FileShape;
   readonly bytesRead: number;
-}
-
-export class EncodingError extends MockError {
-  constructor(
-    options: CsvOptions,
-    readonly line: number,
-    piece: TextPiece,
-    /** Nothing says that the file is in this encoding, so another may be tried. */
-    readonly mayBeAnother: boolean,
-  ) {
-    const fix = piece.isMarked ? '' : `, or set ${settingName(options, 'encoding')} to its encoding`;
-    super(
-      `${placeOf(options, line)}: a character here is not valid ${piece.encoding}. Save the file as CSV in UTF-8${fix}.`,
-    );
-  }
+  /** The first line so far that is not ASCII. */
+  readonly firstAccentLine: number | undefined;
 }
 
 /** One pass over a file: its rows of text below the header, in at least one batch. */
@@ -49,7 +35,7 @@ export async function* fileRows(
   nullValues: NullValues | undefined,
 ): AsyncGenerator<RowBatch> {
   let head = '';
-  let hasAccents = false;
+  let firstAccentLine: number | undefined;
   let opened: { readonly file: FileShape; readonly stream: RecordStream } | undefined;
   for await (const piece of pieces(options, encoding)) {
     const { invalidAt, isLast, bytesRead } = piece;
@@ -61,11 +47,11 @@ export async function* fileRows(
       throw new MockError(`${place}: this holds bytes that are not text. If it is a spreadsheet, save it as CSV.`);
     }
     if (invalidAt >= 0) {
-      // Another encoding would garble every accent of a UTF-8 file that has one stray byte.
-      const isKnown = piece.isMarked || options.settings.encoding !== undefined || hasAccents || isMostlyValid(text);
-      throw new EncodingError(options, lineAt(invalidAt), piece, !isKnown);
+      const fix = piece.isMarked ? '' : `, or set ${settingName(options, 'encoding')} to its encoding`;
+      const cause = `a character here is not valid ${piece.encoding}. Save the file as CSV in UTF-8${fix}.`;
+      throw new MockError(`${placeOf(options, lineAt(invalidAt))}: ${cause}`);
     }
-    hasAccents ||= BEYOND_ASCII.test(text);
+    if (firstAccentLine === undefined && BEYOND_ASCII.test(text)) firstAccentLine = lineAt(text.search(BEYOND_ASCII));
     // DOS programs end a file with Ctrl-Z.
     if (isLast && text.endsWith('\x1a')) text = text.slice(0, -1);
     if (!opened) {
@@ -84,7 +70,7 @@ export async function* fileRows(
     const records = file.shapes.select(all);
     nullValues?.empty(records.rows);
     file.shapes.checkKeys(records);
-    yield { ...records, file, bytesRead };
+    yield { ...records, file, bytesRead, firstAccentLine };
   }
 }
 

@@ -1,5 +1,5 @@
 import { MockError } from '../../../base/errors/mock-error.js';
-import { FALLBACK_ENCODING } from '../../../base/formats/text/decode.js';
+import { detectFileEncoding } from '../../../base/formats/text/detect-encoding.js';
 import type { Cell, ReadEvent } from '../../model/table.js';
 import { unnamedWarning } from '../headers/header.js';
 import { candidates } from '../inference/candidates.js';
@@ -9,30 +9,21 @@ import { type ObservedColumn, type TypedColumn, typeColumns } from '../inference
 import { isNullWord, NullValues, nullWordsOf, unguarded } from '../inference/null-words.js';
 import { plainInteger } from '../inference/numbers.js';
 import { type CsvOptions, placeOf, settingName } from '../options.js';
-import { EncodingError, type FileShape, fileRows, type RowBatch } from './file-rows.js';
+import { type FileShape, fileRows, type RowBatch } from './file-rows.js';
 
 /** Reads a CSV file with a header. It is a `TableReader`. */
 export async function* readTable(options: CsvOptions): AsyncGenerator<ReadEvent> {
-  try {
-    yield* readAs(options, options.settings.encoding ?? 'utf-8', []);
-  } catch (error) {
-    if (!(error instanceof EncodingError && error.mayBeAnother)) throw error;
-    const { guessEncoding } = await import('../../../base/formats/text/guess-encoding.js');
-    const encoding = (await guessEncoding(options.path)) ?? FALLBACK_ENCODING;
-    const cause = `this is not UTF-8, so the file was read as ${encoding.replace('windows', 'Windows')}.`;
-    const fix = `If its letters look wrong, save it as UTF-8 or set ${settingName(options, 'encoding')}.`;
-    yield* readAs(options, encoding, [`${placeOf(options, error.line)}: ${cause} ${fix}`]);
-  }
+  yield* readAs(options, options.settings.encoding ?? (await detectFileEncoding(options.path)));
 }
 
 /** Rows go out with the types of the first batch. If a later cell changes one, the file is read a second time. */
 async function* readAs(
   options: CsvOptions,
   encoding: string,
-  warnings: readonly string[],
   nullValues = options.settings.nullValues && new NullValues(options.settings.nullValues),
 ): AsyncGenerator<ReadEvent> {
   let file: FileShape | undefined;
+  let firstAccentLine: number | undefined;
   let columns: readonly ObservedColumn[] = [];
   let typed: readonly TypedColumn[] = [];
   let signs: readonly (ColumnSigns | undefined)[] = [];
@@ -52,7 +43,7 @@ async function* readAs(
   };
   for await (const batch of fileRows(options, encoding, nullValues)) {
     const isFirst = file === undefined;
-    file = batch.file;
+    ({ file, firstAccentLine } = batch);
     if (isFirst) columns = observedColumns(options, file);
     for (const { evidence } of columns) evidence.observe(batch);
     const before = typed;
@@ -65,7 +56,7 @@ async function* readAs(
   if (!file) throw new Error('a file gives at least one batch');
   if (nullValues?.wasMisled) {
     nullValues.startAgain();
-    return yield* readAs(options, encoding, warnings, nullValues);
+    return yield* readAs(options, encoding, nullValues);
   }
   const fatal = typed.find(({ doubt }) => doubt?.isError)?.doubt;
   if (fatal) throw new MockError(fatal.message);
@@ -83,9 +74,15 @@ async function* readAs(
   });
   yield {
     kind: 'end',
-    warnings: [...warnings, ...ofShape, ...ofTypes],
+    warnings: [...encodingWarning(options, encoding, firstAccentLine), ...ofShape, ...ofTypes],
     columns: typed.map(({ column }, at) => ({ ...column, ...signs[at]?.facts() })),
   };
+}
+
+function encodingWarning(options: CsvOptions, encoding: string, line = 1): string[] {
+  if (options.settings.encoding !== undefined || /^utf/i.test(encoding)) return [];
+  const fix = `If its letters look wrong, save it as UTF-8 or set ${settingName(options, 'encoding')}.`;
+  return [`${placeOf(options, line)}: this is not UTF-8, so the file was read as ${encoding}. ${fix}`];
 }
 
 function observedColumns(options: CsvOptions, { header }: FileShape): ObservedColumn[] {

@@ -3,7 +3,8 @@ import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { grouped } from '../../../base/errors/counts.js';
 import { codeOf, MockError, messageOf } from '../../../base/errors/mock-error.js';
-import { createDecoder, type Decoder, markedEncoding } from '../../../base/formats/text/decode.js';
+import { createDecoder, type Decoder } from '../../../base/formats/text/decode.js';
+import { markedEncoding } from '../../../base/formats/text/detect-encoding.js';
 
 const MB = 1024 * 1024;
 export const MOST_UNPACKED_BYTES = 512 * MB;

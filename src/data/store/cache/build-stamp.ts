@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 
 /** The code that decides what a table and its indexes hold. */
 const FOLDERS = ['data/sources', 'data/store', 'data/sql', 'base/formats'];
-const LIBRARIES = ['better-sqlite3', 'iconv-lite', 'chardet', 'saxen'];
+const LIBRARIES = ['better-sqlite3', 'iconv-lite', 'jschardet', 'csv-parse', 'saxen'];
 
 let stamp: string | undefined;
 
@@ -15,7 +15,13 @@ export function buildStamp(): string {
   if (stamp !== undefined) return stamp;
   const require = createRequire(import.meta.url);
   const hash = createHash('sha256').update(`${process.versions.node} ${process.arch}`);
-  for (const library of LIBRARIES) hash.update((require(`${library}/package.json`) as { version: string }).version);
+  for (const library of LIBRARIES) {
+    // Not every package exports its manifest.
+    const manifests = (require.resolve.paths(library) ?? []).map((folder) =>
+      path.join(folder, library, 'package.json'),
+    );
+    hash.update(fs.readFileSync(manifests.find((file) => fs.existsSync(file)) ?? require.resolve(library)));
+  }
   for (const name of FOLDERS) {
     const folder = fileURLToPath(new URL(`../../../${name}`, import.meta.url));
     for (const file of fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort()) {

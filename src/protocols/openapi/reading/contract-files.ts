@@ -4,7 +4,7 @@ import { MockError, messageOf } from '../../../base/errors/mock-error.js';
 import type { Problem } from '../../../base/errors/problem.js';
 import type { JsonValue } from '../../../base/formats/json/json.js';
 import { parseLenientJson } from '../../../base/formats/json/parse-json.js';
-import { decodeText } from '../../../base/formats/text/decode.js';
+import { decodeDetected } from '../../../base/formats/text/detect-encoding.js';
 import { readJsonFile, readTextFile } from '../../../base/formats/text/read-file.js';
 import { isYamlName, readYamlFile } from '../../../base/formats/yaml/read-yaml-file.js';
 import { fileState, NO_FILE, staysUnchanged } from '../../../data/sources/file-state.js';
@@ -78,7 +78,7 @@ export async function readContractFiles(
       return track(one, async () => {
         const bytes = await fs.readFile(one);
         const isDocument = /\.json$/i.test(one) || isYamlName(one);
-        return { bytes, value: isDocument ? await readDocument(one, show(one), report) : decodeText(bytes) };
+        return { bytes, value: isDocument ? await readDocument(one, show(one), report) : decodeDetected(bytes) };
       });
     },
   };

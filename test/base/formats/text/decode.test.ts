@@ -1,6 +1,7 @@
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { createDecoder, decodeText } from '../../../../src/base/formats/text/decode.js';
+import { createDecoder } from '../../../../src/base/formats/text/decode.js';
+import { decodeDetected } from '../../../../src/base/formats/text/detect-encoding.js';
 
 const TEXT = 'id,name\n1,Zoë “5 €”\n';
 
@@ -14,12 +15,7 @@ test.each([
   ['utf-32le', true],
   ['windows-1252', false],
 ])('%s is found (byte-order mark: %s)', (encoding, addBOM) => {
-  expect(decodeText(iconv.encode(TEXT, encoding, { addBOM }))).toBe(TEXT);
-});
-
-test('a given encoding is used for text that does not show one', () => {
-  expect(decodeText(iconv.encode('Łódź', 'windows-1250'), 'windows-1250')).toBe('Łódź');
-  expect(decodeText(Buffer.from('\uFEFFŁódź'), 'windows-1250')).toBe('Łódź');
+  expect(decodeDetected(iconv.encode(TEXT, encoding, { addBOM }))).toBe(TEXT);
 });
 
 test.each(['utf-8', 'utf-16le', 'gb18030'])('%s may be cut inside a character', (encoding) => {
@@ -37,5 +33,5 @@ test('a decoder tells where the bytes are not of its encoding', () => {
 });
 
 test('a stray zero byte does not make text UTF-16', () => {
-  for (const text of ['a,b\n1,x\0y', 'a,b\n1,xy\0z\n']) expect(decodeText(Buffer.from(text))).toBe(text);
+  for (const text of ['a,b\n1,x\0y', 'a,b\n1,xy\0z\n']) expect(decodeDetected(Buffer.from(text))).toBe(text);
 });

@@ -19,9 +19,9 @@ test.each([
   await expect(read(content)).rejects.toThrow(message);
 });
 
-test('Windows-1252 is read, and text that it would garble is refused', async () => {
+test('the encoding is detected, and a stray byte in UTF-8 is refused', async () => {
   expect(await read(iconv.encode('"Größe 5 €"', 'windows-1252'))).toBe('Größe 5 €');
-  await expect(read(iconv.encode('[\n"Привет"]', 'windows-1251'))).rejects.toThrow('line 2: a character here is not');
+  expect(await read(iconv.encode('[\n"Привет"]', 'windows-1251'))).toEqual(['Привет']);
   const stray = Buffer.concat([Buffer.from('"Zoë, René '), Buffer.from([0xe9, 34])]);
   await expect(read(stray)).rejects.toThrow('Save the file as UTF-8');
 });

@@ -210,6 +210,7 @@ test.each([
   ['Windows-1252', '¿Qué?|5 m³|price £5|Total¹|€€€|“a”'],
   ['Windows-1252', 'Þórður|Guðrún|Hyvää päivää|Crème brûlée'],
   ['Windows-1252', 'é'],
+  ['Windows-1252', 'Muñoz'],
 ])('%s is told from %s', async (encoding, text) => {
   const cells = text.split('|');
   const file = `id;name\n${cells.map((cell, at) => `${at};${cell}`).join('\n')}`;

@@ -29,9 +29,9 @@ describe('a file of many batches', () => {
     expect(schema.columns[0]).toEqual({ name: 'id', type: 'text', widenedBy: { line: 20_003, cell: 'n/a' } });
   });
 
-  test('starts again when it turns out not to be UTF-8', async () => {
+  test('is read once though only its last row is not UTF-8', async () => {
     const table = await read(iconv.encode(`id,note,day,\n${body}0,5 €,,\n`, 'windows-1252'));
-    expect([table.rows.length, table.rows.at(-1)]).toEqual([20_001, [0, '5 €', null]]);
+    expect([table.starts, table.rows.length, table.rows.at(-1)]).toEqual([1, 20_001, [0, '5 €', null]]);
     expect(table.warnings[0]).toMatch(/line 20002: this is not UTF-8.*Windows-1252.*tables\.t\.encoding/);
   });
 });
