@@ -8,15 +8,14 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 const dist = fileURLToPath(new URL('../dist', import.meta.url));
-const source = fileURLToPath(new URL('../src', import.meta.url));
 const slashed = (name) => name.replaceAll(path.sep, '/');
 const urlOf = (name) => `(distUrl + ${JSON.stringify(name)})`;
 
+// A table's source names its reader by URL, so that a thread can import it too. Each is a file called `reader.js`.
 const tableReaders = fs
-  .readdirSync(source, { recursive: true })
-  .filter((name) => name.endsWith('.ts'))
-  .filter((name) => /^export (?:const|(?:async )?function\*?) readTable\b/m.test(fs.readFileSync(`${source}/${name}`)))
-  .map((name) => slashed(name).replace(/\.ts$/, '.js'));
+  .readdirSync(dist, { recursive: true })
+  .map(slashed)
+  .filter((name) => name.startsWith('data/') && name.endsWith('/reader.js'));
 
 const entry = `export { runProgram } from './cli/program.js';
 export const byUrl = { ${tableReaders.map((name) => `[${urlOf(name)}]: () => require('./${name}')`).join(', ')} };`;

@@ -29,7 +29,8 @@ export interface Bundle extends Exports {
 
 /**
  * Loads the command from the one file that `scripts/build-command.mjs` makes, with the bytecode that the build left if
- * this is the same Node.js. Finding and compiling 350 modules would take most of a start.
+ * this is the same Node.js. A small start takes a quarter longer without the bytecode, and three quarters longer
+ * from separate modules.
  */
 export function loadBundle(): Bundle {
   const cachedData = fs.existsSync(BYTECODE) ? fs.readFileSync(BYTECODE) : undefined;
@@ -38,7 +39,8 @@ export function loadBundle(): Bundle {
   const module: { exports?: Exports } = {};
   const ownModule = (url: string): unknown => {
     const open = module.exports?.byUrl[url];
-    if (!open) throw new Error(`${url} is not in the bundle. Add it in scripts/build-command.mjs.`);
+    if (!open)
+      throw new Error(`${url} is not in the bundle. A table reader must be a file called reader.ts under src/data.`);
     return open();
   };
   const load = (name: string): unknown => (name.startsWith(DIST) ? ownModule(name) : requirePackage(name));

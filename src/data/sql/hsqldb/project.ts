@@ -5,7 +5,7 @@ import type { TableReport, TableSource } from '../../model/table.js';
 import { SCRIPT_FILE, shownPath } from '../../sources/places.js';
 import type { Dialect } from '../dialect.js';
 import { hsqldbDialect, viewFaults } from './dialect.js';
-import { READER_URL, type ReadOptions } from './reading/read-table.js';
+import { READER_URL, type ReadOptions } from './reading/reader.js';
 import { parseSource } from './reading/source-options.js';
 import { isRequired, schemaOf } from './reading/storage.js';
 import { isInside, type TextFile } from './reading/text-rows.js';
