@@ -9,7 +9,7 @@ import { fileState, NO_FILE, RETURN_MS, staysUnchanged } from './sources/file-st
 import { dataDirOf, profileDataDirOf, SCRIPT_FILE, shownPath } from './sources/places.js';
 import { type FolderSources, tableSources } from './sources/table-sources.js';
 import type { HsqldbProject, ProjectPlace } from './sql/hsqldb/project.js';
-import type { ReadOptions } from './sql/hsqldb/reading/read-table.js';
+import type { ReadOptions } from './sql/hsqldb/reading/reader.js';
 
 const QUIET_MS = 100;
 const NO_SOURCES: FolderSources = { sources: [], problems: [], passedOver: [], listings: new Map() };

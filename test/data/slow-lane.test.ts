@@ -11,8 +11,9 @@ const N = 'SELECT n FROM counter WHERE id = 1';
 const openSlow = (files = FILES) => openFolder(files, {}, { budgetMs: -1 });
 const setN = (rows, n) => rows.apply([{ table: 'counter', id: 1n, after: [1n, n] }]);
 
-/** Takes a write as far as the step that would keep it. A runner must be idle, or the write is tried here again first. */
-const stepOf = ({ endpoint, rows }, keys) => endpoint(keys).answer(requestValues(), rows).resume();
+/** Takes a write as far as the step that would keep it. Its first try, on the serving thread, is followed by a second. */
+const stepOf = async ({ endpoint, rows }, keys) =>
+  (await endpoint(keys).answer(requestValues(), rows).resume())().resume();
 
 describe('a slow read', () => {
   it('sees its own sandbox, whichever the table showed when it was copied', async () => {

@@ -1,4 +1,5 @@
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { performance } from 'node:perf_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Later } from '../../base/workers/later.js';
 import type { Project } from '../data-folder.js';
 import type { SqlEngine } from '../sql/engine.js';
@@ -9,9 +10,15 @@ import { inSlices, repeating } from '../store/changes/slices.js';
 import type { Job, Reply } from './messages.js';
 import type { JobResult } from './runner.js';
 import { RunnerPool, STOPPING } from './runner-pool.js';
-import { BUDGET_MS, COOLDOWN_MS, TimeBudget } from './time-budget.js';
 
-/** A request that has waited this often for its turn here goes to a runner. */
+const BUDGET_MS = 40;
+const SHORT_BUDGET_MS = 5;
+/** Between the tries of requests that waited. It spans a few turns, which a new connection needs to be answered. */
+const GAP_MS = 2;
+const SLOW_FOR_MS = 30_000;
+/** SQL that stops this long after its budget does so much for one row that no time guard helps. */
+const LATE_MS = 60;
+/** A request that has waited this often for an index or a lock goes to a runner. */
 const MOST_WAITS = 3;
 /** A slow write runs this often at most. Only replicas, the admin API and reloads can overtake it after the first time. */
 const MOST_RUNS = 4;
@@ -21,7 +28,7 @@ const OVERTAKEN = `it is a slow write, and the rows that it reads changed while 
 
 /** One request's SQL, in the two forms in which it can run. */
 export interface Work<T> {
-  /** Whose record of slowness it shares, and whose place in the queue for a runner. */
+  /** A stub, or the typed-in queries together. It is what counts as slow, and has one runner at most. */
   readonly owner: object;
   readonly changes: ChangeSet;
   /** It must not throw. */
@@ -42,55 +49,59 @@ const FIRST_RUN: NextRun = { runs: 1, locked: [] };
 
 const later = <T>(resume: () => Promise<Continuation<T>>): Later<T> => ({ resume });
 
+interface Try {
+  readonly waits: number;
+  /** It has the whole budget, whatever went before. */
+  readonly isSecond: boolean;
+  readonly next: NextRun;
+}
+
+const FIRST_TRY: Try = { waits: 0, isSecond: false, next: FIRST_RUN };
+
 /**
- * SQLite runs on the thread that serves every request. SQL that would hold the others up there waits for what it
- * lacks, or starts again in another process, on a copy of the database.
+ * SQLite runs on the thread that serves every request, so SQL gets a time budget there. A request that overruns it
+ * twice starts again in a runner, a child process with a copy of the database. Once may be a pause of the process.
+ * Its owner is then slow for a while: its requests get one short try each, and only one of those fails in a turn.
  */
 export class SlowLane {
-  private readonly budget: TimeBudget;
   private readonly pool: RunnerPool;
-  /** Requests that have waited come back one in each turn of the event loop. */
+  private readonly slow = new WeakMap<object, { readonly until: number; readonly isUnstoppable: boolean }>();
+  /** Requests that have waited come back one at a time, with other requests served between them. */
   private turns: Promise<void> = Promise.resolve();
-  /** A request has used up its time budget in this turn. */
+  /** A request has overrun its budget in this turn of the event loop. */
   private isTurnSpent = false;
 
   constructor(
     private readonly engine: SqlEngine,
     project: () => Project | undefined,
-    budgetMs: number = BUDGET_MS,
+    private readonly budgetMs: number = BUDGET_MS,
   ) {
-    this.budget = new TimeBudget(budgetMs);
     this.pool = new RunnerPool(engine, project);
   }
 
-  attempt<T>(work: Work<T>, waits = 0, isLastChance = false, next = FIRST_RUN): T | Later<T> {
+  attempt<T>(work: Work<T>, { waits, isSecond, next }: Try = FIRST_TRY): T | Later<T> {
     if (this.pool.isClosed) return work.resultOf({ kind: 'failed', text: STOPPING });
-    const { budget } = this;
-    if (budget.isHardToStop(work.owner)) return later(() => this.runElsewhere(work, next));
-    // Many short tries in a row would be one long stall.
-    if (this.isTurnSpent && waits === 0 && budget.isSlow(work.owner)) return later(() => this.inTurn(work, 1, false));
-    const budgetMs = isLastChance ? budget.fullMs : budget.of(work.owner);
+    const { owner } = work;
+    const record = this.slow.get(owner);
+    const isSlow = record !== undefined && record.until > performance.now();
+    if (isSlow && record.isUnstoppable) return later(() => this.runElsewhere(work, next));
+    if (isSlow && this.isTurnSpent && waits === 0) return later(() => this.inTurn(work, { waits: 1, isSecond, next }));
+    const isShort = (isSlow || this.isTurnSpent) && !isSecond;
+    const budgetMs = isShort ? Math.min(this.budgetMs, SHORT_BUDGET_MS) : this.budgetMs;
     const session = new Session(this.engine, work.changes, budgetMs);
     const result = work.runIn(session);
     const { interruption } = session;
     if (!interruption) {
-      if (isLastChance) budget.forgive(work.owner);
+      if (isSecond) this.slow.delete(owner);
       return result;
     }
-    const hadFullBudget = interruption.kind === 'time' && budgetMs === budget.fullMs;
-    if (interruption.kind === 'time') {
-      budget.stopped(work.owner, budgetMs, interruption.ms);
-      this.isTurnSpent = true;
-      setImmediate(() => {
-        this.isTurnSpent = false;
-      });
-    }
+    const isOverrun = interruption.kind === 'time';
+    if (isOverrun) this.overran(owner, isSlow && interruption.ms > budgetMs + LATE_MS);
     return later(async () => {
-      const mayWait = waits < MOST_WAITS && !isLastChance;
-      const wait = mayWait ? this.waitFor(interruption, work.owner, hadFullBudget) : undefined;
-      if (!wait) return this.runElsewhere(work, next);
-      await wait.until;
-      return this.inTurn(work, waits + 1, wait.isLast === true);
+      const ready = waits < MOST_WAITS ? this.whatItLacks(interruption, owner) : undefined;
+      if (!ready && (!isOverrun || isSlow || isSecond)) return this.runElsewhere(work, next);
+      await ready;
+      return this.inTurn(work, { waits: waits + 1, isSecond: !ready, next });
     });
   }
 
@@ -98,25 +109,25 @@ export class SlowLane {
     return this.pool.close();
   }
 
-  private async inTurn<T>(work: Work<T>, waits: number, isLastChance: boolean): Promise<Continuation<T>> {
-    this.turns = this.turns.then(() => nextTurn());
-    await this.turns;
-    return (): T | Later<T> => this.attempt(work, waits, isLastChance);
+  private overran(owner: object, isUnstoppable: boolean): void {
+    this.slow.set(owner, { until: performance.now() + SLOW_FOR_MS, isUnstoppable });
+    this.isTurnSpent = true;
+    setImmediate(() => {
+      this.isTurnSpent = false;
+    });
   }
 
-  /** Undefined if no wait would let the request run here. */
-  private waitFor(
-    interruption: Interruption,
-    owner: object,
-    hadFullBudget: boolean,
-  ): { readonly until: Promise<unknown>; readonly isLast?: boolean } | undefined {
-    if (interruption.kind === 'early') return { until: interruption.ready() };
+  private async inTurn<T>(work: Work<T>, nextTry: Try): Promise<Continuation<T>> {
+    this.turns = this.turns.then(() => sleep(GAP_MS));
+    await this.turns;
+    return (): T | Later<T> => this.attempt(work, nextTry);
+  }
+
+  /** Resolves once a lock is free or an index is built. Undefined if no wait would make the request quicker. */
+  private whatItLacks(interruption: Interruption, owner: object): Promise<unknown> | undefined {
+    if (interruption.kind === 'early') return interruption.ready();
     const indexing = interruption.tables.flatMap((table) => table.indexing ?? []);
-    if (indexing.length > 0) return { until: Promise.all(indexing).then(() => this.budget.forgive(owner)) };
-    if (interruption.kind === 'size') return undefined;
-    if (!this.budget.isSlow(owner)) return { until: sleep(COOLDOWN_MS) };
-    // The time may have gone on a pause of the process, and starting a runner costs more than trying again.
-    return hadFullBudget && !this.pool.isWarm ? { until: sleep(COOLDOWN_MS), isLast: true } : undefined;
+    return indexing.length > 0 ? Promise.all(indexing).then(() => this.slow.delete(owner)) : undefined;
   }
 
   private async runElsewhere<T>(work: Work<T>, { runs, locked }: NextRun): Promise<Continuation<T>> {
@@ -128,7 +139,10 @@ export class SlowLane {
     const release = locked.length > 0 ? await changes.writeLock.acquire(tablesOf(locked)) : undefined;
     const result = await this.pool.submit(owner, work.job(), changes);
     const written = result.counters && (await this.changesOf(result, changes));
-    this.budget.took(owner, result.ms);
+    const wasQuick = result.ms < this.budgetMs / 2;
+    if (wasQuick) this.slow.delete(owner);
+    else
+      this.slow.set(owner, { isUnstoppable: false, ...this.slow.get(owner), until: performance.now() + SLOW_FOR_MS });
     const unclaimed = release && setTimeout(release, UNCLAIMED_MS).unref();
     return (): T | Later<T> => {
       clearTimeout(unclaimed);
@@ -141,7 +155,7 @@ export class SlowLane {
       }
       const next = { runs: runs + 1, locked: result.used };
       // A pause of the process sent it there, where other replicas' writes could overtake it every time.
-      if (this.budget.isQuick(result.ms)) return this.attempt(work, 1, true, next);
+      if (wasQuick) return this.attempt(work, { waits: 1, isSecond: true, next });
       return later(() => this.runElsewhere(work, next));
     };
   }
