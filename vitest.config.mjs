@@ -10,6 +10,7 @@ process.on('exit', () => fs.rmSync(cache, { recursive: true, force: true }));
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    globalSetup: ['test/support/build-first.mjs'],
     testTimeout: 30_000,
     hookTimeout: 60_000,
     env: { TZ: 'UTC', XDG_CACHE_HOME: cache },
