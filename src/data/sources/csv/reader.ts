@@ -29,7 +29,9 @@ async function* readAs(
   let signs: readonly (ColumnSigns | undefined)[] = [];
   let isGuessGood = true;
   const start = ({ header }: FileShape): ReadEvent => {
-    signs = typed.map(({ column, index }) => (columns[index]?.declared ? undefined : columnSigns(options, column)));
+    signs = typed.map(({ column, index }) =>
+      columns[index]?.declared ? undefined : columnSigns(options, column, true),
+    );
     return { kind: 'start', schema: { columns: typed.map(({ column }) => column), primaryKey: header.primaryKey } };
   };
   const rows = (batch: RowBatch): ReadEvent => {
@@ -67,11 +69,8 @@ async function* readAs(
   const unnamed = columns.flatMap((column) =>
     unnamedWarning(options, column, column.evidence.index, column.evidence.first),
   );
-  const ofShape = [...file.layout.warnings, ...file.shapes.warnings(), ...unnamed];
-  const ofTypes = typed.flatMap(({ doubt }, at) => {
-    const found = signs[at]?.warnings() ?? [];
-    return found.length > 0 ? found : (doubt?.message ?? []);
-  });
+  const ofShape = [...file.layout.warnings, ...file.header.warnings, ...file.shapes.warnings(), ...unnamed];
+  const ofTypes = typed.flatMap(({ doubt }, at) => signs[at]?.warnings(doubt?.message) ?? doubt?.message ?? []);
   yield {
     kind: 'end',
     warnings: [...encodingWarning(options, encoding, firstAccentLine), ...ofShape, ...ofTypes],

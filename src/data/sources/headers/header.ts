@@ -15,6 +15,7 @@ export interface HeaderColumn {
 export interface Header {
   readonly columns: readonly HeaderColumn[];
   readonly primaryKey: readonly string[];
+  readonly warnings: readonly string[];
 }
 
 /** SQL finds a name in any letter case. */
@@ -28,8 +29,7 @@ export function readHeader(options: CsvOptions, layout: Pick<Layout, 'header' | 
   const place = layout.header
     ? placeOf(options, layout.headerLine)
     : `${options.file}: ${settingName(options, 'columns')}`;
-  const taken = rejectRepeats(place, written);
-  const names = written.map((name, index) => name || freeName(`column${index + 1}`, taken));
+  const { names, warnings } = distinctNames(written, place);
 
   const resolve = (name: string, setting: 'columns' | 'primaryKey'): string => {
     const found = names.find((other) => fold(other) === fold(name));
@@ -45,6 +45,7 @@ export function readHeader(options: CsvOptions, layout: Pick<Layout, 'header' | 
       declared: types.get(name),
     })),
     primaryKey: [...new Set([settings.primaryKey ?? []].flat().map((name) => resolve(name, 'primaryKey')))],
+    warnings,
   };
 }
 
@@ -60,20 +61,30 @@ export function unnamedWarning(
   return [`${placeOf(options, first.line)}: ${cause}`];
 }
 
-function rejectRepeats(place: string, names: readonly string[]): ReadonlyMap<string, number> {
-  const seen = new Map<string, number>();
-  for (const [index, name] of names.entries()) {
-    const earlier = seen.get(fold(name));
-    if (earlier !== undefined && name !== '') {
-      const note = names[earlier] === name ? '' : ' (SQL ignores letter case)';
-      const cause = `columns ${earlier + 1} and ${index + 1} are both named ${showCell(name)}${note}.`;
-      throw new MockError(`${place}: ${cause} Rename one.`);
-    }
-    seen.set(fold(name), index);
-  }
-  return seen;
-}
-
-function freeName(name: string, taken: ReadonlyMap<string, number>): string {
-  return taken.has(name) ? freeName(`${name}_1`, taken) : name;
+/** A repeated name is numbered, and a missing one is made from the column's position. */
+function distinctNames(written: readonly string[], place: string): { names: string[]; warnings: string[] } {
+  const taken = new Set(written.map(fold));
+  const firsts = new Map<string, number>();
+  const lastNumbers = new Map<string, number>();
+  const warnings: string[] = [];
+  const numbered = (name: string, from: number): string => {
+    let number = lastNumbers.get(fold(name)) ?? from;
+    while (taken.has(fold(`${name}_${number}`))) number++;
+    lastNumbers.set(fold(name), number);
+    taken.add(fold(`${name}_${number}`));
+    return `${name}_${number}`;
+  };
+  const names = written.map((name, index) => {
+    const position = `column${index + 1}`;
+    if (name === '') return taken.has(position) ? numbered(position, 1) : position;
+    const first = firsts.get(fold(name)) ?? index;
+    firsts.set(fold(name), first);
+    if (first === index) return name;
+    const own = numbered(name, 2);
+    const note = written[first] === name ? '' : ' (SQL ignores letter case)';
+    const cause = `columns ${first + 1} and ${index + 1} are both named ${showCell(name)}${note}`;
+    warnings.push(`${place}: ${cause}, so column ${index + 1} is called ${showCell(own)}. Rename one.`);
+    return own;
+  });
+  return { names, warnings };
 }

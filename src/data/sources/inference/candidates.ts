@@ -75,9 +75,9 @@ export function declarableReadings(options: CsvOptions): Reading[] {
   return [...DECLARED_BOOLEANS, ...candidates(options, '', 'decimal')];
 }
 
-/** Excel's day number as a date, or as a timestamp if it has a fraction. `2024` is more likely a year. */
+/** Excel's day number as a date, or as a timestamp if it has a fraction. `2024` is more likely a year, and 60 is no day. */
 export function readDayNumber(cell: string): string | undefined {
-  if (!/^[1-9]\d{0,4}(?:[.,]\d+)?$/.test(cell) || /^(?:19|20)\d\d$/.test(cell)) return undefined;
+  if (!/^[1-9]\d{0,4}(?:[.,]\d+)?$/.test(cell) || /^(?:(?:19|20)\d\d|60)$/.test(cell)) return undefined;
   const days = Number(cell.replace(',', '.'));
   // A file shows too few digits to tell parts of a second.
   const timestamp = timestampOfDayNumber(Math.round(days * SECONDS_A_DAY) / SECONDS_A_DAY, 1900);

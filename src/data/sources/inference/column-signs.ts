@@ -1,9 +1,11 @@
+import { counted } from '../../../base/errors/counts.js';
 import { type Column, GUID } from '../../model/table.js';
 import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
 import { numberInAmount } from './amounts.js';
-import { declarableReadings, readDayNumber } from './candidates.js';
+import { candidates, declarableReadings, readDayNumber } from './candidates.js';
 import type { Witness } from './column-evidence.js';
-import { isNullWord, NULL_WORDS, unguarded } from './null-words.js';
+import { expected, isStray, strayAdvice } from './column-types.js';
+import { isNullWord, NULL_WORDS, STANDS_FOR_NULL, unguarded } from './null-words.js';
 import type { Reading } from './reading.js';
 
 const DATE_NAME =
@@ -12,24 +14,31 @@ const DATE_NAME =
 const LIKELY_DAYS = { from: 10_000, to: 73_050 };
 const SHORTENED = /^-?\d(?:[.,](\d+))?E\+(\d+)$/i;
 const MOST_SPELLINGS = 50_000;
+/** With more different words than this among its numbers or dates, a column is meant as text. */
+const MOST_STRAY_WORDS = 5;
 
+type Warning = readonly [witness: Witness, cause: string] | undefined;
 type Facts = Pick<Column, 'declarableAs' | 'holdsGuids'>;
 
 /** Watches the cells of a column whose type was guessed, for signs that they mean something else. */
 export interface ColumnSigns {
   observe(lines: readonly number[], cellAt: (row: number) => string | undefined): void;
   facts(): Facts;
-  warnings(): string[];
+  /** `doubt` is what the guess itself had to say. */
+  warnings(doubt?: string): string[];
 }
 
 /** One kind of sign. `see` returns false once further cells can tell it nothing. */
 interface Watch {
   see(cell: string, line: number): boolean;
+  /** It is shown the null words too. */
+  readonly seesNulls?: boolean;
   facts?(): Facts;
-  warning?(): readonly [witness: Witness, cause: string] | undefined;
+  warning?(): Warning;
 }
 
-export function columnSigns(options: CsvOptions, { name, type }: Column): ColumnSigns {
+/** `isUntyped` is false for JSON, where a string is text on purpose. */
+export function columnSigns(options: CsvOptions, { name, type }: Column, isUntyped: boolean): ColumnSigns {
   const declare = (as: string): string => `"${name}": "${as}" in ${settingName(options, 'columns')}`;
   const words = name.replace(/(?<=[a-z])(?=[A-Z])|[\W_]+/g, ' ').toLowerCase();
   const watches = [
@@ -37,24 +46,30 @@ export function columnSigns(options: CsvOptions, { name, type }: Column): Column
     ...(type === 'decimal' ? [shortened(declare), respelt(declare)] : []),
     ...((type === 'integer' || type === 'decimal') && DATE_NAME.test(words) ? [dayNumbers(declare, type)] : []),
   ];
-  const open = new Set(watches);
+  const ofText = type === 'text' && isUntyped ? [strayWords(options, name), nullsAmongText(options)] : [];
+  const open = new Set([...watches, ...ofText]);
+  const warningsOf = (some: readonly Watch[]): string[] =>
+    some.flatMap((watch) => {
+      const [witness, cause] = watch.warning?.() ?? [];
+      return witness ? `${placeOf(options, witness.line, name)}: ${showCell(witness.cell)} ${cause}` : [];
+    });
   return {
     observe(lines, cellAt): void {
       for (const watch of open) {
         for (let at = 0; at < lines.length; at++) {
           const cell = cellAt(at)?.trim();
-          if (!cell || isNullWord(cell, NULL_WORDS) || watch.see(cell, lines[at] ?? 0)) continue;
+          if (!cell || (!watch.seesNulls && isNullWord(cell, NULL_WORDS)) || watch.see(cell, lines[at] ?? 0)) continue;
           open.delete(watch);
           break;
         }
       }
     },
     facts: () => Object.assign({}, ...watches.map((watch) => watch.facts?.())),
-    warnings: () =>
-      watches.flatMap((watch) => {
-        const [witness, cause] = watch.warning?.() ?? [];
-        return witness ? `${placeOf(options, witness.line, name)}: ${showCell(witness.cell)} ${cause}` : [];
-      }),
+    warnings(doubt): string[] {
+      const found = warningsOf(watches);
+      if (found.length > 0) return found;
+      return doubt === undefined ? warningsOf(ofText).slice(0, 1) : [doubt];
+    },
   };
 }
 
@@ -92,6 +107,58 @@ function guids(): Watch {
       return fits;
     },
     facts: () => (fits ? { holdsGuids: true } : {}),
+  };
+}
+
+/** Numbers, dates or booleans with a few words among them, wherever in the file those stand. */
+function strayWords(options: CsvOptions, name: string): Watch {
+  let fitting = candidates(options, name, undefined).filter(({ doubt, provenBy }) => !doubt || provenBy);
+  const words = new Set<string>();
+  let [values, strays] = [0, 0];
+  let first: Witness | undefined;
+  return {
+    see(cell, line): boolean {
+      const left = words.has(cell) ? [] : fitting.filter((reading) => reading.read(cell) !== undefined);
+      if (left.length > 0) {
+        fitting = left;
+        values++;
+      } else {
+        words.add(cell);
+        first ??= { line, cell };
+        strays++;
+      }
+      return words.size <= MOST_STRAY_WORDS;
+    },
+    warning(): Warning {
+      const type = fitting[0]?.type;
+      if (!first || !type || values === 0 || words.size > MOST_STRAY_WORDS) return undefined;
+      const isSlip = (word: string): boolean =>
+        STANDS_FOR_NULL.test(word) || (values > strays && isStray(word, { type, count: values }));
+      if (![...words].every(isSlip)) return undefined;
+      const cause = `is not ${expected(type)} like ${counted(values, 'other cell')}, so the column is text.`;
+      return [first, `${cause} ${strayAdvice(options, first.cell)}`];
+    },
+  };
+}
+
+function nullsAmongText(options: CsvOptions): Watch {
+  let found: Witness | undefined;
+  let [hasText, hasWords] = [false, false];
+  return {
+    seesNulls: true,
+    see(cell, line): boolean {
+      if (!isNullWord(cell, NULL_WORDS)) {
+        hasText = true;
+        hasWords ||= !/^[A-Z]{2,4}$/.test(cell);
+      } else if (!found || (found.cell === 'NA' && cell !== 'NA')) found = { line, cell };
+      return options.settings.nullValues === undefined && !(found && hasWords);
+    },
+    warning(): Warning {
+      // Among codes, `NA` is Namibia or North America.
+      if (!found || options.settings.nullValues || !(found.cell === 'NA' ? hasWords : hasText)) return undefined;
+      const fix = `If it means null, list it in ${settingName(options, 'nullValues')}; if not, set that to [].`;
+      return [found, `is served as text, because the column is text. ${fix}`];
+    },
   };
 }
 

@@ -4,7 +4,7 @@ import { NO_SEPARATOR } from '../csv/records.js';
 import type { HeaderColumn } from '../headers/header.js';
 import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
 import type { ColumnEvidence, Neighbours, Witness } from './column-evidence.js';
-import { unguarded } from './null-words.js';
+import { STANDS_FOR_NULL, unguarded } from './null-words.js';
 import type { Reading } from './reading.js';
 
 export interface ObservedColumn extends HeaderColumn {
@@ -29,7 +29,6 @@ const EXPECTED: Readonly<Partial<Record<ColumnType, string>>> = {
 };
 /** For a column that holds nothing but null words. */
 const ONLY_NULLS: Reading = { type: 'text', read: () => undefined };
-const STANDS_FOR_NULL = /^(?:#?n\/?a|null|none|nan|nil|\\N|[-–?]|#[A-Z/0]+[!?])$/i;
 /** `01234` or `12B` among integers is an ordinary code, and not worth a warning. */
 const CODE = /^\+?[\w-]*\d[\w-]*$/;
 
@@ -83,10 +82,8 @@ export function typeColumn(options: CsvOptions, observed: ObservedColumn, isPoin
   }
   if (declared) throw new MockError(brokenType(options, name, declared, widening));
   if (!neighbours || !isStray(widening.cell, neighbours)) return typed(undefined, widening);
-  const forNull = `Leave a cell empty for null, or list this in ${settingName(options, 'nullValues')}.`;
-  const fix = STANDS_FOR_NULL.test(unguarded(widening.cell)) ? forNull : 'Correct the cell.';
   const cause = `is not ${expected(neighbours.type)} like the cells around it`;
-  return unsure(widening, cause, `${fix} If text is meant, say so in ${settingName(options, 'columns')}.`);
+  return unsure(widening, cause, strayAdvice(options, widening.cell));
 }
 
 function dateFacts(
@@ -103,7 +100,7 @@ function dateFacts(
 }
 
 /** True for a cell that is more likely a slip than a sign that the column is text. */
-function isStray(cell: string, { type, count }: Neighbours): boolean {
+export function isStray(cell: string, { type, count }: Neighbours): boolean {
   // A cell that is marked as text is meant so.
   if (unguarded(cell) !== cell) return STANDS_FOR_NULL.test(unguarded(cell));
   if (type !== 'integer') return true;
@@ -117,7 +114,13 @@ export function brokenType(options: CsvOptions, name: string, type: ColumnType, 
   return `${placeOf(options, line, name)}: ${cause}, which ${settingName(options, 'columns')} asks for.${fix}`;
 }
 
-const expected = (type: ColumnType = 'text'): string => EXPECTED[type] ?? `a ${type}`;
+export function strayAdvice(options: CsvOptions, cell: string): string {
+  const forNull = `Leave a cell empty for null, or list this in ${settingName(options, 'nullValues')}.`;
+  const fix = STANDS_FOR_NULL.test(unguarded(cell)) ? forNull : 'Correct the cell.';
+  return `${fix} If text is meant, say so in ${settingName(options, 'columns')}.`;
+}
+
+export const expected = (type: ColumnType = 'text'): string => EXPECTED[type] ?? `a ${type}`;
 
 const declareAdvice = (options: CsvOptions): string => `Give its type in ${settingName(options, 'columns')}.`;
 

@@ -1,6 +1,9 @@
 /** What databases, R and spreadsheets write for null. Among text they are words like any other. */
 export const NULL_WORDS: ReadonlySet<string> = new Set(['NULL', 'null', '\\N', 'NA', '#N/A']);
 
+/** What people write for null. These only make a warning. */
+export const STANDS_FOR_NULL = /^(?:#?n[/.]?a\.?|null|none|nan|nil|\\N|-+|[–—?]|#[A-Z/0]+[!?])$/i;
+
 /** A formula's text holds 255 characters, so a longer one is written `"…"&"…"`. */
 const FORMULA_TEXT = /"[^"]*(?:""[^"]*)*"/g;
 const NONE: ReadonlySet<string> = new Set();

@@ -59,6 +59,7 @@ export async function* readTable(options: PartOptions): AsyncGenerator<ReadEvent
       ? `${options.file}: the key ${showCell(key)} holds "__", which nests it in an answer. Rename it, or select it under another name.`
       : [],
   );
+  warnings.push(...header.warnings);
   if (found.length === 0 && assumed.length === 0) {
     const fix = `Name its columns in ${settingName(options, 'columns')}.`;
     warnings.push(`${options.file}: ${options.name} has no rows to tell its columns, so it has only "id". ${fix}`);

@@ -44,7 +44,9 @@ export async function* readValues(file: ValueFile): AsyncGenerator<ReadEvent> {
   };
   const start = (all: readonly Stored[]): ReadEvent => {
     signs = all.map(({ column, values }) =>
-      values.header.declared || column.type === 'decimal' ? undefined : columnSigns(options, column),
+      values.header.declared || column.type === 'decimal'
+        ? undefined
+        : columnSigns(options, column, format.name === 'sheet'),
     );
     return { kind: 'start', schema: { columns: all.map(described), primaryKey } };
   };

@@ -14,6 +14,8 @@ export interface Sheet {
 export interface Book {
   readonly sheets: readonly Sheet[];
   readonly epoch: Epoch;
+  /** The program that wrote it asks a spreadsheet to work out the formulas. */
+  readonly needsCalculation: boolean;
   readonly stylesPart: string | undefined;
   readonly stringsPart: string | undefined;
 }
@@ -42,6 +44,8 @@ async function linksOf(archive: Archive, source: string): Promise<Link[]> {
   return links;
 }
 
+const isTrue = (attribute: string | undefined): boolean => attribute === '1' || attribute === 'true';
+
 export async function readBook(archive: Archive): Promise<Book> {
   const main = (await linksOf(archive, '')).find(({ type }) => type === 'officeDocument')?.part ?? 'xl/workbook.xml';
   if (archive.sizeOf(main) === undefined || !/(?:^|\/)workbook[^/]*\.xml$/i.test(main)) {
@@ -53,10 +57,12 @@ export async function readBook(archive: Archive): Promise<Book> {
   const worksheets = new Map(links.flatMap(({ id, type, part }) => (type === 'worksheet' ? [[id, part]] : [])));
   const sheets: Sheet[] = [];
   let epoch: Epoch = 1900;
+  let needsCalculation = false;
   await readXml(archive, main, {
     open(name, attributes): void {
       const all = attributes() || {};
-      if (name === 'workbookPr' && (all.date1904 === '1' || all.date1904 === 'true')) epoch = 1904;
+      if (name === 'workbookPr' && isTrue(all.date1904)) epoch = 1904;
+      if (name === 'calcPr') needsCalculation = isTrue(all.fullCalcOnLoad);
       if (name !== 'sheet') return;
       const part = worksheets.get(Object.entries(all).find(([key]) => key.endsWith(':id'))?.[1]);
       if (part)
@@ -65,5 +71,5 @@ export async function readBook(archive: Archive): Promise<Book> {
   });
   const partOf = (wanted: string): string | undefined =>
     links.find(({ type, part }) => type === wanted && archive.sizeOf(part) !== undefined)?.part;
-  return { sheets, epoch, stylesPart: partOf('styles'), stringsPart: partOf('sharedStrings') };
+  return { sheets, epoch, needsCalculation, stylesPart: partOf('styles'), stringsPart: partOf('sharedStrings') };
 }

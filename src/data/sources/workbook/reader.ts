@@ -19,27 +19,30 @@ import { streamXml } from './xml-part.js';
 
 /** Characters of XML that make one batch of rows. */
 const BATCH_LENGTH = 256 * 1024;
+/** Such as `</f><v>9`: any result but 0. */
+const FORMULA_WITH_RESULT = /<\/(?:\w+:)?f>\s*<(?:\w+:)?v>(?:[^0<]|0[^<])/;
 
 /** Reads one sheet of a workbook. It is a `TableReader`. */
 export async function* readTable(options: PartOptions): AsyncGenerator<ReadEvent> {
   const { path, file, name } = options;
   const archive = await Archive.open(path, file);
   try {
-    const { sheets, epoch, stringsPart, stylesPart } = await readBook(archive);
+    const { sheets, epoch, needsCalculation, stringsPart, stylesPart } = await readBook(archive);
     // A workbook that could not be listed has no sheet's name here. Listing it again gives the cause.
     const wanted = options.part ?? (await listContents(path, file, name)).tables.find((one) => one.name === name)?.part;
     const sheet = sheets.find((one) => one.name === wanted);
     if (!sheet) throw new MockError(`${file}: the file changed while it was being read.`);
-    const [strings, formats, merges] = await Promise.all([
+    const [strings, formats, merges, uncalculated] = await Promise.all([
       readSharedStrings(archive, stringsPart),
       readFormats(archive, stylesPart),
       readMerges(archive, sheet.part),
+      needsCalculation ? uncalculatedFormulas(archive, sheet.part) : ('none' as const),
     ]);
     const rows = new SheetReader(
       { ...options, sheet: sheet.name },
       archive,
       sheet.part,
-      { strings, formats, epoch },
+      { strings, formats, epoch, uncalculated },
       merges,
     );
     yield* readValues({
@@ -51,6 +54,15 @@ export async function* readTable(options: PartOptions): AsyncGenerator<ReadEvent
   } finally {
     archive.close();
   }
+}
+
+async function uncalculatedFormulas(archive: Archive, part: string): Promise<Shared['uncalculated']> {
+  let rest = '';
+  for await (const piece of archive.text(part)) {
+    if (FORMULA_WITH_RESULT.test(rest + piece)) return 'some';
+    rest = piece.slice(-40);
+  }
+  return 'all';
 }
 
 /** A sheet's rows below its header. */
@@ -98,7 +110,7 @@ class SheetReader {
       yield { ...batch, header: this.header };
     }
     const footer = last && count > 1 ? footerWarning(this.options, last.row.map(textOf), last.line) : [];
-    this.warnings = [...(top?.warnings ?? []), ...cells.warnings(), ...footer];
+    this.warnings = [...(top?.warnings ?? []), ...(this.header?.warnings ?? []), ...cells.warnings(), ...footer];
   }
 
   /** At least one, and the first holds rows enough to find the header. */

@@ -1,11 +1,10 @@
 import { MockError } from '../../../base/errors/mock-error.js';
-import { isIsoCell } from '../../../base/formats/dates/spellings.js';
 import type { Epoch } from '../inference/day-numbers.js';
 import { type Origin, placeIn } from '../places.js';
 import type { Value } from '../values/value.js';
 import { MOST_UNPACKED_BYTES } from './archive.js';
 import { columnIndex, columnLetter, MOST_SHEET_COLUMNS } from './cell-names.js';
-import { type NumberFormat, numberValue } from './number-formats.js';
+import { isoValue, type NumberFormat, numberValue } from './number-formats.js';
 import { unescapeText } from './strings.js';
 import type { Attributes, XmlListener } from './xml-part.js';
 
@@ -14,6 +13,8 @@ export interface Shared {
   readonly strings: readonly string[];
   readonly formats: readonly NumberFormat[];
   readonly epoch: Epoch;
+  /** XlsxWriter stores 0 for a formula whose result it was not given. `some` formulas of the sheet have another. */
+  readonly uncalculated: 'none' | 'some' | 'all';
 }
 
 export interface SheetRows {
@@ -21,7 +22,7 @@ export interface SheetRows {
   readonly lines: number[];
 }
 
-/** Cells of one column that are null for one cause. */
+/** Cells of one column that are null or in doubt for one cause. */
 interface Gap {
   readonly place: string;
   readonly cause: string;
@@ -30,6 +31,9 @@ interface Gap {
 
 const NO_RESULT =
   'the formula has no stored result, so the cell is null. Open the workbook in a spreadsheet and save it.';
+
+const DOUBTFUL_ZERO =
+  'the formula has the stored result 0, but may never have been worked out. Open the workbook in a spreadsheet and save it.';
 
 /** Turns a sheet's XML into rows of values. Rows that hold nothing are left out. */
 export class SheetCells implements XmlListener {
@@ -42,6 +46,7 @@ export class SheetCells implements XmlListener {
   private cell: Attributes = {};
   private written = '';
   private hasFormula = false;
+  private hasInlineText = false;
   private inValue = false;
   private inAid = false;
   private textLength = 0;
@@ -74,8 +79,14 @@ export class SheetCells implements XmlListener {
       this.index = this.cell.r ? columnIndex(this.cell.r) : this.index + 1;
       this.written = '';
       this.hasFormula = false;
-    } else if (name === 'v' || name === 't') this.inValue = !this.inAid;
-    else if (name === 'row') {
+      this.hasInlineText = false;
+    } else if (name === 'v') this.inValue = !this.hasInlineText;
+    else if (name === 't') this.inValue = !this.inAid && (this.hasInlineText || this.written === '');
+    else if (name === 'is') {
+      // A cell may have both a value and inline text. Its type says which counts.
+      this.hasInlineText = this.cell.t === 'inlineStr';
+      if (this.hasInlineText) this.written = '';
+    } else if (name === 'row') {
       const { r } = attributes() || {};
       this.line = Number(r) || this.line + 1;
       this.index = -1;
@@ -134,20 +145,18 @@ export class SheetCells implements XmlListener {
       case 'e':
         return this.gap('error', `the cell holds the error ${written.slice(0, 20)}, so it is null.`);
       case 'd':
-        return this.isoValue(written.replace(/\.0+(?=Z?$)/, ''));
+        return isoValue(written, this.format(), shared.epoch);
       default:
+        if (this.hasFormula && written === '0' && shared.uncalculated !== 'none') {
+          if (shared.uncalculated === 'all') return this.gap('result', NO_RESULT);
+          this.gap('zero', DOUBTFUL_ZERO);
+        }
         return numberValue(written, this.format(), shared.epoch);
     }
   }
 
   private format(): NumberFormat {
     return this.shared.formats[Number(this.cell.s ?? 0)] ?? 'number';
-  }
-
-  private isoValue(text: string): Value {
-    const day = this.format() === 'timestamp' ? text : text.replace(/T00:00:00Z?$/, '');
-    if (isIsoCell(day, false)) return { kind: 'date', text: day };
-    return isIsoCell(text, true) ? { kind: 'timestamp', text } : text;
   }
 
   /** The row counts, though all its cells may be null. */
@@ -157,6 +166,7 @@ export class SheetCells implements XmlListener {
     gap.count++;
     this.gaps.set(key, gap);
     this.isRowUsed = true;
+    while (this.row.length <= Math.min(this.index, MOST_SHEET_COLUMNS)) this.row.push(null);
     return null;
   }
 

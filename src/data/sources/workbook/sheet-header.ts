@@ -43,6 +43,11 @@ export function findSheetHeader(options: CsvOptions, head: SheetRows, merges: re
     throw new MockError(
       `${options.file}, sheet ${options.sheet}: there is no header. Name the columns in the first row.`,
     );
+  // Cells that are all errors, or formulas with no result, name no column.
+  if (texts.flat().every((cell) => cell === '')) {
+    const width = Math.max(...texts.map((row) => row.length));
+    return { names: Array.from({ length: width }, (_, at) => `column${at + 1}`), line: 0, warnings: [] };
+  }
   // One text that is merged across columns can only be a title.
   const isBanner = (row: readonly string[], at: number): boolean =>
     row.filter((cell) => cell !== '').length === 1 &&

@@ -30,15 +30,23 @@ const localName = (name: string): string => (name.length > 2 ? name.slice(name.i
 /** Tells the listener of a part's XML, and yields the characters read so far after each piece. */
 export async function* streamXml(archive: Archive, part: string, listener: XmlListener): AsyncGenerator<number> {
   let [read, readAtTag] = [0, 0];
+  // `mc:Choice` holds one program's extension, and the `mc:Fallback` after it the same thing for all others.
+  let choices = 0;
   const parser = new Parser()
     .on('error', (error) => {
       throw new Error(`${part}: ${error.message}`);
     })
-    .on('openTag', (name, attributes) => {
+    .on('openTag', (tag, attributes) => {
       readAtTag = read;
-      listener.open(localName(name), attributes);
+      const name = localName(tag);
+      if (name === 'Choice') choices++;
+      if (choices === 0) listener.open(name, attributes);
     })
-    .on('closeTag', (name) => listener.close?.(localName(name)))
+    .on('closeTag', (tag) => {
+      const name = localName(tag);
+      if (choices === 0) listener.close?.(name);
+      if (name === 'Choice') choices--;
+    })
     .on('text', (text) => listener.text?.(decodeXml(text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text)))
     .on('cdata', (text) => listener.text?.(text));
   try {

@@ -19,7 +19,31 @@ describe('null words', () => {
     ]) {
       expect(await column([word, cell, word])).toMatchObject({ type, values: [null, value, null], warnings: [] });
     }
-    expect(await column([word, 'Hale'])).toMatchObject({ values: [word, 'Hale'], warnings: [] });
+    expect(await column([word, 'Hale'])).toMatchObject({
+      values: [word, 'Hale'],
+      warnings: [expect.stringMatching(/line 2, column "v".*served as text.*t\.nullValues/)],
+    });
+    expect((await column([word, 'Hale'], { nullValues: [] })).warnings).toEqual([]);
+    expect((await column([`"${word}"`, 'Hale'])).warnings).toEqual([]);
+  });
+
+  test('NA among codes is a code', async () => {
+    expect((await column(['NO', 'NA', 'EMEA'])).warnings).toEqual([]);
+  });
+
+  test.each([
+    [['n/a', 'n/a', '9', '21', '100'], /"n\/a" is not an integer like 3 other cells.*nullValues/],
+    [[...Array(30_000).fill('-'), '2024-01-31'], /"-" is not a date like 1 other cell,/],
+    [['ask', 'tbd', '9.5', '21', '100'], /"ask" is not a decimal.*Correct the cell/],
+  ])('words at the top of a column of values get a warning (%#)', async (cells, warning) => {
+    const { type, warnings } = await column(cells);
+    expect([type, warnings]).toEqual(['text', [expect.stringMatching(warning)]]);
+    expect(warnings[0]).toContain('line 2, column "v"');
+  });
+
+  test('sizes and codes with some numbers among them get none', async () => {
+    expect((await column(['S', 'M', 'L', '42', '44'])).warnings).toEqual([]);
+    expect((await column(['12B', '007', '1', '2', '3'])).warnings).toEqual([]);
   });
 
   test('in quotes one is text, and the warning names the setting', async () => {

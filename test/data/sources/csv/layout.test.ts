@@ -92,6 +92,15 @@ describe('a guess that could be wrong is a warning', () => {
   });
 });
 
+test('a repeated name is numbered, past any that the header has', async () => {
+  const { names, warnings } = await read('note,Note,note_2,note\na,b,c,d\n', { columns: { note_4: 'text' } });
+  expect(names).toEqual(['note', 'Note_3', 'note_2', 'note_4']);
+  expect(warnings).toEqual([
+    'db/t.csv line 1: columns 1 and 2 are both named "Note" (SQL ignores letter case), so column 2 is called "Note_3". Rename one.',
+    expect.stringContaining('column 4 is called "note_4"'),
+  ]);
+});
+
 describe('settings', () => {
   test('header: true makes the first row the header', async () => {
     const table = await read('name,\nAda,x\nBo,y\n', { header: true });
@@ -130,7 +139,6 @@ test.each([
   ],
   ['a,b\nx,y,z\nu,v\n', {}, 'line 2: 3 cells, but the header has 2.'],
   ['name,age\nBerg, Ada,31\nCosta, Bo,45\n', {}, 'line 2: 3 cells, but the header has 2.'],
-  ['id,Name,name\n', {}, 'line 1: columns 2 and 3 are both named "name" (SQL ignores letter case).'],
   [
     'id,name\n',
     { columns: { nmae: 'text' } },

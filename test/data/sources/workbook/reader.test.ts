@@ -64,9 +64,81 @@ test.each([
   ['59', 'yyyy-mm-dd', '1900-02-28'],
   ['61', 'yyyy-mm-dd', '1900-03-01'],
   ['1.5', '[h]:mm', '36:00:00'],
+  ['1500', '[h]:mm', '36000:00:00'],
+  ['1.5', 'h:mm', '36:00:00'],
+  ['45322.395833333336', 'h:mm', '2024-01-31T09:30:00'],
+  ['0.0001', 'mm:ss.00', '00:00:08.640'],
+  ['1234.5', '#,##0.00 USD', 1234.5],
+  ['20', '0 days', 20],
+  ['20', 'General USD', 20],
+  ['45322', 'yyyy-mm-dd 00:00', '2024-01-31'],
+  ['701', '[$-409]00000', '00701'],
+  ['-7596', 'yyyy-mm-dd', '1879-03-14'],
 ])('the number %s formatted %s is %j', async (number, format, value) => {
   const { rows } = await tableOf('t.xlsx', book([['x'], [`<c s="1"><v>${number}</v></c>`]], { formats: [format] }));
   expect(rows).toEqual([{ x: value }]);
+});
+
+const styled = (...styles) => ({
+  parts: { 'xl/styles.xml': `<styleSheet><cellXfs>${styles.join('')}</cellXfs></styleSheet>` },
+});
+const oneCell = async (cell, options) => (await tableOf('t.xlsx', book([['x'], [cell]], options))).rows[0].x;
+
+test.each([34, 35, 52, 53, 55, 56])('the built-in format %d is a time in China and a date in Japan', async (id) => {
+  const options = styled('<xf/>', `<xf numFmtId="${id}"/>`);
+  expect(await oneCell('<c s="1"><v>0.5</v></c>', options)).toBe('12:00:00');
+  expect(await oneCell('<c s="1"><v>45322</v></c>', options)).toBe('2024-01-31');
+});
+
+test('a style with an alternative counts once', async () => {
+  const both =
+    '<mc:AlternateContent><mc:Choice><xf/></mc:Choice><mc:Fallback><xf/></mc:Fallback></mc:AlternateContent>';
+  expect(await oneCell('<c s="1"><v>45322</v></c>', styled(both, '<xf numFmtId="14"/>'))).toBe('2024-01-31');
+});
+
+test.each([
+  ['2024-01-31', 'd/m/yy', '2024-01-31'],
+  ['2024-01-31T00:00:00.000Z', 'd/m/yy', '2024-01-31'],
+  ['2024-01-31T10:14:59.99999972060323', 'd/m/yy h:mm', '2024-01-31T10:15:00'],
+  ['2024-01-31T10:15:00', 'h:mm', '2024-01-31T10:15:00'],
+  ['09:29:59.99999999999680250', 'h:mm', '09:30:00'],
+  ['1899-12-30T09:30:00', 'h:mm', '09:30:00'],
+  ['1899-12-31T09:30:00', 'h:mm', '09:30:00'],
+  ['1900-01-01T12:00:00', '[h]:mm', '36:00:00'],
+])("a strict workbook's %s formatted %s is %s", async (written, format, value) => {
+  expect(await oneCell(`<c s="1" t="d"><v>${written}</v></c>`, { formats: [format] })).toBe(value);
+});
+
+test("a cell's type chooses between its value and its inline text", async () => {
+  expect(await oneCell('<c t="inlineStr"><v>7</v><is><t>seven</t></is></c>')).toBe('seven');
+  expect(await oneCell('<c t="inlineStr"><is><t>seven</t></is><v>7</v></c>')).toBe('seven');
+  expect(await oneCell('<c><v>7</v><is><t>seven</t></is></c>')).toBe(7);
+});
+
+test('a sheet of only errors is nulls and a warning', async () => {
+  const error = '<c t="e"><v>#REF!</v></c>';
+  const { value, warnings } = await tableOf('t.xlsx', book([[error], [error]]));
+  expect(await value('SELECT count(*) FROM t WHERE column1 IS NULL')).toBe(2);
+  expect(warnings).toEqual([expect.stringContaining('cell A1 (and 1 more): the cell holds the error')]);
+});
+
+test('the 0 that a script stores for a formula is null, or in doubt if others have results', async () => {
+  const sheets = '<sheets><sheet name="Data" r:id="worksheet"/></sheets>';
+  const parts = { 'xl/workbook.xml': `<workbook>${sheets}<calcPr fullCalcOnLoad="1"/></workbook>` };
+  const of = (results, options) =>
+    tableOf(
+      't.xlsx',
+      book([['id', 'x'], ...results.map((result) => [1, `<c><f>A1</f><v>${result}</v></c>`])], options),
+    );
+  expect(await of([0], { parts })).toMatchObject({
+    rows: [{ id: 1 }],
+    warnings: [expect.stringContaining('no stored result')],
+  });
+  expect(await of([0, 0.5], { parts })).toMatchObject({
+    rows: [{ x: 0 }, { x: 0.5 }],
+    warnings: [expect.stringContaining('cell B2: the formula has the stored result 0')],
+  });
+  expect(await of([0], {})).toMatchObject({ rows: [{ x: 0 }], warnings: [] });
 });
 
 test('a shared string is joined from its runs, without its reading aid', async () => {
