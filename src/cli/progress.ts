@@ -15,7 +15,11 @@ export interface Progress {
 type Terminal = Pick<NodeJS.WriteStream, 'isTTY' | 'columns' | 'write'>;
 
 /** One line that says how far each table is, on a terminal only, and only once a start or reload has taken a second. */
-export function terminalProgress(terminal: Terminal = process.stderr, now: () => number = Date.now): Progress {
+export function terminalProgress(
+  terminal: Terminal = process.stderr,
+  now: () => number = Date.now,
+  verb = 'Loading',
+): Progress {
   const loading = new Map<string, number>();
   let nextDraw: number | undefined = now() + SHOW_AFTER_MS;
   let isShown = false;
@@ -29,7 +33,7 @@ export function terminalProgress(terminal: Terminal = process.stderr, now: () =>
     isShown = true;
     // The line may be cut short, so the tables that are under way come first.
     const parts = [...loading].sort(([, a], [, b]) => Math.sign(b) - Math.sign(a));
-    draw(`Loading ${parts.map(([name, part]) => `${name} ${Math.floor(part * 100)}%`).join(', ')}`);
+    draw(`${verb} ${parts.map(([name, part]) => `${name} ${Math.floor(part * 100)}%`).join(', ')}`);
   };
   const done = (): void => {
     clearInterval(ticker);

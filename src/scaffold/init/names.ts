@@ -1,4 +1,4 @@
-import { isPlainName, wordsOf } from './routes.js';
+import { isPlainName, wordsOf } from '../segments.js';
 
 /** `Customer ID`, `customer_id` and `customerId` are one name. */
 export function bareName(name: string): string {

@@ -1,7 +1,7 @@
 import type { Column } from '../../data/model/table.js';
 import { rowidName } from '../../data/store/database.js';
+import { segmentsOf } from '../segments.js';
 import { bareName, fitsInMapping, fitsInPlaceholder, freeName, isNamedAfter, isNamedAfterWord } from './names.js';
-import { segmentsOf } from './routes.js';
 import { sqlName } from './sql-names.js';
 import type { Survey } from './survey.js';
 

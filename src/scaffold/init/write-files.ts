@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type JsonObject, stringifyJson } from '../../base/formats/json/json.js';
 import { CONFIGURATION_FILE } from '../../data/sources/places.js';
+import { mappingText } from '../writer/mapping-text.js';
 import { createFile } from './folder.js';
-import { mappingText } from './mapping-text.js';
 import { mappingsOf } from './mappings.js';
 import { linksOf, type Resource } from './resources.js';
 

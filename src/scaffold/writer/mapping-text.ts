@@ -38,7 +38,7 @@ function laidOut(value: JsonValue, start: string, margin: string): string {
 }
 
 /** JSON for people to read: what fits on a line stays on one. */
-function readableJson(value: JsonValue): string {
+export function readableJson(value: JsonValue): string {
   return `${laidOut(value, '', '')}\n`;
 }
 
