@@ -122,6 +122,7 @@ export interface TableSettings {
   readonly encoding?: string;
   readonly escape?: string;
   readonly nullValues?: readonly string[];
+  readonly emptyText?: boolean;
   readonly header?: boolean;
   readonly columns?: Readonly<Record<string, (typeof COLUMN_TYPES)[number]>>;
   readonly dateFormat?: string;

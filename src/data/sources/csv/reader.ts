@@ -119,7 +119,8 @@ function cellsOf(
         continue;
       }
       const cell = reading ? unguarded(written.trim()).trim() : unguarded(written);
-      if (cell === '' || (reading && isNullWord(cell, nullWords))) continue;
+      if (cell === '' && (reading || written === '' || !options.settings.emptyText)) continue;
+      if (reading && isNullWord(cell, nullWords)) continue;
       const value = reading ? reading.read(cell) : cell;
       if (value === undefined) throw new MockError(`${options.file}: the file changed while it was being read.`);
       cells[at * typed.length + offset] = value;
