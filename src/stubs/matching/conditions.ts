@@ -7,7 +7,7 @@ import type { MultipartDefinition, NamedPatterns, RequestDefinition } from '../m
 import { decodeBody, type MockRequest } from '../mock-request.js';
 import type { Part } from './multipart.js';
 import type { UrlPattern } from './url-pattern.js';
-import { at, textDistance } from './value-matchers/operator.js';
+import { at, type Mismatch, textDistance } from './value-matchers/operator.js';
 import { compileMultiValueMatcher, compileValueMatcher, type ValueMatcher } from './value-matchers/value-matcher.js';
 
 /** One thing that a stub asks of a request, able to explain itself. */
@@ -21,6 +21,7 @@ export interface Condition<Subject = MockRequest> {
   distance(subject: Subject): number;
   /** Undefined when the request lacks it. */
   actual(subject: Subject): string | undefined;
+  locate?(subject: Subject): Mismatch | undefined;
 }
 
 /** Each unmatched request's URL is compared with every stub's, at a cost of their lengths' product. */
@@ -40,6 +41,7 @@ function condition<Subject, Value extends string | Buffer | Values>(
     weight,
     matches: (subject) => matcher.matches(read(subject)),
     distance: (subject) => matcher.distance(read(subject)),
+    locate: (subject) => matcher.locate?.(read(subject)),
     actual: (subject): string | undefined => {
       const value = read(subject);
       return Array.isArray(value) ? value.join(', ') : value?.toString();

@@ -23,6 +23,8 @@ const SHORTLIST = 40;
 /** The same for every stub, so that one with many conditions does not look closer for them. */
 const FULL_WEIGHT = 40;
 const SHOWN_CHARACTERS = 1000;
+/** Of a longer value, only the first place that differs is shown. */
+const READ_AT_A_GLANCE = 120;
 
 function cost(conditions: readonly Condition[], request: MockRequest): number {
   return conditions.reduce((sum, one) => sum + one.weight * one.distance(request), 0);
@@ -66,10 +68,13 @@ export function patternDifferences(pattern: RequestPattern, request: MockRequest
   return pattern.conditions
     .filter((one) => one.distance(request) > 0)
     .map((one) => {
-      const actual = one.actual(request);
+      const whole = { expected: one.expected, actual: one.actual(request) };
+      const isLong = Math.max(whole.expected.length, whole.actual?.length ?? 0) > READ_AT_A_GLANCE;
+      const inside = isLong ? one.locate?.(request) : undefined;
+      const { expected, actual } = inside ?? whole;
       return {
-        part: one.label,
-        expected: shorten(one.expected),
+        part: inside ? `${one.label} at ${shorten(inside.place)}` : one.label,
+        expected: shorten(expected),
         actual: actual === undefined ? null : shorten(actual),
       };
     });

@@ -2,10 +2,16 @@ import { MockError } from '../../../base/errors/mock-error.js';
 import { suggestion } from '../../../base/errors/nearest.js';
 import { compareNumbers, isNumber } from '../../../base/formats/decimal/decimal.js';
 import { readJson } from '../../../base/formats/documents.js';
-import { isJsonObject, type JsonObject, type JsonValue, ownValue } from '../../../base/formats/json/json.js';
+import {
+  isJsonObject,
+  type JsonObject,
+  type JsonValue,
+  ownValue,
+  stringifyJson,
+} from '../../../base/formats/json/json.js';
 import { parseLenientJson } from '../../../base/formats/json/parse-json.js';
 import { compileJavaRegex } from '../../../base/formats/regex/java-regex.js';
-import { flag, type Operator, ofText } from './operator.js';
+import { flag, type Mismatch, type Operator, ofText } from './operator.js';
 import { countUnpaired } from './pairing.js';
 
 /** Gives 0 for a value that fits, and up to 1 for one with nothing alike. `undefined` is a missing field. */
@@ -26,16 +32,60 @@ const PLACEHOLDERS: ReadonlyMap<string, (actual: JsonValue | undefined) => boole
 
 export const equalToJson: Operator = ({ operand, pattern, limits }) => {
   const leniency = { anyOrder: flag(pattern, 'ignoreArrayOrder'), extras: flag(pattern, 'ignoreExtraElements') };
-  const compare = comparison(
-    typeof operand === 'string' ? parseLenientJson(operand, limits.maxDepth) : operand,
-    leniency,
-  );
+  const expected = typeof operand === 'string' ? parseLenientJson(operand, limits.maxDepth) : operand;
+  const compare = comparison(expected, leniency);
   const miss = (text: string): number => {
     const actual = readJson(text, limits.maxDepth);
     return actual === undefined ? 1 : compare(actual);
   };
-  return ofText({ matches: (text) => miss(text) === 0, miss });
+  const locate = (text: string): Mismatch | undefined => {
+    const actual = readJson(text, limits.maxDepth);
+    return actual === undefined ? undefined : firstDifference('$', expected, actual, leniency);
+  };
+  return ofText({ matches: (text) => miss(text) === 0, miss, locate });
 };
+
+type Member = readonly [step: string, expected: JsonValue | undefined, actual: JsonValue | undefined];
+
+/** The first field or item that differs, if both are objects or both are lists. */
+function differingMember(
+  expected: JsonValue | undefined,
+  actual: JsonValue | undefined,
+  leniency: Leniency,
+): Member | undefined {
+  const differs = ([, wanted, found]: Member): boolean =>
+    wanted === undefined ? !leniency.extras : comparison(wanted, leniency)(found) > 0;
+  if (isJsonObject(expected) && isJsonObject(actual))
+    return Object.keys({ ...expected, ...actual })
+      .map(
+        (key): Member => [/^\w+$/.test(key) ? `.${key}` : `['${key}']`, ownValue(expected, key), ownValue(actual, key)],
+      )
+      .find(differs);
+  if (!Array.isArray(expected) || !Array.isArray(actual)) return undefined;
+  if (!leniency.anyOrder)
+    return (expected.length > actual.length ? expected : actual)
+      .map((_, at): Member => [`[${at}]`, expected[at], actual[at]])
+      .find(differs);
+  for (const item of expected) {
+    const misses = actual.map(comparison(item, leniency));
+    const at = misses.reduce((best, miss, index) => (miss < (misses[best] ?? 1) ? index : best), 0);
+    if (misses[at] !== 0) return [`[${at}]`, item, actual[at]];
+  }
+  return undefined;
+}
+
+function firstDifference(
+  place: string,
+  expected: JsonValue | undefined,
+  actual: JsonValue | undefined,
+  leniency: Leniency,
+): Mismatch {
+  const member = differingMember(expected, actual, leniency);
+  if (member) return firstDifference(place + member[0], member[1], member[2], leniency);
+  const shown = (value: JsonValue | undefined): string | undefined =>
+    value === undefined ? value : stringifyJson(value);
+  return { place, expected: shown(expected) ?? 'absent', actual: shown(actual) };
+}
 
 function comparison(expected: JsonValue, leniency: Leniency): Comparison {
   if (Array.isArray(expected)) return listComparison(expected, leniency);

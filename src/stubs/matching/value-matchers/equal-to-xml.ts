@@ -5,7 +5,7 @@ import { readXml } from '../../../base/formats/documents.js';
 import type { JsonObject } from '../../../base/formats/json/json.js';
 import { compileJavaRegex } from '../../../base/formats/regex/java-regex.js';
 import { parseXml, type XmlNode } from '../../../base/formats/xml/xml.js';
-import { asList, asText, flag, type Operator, ofText, option } from './operator.js';
+import { asList, asText, flag, type Mismatch, type Operator, ofText, option } from './operator.js';
 import { countUnpaired } from './pairing.js';
 
 type TextTest = (actual: string) => boolean;
@@ -49,18 +49,45 @@ const PLACEHOLDERS: ReadonlyMap<string, (argument: string | undefined) => TextTe
 ]);
 
 export const equalToXml: Operator = ({ operand, pattern, limits }) => {
-  const compare = parentComparison(parseXml(asText(operand), limits.maxDepth), {
+  const expected = parseXml(asText(operand), limits.maxDepth);
+  const rules = {
     exempt: new Set(option(pattern, 'exemptedComparisons', (names) => asList(names).map(asText))),
     anyOrder: flag(pattern, 'ignoreOrderOfSameNode'),
     namespaces: option(pattern, 'namespaceAwareness', asText) ?? 'STRICT',
     placeholder: placeholders(pattern),
-  });
+  };
+  const compare = parentComparison(expected, rules);
   const miss = (text: string): number => {
     const actual = readXml(text, limits.maxDepth);
     return actual ? compare(actual) : 1;
   };
-  return ofText({ matches: (text) => miss(text) === 0, miss });
+  const locate = (text: string): Mismatch | undefined => {
+    const actual = readXml(text, limits.maxDepth);
+    return actual ? firstDifference('', expected, actual, rules) : undefined;
+  };
+  return ofText({ matches: (text) => miss(text) === 0, miss, locate });
 };
+
+/** An element with its attributes and its own text, and the names of those inside it. */
+function outline(node: XmlNode): string {
+  const attributes = node.attributes.map(({ name, value }) => ` ${name}="${value}"`);
+  const inside = node.children.map(({ kind, name }) => (kind === 'element' ? `<${name}/>` : ''));
+  return `<${node.name}${attributes.join('')}>${ownText(node)}${inside.join('')}</${node.name}>`;
+}
+
+function firstDifference(place: string, expected: XmlNode, actual: XmlNode | undefined, rules: Rules): Mismatch {
+  const children = actual && elementsByName(actual, rules);
+  for (const [name, elements] of children ? elementsByName(expected, rules) : []) {
+    const candidates = children?.get(name) ?? [];
+    for (const [at, element] of elements.entries()) {
+      const compare = parentComparison(element, rules);
+      if ((rules.anyOrder ? candidates : candidates.slice(at, at + 1)).some((one) => compare(one) === 0)) continue;
+      const step = elements.length > 1 ? `${element.name}[${at + 1}]` : element.name;
+      return firstDifference(`${place}/${step}`, element, candidates[at], rules);
+    }
+  }
+  return { place: place || '/', expected: outline(expected), actual: actual && outline(actual) };
+}
 
 function placeholders(pattern: JsonObject): Rules['placeholder'] {
   if (!flag(pattern, 'enablePlaceholders')) return (): undefined => undefined;

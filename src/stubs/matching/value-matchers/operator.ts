@@ -13,11 +13,21 @@ import {
 /** `undefined` is an absent value, and so is a body of no bytes. */
 export type MatchedValue = string | Buffer | undefined;
 
+/** The first place inside a value that differs. `actual` is undefined where the value has nothing. */
+export interface Mismatch {
+  /** `$.lines[2].price`, `/order/total` or `character 1200` */
+  readonly place: string;
+  readonly expected: string;
+  readonly actual: string | undefined;
+}
+
 export interface Check<Value = MatchedValue> {
   /** Throws a `MockError` only for a value over a limit. */
   matches(value: Value): boolean;
   /** From 0 to 1: how far off a value is that does not match. */
   miss?(value: Value): number;
+  /** For a value that does not match. It may throw as `matches` does. */
+  locate?(value: Value): Mismatch | undefined;
 }
 
 export interface ValueMatcher<Value = MatchedValue> {
@@ -25,6 +35,8 @@ export interface ValueMatcher<Value = MatchedValue> {
   matches(value: Value): boolean;
   /** 0 for a match, and up to 1 for nothing alike. It never throws. */
   distance(value: Value): number;
+  /** For a value that does not match. It never throws. */
+  locate?(value: Value): Mismatch | undefined;
   /** The operator and its operand: `contains "gull"`. */
   readonly description: string;
 }
@@ -57,10 +69,11 @@ export function textOfValue(value: MatchedValue): string | undefined {
 }
 
 /** A check of text, which an absent value fails. */
-export function ofText({ matches, miss }: Check<string>): Check {
+export function ofText({ matches, miss, locate }: Check<string>): Check {
   return {
     matches: (value): boolean => !isAbsent(value) && matches(textOfValue(value) ?? ''),
     miss: (value): number => (isAbsent(value) || !miss ? 1 : miss(textOfValue(value) ?? '')),
+    locate: (value) => (isAbsent(value) ? undefined : locate?.(textOfValue(value) ?? '')),
   };
 }
 

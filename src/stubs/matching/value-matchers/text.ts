@@ -1,10 +1,32 @@
 import { compileJavaRegex } from '../../../base/formats/regex/java-regex.js';
-import { asText, type Check, flag, type Operator, ofText, textDistance, wrongShape } from './operator.js';
+import {
+  asText,
+  type Check,
+  flag,
+  type Mismatch,
+  type Operator,
+  ofText,
+  textDistance,
+  wrongShape,
+} from './operator.js';
+
+const CHARACTERS_AROUND = 40;
+
+function firstDifference(expected: string, actual: string): Mismatch {
+  let at = 0;
+  while (at < expected.length && expected[at] === actual[at]) at++;
+  const around = (text: string): string => text.slice(Math.max(at - CHARACTERS_AROUND, 0), at + CHARACTERS_AROUND);
+  return { place: `character ${at + 1}`, expected: around(expected), actual: around(actual) };
+}
 
 export const equalTo: Operator = ({ operand, pattern }) => {
   const fold = flag(pattern, 'caseInsensitive') ? (text: string): string => text.toLowerCase() : String;
   const expected = fold(asText(operand));
-  return ofText({ matches: (text) => fold(text) === expected, miss: (text) => textDistance(expected, fold(text)) });
+  return ofText({
+    matches: (text) => fold(text) === expected,
+    miss: (text) => textDistance(expected, fold(text)),
+    locate: (text) => firstDifference(expected, fold(text)),
+  });
 };
 
 export const binaryEqualTo: Operator = ({ operand }) => {

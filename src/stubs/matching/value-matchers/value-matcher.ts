@@ -12,6 +12,7 @@ import {
   at,
   type Check,
   isAbsent,
+  type Mismatch,
   type Operation,
   type Operator,
   type ValueMatcher,
@@ -82,6 +83,13 @@ function matcherOf<Value>(check: Check<Value>, description: string): ValueMatche
       } catch {
         // Over a limit. Matching reports that; a search for near misses goes on.
         return 1;
+      }
+    },
+    locate(value): Mismatch | undefined {
+      try {
+        return check.locate?.(value);
+      } catch {
+        return undefined;
       }
     },
   };
