@@ -8,7 +8,11 @@ const PERIODS = 180;
 export interface Tally {
   requests: number;
   unmatched: number;
+  /** Making the answers. */
   totalMs: number;
+  /** The delays that were added to that. */
+  delayMs: number;
+  /** With its delay. */
   longestMs: number;
   /** For each of `LATENCY_BOUNDS`, the requests that took up to it and over the one before. */
   readonly buckets: number[];
@@ -25,6 +29,7 @@ function emptyPeriod(start: number): Period {
     requests: 0,
     unmatched: 0,
     totalMs: 0,
+    delayMs: 0,
     longestMs: 0,
     buckets: Array(LATENCY_BOUNDS.length + 1).fill(0),
   };
@@ -34,6 +39,7 @@ function addTo(sum: Tally, part: Tally): void {
   sum.requests += part.requests;
   sum.unmatched += part.unmatched;
   sum.totalMs += part.totalMs;
+  sum.delayMs += part.delayMs;
   sum.longestMs = Math.max(sum.longestMs, part.longestMs);
   for (const [at, count] of part.buckets.entries()) sum.buckets[at] = (sum.buckets[at] ?? 0) + count;
 }
@@ -44,14 +50,14 @@ export class Metrics {
   private readonly past: Period[] = [];
   private readonly before: Tally = emptyPeriod(0);
 
-  /** `ms` leaves out any delay that the stub asks for. */
-  count(time: number, ms: number, isMatched: boolean): void {
+  count(time: number, ms: number, isMatched: boolean, delayMs = 0): void {
     if (time >= this.current.start + PERIOD_MS) this.turn(time);
     const { current } = this;
     current.requests++;
     if (!isMatched) current.unmatched++;
     current.totalMs += ms;
-    if (ms > current.longestMs) current.longestMs = ms;
+    current.delayMs += delayMs;
+    if (ms + delayMs > current.longestMs) current.longestMs = ms + delayMs;
     let bucket = 0;
     while (bucket < LATENCY_BOUNDS.length && ms > (LATENCY_BOUNDS[bucket] as number)) bucket++;
     (current.buckets[bucket] as number)++;

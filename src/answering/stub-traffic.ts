@@ -130,7 +130,8 @@ export class StubTraffic {
       delayMs,
       processMs: Math.round(ms),
     };
-    this.metrics.count(request.received.time, ms, event.mapping !== undefined);
+    const dribbleMs = answering?.mapping.response.chunkedDribbleDelay?.totalDuration ?? 0;
+    this.metrics.count(request.received.time, ms, event.mapping !== undefined, delayMs + dribbleMs);
     if (settings.verbose) logRequest(settings.log, event, stub?.origin ?? outcome.mapping?.name);
     for (const hook of hooks) hook.served?.(request, sandbox, event);
     if (proxied && !reply.stream) this.recorder.noteProxied(sandbox, event);

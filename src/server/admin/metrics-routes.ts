@@ -30,11 +30,12 @@ export function metricsRoutes(app: FastifyInstance, { metrics }: AdminContext): 
   app.get('/csv/metrics', async (_request, reply) => reply.type(PROMETHEUS_TYPE).send(prometheusText(metrics.total())));
   app.get('/csv/metrics/history', async () => ({
     periodMs: PERIOD_MS,
-    periods: metrics.periods(Date.now()).map(({ start, requests, unmatched, totalMs, longestMs }) => ({
+    periods: metrics.periods(Date.now()).map(({ start, requests, unmatched, totalMs, delayMs, longestMs }) => ({
       start,
       requests,
       unmatched,
-      meanMs: requests === 0 ? null : totalMs / requests,
+      meanMs: requests === 0 ? null : (totalMs + delayMs) / requests,
+      meanDelayMs: requests === 0 ? null : delayMs / requests,
       longestMs: requests === 0 ? null : longestMs,
     })),
   }));
