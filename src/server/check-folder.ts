@@ -1,8 +1,6 @@
-import { messageOf } from '../base/errors/mock-error.js';
 import { distinctProblems, type Problem } from '../base/errors/problem.js';
 import { type MockOptions, resolveSettings } from '../base/settings/options.js';
-import type { BodyFiles } from '../stubs/files/body-files.js';
-import type { Stub } from '../stubs/stub.js';
+import { missingBodyFile } from '../stubs/mapping-faults.js';
 import { openFolder } from './open-folder.js';
 
 export interface FolderCheck {
@@ -11,17 +9,6 @@ export interface FolderCheck {
   readonly stubs: number;
   /** What capabilities have to say. */
   readonly summary: string[];
-}
-
-/** Only a warning, because a test may upload the file before it calls the stub. */
-function missingBodyFile({ mapping, origin }: Stub, files: BodyFiles): Problem[] {
-  const name = mapping.response.bodyFileName;
-  try {
-    if (name !== undefined && !name.includes('{{')) files.read(name);
-    return [];
-  } catch (error) {
-    return [{ severity: 'warning', message: `${origin}: response.bodyFileName: ${messageOf(error)}` }];
-  }
 }
 
 /** Loads a mock folder and prepares every query, with no port and no watcher. */

@@ -5,6 +5,7 @@ import type { Problem } from '../base/errors/problem.js';
 import { ExactNumber, isJsonObject, type JsonObject, type JsonValue } from '../base/formats/json/json.js';
 import { validate } from '../base/schema/validate.js';
 import { CSV_TRANSFORMERS, type StubMapping, TEMPLATE_TRANSFORMER, URL_KEYS } from './mapping.js';
+import { ignoredBodies, urlFault } from './mapping-faults.js';
 
 export const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
@@ -109,8 +110,8 @@ export function unmetNeeds({
       urlKey !== 'urlPathTemplate' &&
       'request.pathParameters: ignored, because there is no urlPathTemplate.',
     request.method !== undefined && methodFault(request.method),
-    request.urlPath?.includes('?') &&
-      'request.urlPath: a path with a query never matches. Use "url", or "queryParameters".',
+    urlFault(request),
+    ...ignoredBodies(response),
     ...ignoredKeys.map((key) => `request.${key}: ignored, because there is also "${urlKey}".`),
     ...transformers.map(
       (name) => `response.transformers: there is no "${name}", so it is skipped. The choices are ${known.join(', ')}.`,

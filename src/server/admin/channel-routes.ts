@@ -4,7 +4,8 @@ import type { JsonValue } from '../../base/formats/json/json.js';
 import { MESSAGES } from '../../protocols/messages/capability.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
-import { jsonOf, pageOf, pathValue, uuidOf } from './request-json.js';
+import { keepSent } from './conversation-routes.js';
+import { jsonOf, pageOf, pathValue, queryFlag, uuidOf } from './request-json.js';
 
 export function channelRoutes(app: FastifyInstance, { capabilities, settings }: AdminContext): void {
   const inPath = async (request: FastifyRequest, call: 'list' | 'close'): Promise<JsonValue> => {
@@ -22,7 +23,13 @@ export function channelRoutes(app: FastifyInstance, { capabilities, settings }: 
   app.delete('/channels/:id', needs('admin'), (request) => inPath(request, 'close').then(() => ({})));
   app.post('/channels/send', needs('admin'), async (request) => {
     const messages = await capabilities.use(MESSAGES);
-    const channels = await messages.channels.send(await sandboxOf(request), jsonOf(request, settings.limits));
+    const [sandbox, json, isKept] = [
+      await sandboxOf(request),
+      jsonOf(request, settings.limits),
+      queryFlag(request, 'keep'),
+    ];
+    const channels = await messages.channels.send(sandbox, json);
+    if (isKept) await keepSent(sandbox, json, channels);
     // WireMock's source has the first name for the number, and its manual the second.
     return { channels, channelsMessaged: channels.length, sentCount: channels.length };
   });

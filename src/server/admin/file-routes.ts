@@ -1,13 +1,24 @@
+import { createHash } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import { needs } from './access/roles.js';
 import type { AdminContext } from './admin-context.js';
+import { demandVersion, entityTag, isConditional } from './preconditions.js';
 import { bytesOf, pathValue } from './request-json.js';
+
+const versionOf = (content: Buffer): string => createHash('sha256').update(content).digest('base64url');
 
 export function fileRoutes(app: FastifyInstance, { folder: { files } }: AdminContext): void {
   app.get('/files', async () => files.names());
-  app.get('/files/*', async (request) => files.read(pathValue(request, '*'), 404));
+  app.get('/files/*', async (request, reply) => {
+    const content = files.read(pathValue(request, '*'), 404);
+    reply.header('ETag', entityTag(versionOf(content)));
+    return content;
+  });
   app.put('/files/*', needs('editor'), async (request) => {
-    await files.write(pathValue(request, '*'), bytesOf(request));
+    const name = pathValue(request, '*');
+    const present = isConditional(request) ? files.find(name) : undefined;
+    demandVersion(request, `__files/${name}`, present && versionOf(present));
+    await files.write(name, bytesOf(request));
     return {};
   });
   app.delete('/files/*', needs('editor'), async (request) => {

@@ -6,11 +6,13 @@ import { isJsonObject, type JsonObject } from '../../base/formats/json/json.js';
 import { putStubs, removeStubs, resetStubs } from '../../sandbox/edit-stubs.js';
 import { journalEntries, shortfallOf } from '../../sandbox/limits.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
+import { digestOf } from '../../sandbox/stub-record.js';
 import { metadataTest } from '../../stubs/matching/search-pattern.js';
 import { readMapping } from '../../stubs/read-mapping.js';
 import type { Stub } from '../../stubs/stub.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
+import { demandVersion, isConditional } from './preconditions.js';
 import { jsonOf, pageOf, pathValue, uuidOf } from './request-json.js';
 
 export function stubInPath(sandbox: Sandbox, request: FastifyRequest): Stub {
@@ -27,7 +29,7 @@ function listJson(stubs: readonly Stub[], total = stubs.length): object {
   return { mappings: stubs.map(({ mapping }) => mapping), meta: { total } };
 }
 
-function compileAdded({ folder, capabilities }: AdminContext, json: JsonObject): Stub {
+export function compileAdded({ folder, capabilities }: AdminContext, json: JsonObject): Stub {
   const stub = folder.compile(json);
   const refusals = capabilities.active.flatMap((capability) => capability.vetStub?.(stub) ?? []);
   if (refusals.length > 0) throw new MockError(refusals.join('\n'), 422);
@@ -132,7 +134,11 @@ export function mappingRoutes(app: FastifyInstance, context: AdminContext): void
   }
   app.get('/mappings/:id', async (request) => stubInPath(await sandboxOf(request), request).mapping);
   app.put('/mappings/:id', editor, async (request) => {
+    // The watcher may not have reported an edit of the stub's file yet.
+    if (isConditional(request)) await folder.reloadMappings();
     const sandbox = await sandboxOf(request);
+    const present = sandbox.stubs.get(uuidOf(pathValue(request, 'id')));
+    demandVersion(request, 'The stub', present && digestOf(present));
     const { id } = stubInPath(sandbox, request);
     const stub = compileAdded(context, { ...body(request), id });
     await put(context, sandbox, [stub]);

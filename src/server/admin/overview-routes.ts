@@ -6,7 +6,6 @@ import { CONTRACT } from '../../protocols/openapi/capability.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
 import { statusOf } from './csv-routes.js';
-import { pageOf, queryValue } from './request-json.js';
 
 async function usesChannels(sandbox: Sandbox, { capabilities, settings }: AdminContext): Promise<boolean> {
   const messages = capabilities.peek(MESSAGES);
@@ -15,30 +14,31 @@ async function usesChannels(sandbox: Sandbox, { capabilities, settings }: AdminC
   return messages.stubs.of(sandbox).all.length > 0 || (await messages.channels.list(sandbox)).length > 0;
 }
 
-/** What the console asks again and again, each in one answer. Asking loads no capability. */
+/** What the console asks again and again, in one answer. Asking loads no capability. */
 export function overviewRoutes(app: FastifyInstance, context: AdminContext): void {
   const { folder, capabilities, settings } = context;
+  // Revisions count from the start again after a restart.
+  const started = Date.now();
   app.get('/csv/overview', async (request) => {
     const sandbox = await sandboxOf(request);
-    const hasChannels = await usesChannels(sandbox, context);
+    const mappings = sandbox.stubs.all().map(({ mapping }) => mapping);
+    const hasChannels =
+      mappings.some(({ response }) => response.transformerParameters?.stream) || (await usesChannels(sandbox, context));
     const recording = recordingOf(sandbox);
     return {
       ...statusOf(sandbox, context),
       sandbox: sandbox.name,
+      started,
       tables: folder.data.tables(sandbox.rows),
       dialect: changeSetOf(sandbox.rows).dialect,
       changedRows: sandbox.rows.changedRows,
       isRecording: recording.status === 'Recording',
+      hasRecorded: recording.status !== 'NeverStarted',
+      stubsToReview: mappings.filter(({ metadata }) => metadata?.toReview === true).length,
       recordingTarget: ('spec' in recording && recording.spec.targetBaseUrl) || settings.recordingTarget,
       hasContract: capabilities.peek(CONTRACT) !== undefined,
       hasChannels,
       hasServices: context.services !== undefined,
     };
-  });
-  app.get('/csv/messages', async (request) => {
-    const { findNotes, noteJson } = await import('../../protocols/messages/journal.js');
-    const id = queryValue(request, 'channel');
-    const { notes } = await findNotes(await sandboxOf(request), (note) => id === undefined || note.channelId === id);
-    return { messageServeEvents: pageOf(request, notes.toReversed()).map(noteJson), meta: { total: notes.length } };
   });
 }

@@ -10,6 +10,7 @@ import { type AdminContext, ownBodyOf } from './admin-context.js';
 import { channelRoutes } from './channel-routes.js';
 import { consoleRoutes } from './console-routes.js';
 import { contractRoutes } from './contract-routes.js';
+import { conversationRoutes } from './conversation-routes.js';
 import { csvRoutes } from './csv-routes.js';
 import { errorJson } from './error-json.js';
 import { fileRoutes } from './file-routes.js';
@@ -27,9 +28,11 @@ import { scenarioRoutes } from './scenario-routes.js';
 import { serverRoutes } from './server-routes.js';
 import { settingsRoutes } from './settings-routes.js';
 import { signInRoutes } from './sign-in-routes.js';
+import { stubRoutes } from './stub-routes.js';
 
 const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[] = [
   mappingRoutes,
+  stubRoutes,
   journalRoutes,
   nearMissRoutes,
   scenarioRoutes,
@@ -45,6 +48,7 @@ const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[]
   channelRoutes,
   messageMappingRoutes,
   messageRoutes,
+  conversationRoutes,
   overviewRoutes,
   consoleRoutes,
 ];

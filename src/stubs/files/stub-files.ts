@@ -67,6 +67,14 @@ export class StubFiles<Stub extends Identified> {
     return this.current;
   }
 
+  /** The file that holds each stub. */
+  filesById(): Map<string, string> {
+    const files = [...this.files];
+    return new Map(
+      files.flatMap(([name, { inService }]) => inService?.entries.map((one) => [this.idOf(one), name]) ?? []),
+    );
+  }
+
   problems(): Problem[] {
     const files = [...this.files.values()];
     return [

@@ -19,7 +19,7 @@ function claimOf(stub: Stub): string {
   return `${rank(stub, 0).priority} ${JSON.stringify(state)} ${canonical({ method: 'ANY', ...request })}`;
 }
 
-function fallsThrough({ mapping: { response } }: Stub, defaults: JsonObject): boolean {
+export function fallsThrough({ mapping: { response } }: Stub, defaults: JsonObject): boolean {
   const { noLines } = { ...defaults, ...response.transformerParameters };
   return usesCsv(response) && isJsonObject(noLines) && noLines.fallThrough === true;
 }

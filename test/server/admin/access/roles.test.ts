@@ -6,7 +6,7 @@ import { basic, serveTeam } from './team.js';
 const PREFIXES = ['', '/__sandbox/t'];
 const OPEN = /^(?:(?:GET|HEAD) \/(?:health|ui|ui\/.*|csv\/session)|POST \/csv\/log(?:in|out))$/;
 const READS =
-  /^(?:GET|HEAD) |^POST .*\/(?:count|find|find-by-metadata|query|wait|wait-for-count)$|^POST \/near-misses\//;
+  /^(?:GET|HEAD) |^POST .*\/(?:check|count|find|find-by-metadata|query|wait|wait-for-count)$|^POST \/near-misses\//;
 const EDITS =
   /^\w+ \/(?:(?:message-)?mappings|files|scenarios|requests|messages|csv\/(?:tables|sandboxes|reset|reload))(?:\/|$)/;
 
