@@ -1,3 +1,5 @@
+import net from 'node:net';
+import tls from 'node:tls';
 import { createClient, createCluster } from '@redis/client';
 import { MockError } from '../../base/errors/mock-error.js';
 import { percentDecode } from '../../stubs/url-encoding.js';
@@ -9,11 +11,21 @@ export interface RedisAddress {
   withoutSecrets(text: string): string;
 }
 
+export interface NodeAddress {
+  readonly host: string;
+  readonly port: number;
+}
+
 /** What one server and a cluster have in common. */
 export interface Clients {
   send(key: string, command: readonly string[]): Promise<unknown>;
   publish(text: string): Promise<number>;
-  ping(): Promise<unknown>;
+  /** Rejects unless every master would take a write. Nothing is written. */
+  probe(key: string): Promise<unknown>;
+  /** Each master's `maxmemory-policy`. It rejects for a user who may not run INFO. */
+  evictionPolicies(): Promise<string[]>;
+  /** The nodes of a cluster, replicas too, as they were on connecting. */
+  readonly nodes: readonly NodeAddress[];
   destroy(): void;
 }
 
@@ -37,9 +49,32 @@ export function redisAddress(text: string): RedisAddress {
   };
 }
 
-/** Connects to one server, or to the whole cluster if it is a node of one. `signal` destroys what has been made. */
+const bareHost = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');
+
+/** Node sends no SNI unless it is told to. A cluster's node that is known by its IP address goes by the URL's name too. */
+function tlsOptions(url: URL, host: string): tls.ConnectionOptions {
+  const servername = [host, bareHost(url)].find((name) => !net.isIP(name));
+  if (url.protocol !== 'rediss:' || servername === undefined) return {};
+  return {
+    servername,
+    checkServerIdentity: (_, certificate) =>
+      tls.checkServerIdentity(host, certificate) && tls.checkServerIdentity(servername, certificate),
+  };
+}
+
+function urlOf(url: URL, { host, port }: NodeAddress): URL {
+  return Object.assign(new URL(url), { host: `${net.isIPv6(host) ? `[${host}]` : host}:${port}` });
+}
+
+const policyIn = (info: unknown): string[] => /^maxmemory_policy:(\S+)/m.exec(String(info))?.slice(1) ?? [];
+
+/**
+ * Connects to one server, or to the whole cluster if it is a node of one. `through` is another node of that cluster to
+ * start from. `signal` destroys what has been made.
+ */
 export async function openClients(
   { url }: RedisAddress,
+  through: NodeAddress | undefined,
   channel: string,
   events: ClientEvents,
   signal: AbortSignal,
@@ -67,19 +102,30 @@ export async function openClients(
   const socket = { reconnectStrategy: false } as const;
   // The link has its own time limit, and the library's costs a timer for each command.
   const commandOptions = { timeout: undefined };
-  const single = { ...common, url: url.href, socket, RESP: 2, commandOptions } as const;
+  const start = through ? urlOf(url, through) : url;
+  const root = { url: start.href, socket: { ...socket, ...tlsOptions(url, bareHost(start)) } as typeof socket };
+  const single = { ...common, ...root, RESP: 2, commandOptions } as const;
 
   const first = await own(createClient(single)).connect();
-  if (!String(await first.sendCommand(['INFO', 'cluster'])).includes('cluster_enabled:1')) {
+  // INFO would say the same, but the usual ACL `-@dangerous` forbids it.
+  const hello = await first.sendCommand<unknown[]>(['HELLO', '2']);
+  const [mode, role] = ['mode', 'role'].map((name) => hello[hello.indexOf(name) + 1]);
+  if (mode !== 'cluster') {
+    if (through) throw new Error(`${start.host} is no longer a node of its cluster`);
+    if (role === 'replica') throw new Error('it is a read-only replica. Name the master');
     await (await own(createClient(single)).connect()).subscribe(channel, events.notice);
     return {
       send: (_key, command) => first.sendCommand(command),
       publish: (text) => first.publish(channel, text),
-      ping: () => first.ping(),
+      probe: (key) => first.sendCommand(['SET', key, '', 'XX']),
+      evictionPolicies: async () => policyIn(await first.info('memory')),
+      nodes: [],
       destroy,
     };
   }
 
+  const shards = await first.clusterSlots();
+  const nodes = shards.flatMap(({ master, replicas }) => [master, ...replicas]);
   destroy();
   const defaults = {
     ...common,
@@ -87,22 +133,31 @@ export async function openClients(
     password: percentDecode(url.password) || undefined,
     socket: url.protocol === 'rediss:' ? ({ ...socket, tls: true } as const) : socket,
   };
-  const cluster = own(createCluster({ rootNodes: [{ url: url.href }], defaults, RESP: 2, commandOptions }));
+  // The library takes what this gives as the options of the node's socket.
+  const nodeAddressMap = (address: string): NodeAddress => {
+    const colon = address.lastIndexOf(':');
+    const host = address.slice(0, colon);
+    return { ...tlsOptions(url, host), host, port: Number(address.slice(colon + 1)) };
+  };
+  const cluster = own(createCluster({ rootNodes: [root], defaults, nodeAddressMap, RESP: 2, commandOptions }));
   cluster.on('node-error', events.failed);
   await cluster.connect();
   // A sharded channel lives on one node, which can therefore count all who hear it.
   await cluster.sSubscribe(channel, events.notice);
+  const askMasters = (...command: string[]): Promise<unknown[]> =>
+    Promise.all(cluster.masters.map(async (node) => (await cluster.nodeClient(node)).sendCommand(command)));
   const checkNodes = async (): Promise<void> => {
-    const states = await Promise.all(
-      cluster.masters.map(async (node) => (await cluster.nodeClient(node)).clusterInfo()),
-    );
+    const states = await askMasters('CLUSTER', 'INFO');
     if (states.some((state) => !String(state).includes('cluster_state:ok'))) throw new Error('the cluster is down');
   };
   await checkNodes();
   return {
     send: (key, command) => cluster.sendCommand(key, false, [...command]),
     publish: (text) => cluster.sPublish(channel, text),
-    ping: checkNodes,
+    // A key would reach one master only. Redis 7 refuses a script with this first line wherever it would refuse a write.
+    probe: () => Promise.all([checkNodes(), askMasters('EVAL', '#!lua\nreturn 1', '0')]),
+    evictionPolicies: async () => (await askMasters('INFO', 'memory')).flatMap(policyIn),
+    nodes: [...new Map(nodes.map((node) => [node.id, node])).values()],
     destroy,
   };
 }

@@ -10,6 +10,8 @@ export class Keys {
   readonly index: string;
   /** Which version of each table is in service. */
   readonly tables: string;
+  /** A health check tries a write here. It never holds anything. */
+  readonly probe: string;
   private readonly start: string;
 
   constructor(prefix: string) {
@@ -19,6 +21,7 @@ export class Keys {
     this.start = `${prefix}/1/`;
     this.channel = `${this.start}notices`;
     this.index = `${this.start}sandboxes`;
+    this.probe = `${this.start}probe`;
     this.tables = `${this.start}tables`;
   }
 

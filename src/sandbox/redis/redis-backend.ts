@@ -142,7 +142,7 @@ export class RedisBackend implements Backend {
   }
 
   async checkHealth(): Promise<void> {
-    await this.link.ping();
+    await this.link.probe(this.keys.probe);
     await this.versions.settle();
   }
 
@@ -173,6 +173,11 @@ export class RedisBackend implements Backend {
       // A stamp that stays ahead of the agreed one is from before a failover.
       const values = [String(agreement.stamp), sinceJson(agreement), newTip(), attempt === BEGIN_ATTEMPTS ? '1' : '0'];
       const answer = await this.scriptsOf(name)(BEGIN, values);
+      if (answer === 'lost') {
+        const loss = `Redis has lost a key of the sandbox "${name}", which therefore starts again from the files.`;
+        this.settings.log.problem({ severity: 'error', message: `${loss} Set its maxmemory-policy to noeviction.` });
+        return 'begun';
+      }
       if (answer !== 'newer') return answer;
     }
     throw new MockError(`The sandbox "${name}" cannot begin on --state.`, 503);

@@ -8,12 +8,21 @@ const LONGEST_ENTRY = 32 * 1024;
  * A sandbox is its `records` and `rows`, as hashes. The `log` is a stream of the latest commits. The `head` has the
  * `version`, which counts commits; the `tip`, which names the last one; the `epoch`, which names this life of the
  * sandbox; the `tables` that the rows belong to, with their `stamp`; and each book's counts. ARGV[1] is how long it lasts.
+ *
+ * Redis may evict any one key. So the head's `hashes` says how many of the two hashes there were at a tip, and a sandbox
+ * that has fewer begins again. A book that has gone counts as dropped entries.
  */
 const SANDBOX = `
 local head, records, rows, log = KEYS[1], KEYS[2], KEYS[3], KEYS[4]
 local books = { journal = KEYS[5], recorded = KEYS[6], violations = KEYS[7], messages = KEYS[8] }
 local function keep()
   if ARGV[1] ~= '0' then for _, key in ipairs(KEYS) do redis.call('PEXPIRE', key, ARGV[1]) end end
+end
+local function hashesAt(tip) return tip .. ' ' .. redis.call('EXISTS', records, rows) end
+-- Release 0.2 moves the tip and leaves the count, which then says nothing.
+local function hasLostKey(tip, hashes) return hashes and hashes:sub(1, -3) == tip and hashes ~= hashesAt(tip) end
+local function hasLostBook(book)
+  return redis.call('EXISTS', books[book]) == 0 and tonumber(redis.call('HGET', head, book .. ' bytes') or 0) > 0
 end
 `;
 
@@ -22,11 +31,17 @@ local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
 `;
 
-/** Tells a replica what it lacks; or, if it lacks nothing and brings a commit, makes that the next version. */
+/**
+ * Tells a replica what it lacks; or, if it lacks nothing and brings a commit, makes that the next version. A full Redis
+ * still takes a commit that removes more than it adds, such as a reset: a script that starts by deleting may go on writing.
+ */
 export const COMMIT: Script = script(`${SANDBOX}${NOW}
 local stamp, version, tip, newTip, commit = ARGV[2], tonumber(ARGV[3]), ARGV[4], ARGV[5], ARGV[6]
-local held = redis.call('HMGET', head, 'stamp', 'version', 'tip')
-if held[1] ~= stamp then return { 'begin' } end
+local held = redis.call('HMGET', head, 'stamp', 'version', 'tip', 'hashes')
+if held[1] ~= stamp or hasLostKey(held[3], held[4]) then return { 'begin' } end
+local touch = redis.pcall('HSET', head, 'used', now)
+local isFull = type(touch) == 'table' and touch.err:find('OOM')
+if type(touch) == 'table' and not isFull then return touch end
 local answer = { 'current' }
 if held[3] ~= tip then
   local entries = redis.call('XRANGE', log, version + 1, '+')
@@ -34,7 +49,15 @@ if held[3] ~= tip then
   answer = { 'behind', held[3] }
   for at, entry in ipairs(entries) do answer[at + 2] = entry[2][4] end
 elseif commit then
-  for _, transaction in ipairs(cjson.decode(commit)) do
+  local transactions, growth = cjson.decode(commit), 0
+  if isFull then
+    for _, transaction in ipairs(transactions) do
+      for at = 3, #transaction, 2 do growth = growth + (transaction[at] == '' and -1 or 1) end
+    end
+    if growth >= 0 then return touch end
+    redis.call('DEL', log)
+  end
+  for _, transaction in ipairs(transactions) do
     for at = 2, #transaction, 2 do
       local field, value = transaction[at], transaction[at + 1]
       local hash = field:sub(1, 1) == '[' and records or rows
@@ -47,25 +70,26 @@ elseif commit then
       end
     end
   end
-  redis.call('HSET', head, 'version', version + 1, 'tip', newTip)
+  redis.call('HSET', head, 'version', version + 1, 'tip', newTip, 'hashes', hashesAt(newTip))
   if #commit > ${LONGEST_ENTRY} then redis.call('DEL', log)
   else redis.call('XADD', log, 'MAXLEN', ${LOG_ENTRIES}, (version + 1) .. '-1', 'after', tip, 'commit', commit) end
 end
-redis.call('HSET', head, 'used', now)
 keep()
 return answer
 `);
 
 export const LOAD: Script = script(`${SANDBOX}
-local held = redis.call('HMGET', head, 'stamp', 'version', 'tip', 'epoch')
-if held[1] ~= ARGV[2] then return {} end
+local held = redis.call('HMGET', head, 'stamp', 'version', 'tip', 'epoch', 'hashes')
+if held[1] ~= ARGV[2] or hasLostKey(held[3], held[5]) then return {} end
 return { held[2], held[3], held[4], redis.call('HGETALL', records), redis.call('HGETALL', rows) }
 `);
 
 /** Begins a sandbox, or moves it on to newer tables and drops its changes to those that were edited. */
 export const BEGIN: Script = script(`${SANDBOX}${NOW}
 local stamp, tables, tip, isForced = ARGV[2], ARGV[3], ARGV[4], ARGV[5] == '1'
-local held = redis.call('HMGET', head, 'stamp', 'tables')
+local held = redis.call('HMGET', head, 'stamp', 'tables', 'tip', 'hashes')
+local isLost = hasLostKey(held[3], held[4]) or (not held[1] and redis.call('EXISTS', records, rows) > 0)
+if isLost then held = {} end
 if held[1] == stamp then return 'there' end
 if not held[1] then
   redis.call('DEL', unpack(KEYS))
@@ -79,9 +103,9 @@ else
   end
   redis.call('DEL', log)
 end
-redis.call('HSET', head, 'stamp', stamp, 'tables', tables, 'tip', tip)
+redis.call('HSET', head, 'stamp', stamp, 'tables', tables, 'tip', tip, 'hashes', hashesAt(tip))
 keep()
-return held[1] and 'there' or 'begun'
+return held[1] and 'there' or isLost and 'lost' or 'begun'
 `);
 
 export const END: Script = script(`${SANDBOX}
@@ -118,6 +142,10 @@ local function trim(book, added, mostEntries, mostBytes)
 end
 if redis.call('EXISTS', head) == 0 then return {} end
 local book, mostEntries, mostBytes = ARGV[2], tonumber(ARGV[3]), tonumber(ARGV[4])
+if hasLostBook(book) then
+  redis.call('HSET', head, book .. ' bytes', 0)
+  redis.call('HINCRBY', head, book .. ' dropped', 1)
+end
 `;
 
 export const APPEND: Script = script(`${SANDBOX}${TRIM}
@@ -136,7 +164,8 @@ trim(book, #ARGV[6] - #ARGV[5], mostEntries, mostBytes)
 `);
 
 export const READ: Script = script(`${SANDBOX}
-return { tonumber(redis.call('HGET', head, ARGV[2] .. ' dropped') or 0), redis.call('LRANGE', books[ARGV[2]], 0, -1) }
+local dropped = tonumber(redis.call('HGET', head, ARGV[2] .. ' dropped') or 0)
+return { dropped + (hasLostBook(ARGV[2]) and 1 or 0), redis.call('LRANGE', books[ARGV[2]], 0, -1) }
 `);
 
 /** Removes the entries with these ids, and gives the ids that it found. */
