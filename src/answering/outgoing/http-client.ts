@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import fs from 'node:fs/promises';
 import http from 'node:http';
 import type { Socket } from 'node:net';
 import type { SecureContext } from 'node:tls';
@@ -17,11 +18,20 @@ export interface TargetAnswer {
   readonly upgraded?: Socket;
 }
 
+/** The authorities that Node trusts unless it is given others. Only Node.js 22.15 and later can list them. */
+async function usualAuthorities(): Promise<string[]> {
+  const tls: { getCACertificates?(): string[]; rootCertificates: readonly string[] } = await import('node:tls');
+  if (tls.getCACertificates) return tls.getCACertificates();
+  // Node has warned at its start if the file cannot be read.
+  const extra = await fs.readFile(process.env.NODE_EXTRA_CA_CERTS ?? '', 'utf8').catch(() => []);
+  return [...tls.rootCertificates, extra].flat();
+}
+
 /** The usual authorities and those of `--https-truststore`, with its key for targets that ask for a certificate. */
 async function secureContextOf(settings: Settings): Promise<SecureContext> {
   const [tls, { readTruststore }] = await Promise.all([import('node:tls'), import('../../base/http/certificate.js')]);
   const { certificates = [], identity } = readTruststore(settings) ?? {};
-  const ca = [...tls.rootCertificates, ...certificates];
+  const ca = [...(await usualAuthorities()), ...certificates];
   return tls.createSecureContext({ ...identity, ca, allowPartialTrustChain: true });
 }
 

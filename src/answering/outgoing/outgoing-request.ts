@@ -7,6 +7,7 @@ import {
   headerValues,
   withoutHeaders,
 } from '../../base/http/header-list.js';
+import { percentDecode } from '../../stubs/url-encoding.js';
 
 export interface OutgoingRequest {
   readonly method: string;
@@ -32,6 +33,12 @@ export function httpUrl(text: string): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
   throw new MockError(`"${text}" is not a URL that starts with http:// or https://.`);
+}
+
+/** The header for a URL's `user:password@`, or none. */
+export function urlCredentials({ username, password }: URL): string[] {
+  if (username === '' && password === '') return [];
+  return ['Authorization', `Basic ${Buffer.from(percentDecode(`${username}:${password}`)).toString('base64')}`];
 }
 
 /** The headers that are meant for the other end, and not for this connection or this proxy (RFC 9110, section 7.6.1). */

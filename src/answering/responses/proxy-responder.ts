@@ -11,7 +11,7 @@ import type { Outcome } from '../../stubs/outcome.js';
 import { withheldHeaders, withLocalLinks } from '../../stubs/recording-proxy.js';
 import type { Responder } from '../../stubs/stub.js';
 import type { HttpClient } from '../outgoing/http-client.js';
-import { endToEnd, httpUrl, type OutgoingRequest } from '../outgoing/outgoing-request.js';
+import { endToEnd, httpUrl, type OutgoingRequest, urlCredentials } from '../outgoing/outgoing-request.js';
 import { passedHeaders, passedReply, tunnelReply } from '../outgoing/passed-reply.js';
 import { type ModelMaker, safeStatusMessage } from './response-parts.js';
 import type { StubTemplates } from './stub-templates.js';
@@ -22,6 +22,14 @@ const PLACE = 'response.proxyBaseUrl';
 function forwardsLeft(method: string, headers: HeaderList): number | undefined {
   const left = method === 'TRACE' || method === 'OPTIONS' ? headerValue(headers, 'max-forwards') : undefined;
   return /^\d{1,9}$/.test(left ?? '') ? Number(left) : undefined;
+}
+
+/** The request's URL under the base's path, with the base's query before its own. */
+function targetPath({ pathname, search }: URL, url: string): string {
+  const joined = pathname.replace(/\/$/, '') + url;
+  if (search === '') return joined;
+  const [path, query] = joined.split(/\?(.*)/s);
+  return `${path}${search}${query ? `&${query}` : ''}`;
 }
 
 /** For a stub that passes the request on to another server. */
@@ -75,8 +83,11 @@ export function proxyResponder(
     const model = modelOf(request);
     const server = at(PLACE, () => httpUrl(renderBase(model)));
     // The request's own text only ever joins the path, so it cannot choose another host.
-    const path = server.pathname.replace(/\/$/, '') + (url.startsWith(prefix) ? url.slice(prefix.length) : url);
-    const own = [...(left ? ['Max-Forwards', String(left - 1)] : []), ...addedToRequest(model)];
+    const path = targetPath(server, url.startsWith(prefix) ? url.slice(prefix.length) : url);
+    const own = [
+      ...(left ? ['Max-Forwards', String(left - 1)] : []),
+      ...replaceHeaders(urlCredentials(server), addedToRequest(model)),
+    ];
     const unsent = withheld && (method === 'GET' || method === 'HEAD') ? [...removed, ...withheld] : removed;
     const call: OutgoingRequest = {
       method,

@@ -2,7 +2,7 @@ import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../base/errors/mock-error.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
-import { headerValue } from '../../base/http/header-list.js';
+import { headerValue, replaceHeaders } from '../../base/http/header-list.js';
 import { bodyBytes } from '../../base/http/reply.js';
 import { LONGEST_DELAY_MS } from '../../base/http/timers.js';
 import type { Settings } from '../../base/settings/options.js';
@@ -12,7 +12,7 @@ import { sampleDelay } from '../../stubs/delays.js';
 import type { StubMapping, WebhookDefinition } from '../../stubs/mapping.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
 import type { HttpClient } from '../outgoing/http-client.js';
-import { httpUrl, type OutgoingRequest } from '../outgoing/outgoing-request.js';
+import { httpUrl, type OutgoingRequest, urlCredentials } from '../outgoing/outgoing-request.js';
 import { inlineBody } from './response-body.js';
 import type { ModelMaker } from './response-parts.js';
 import type { StubTemplates } from './stub-templates.js';
@@ -51,7 +51,7 @@ function compileWebhook(
       method: renderMethod(model),
       server,
       path: server.pathname + server.search,
-      headers: withSandbox(renderHeaders(model), request, settings),
+      headers: withSandbox(replaceHeaders(urlCredentials(server), renderHeaders(model)), request, settings),
       body: bodyBytes(renderBody?.(model) ?? ''),
       cause: request.received.headers,
     };

@@ -13,6 +13,9 @@ const SENT_ONCE = new Set(
   x-content-type-options`.split(/\s+/),
 );
 
+/** Node ends the stream with the head of a 205, so a body or its length would be a protocol error. */
+const RESET_CONTENT = 205;
+
 const OPTIONS = {
   maxHeaderListPairs: 2000,
   maxSendHeaderBlockLength: 2 * MAX_HEADER_BYTES,
@@ -31,7 +34,12 @@ class Response extends Http2ServerResponse {
       const values = [value].flat().map((one) => String(one).trim());
       this.setHeader(name, SENT_ONCE.has(name) ? values.join(', ') : values);
     }
+    if (status === RESET_CONTENT) this.removeHeader('content-length');
     return super.writeHead(status);
+  }
+
+  override write(...given: unknown[]): boolean {
+    return this.statusCode === RESET_CONTENT || Reflect.apply(super.write, this, given);
   }
 }
 

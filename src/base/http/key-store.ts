@@ -36,6 +36,20 @@ function pemEntries(text: string): Entries {
   };
 }
 
+/** Forge parses RSA keys and certificates, and cannot write those with RSA-PSS back. What it fails to parse it leaves as it is. */
+function withoutParsing<T>(pki: typeof Forge.pki, read: () => T): T {
+  const { certificateFromAsn1, privateKeyFromAsn1 } = pki;
+  const refuse = (): never => {
+    throw new Error('left to Node');
+  };
+  Object.assign(pki, { certificateFromAsn1: refuse, privateKeyFromAsn1: refuse });
+  try {
+    return read();
+  } finally {
+    Object.assign(pki, { certificateFromAsn1, privateKeyFromAsn1 });
+  }
+}
+
 /** Node reads PKCS#12 too, but not a store with no key, nor the ciphers of Java 8's `keytool`. */
 function pkcs12Entries(bytes: Buffer, password: string): Entries {
   const { asn1, pkcs12, pki, util } = createRequire(import.meta.url)('node-forge') as typeof Forge;
@@ -50,16 +64,12 @@ function pkcs12Entries(bytes: Buffer, password: string): Entries {
       return pkcs12.pkcs12FromAsn1({ ...store, value: store.value.slice(0, 2) }, util.encodeUtf8(password));
     }
   };
-  const bags = open().safeContents.flatMap(({ safeBags }) => safeBags);
-  // Forge decodes RSA, and leaves any other kind in `asn1`.
+  const bags = withoutParsing(pki, open).safeContents.flatMap(({ safeBags }) => safeBags);
   return {
     keys: bags
       .filter(({ type }) => type === pki.oids.pkcs8ShroudedKeyBag || type === pki.oids.keyBag)
-      .map((bag) => (bag.key ? pki.wrapRsaPrivateKey(pki.privateKeyToAsn1(bag.key)) : bag.asn1))
-      .map((key) => createPrivateKey({ key: der(key), format: 'der', type: 'pkcs8' })),
-    certificates: bags
-      .filter(({ type }) => type === pki.oids.certBag)
-      .map((bag) => new X509Certificate(der(bag.cert ? pki.certificateToAsn1(bag.cert) : bag.asn1))),
+      .map((bag) => createPrivateKey({ key: der(bag.asn1), format: 'der', type: 'pkcs8' })),
+    certificates: bags.filter(({ type }) => type === pki.oids.certBag).map((bag) => new X509Certificate(der(bag.asn1))),
   };
 }
 

@@ -194,3 +194,20 @@ test("a recording's transformers are named in a warning, and recorded text stays
   expect(await server.text('/a')).toBe('{{request.method}}');
   expect(server.logged).toContainEqual(expect.stringContaining('transformer "response-template" is a Java extension'));
 });
+
+test("a proxy sends the user, password and query of its base URL, and a webhook its URL's user and password", async () => {
+  const origin = await serveOrigin();
+  const base = `${origin.url.replace('//', '//ann:p%40ss@')}/v1/?key=1`;
+  const last = async () => {
+    const { url, headers } = (await origin.admin('GET', '/requests')).json.requests[0].request;
+    return [url, headers.Authorization];
+  };
+  const basic = `Basic ${btoa('ann:p@ss')}`;
+  await (await proxyTo(base)).request('/a?b=2?', { headers: { Authorization: 'Bearer mine' } });
+  expect(await last()).toEqual(['/v1/a?key=1&b=2?', basic]);
+  await (await proxyTo(base, { additionalProxyRequestHeaders: { Authorization: 'Own' } })).request('/a');
+  expect(await last()).toEqual(['/v1/a?key=1', 'Own']);
+  const serveEventListeners = [{ name: 'webhook', parameters: { url: base } }];
+  await (await serveStubs([stub('/a', '', { serveEventListeners })])).request('/a');
+  await expect.poll(last).toEqual(['/v1/?key=1', basic]);
+});

@@ -10,6 +10,8 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { TERMINAL_LOG } from '../../../src/base/errors/logs.js';
 import { readKeyStore } from '../../../src/base/http/key-store.js';
 import { usableWireFlags } from '../../../src/cli/wire-flags.js';
+import { launch } from '../../cli/launch.js';
+import { makeFolder } from '../../support/folder.js';
 import { send, serveStubs, stub } from '../../support/server.js';
 
 const store = (name) => fileURLToPath(new URL(`stores/${name}`, import.meta.url));
@@ -67,6 +69,12 @@ describe('a key store', () => {
     expect((await send(server.httpsUrl, '/a', { ca })).text).toBe('plain');
   });
 
+  test.each(['rsa-signed', 'rsa-pss-signed'])('%s.p12 keeps its RSA-PSS certificate as it is', async (name) => {
+    const server = await serveStubs(STUBS, { httpsPort: 0, httpsKeystore: store(`${name}.p12`) });
+    expect(readKeyStore(store(`${name}.p12`), []).certificates).toEqual([pem(`${name}.pem`)]);
+    expect((await send(server.httpsUrl, '/a', { ca: pem(`${name}.pem`) })).text).toBe('plain');
+  });
+
   test('may have an EC key, and a password beyond ASCII', () => {
     const { cert } = readKeyStore(store('client.p12'), ['pässwörd']).identity;
     expect([new X509Certificate(cert).subject, cert.split('BEGIN').length - 1]).toEqual(['CN=client', 2]);
@@ -122,6 +130,16 @@ describe('a client certificate', () => {
   });
 });
 
+test('a trust store adds to the authorities of NODE_EXTRA_CA_CERTS', async () => {
+  const origin = await serveStubs(STUBS, SIGNED);
+  const flags = ['--proxy-all', origin.httpsUrl, '--https-truststore', store('stranger.pem')];
+  const [url] = await launch(['--port', '0', ...flags], {
+    cwd: makeFolder({}),
+    env: { NODE_EXTRA_CA_CERTS: store('ca.pem') },
+  }).urls();
+  expect((await send(url, '/a')).text).toBe('plain');
+});
+
 /** Requests on one connection. */
 function overHttp2(server, options = {}) {
   const session = http2.connect(server.httpsUrl, { ca, ...options }).on('error', () => {});
@@ -171,6 +189,14 @@ describe('HTTP/2', () => {
     expect((await request('/empty')).status).toBe(204);
     expect((await request('/a', { 'accept-encoding': 'gzip' })).headers['content-encoding']).toBe('gzip');
   });
+
+  test.each([{}, { chunkedDribbleDelay: { numberOfChunks: 2, totalDuration: 10 } }])(
+    'sends a 205 without its body: %j',
+    async (more) => {
+      const server = await serveStubs([{ request: {}, response: { status: 205, body: 'reset', ...more } }], SIGNED);
+      expect(await overHttp2(server)('/')).toMatchObject({ status: 205, text: '' });
+    },
+  );
 
   test.each(FAULTS)('%s fails its own request, and no other on the connection', async (fault) => {
     const server = await serveStubs(STUBS, SIGNED);

@@ -21,3 +21,10 @@ pem client
 pem stranger
 openssl pkcs12 -export -in client.pem -passout pass:pässwörd -out client.p12
 rm all.p12
+# One is only signed with RSA-PSS. The other's key is of that kind too.
+for key in rsa rsa-pss; do
+  openssl req -x509 -newkey $key -nodes -keyout one.key -out "$key-signed.pem" -days 36500 -subj /CN=localhost \
+    -addext subjectAltName=DNS:localhost,IP:127.0.0.1 -sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen:32
+  openssl pkcs12 -export -inkey one.key -in "$key-signed.pem" -passout pass:password -out "$key-signed.p12"
+done
+rm one.key
