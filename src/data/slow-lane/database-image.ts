@@ -4,6 +4,7 @@ import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { SqlEngine } from '../sql/engine.js';
 import { bytesOf, copyInSteps } from '../store/copy-in-steps.js';
+import { unfinishedPath } from '../store/temporary-copies.js';
 
 /** Copying this much takes some 20 ms. */
 const MOST_BYTES_AT_ONCE = 32 * 1024 * 1024;
@@ -41,7 +42,8 @@ export class DatabaseImage {
   private async copyToFile(use: (file: string) => void): Promise<true> {
     const { engine } = this;
     const { sqlite } = engine.database;
-    this.folder = await fs.mkdtemp(path.join(os.tmpdir(), 'csvmock-'));
+    this.folder = unfinishedPath(os.tmpdir());
+    await fs.mkdir(this.folder, { mode: 0o700 });
     const file = path.join(this.folder, 'tables');
     let release = (): void => {};
     const copying = new Promise<void>((resolve) => {

@@ -1,8 +1,10 @@
+import os from 'node:os';
 import type { TableSource } from '../model/table.js';
 import { fileState } from '../sources/file-state.js';
 import type { CachePlace } from './cache/table-cache.js';
 import { TableDatabase } from './database.js';
 import type { TableStore } from './table-store.js';
+import { removeAbandoned } from './temporary-copies.js';
 
 /** Less CSV than this is read in about a tenth of a second. */
 const SLOW_FROM_BYTES = 2 * 1024 * 1024;
@@ -14,6 +16,7 @@ export interface StoreOptions extends CachePlace {
 
 /** Only a folder that is slow to load has to do with the cache, or loads its code. */
 export async function openStore(sources: readonly TableSource[], options: StoreOptions): Promise<TableStore> {
+  await removeAbandoned(os.tmpdir());
   const weighed = await Promise.all(
     (options.cache === false ? [] : sources).map(async (source) => {
       const state = await fileState(source.path);

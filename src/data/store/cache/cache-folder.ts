@@ -1,14 +1,12 @@
 import fs from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
+import { removeAbandoned } from '../temporary-copies.js';
 
 export const MOST_CACHE_BYTES = 1024 ** 3;
 const MOST_ENTRIES = 20;
-/** A file that is still unfinished after this long was left by a process that was killed. */
-const ABANDONED_MS = 10 * 60_000;
 /** The folder may be shared with other programs, so only files with these names are ever touched. */
 const ENTRY = /^[\da-f]{32}\.tables$/;
-const UNFINISHED = /^csvmock-[\da-f-]{36}\.tmp(?:-journal)?$/;
 /** What the server reads, watches or serves of a mock folder. */
 const MOCK_PARTS = ['', 'db', 'csv', 'mappings', 'message-mappings', '__files', 'profiles'];
 
@@ -24,7 +22,6 @@ export function isPartOfMock(folder: string, rootDir: string): boolean {
 }
 
 export const entryPath = (folder: string, key: string): string => path.join(folder, `${key.slice(0, 32)}.tables`);
-export const unfinishedPath = (folder: string): string => path.join(folder, `csvmock-${crypto.randomUUID()}.tmp`);
 
 interface CacheFile {
   readonly path: string;
@@ -53,9 +50,4 @@ export async function makeRoom(folder: string, bytes: number): Promise<void> {
   });
   await Promise.allSettled(excess.map((file) => fs.rm(file.path)));
   await removeAbandoned(folder);
-}
-
-export async function removeAbandoned(folder: string): Promise<void> {
-  const abandoned = (await filesIn(folder, UNFINISHED)).filter(({ usedMs }) => Date.now() - usedMs > ABANDONED_MS);
-  await Promise.allSettled(abandoned.map((file) => fs.rm(file.path)));
 }

@@ -4,8 +4,9 @@ import { quoteName, type TableSource } from '../../model/table.js';
 import { digestOf } from '../../sources/digest.js';
 import type { FileState } from '../../sources/file-state.js';
 import { TableDatabase } from '../database.js';
+import { removeAbandoned, unfinishedPath } from '../temporary-copies.js';
 import { buildStamp } from './build-stamp.js';
-import { entriesIn, removeAbandoned, unfinishedPath } from './cache-folder.js';
+import { entriesIn } from './cache-folder.js';
 import { type Entry, type KeptTable, openEntry } from './entry-file.js';
 
 /** The copy grows with reloads and writes, so its drive must have this many times its size free, and some more. */
@@ -108,8 +109,7 @@ async function makeCopy(folder: string, entry: Entry): Promise<string | undefine
   for (const place of [os.tmpdir(), folder]) {
     const copy = unfinishedPath(place);
     try {
-      // Windows cannot remove an open file, so there a process that is killed leaves its copy.
-      if (process.platform === 'win32') await removeAbandoned(place);
+      await removeAbandoned(place);
       const { bavail, bsize } = await fs.statfs(place);
       if (bavail * bsize < entry.databaseBytes * ROOM.times + ROOM.bytes) continue;
       await entry.copyTo(copy);

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from 'better-sqlite3';
 import { bytesOf, copyInSteps } from '../copy-in-steps.js';
 import type { TableDatabase } from '../database.js';
-import { unfinishedPath } from './cache-folder.js';
+import { unfinishedPath } from '../temporary-copies.js';
 
 /** An image is the quickest way to a file, but the database is in memory twice meanwhile. */
 const MOST_IMAGE_BYTES = 64 * 1024 * 1024;

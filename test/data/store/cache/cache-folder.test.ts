@@ -1,12 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import {
-  entryPath,
-  MOST_CACHE_BYTES,
-  makeRoom,
-  unfinishedPath,
-} from '../../../../src/data/store/cache/cache-folder.js';
+import { entryPath, MOST_CACHE_BYTES, makeRoom } from '../../../../src/data/store/cache/cache-folder.js';
+import { unfinishedPath } from '../../../../src/data/store/temporary-copies.js';
 import { makeFolder } from '../../../support/folder.js';
 
 function put(file, size, minutesAgo) {
@@ -31,7 +27,7 @@ test.each([
 
 test("what a killed process left goes, but neither a file being written nor another program's", async () => {
   const folder = makeFolder();
-  const staying = [put(unfinishedPath(folder), 1, 1), put(path.join(folder, 'old.tmp'), 1, 600)];
+  const staying = [put(unfinishedPath(folder), 1, 0), put(path.join(folder, 'old.tmp'), 1, 600)];
   put(unfinishedPath(folder), 1, 60);
   await makeRoom(folder, MOST_CACHE_BYTES);
   expect(fs.readdirSync(folder).sort()).toEqual(staying);
