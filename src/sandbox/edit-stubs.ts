@@ -6,13 +6,11 @@ import type { Sandbox } from './sandbox.js';
 /** Each replaces the stub with its id, or else becomes the newest. A persistent one is saved first, and so reaches all. */
 export async function putStubs(folder: Folder, sandbox: Sandbox, stubs: readonly Stub[]): Promise<void> {
   const persistent = stubs.filter(({ mapping }) => mapping.persistent);
-  // Once it is saved, a new stub looks like any other of the files.
-  const newlySaved = new Set(persistent.filter(({ id }) => !sandbox.stubs.get(id)));
-  if (persistent.length > 0) await folder.mappings.save(persistent);
+  // Once it is saved, a new stub looks like any other of the files, so the orders are settled first.
+  const orders = persistent.length > 0 ? sandbox.stubs.ordersFor(stubs) : undefined;
+  if (orders) await folder.mappings.save(persistent, orders);
   for (const stub of stubs) folder.logProblemsOf(stub);
-  await sandbox.atomically(() =>
-    sandbox.stubs.put(stubs, (stub) => newlySaved.has(stub) || !sandbox.stubs.get(stub.id)),
-  );
+  await sandbox.atomically(() => sandbox.stubs.put(stubs, orders));
 }
 
 /**

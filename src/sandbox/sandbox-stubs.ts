@@ -77,13 +77,21 @@ export class SandboxStubs implements ScenarioMembers {
     return undefined;
   }
 
-  /** Each takes the place of the stub with its id, unless `isNew` says to make it the newest. */
-  put(stubs: readonly Stub[], isNew: (stub: Stub) => boolean = ({ id }): boolean => !this.get(id)): void {
-    const { byId } = this.files();
-    for (const stub of stubs) {
-      const order = isNew(stub) ? this.newest + 1 : this.records.get(stub.id)?.order;
-      this.records.set(stub.id, recordOf(stub, order, byId.get(stub.id)?.stub));
+  /** The orders that these stubs would have if they were put now. An edit of a file's stub has none. */
+  ordersFor(stubs: readonly Stub[]): Map<string, number> {
+    this.files();
+    const orders = new Map<string, number>();
+    for (const { id } of stubs) {
+      const order = this.get(id) ? this.records.get(id)?.order : this.folder.mappings.nextOrder(this.newest);
+      if (order !== undefined) orders.set(id, order);
     }
+    return orders;
+  }
+
+  /** Each replaces the stub with its id, or else becomes the newest. */
+  put(stubs: readonly Stub[], orders: ReadonlyMap<string, number> = this.ordersFor(stubs)): void {
+    const { byId } = this.files();
+    for (const stub of stubs) this.records.set(stub.id, recordOf(stub, orders.get(stub.id), byId.get(stub.id)?.stub));
     this.scenarios.prune();
   }
 
@@ -146,7 +154,7 @@ export class SandboxStubs implements ScenarioMembers {
     return [...kept, ...(this.index?.candidates(url, path) ?? [])].sort(byRank);
   }
 
-  /** The folder's stubs, once `own` is in step with them. */
+  /** The folder's stubs, once `own` is up to date with them. */
   private files(): FileStubs {
     const { stubs } = this.folder;
     if (this.base === stubs) return stubs;

@@ -21,17 +21,32 @@ export function mappingKind(compile: StubCompiler): StubKind<Stub> {
     isStub: (json) => json.request !== undefined || json.response !== undefined,
     shapes: 'A mapping is an object with "request" and "response", and several go in {"mappings": […]}.',
     nameOf: roughEndpoint,
-    compile,
+    compile: (json, origin, id) => compile(withoutSavedOrder(json), origin, id),
   };
 }
 
-export function entryOf(stub: Stub): Entry<Stub> {
-  const json = stub.mapping as unknown as JsonObject;
+/** WireMock counts its `insertionIndex` from 0, and ignores it in a file. Ours is a time, so the two cannot be confused. */
+export const LOWEST_SAVED_ORDER = 1e12;
+
+/** Where an added stub ranked when it was saved. Undefined for one that was written by hand or by WireMock. */
+export function savedOrderOf({ insertionIndex: order }: JsonObject): number | undefined {
+  return typeof order === 'number' && order >= LOWEST_SAVED_ORDER ? order : undefined;
+}
+
+/** The order belongs to the file, so the admin API shows a saved stub as it was sent. */
+function withoutSavedOrder(json: JsonObject): JsonObject {
+  const { insertionIndex: _order, ...mapping } = json;
+  return savedOrderOf(json) === undefined ? json : mapping;
+}
+
+export function entryOf(stub: Stub, order?: number): Entry<Stub> {
+  const mapping = stub.mapping as unknown as JsonObject;
+  const json = order === undefined ? mapping : { ...mapping, insertionIndex: order };
   return { json, text: stringifyJson(json), origin: stub.origin, stub, problems: stub.problems };
 }
 
-export function fileOf(stub: Stub): StubFile<Stub> {
-  return { entries: [entryOf(stub)], wrapper: undefined, warnings: [] };
+export function fileOf(stub: Stub, order?: number): StubFile<Stub> {
+  return { entries: [entryOf(stub, order)], wrapper: undefined, warnings: [] };
 }
 
 function contentOf({ entries, wrapper }: StubFile<Stub>): JsonValue {

@@ -92,6 +92,11 @@ export class StubFiles<Stub extends Identified> {
     await this.queue;
   }
 
+  /** The stubs of the files, oldest first. */
+  protected arrange(stubs: Stub[]): Stub[] {
+    return stubs;
+  }
+
   protected idOf(entry: Entry<Stub>): string {
     return (this.renumbered.get(entry) ?? entry).stub?.id ?? '';
   }
@@ -163,7 +168,7 @@ export class StubFiles<Stub extends Identified> {
       if (stub) byId.set(stub.id, stub);
     }
     const before = this.current;
-    this.current = [...byId.values()];
+    this.current = this.arrange([...byId.values()]);
     if (!sameItems(before, this.current)) this.publish(this.current);
   }
 

@@ -21,6 +21,51 @@ test('a file that is removed and written again keeps its stubs in service meanwh
   expect(await server.text('/a')).toBe('first');
 });
 
+describe('a saved stub keeps its rank', () => {
+  const same = (name, more = {}) => stub('/same', name, { name, ...more });
+  const saved = (name, more = {}) => same(name, { persistent: true, ...more });
+  const ranking = async (server) => (await server.admin('GET', '/mappings')).json.mappings;
+  const restarted = async ({ root }, options) => ({ ...(await serveFolder({}, { rootDir: root, ...options })), root });
+  const expectAlways = async (server, names, options) => {
+    const before = await ranking(server);
+    expect(before.map(({ name }) => name)).toEqual(names);
+    const again = await restarted(server, options);
+    expect([await ranking(again), await again.text('/same')]).toEqual([before, names[0]]);
+    await server.admin('POST', '/mappings/reset');
+    expect(await ranking(server)).toEqual(before);
+    return again;
+  };
+
+  test('over the files and older saved stubs, whatever their names, and through an edit', async () => {
+    const server = await serveFolder({
+      'mappings/z.json': same('file', { insertionIndex: 7 }),
+      'mappings/zz.json': same('last file'),
+    });
+    await server.admin('POST', '/mappings', saved('c', { id: ID }));
+    await server.admin('POST', '/mappings', saved('b'));
+    const again = await expectAlways(server, ['b', 'c', 'last file', 'file']);
+    await again.admin('PUT', `/mappings/${ID}`, saved('edited'));
+    await again.admin('POST', '/mappings', saved('a'));
+    await expectAlways(again, ['a', 'b', 'edited', 'last file', 'file']);
+  });
+
+  test('when it is saved after a newer one, or imported', async () => {
+    const server = await serveFolder();
+    await server.admin('POST', '/mappings', same('z'));
+    await server.admin('POST', '/mappings/import', { mappings: [saved('a'), same('b'), saved('c')] });
+    await server.admin('POST', '/mappings/save');
+    await expectAlways(server, ['a', 'b', 'c', 'z']);
+  });
+
+  test('but not over a profile that it was saved without', async () => {
+    const server = await serveFolder({ 'profiles/p/mappings/z.json': same('profile') });
+    await server.admin('POST', '/mappings', saved('plain'));
+    const withProfile = await restarted(server, { profile: 'p' });
+    await withProfile.admin('POST', '/mappings', saved('a'));
+    await expectAlways(withProfile, ['a', 'profile', 'plain'], { profile: 'p' });
+  });
+});
+
 describe('loading', () => {
   test('reads sub-folders and skips other and hidden files', async () => {
     const server = await serveFolder({
