@@ -1,11 +1,10 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { errorAt, MockError, messageOf } from '../base/errors/mock-error.js';
 import type { Problem } from '../base/errors/problem.js';
 import { type ConfigurationState, readConfiguration } from './configuration.js';
 import type { TableSource } from './model/table.js';
-import { fileState, NO_FILE, RETURN_MS, staysUnchanged } from './sources/file-state.js';
+import { fileState, NO_FILE, staysUnchanged, waitForReturn } from './sources/file-state.js';
 import { dataDirOf, profileDataDirOf, SCRIPT_FILE, shownPath } from './sources/places.js';
 import { type FolderSources, tableSources } from './sources/table-sources.js';
 import type { HsqldbProject, ProjectPlace } from './sql/hsqldb/project.js';
@@ -43,7 +42,7 @@ export async function readDataFolder(
 ): Promise<DataFolder> {
   const folder = await readOnce(rootDir, last, profile);
   if (!last || !lacksPartOf(folder, last)) return folder;
-  await sleep(RETURN_MS);
+  await waitForReturn();
   return readOnce(rootDir, last, profile);
 }
 

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { indexesOf } from '../../src/data/store/indexes.js';
 import { openFolder } from '../support/data.js';
 import { writeFiles } from '../support/folder.js';
+import { whileFileIsMissing, whileFileSettles } from '../support/mid-reload.js';
 
 const large = (version) =>
   `id,version,note\n${Array.from({ length: 90_000 }, (_, at) => `${at},${version},padding`).join('\n')}\n`;
@@ -16,6 +17,19 @@ async function openEditable(files) {
     return folder.data.reload();
   };
   return { ...folder, edit };
+}
+
+const tablesOf = ({ engine }) =>
+  engine.database.sqlite
+    .prepare("SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'")
+    .pluck()
+    .all();
+
+/** Resolves while the rows of a folder's one table are being read into a second, and the first is still in service. */
+async function untilStaging(data) {
+  const version = data.versionOf('a');
+  while (tablesOf(data).length < 2 && data.versionOf('a') === version) await nextTurn();
+  expect(data.versionOf('a')).toBe(version);
 }
 
 describe('a reload', () => {
@@ -84,10 +98,10 @@ describe('a reload', () => {
 
   it('does not drop a table whose file is removed and written again', async () => {
     const { root, edit, logged, column } = await openEditable({ 'db/a.csv': 'n\n1' });
-    const reloaded = edit({ 'db/a.csv': null });
-    await sleep(30);
-    writeFiles(root, { 'db/a.csv': 'n\n2' });
-    await reloaded;
+    await whileFileIsMissing(
+      () => edit({ 'db/a.csv': null }),
+      () => writeFiles(root, { 'db/a.csv': 'n\n2' }),
+    );
     expect([logged, await column('SELECT n FROM a')]).toEqual([['db/a.csv: loaded 1 row'], [2]]);
   });
 
@@ -95,15 +109,14 @@ describe('a reload', () => {
     const { root, data, value } = await openFolder({ 'db/a.csv': 'n\n0' });
     const file = path.join(root, 'db/a.csv');
     fs.writeFileSync(file, 'n\n1\n');
-    const reloaded = data.reload();
-    const seen = new Set();
-    for (let n = 2; n <= 20; n++) {
-      await sleep(15);
+    const seen = [];
+    const grow = (n) => async () => {
       fs.appendFileSync(file, `${n}\n`);
-      seen.add(await value('SELECT max(n) FROM a'));
-    }
-    await reloaded;
-    expect([[...seen], await value('SELECT max(n) FROM a')]).toEqual([[0], 20]);
+      seen.push(await value('SELECT max(n) FROM a'));
+    };
+    const left = whileFileSettles('a.csv', [2, 3, 4, 5].map(grow));
+    await data.reload();
+    expect([left, seen, await value('SELECT max(n) FROM a')]).toEqual([[], [0, 0, 0, 0], 5]);
   });
 });
 
@@ -130,13 +143,10 @@ describe('a large table', () => {
   it('ends on the newest version when edits overlap, and leaves no other behind', async () => {
     const { data, edit, column } = await openEditable({ 'db/a.csv': large(1) });
     const first = edit({ 'db/a.csv': large(2) });
-    await sleep(220);
+    await untilStaging(data);
     await Promise.all([first, edit({ 'db/a.csv': large(3) })]);
     expect(await column('SELECT DISTINCT version FROM a')).toEqual([3]);
-    const tables = data.engine.database.sqlite.prepare(
-      "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
-    );
-    await expect.poll(() => tables.pluck().all()).toEqual(['a']);
+    await expect.poll(() => tablesOf(data)).toEqual(['a']);
   });
 
   it('reports a fault with its line, and a late cell still decides the type', async () => {
@@ -162,7 +172,7 @@ describe('a large table', () => {
   it('can be closed in the middle of a reload', async () => {
     const { data, edit } = await openEditable({ 'db/a.csv': large(1) });
     const reloaded = edit({ 'db/a.csv': large(2) });
-    await sleep(220);
+    await untilStaging(data);
     await data.close();
     await reloaded;
     expect(data.engine.database.sqlite.open).toBe(false);

@@ -10,7 +10,9 @@ export interface FileState {
 }
 
 /** How long a missing file may take to come back: editors and git remove one just before they write it again. */
-export const RETURN_MS = 200;
+const RETURN_MS = 200;
+
+export const waitForReturn = (): Promise<void> => sleep(RETURN_MS);
 
 export const NO_FILE: FileState = { signature: 'none', size: 0, modifiedMs: 0 };
 

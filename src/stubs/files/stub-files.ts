@@ -1,10 +1,9 @@
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, messageOf } from '../../base/errors/mock-error.js';
 import type { Problem } from '../../base/errors/problem.js';
 import { readJsonFile } from '../../base/formats/text/read-file.js';
 import { isYamlName } from '../../base/formats/yaml/read-yaml-file.js';
-import { RETURN_MS } from '../../data/sources/file-state.js';
+import { waitForReturn } from '../../data/sources/file-state.js';
 import { stableId } from '../stable-id.js';
 import { signatureOf } from './list-files.js';
 import { type FolderChoice, findLayered, type LayeredFile, listLayered } from './profiles.js';
@@ -132,7 +131,7 @@ export class StubFiles<Stub extends Identified> {
     const listed = list();
     const names = new Set(listed.map(({ shownAs }) => shownAs));
     if ([...this.files].every(([name, { inService }]) => names.has(name) || !inService?.entries.length)) return listed;
-    await sleep(RETURN_MS);
+    await waitForReturn();
     return list();
   }
 

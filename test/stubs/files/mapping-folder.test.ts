@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { whileFileIsMissing } from '../../support/mid-reload.js';
 import { csvStub, serveFolder, serveStubs, stub } from '../../support/server.js';
 
 const ID = '11111111-1111-4111-8111-111111111111';
@@ -14,10 +14,7 @@ const idOf = async (server, url) => (await server.request(url)).headers['matched
 test('a file that is removed and written again keeps its stubs in service meanwhile', async () => {
   const server = await serveFolder({ 'mappings/a.json': stub('/a', 'first') });
   server.write({ 'mappings/a.json': null });
-  const reloaded = server.reload();
-  await sleep(30);
-  server.write({ 'mappings/a.json': '{"request": ' });
-  await reloaded;
+  await whileFileIsMissing(server.reload, () => server.write({ 'mappings/a.json': '{"request": ' }));
   expect(await server.text('/a')).toBe('first');
 });
 
