@@ -29,6 +29,7 @@ export async function callAt(
   path: string,
   body?: unknown,
   signal?: AbortSignal,
+  headers: Record<string, string> = {},
 ): Promise<Response> {
   const token = storedToken();
   const response = await fetch(`${mockUrl}/__admin/${path}`, {
@@ -36,6 +37,7 @@ export async function callAt(
     signal,
     cache: 'no-store',
     headers: {
+      ...headers,
       ...(body !== undefined && { 'Content-Type': 'application/json' }),
       ...(token !== null && { Authorization: `Bearer ${token}` }),
     },
@@ -51,9 +53,15 @@ const underWay = new Set<Promise<unknown>>();
 let turn: Promise<void> = Promise.resolve();
 
 /** A call in this page's sandbox. */
-export async function call(method: string, path: string, body?: unknown, signal?: AbortSignal): Promise<Response> {
+export async function call(
+  method: string,
+  path: string,
+  body?: unknown,
+  signal?: AbortSignal,
+  headers?: Record<string, string>,
+): Promise<Response> {
   await turn;
-  const answer = callAt(MOCK_URL, method, path, body, signal);
+  const answer = callAt(MOCK_URL, method, path, body, signal, headers);
   const settled: Promise<unknown> = Promise.allSettled([answer]).then(() => underWay.delete(settled));
   underWay.add(settled);
   return answer;
@@ -69,6 +77,11 @@ export async function fallSilent(leave: () => Promise<void>): Promise<void> {
 export async function admin<T>(method: string, path: string, body?: unknown, signal?: AbortSignal): Promise<T> {
   const text = await (await call(method, path, body, signal)).text();
   return (text === '' ? undefined : parseExactJson(text)) as T;
+}
+
+/** Replaces only the version that has this entity tag, or with null only nothing. Anything else there is a 412. */
+export function putOver(path: string, body: unknown, tag: string | null): Promise<Response> {
+  return call('PUT', path, body, undefined, tag === null ? { 'If-None-Match': '*' } : { 'If-Match': tag });
 }
 
 /** For `useRemote`. */

@@ -19,6 +19,8 @@ export interface Session {
 
 export interface Overview {
   readonly sandbox: string;
+  /** Another process has another. */
+  readonly started: number;
   readonly revision: number;
   readonly dataRevision: number;
   readonly problems: readonly Problem[];
@@ -26,6 +28,9 @@ export interface Overview {
   readonly dialect: 'sqlite' | 'hsqldb';
   readonly changedRows: number;
   readonly isRecording: boolean;
+  /** Since the sandbox began. */
+  readonly hasRecorded: boolean;
+  readonly stubsToReview: number;
   readonly recordingTarget?: string;
   readonly hasContract: boolean;
   readonly hasChannels: boolean;
@@ -59,10 +64,27 @@ export interface RequestPattern {
 export interface Stub {
   readonly id: string;
   readonly name?: string;
-  /** The journal makes up a stub for an answer of the contract's. */
-  readonly metadata?: { readonly contract?: { readonly file?: string } };
+  readonly persistent?: boolean;
+  readonly metadata?: {
+    /** The journal makes up a stub for an answer of the contract's. */
+    readonly contract?: { readonly file?: string; readonly refused?: boolean };
+    readonly recordingProxy?: unknown;
+    readonly toReview?: boolean;
+  };
   readonly request?: RequestPattern;
-  readonly response?: { readonly status?: number; readonly transformers?: readonly string[] };
+  readonly response?: {
+    readonly status?: number;
+    readonly transformers?: readonly string[];
+    readonly transformerParameters?: JsonObject;
+  };
+}
+
+export interface StubReport {
+  readonly mapping: Stub;
+  readonly version: string;
+  readonly file?: string;
+  /** It is as the folder has it, and so outlasts a restart. */
+  readonly isKept: boolean;
 }
 
 export type HeaderValues = Readonly<Record<string, string | readonly string[]>>;
@@ -78,6 +100,7 @@ export interface Answer extends Message {
 }
 
 export interface LoggedRequest extends Message {
+  readonly id: string;
   readonly method: string;
   readonly url: string;
   readonly loggedDate: number;
@@ -139,13 +162,20 @@ export interface Operations {
 }
 
 export interface Violations {
-  readonly violations: readonly Readonly<Record<'method' | 'url' | 'in' | 'message', string>>[];
+  readonly violations: readonly Readonly<Record<'requestId' | 'method' | 'url' | 'in' | 'message', string>>[];
   readonly dropped?: number;
 }
 
 export interface Channel {
   readonly id: string;
   readonly type: 'websocket' | 'sse';
+  readonly initiatingRequest: LoggedRequest;
+}
+
+/** An answer of an HTTP stub that is sent piece by piece. */
+export interface Stream {
+  readonly type: 'sse' | 'ndjson';
+  readonly open: boolean;
   readonly initiatingRequest: LoggedRequest;
 }
 
@@ -160,6 +190,7 @@ export interface MessageEvent {
 
 export interface Messages {
   readonly messageServeEvents: readonly MessageEvent[];
+  readonly sent: readonly { readonly time: number; readonly text: string }[];
   readonly meta: { readonly total: number };
 }
 
@@ -168,6 +199,7 @@ export interface Period {
   readonly requests: number;
   readonly unmatched: number;
   readonly meanMs: number | null;
+  readonly meanDelayMs: number | null;
   readonly longestMs: number | null;
 }
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import { loadSession, RoleContext } from './access/session.js';
+import { loadSession, SessionContext } from './access/session.js';
 import { SignIn } from './access/sign-in.js';
 import { consoleAt, DEFAULT_SANDBOX, MOCK_URL, ROOT_URL, sandboxUrl } from './address.js';
 import { admin } from './admin-api.js';
@@ -8,6 +8,7 @@ import type { Overview, Session } from './admin-types.js';
 import { Notice } from './parts/notice.js';
 import { POLL_MS, useRemote } from './remote.js';
 import { useRoute } from './route.js';
+import { LostRecording } from './tools/lost-recording.js';
 import { TopBar } from './top-bar.js';
 import { VIEWS } from './views.js';
 
@@ -38,13 +39,14 @@ export function App(): VNode {
   }, [current, sandbox]);
   useEffect(() => addEventListener('keydown', focusSearchOnSlash), []);
   return (
-    <RoleContext value={session?.role ?? null}>
+    <SessionContext value={session}>
       <TopBar views={views} current={current} session={session} folder={folder} isDown={error !== undefined} />
       {error && <Notice kind="error">{error} This page keeps trying.</Notice>}
+      {folder && <LostRecording folder={folder} />}
       <main>
         {session?.role === null && <SignIn onDone={refresh} />}
         {folder && current && <current.View route={route} folder={folder} onChanged={refresh} />}
       </main>
-    </RoleContext>
+    </SessionContext>
   );
 }

@@ -12,13 +12,18 @@ import { counted } from './wording.js';
 
 const LOGO = document.querySelector<HTMLLinkElement>('link[rel=icon]')?.href;
 
-function Alerts({ folder: { problems, isRecording } }: { folder: Overview }): VNode {
+function Alerts({ folder: { problems, isRecording, stubsToReview } }: { folder: Overview }): VNode {
   const worst = problems.some(({ severity }) => severity === 'error') ? 'error' : 'warning';
   return (
     <>
       {problems.length > 0 && (
         <a class={`badge ${worst}`} href={link('state')}>
           {counted(problems.length, 'problem')}
+        </a>
+      )}
+      {stubsToReview > 0 && (
+        <a class="badge warning" href={link('tools', 'recorder')}>
+          {counted(stubsToReview, 'stub')} to review
         </a>
       )}
       {isRecording && (

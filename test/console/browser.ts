@@ -58,6 +58,13 @@ export async function openConsole(view, files = {}, options = {}) {
   return { mock, page: await openPage(`${mock.url}/__admin/ui#/${view}`) };
 }
 
+/** Another server on the same folder and port. */
+export async function restart(mock, options = {}) {
+  await mock.close();
+  const next = await serveFolder({}, { rootDir: mock.root, port: Number(new URL(mock.url).port), ...options });
+  return { ...next, root: mock.root, write: mock.write };
+}
+
 export const eventually = (read) => expect.poll(read, { timeout: 15_000 });
 
 /** The grid's cells, row by row. */
@@ -73,6 +80,7 @@ export const card = (page, name) => textOf(page.getByRole('region', { name, exac
 export const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 export const follow = (page, name) => page.getByRole('link', { name, exact: true }).click();
 export const field = (page, name) => page.getByLabel(name, { exact: true });
+export const typedIn = (page, name) => eventually(() => field(page, name).inputValue());
 export const choice = (page, name) => page.getByRole('combobox', { name, exact: true });
 export const tabsOf = (page) => eventually(() => page.locator('.top .tabs a').allInnerTexts());
 

@@ -5,11 +5,11 @@ import type { Role, Session } from '../admin-types.js';
 
 const RANKS: Readonly<Record<Role, number>> = { viewer: 1, editor: 2, admin: 3 };
 
-export const RoleContext: Context<Role | null> = createContext<Role | null>(null);
+export const SessionContext: Context<Session | undefined> = createContext<Session | undefined>(undefined);
 
 /** Whether to show a control that needs this role. The server has the last word. */
 export function useRole(needed: Role): boolean {
-  const held = useContext(RoleContext);
+  const held = useContext(SessionContext)?.role ?? null;
   return held !== null && RANKS[held] >= RANKS[needed];
 }
 

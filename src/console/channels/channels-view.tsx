@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { getting } from '../admin-api.js';
-import type { Channel } from '../admin-types.js';
+import type { Channel, Stream } from '../admin-types.js';
 import { TextInput } from '../parts/form.js';
 import { ErrorNotice } from '../parts/notice.js';
 import { Item, Sidebar } from '../parts/sidebar.js';
@@ -10,14 +10,23 @@ import { link } from '../route.js';
 import type { ViewProps } from '../view.js';
 import { clockTime, counted, digits, hasWords } from '../wording.js';
 import { CHANNEL_TYPES, Conversation } from './conversation.js';
+import { StreamDetail } from './stream-detail.js';
 
 const SHOWN = 300;
+const STREAMS_SHOWN = 100;
 
 export function ChannelsView({ route: [id] }: ViewProps): VNode {
   const [search, setSearch] = useState('');
   const { value, error, refresh } = useRemote(getting<{ channels: Channel[] }>('channels'), [], POLL_MS);
   const open = value?.channels ?? [];
   const shown = open.filter(({ initiatingRequest }) => hasWords(initiatingRequest.url, search)).slice(0, SHOWN);
+  const played = useRemote(getting<{ streams: Stream[] }>(`csv/streams?limit=${STREAMS_SHOWN}`), [], POLL_MS);
+  // An event stream that takes messages is listed as a channel while it is open.
+  const streams = (played.value?.streams ?? []).filter(
+    ({ initiatingRequest: { id: requestId } }) =>
+      !open.some(({ initiatingRequest }) => initiatingRequest.id === requestId),
+  );
+  const stream = streams.find(({ initiatingRequest }) => initiatingRequest.id === id);
   const total = counted(open.length, 'open channel');
   return (
     <>
@@ -39,10 +48,21 @@ export function ChannelsView({ route: [id] }: ViewProps): VNode {
             <span class="muted">{clockTime(channel.initiatingRequest.loggedDate)}</span>
           </Item>
         ))}
+        {streams
+          .filter(({ initiatingRequest }) => hasWords(initiatingRequest.url, search))
+          .map(({ type, open: isOpen, initiatingRequest: request }) => (
+            <Item key={request.id} href={link('channels', request.id)} current={request.id === id}>
+              <span class="method">{CHANNEL_TYPES[type]}</span>
+              <span class="label mono">{request.url}</span>
+              <span class={`badge ${isOpen ? 'success' : ''}`}>{isOpen ? 'streaming' : 'ended'}</span>
+              <span class="muted">{clockTime(request.loggedDate)}</span>
+            </Item>
+          ))}
       </Sidebar>
       <div class="pane">
-        <ErrorNotice error={error} />
-        {value && <Conversation key={id ?? ''} id={id} open={open} onClosed={refresh} />}
+        <ErrorNotice error={error ?? played.error} />
+        {stream && <StreamDetail key={id} stream={stream} />}
+        {value && played.value && !stream && <Conversation key={id ?? ''} id={id} open={open} onClosed={refresh} />}
       </div>
     </>
   );

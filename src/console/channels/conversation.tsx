@@ -1,5 +1,4 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { useRole } from '../access/session.js';
 import { admin, getting } from '../admin-api.js';
 import type { Channel, MessageEvent, Messages } from '../admin-types.js';
@@ -12,7 +11,7 @@ import { SendBox } from './send-box.js';
 
 const SHOWN = 100;
 
-export const CHANNEL_TYPES = { websocket: 'WS', sse: 'SSE' };
+export const CHANNEL_TYPES = { websocket: 'WS', sse: 'SSE', ndjson: 'NDJSON' };
 
 interface Line {
   readonly id: string;
@@ -44,19 +43,22 @@ interface ConversationProps {
 
 export function Conversation({ id, open, onClosed }: ConversationProps): VNode {
   const query = id === undefined ? '' : `&channel=${encodeURIComponent(id)}`;
-  const { value, error } = useRemote(getting<Messages>(`csv/messages?limit=${SHOWN}${query}`), [], POLL_MS);
-  // The journal has only what the server received.
-  const [sent, setSent] = useState<readonly Line[]>([]);
+  const { value, error, refresh } = useRemote(getting<Messages>(`csv/messages?limit=${SHOWN}${query}`), [], POLL_MS);
   const close = useAction(() => admin('DELETE', `channels/${encodeURIComponent(id ?? '')}`).then(onClosed));
   const isAdmin = useRole('admin');
   const { messageServeEvents: events = [], meta: { total = 0 } = {} } = value ?? {};
   const live = open.find((channel) => channel.id === id);
   const channel = id === undefined ? undefined : (live ?? events[0]?.channel);
+  const sent = (value?.sent ?? []).map(
+    ({ time, text }, at): Line => ({
+      id: `${time} ${at}`,
+      time,
+      label: '',
+      badge: <span class="badge success">sent</span>,
+      text,
+    }),
+  );
   const lines = [...events.map((event) => lineOf(event, id === undefined)), ...sent].sort((a, b) => b.time - a.time);
-  const noteSent = (text: string): void => {
-    const badge = <span class="badge success">sent from here</span>;
-    setSent((old) => [{ id: String(old.length), time: Date.now(), label: '', badge, text }, ...old]);
-  };
   const count = total > SHOWN ? `The latest ${SHOWN} of ${digits(total)}` : `${counted(total, 'message')} received`;
   return (
     <>
@@ -69,7 +71,7 @@ export function Conversation({ id, open, onClosed }: ConversationProps): VNode {
         {live && isAdmin && <ConfirmButton label="Close" question="Close this channel?" onConfirm={close.start} />}
       </header>
       <ErrorNotice error={error ?? close.error} />
-      {isAdmin && (id === undefined ? open.length > 0 : live) && <SendBox channel={live} onSent={noteSent} />}
+      {isAdmin && (id === undefined ? open.length > 0 : live) && <SendBox channel={live} onSent={refresh} />}
       <div class="sheet">
         <Card title="Messages" aside={<span class="muted">{count}</span>}>
           {channel && <Headers headers={channel.initiatingRequest.headers} />}

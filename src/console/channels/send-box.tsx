@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { admin } from '../admin-api.js';
 import type { Channel } from '../admin-types.js';
+import { useDraft } from '../draft.js';
 import { Form, TextArea } from '../parts/form.js';
 import { ErrorNotice } from '../parts/notice.js';
 import { useAction } from '../remote.js';
@@ -30,19 +30,19 @@ function receiversOf(channel: Channel | undefined): string {
 interface SendBoxProps {
   /** Undefined for all. */
   readonly channel: Channel | undefined;
-  onSent(body: string): void;
+  onSent(): void;
 }
 
 export function SendBox({ channel, onSent }: SendBoxProps): VNode {
-  const [text, setText] = useState('');
+  const { value: text, set: setText } = useDraft(`message ${channel?.initiatingRequest.url ?? ''}`, '');
   const send = useAction(async () => {
     const message = { body: { data: text } };
-    const { sentCount } = await admin<{ sentCount: number }>('POST', 'channels/send', {
+    const { sentCount } = await admin<{ sentCount: number }>('POST', 'channels/send?keep=true', {
       ...targetOf(channel),
       message,
     });
     if (sentCount === 0) throw new Error('Nothing was sent, because no such channel is open any longer.');
-    onSent(text);
+    onSent();
     return sentCount;
   });
   return (

@@ -34,10 +34,11 @@ interface ConfirmProps {
   onConfirm(): void;
 }
 
-/** The first press asks, and the second acts. */
+/** The first press asks, and the second acts. A double click or a held key is one press. */
 export function ConfirmButton({ label, question, class: look = '', onConfirm }: ConfirmProps): VNode {
   const [asking, setAsking] = useState(false);
-  const press = (): void => {
+  const press = ({ detail }: MouseEvent): void => {
+    if (detail > 1) return;
     if (asking) onConfirm();
     setAsking(!asking);
   };
@@ -46,6 +47,7 @@ export function ConfirmButton({ label, question, class: look = '', onConfirm }: 
       type="button"
       class={asking ? `${look} danger` : look}
       onClick={press}
+      onKeyDown={(event): void => (event.repeat && event.key === 'Enter' ? event.preventDefault() : undefined)}
       onBlur={(): void => setAsking(false)}
     >
       {asking ? question : label}

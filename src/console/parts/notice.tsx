@@ -30,6 +30,23 @@ export function ProblemNotices({ problems }: { problems: readonly Problem[] }): 
   );
 }
 
+/** For an editor whose subject someone else has changed. A save is refused until the user has chosen. */
+export function NewerVersion({ what, onTheirs, onMine }: { what: string; onTheirs(): void; onMine(): void }): VNode {
+  return (
+    <>
+      <Notice kind="warning">This {what} has changed since you began to edit it.</Notice>
+      <div class="actions">
+        <button type="button" onClick={onTheirs}>
+          Load the newer version
+        </button>
+        <button type="button" onClick={onMine}>
+          Let mine replace it
+        </button>
+      </div>
+    </>
+  );
+}
+
 /** Says why there is nothing here, and what to do about it. */
 export function Empty({ title, children }: { title: string; children?: ComponentChildren }): VNode {
   return (

@@ -1,9 +1,11 @@
 import type { VNode } from 'preact';
+import { useRole } from '../access/session.js';
 import { admin } from '../admin-api.js';
 import type { JournalEntry, NearMiss } from '../admin-types.js';
 import { Card, StubLink } from '../parts/http.js';
 import { ErrorNotice } from '../parts/notice.js';
 import { useRemote } from '../remote.js';
+import { link } from '../route.js';
 
 function Differences({ miss: { stubMapping, matchResult } }: { miss: NearMiss }): VNode {
   return (
@@ -33,8 +35,19 @@ export function ClosestStub({ entry }: { entry: JournalEntry }): VNode {
     [entry.id],
   );
   const [closest] = value?.nearMisses ?? [];
+  const mayEdit = useRole('editor');
+  const aside = (
+    <>
+      <span class="badge error">unmatched</span>
+      {mayEdit && (
+        <a class="button" href={link('stubs', 'new', 'request', entry.id)}>
+          Make an endpoint
+        </a>
+      )}
+    </>
+  );
   return (
-    <Card title="Closest stub" aside={<span class="badge error">unmatched</span>}>
+    <Card title="Closest stub" aside={aside}>
       <ErrorNotice error={error} />
       {closest && <Differences miss={closest} />}
       {value && !closest && <p class="remark">There are no stubs.</p>}

@@ -2,10 +2,10 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { MOCK_URL } from '../address.js';
 import { admin, getting } from '../admin-api.js';
-import type { Journal, JournalEntry } from '../admin-types.js';
+import type { Journal, JournalEntry, Violations } from '../admin-types.js';
 import { Checkbox, TextInput } from '../parts/form.js';
 import { Card, MessageParts, Method, StatusBadge, StubLink } from '../parts/http.js';
-import { Empty, ErrorNotice } from '../parts/notice.js';
+import { Empty, ErrorNotice, Notice } from '../parts/notice.js';
 import { Item, Sidebar } from '../parts/sidebar.js';
 import { POLL_MS, useRemote } from '../remote.js';
 import { link } from '../route.js';
@@ -16,7 +16,12 @@ import { Outcome } from './outcome.js';
 
 const SHOWN = 200;
 
-function Detail({ entry }: { entry: JournalEntry }): VNode {
+type Violation = Violations['violations'][number];
+
+const violationsOf = ({ id }: JournalEntry, all: readonly Violation[]): Violation[] =>
+  all.filter(({ requestId }) => requestId === id);
+
+function Detail({ entry, violations }: { entry: JournalEntry; violations: readonly Violation[] }): VNode {
   const { request, stubMapping } = entry;
   return (
     <>
@@ -31,6 +36,11 @@ function Detail({ entry }: { entry: JournalEntry }): VNode {
             Answered by <StubLink stub={stubMapping} />
           </p>
         )}
+        {violationsOf(entry, violations).map((violation, at) => (
+          <Notice key={at} kind="warning">
+            The {violation.in === 'response' ? 'answer' : 'request'} broke the contract: {violation.message}
+          </Notice>
+        ))}
         {!entry.wasMatched && <ClosestStub entry={entry} />}
         <Card title="Request">
           <MessageParts message={request} />
@@ -42,13 +52,13 @@ function Detail({ entry }: { entry: JournalEntry }): VNode {
 }
 
 /** Loaded by its id, so that it stays open when newer requests push it off the list. */
-function ChosenDetail({ id }: { id: string }): VNode | null {
+function ChosenDetail({ id, violations }: { id: string; violations: readonly Violation[] }): VNode | null {
   const { value, error } = useRemote(getting<JournalEntry>(`requests/${encodeURIComponent(id)}`), [id]);
   if (error)
     return (
       <Empty title="This request is not in the journal">It may have been cleared, or pushed out by newer ones.</Empty>
     );
-  return value ? <Detail entry={value} /> : null;
+  return value ? <Detail entry={value} violations={violations} /> : null;
 }
 
 function NoRequests({ journal, unmatched }: { journal: Journal; unmatched: boolean }): VNode {
@@ -68,7 +78,7 @@ function NoRequests({ journal, unmatched }: { journal: Journal; unmatched: boole
   );
 }
 
-export function RequestsView({ route: [id] }: ViewProps): VNode {
+export function RequestsView({ route: [id], folder: { hasContract } }: ViewProps): VNode {
   const [search, setSearch] = useState('');
   const [unmatched, setUnmatched] = useState(false);
   const load = (limit: number, signal: AbortSignal): Promise<Journal> =>
@@ -79,6 +89,13 @@ export function RequestsView({ route: [id] }: ViewProps): VNode {
     (signal) => load(SHOWN, signal),
     [unmatched, newest?.requests[0]?.id, newest?.meta.total],
   );
+  const { value: violations = [] } = useRemote(
+    async (signal) => (hasContract ? (await getting<Violations>('csv/violations')(signal)).violations : []),
+    [journal, hasContract],
+  );
+  const broken = new Set(violations.map(({ requestId }) => requestId));
+  const breaksContract = (entry: JournalEntry): boolean =>
+    broken.has(entry.id) || entry.stubMapping?.metadata?.contract?.refused === true;
   const all = journal?.requests ?? [];
   const total = journal?.meta.total ?? 0;
   const entries = all.filter(({ request, response }) =>
@@ -112,6 +129,7 @@ export function RequestsView({ route: [id] }: ViewProps): VNode {
           <Item key={entry.id} href={link('requests', entry.id)} current={entry.id === (id ?? first?.id)}>
             <Method name={entry.request.method} />
             <span class="label mono">{entry.request.url}</span>
+            {breaksContract(entry) && <span class="badge error">contract</span>}
             {entry.wasMatched ? <StatusBadge answer={entry.response} /> : <span class="badge error">unmatched</span>}
             <span class="muted">{clockTime(entry.request.loggedDate)}</span>
           </Item>
@@ -119,8 +137,8 @@ export function RequestsView({ route: [id] }: ViewProps): VNode {
       </Sidebar>
       <div class="pane">
         <ErrorNotice error={error} />
-        {id !== undefined && <ChosenDetail key={id} id={id} />}
-        {id === undefined && first && <Detail key={first.id} entry={first} />}
+        {id !== undefined && <ChosenDetail key={id} id={id} violations={violations} />}
+        {id === undefined && first && <Detail key={first.id} entry={first} violations={violations} />}
         {id === undefined && !first && all.length > 0 && <Empty title="No request fits the search" />}
         {id === undefined && journal && all.length === 0 && <NoRequests journal={journal} unmatched={unmatched} />}
       </div>

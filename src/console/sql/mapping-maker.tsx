@@ -1,15 +1,12 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { useRole } from '../access/session.js';
-import { admin } from '../admin-api.js';
-import type { Stub } from '../admin-types.js';
+import { useDraft } from '../draft.js';
 import { indentedJson } from '../exact-json.js';
 import { CopyButton } from '../parts/buttons.js';
 import { Code } from '../parts/code.js';
-import { Checkbox, Form, Select, TextInput } from '../parts/form.js';
-import { ErrorNotice } from '../parts/notice.js';
-import { useAction } from '../remote.js';
+import { Form, Select, TextInput } from '../parts/form.js';
 import { goTo } from '../route.js';
+import { KeepBox, useSaveStub } from '../stubs/save-stub.js';
 
 const RESULT_TYPES = { list: 'All rows', object: 'The first row', array: 'The first column', value: 'The first cell' };
 
@@ -33,16 +30,22 @@ function mappingFor(sql: string, path: string, resultType: string): object {
   };
 }
 
-export function MappingMaker({ sql }: { sql: string }): VNode {
-  const [typedPath, setPath] = useState<string>();
-  const [resultType, setResultType] = useState('list');
-  const [persistent, setPersistent] = useState(false);
+export function MappingMaker({ sql, sandbox }: { sql: string; sandbox: string }): VNode {
+  const draft = useDraft<{ path?: string; resultType: string; keep: boolean }>('mapping', {
+    resultType: 'list',
+    keep: true,
+  });
+  const { path = suggestedPath(sql), resultType, keep } = draft.value;
+  const change = (changes: Partial<typeof draft.value>): void => draft.set({ ...draft.value, ...changes });
   const mayEdit = useRole('editor');
-  const path = typedPath ?? suggestedPath(sql);
   const mapping = mappingFor(sql, path, resultType);
-  const save = useAction(async () => {
-    const { id } = await admin<Stub>('POST', 'mappings', persistent ? { ...mapping, persistent } : mapping);
-    goTo('stubs', id);
+  const save = useSaveStub({
+    text: indentedJson(mapping),
+    keep,
+    onSaved({ id }): void {
+      draft.discard();
+      goTo('stubs', id);
+    },
   });
   return (
     <aside class="drawer" aria-label="Mapping">
@@ -52,9 +55,14 @@ export function MappingMaker({ sql }: { sql: string }): VNode {
       <Form class="sheet" onSubmit={save.start}>
         <div class="fields">
           <span>Path</span>
-          <TextInput label="Path" value={path} onChange={setPath} />
+          <TextInput label="Path" value={path} onChange={(typed): void => change({ path: typed })} />
           <span>Answer with</span>
-          <Select label="Answer with" value={resultType} choices={RESULT_TYPES} onChange={setResultType} />
+          <Select
+            label="Answer with"
+            value={resultType}
+            choices={RESULT_TYPES}
+            onChange={(chosen): void => change({ resultType: chosen })}
+          />
         </div>
         <div class="card">
           <Code language="json" text={indentedJson(mapping)} />
@@ -62,7 +70,12 @@ export function MappingMaker({ sql }: { sql: string }): VNode {
         <p class="muted">
           To take a value from the request, write <code>{'${name}'}</code> in the query.
         </p>
-        <ErrorNotice error={save.error} />
+        {save.notices}
+        {mayEdit && (
+          <div class="actions">
+            <KeepBox sandbox={sandbox} keep={keep} onChange={(is): void => change({ keep: is })} />
+          </div>
+        )}
         <div class="actions">
           {mayEdit && (
             <button type="submit" class="primary">
@@ -70,7 +83,6 @@ export function MappingMaker({ sql }: { sql: string }): VNode {
             </button>
           )}
           <CopyButton text={indentedJson(mapping)} />
-          {mayEdit && <Checkbox label="Also write it to mappings/" checked={persistent} onChange={setPersistent} />}
         </div>
       </Form>
     </aside>

@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
 import { isNumber } from '../../base/formats/decimal/decimal.js';
 import { quoteName } from '../../data/model/table.js';
 import { runSql } from '../admin-api.js';
 import type { QueryResult, TableReport } from '../admin-types.js';
+import { useDraft } from '../draft.js';
 import { Form, TextArea } from '../parts/form.js';
 import { Grid, PAGE_SIZE, Pager } from '../parts/grid.js';
 import { Empty, ErrorNotice, ProblemNotices } from '../parts/notice.js';
@@ -14,8 +15,6 @@ import { CsvButton, downloadCsv } from '../tables/csv-button.js';
 import type { ViewProps } from '../view.js';
 import { counted, duration } from '../wording.js';
 import { MappingMaker } from './mapping-maker.js';
-
-const DRAFT_KEY = 'csvmock.sql';
 
 function Result({
   result: { columns, rows, ms },
@@ -68,15 +67,17 @@ function Schema({ tables }: { tables: readonly TableReport[] }): VNode {
 export function SqlView({ route: [given], folder }: ViewProps): VNode {
   const tables = folder.tables.filter(({ columns }) => columns.length > 0);
   const starter = tables[0] ? `SELECT *\nFROM ${quoteName(tables[0].name)}\nLIMIT 100` : 'VALUES (1)';
-  const [sql, setSql] = useState(given ?? sessionStorage.getItem(DRAFT_KEY) ?? starter);
+  const { value: sql, set: setSql } = useDraft('sql', starter);
   const [making, setMaking] = useState(false);
   const run = useAction(async () => {
     const started = performance.now();
     return { ...(await runSql(sql)), ms: Math.round(performance.now() - started) };
   });
-  useEffect(() => sessionStorage.setItem(DRAFT_KEY, sql), [sql]);
   // Once taken, the query leaves the address, so that a reload keeps the edits made to it.
-  useEffect(() => history.replaceState(null, '', link('sql')), []);
+  useLayoutEffect(() => {
+    if (given !== undefined) setSql(given);
+    history.replaceState(null, '', link('sql'));
+  }, []);
   return (
     <>
       <Schema tables={tables} />
@@ -103,7 +104,7 @@ export function SqlView({ route: [given], folder }: ViewProps): VNode {
           </Empty>
         )}
       </div>
-      {making && <MappingMaker sql={sql} />}
+      {making && <MappingMaker sql={sql} sandbox={folder.sandbox} />}
     </>
   );
 }

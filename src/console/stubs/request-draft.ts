@@ -13,7 +13,7 @@ export interface Field {
 }
 
 /** A request being filled in. */
-export interface Draft {
+export interface RequestDraft {
   readonly method: string;
   /** It may hold `{variables}` and a query. */
   readonly path: string;
@@ -29,10 +29,14 @@ const SOURCES: Readonly<Record<string, Source>> = {
   form: 'form',
 };
 
+export const METHODS: readonly string[] = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
+
 export const takesBody = (method: string): boolean => method !== 'GET' && method !== 'HEAD';
 
 function patternFields(source: Source, patterns: Patterns = {}): Field[] {
-  return Object.entries(patterns).map(([name, pattern]) => {
+  const wanted = Object.entries(patterns).filter(([, { absent }]) => !absent);
+  return wanted.map(([name, given]) => {
+    const pattern = (Array.isArray(given.hasExactly) && given.hasExactly.find(isJsonObject)) || given;
     const [operator = '', operand] = Object.entries(pattern)[0] ?? [];
     const value = String(pattern.equalTo ?? pattern.contains ?? '');
     return { source, name, value, hint: typeof operand === 'string' ? `${operator} ${operand}` : operator };
@@ -92,7 +96,7 @@ function sampleBody(patterns: readonly JsonObject[], inputs: readonly string[]):
 }
 
 /** `inputs` are the placeholders of the stub's SQL. */
-export function draftFor(request: RequestPattern, inputs: readonly string[]): Draft {
+export function draftFor(request: RequestPattern, inputs: readonly string[]): RequestDraft {
   const literalStart = (request.urlPathPattern ?? request.urlPattern ?? '/')
     .replace(/^\^/, '')
     .replace(/[.[(\\*+?{|$].*/, '');

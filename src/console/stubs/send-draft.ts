@@ -1,7 +1,7 @@
 import { MOCK_URL } from '../address.js';
 import { admin } from '../admin-api.js';
 import type { Answer, Journal, JournalEntry } from '../admin-types.js';
-import { type Draft, type Source, takesBody } from './request-draft.js';
+import { type RequestDraft, type Source, takesBody } from './request-draft.js';
 
 export type Trial =
   | { readonly kind: 'logged'; readonly entry: JournalEntry }
@@ -10,13 +10,13 @@ export type Trial =
 /** Marks a request, so that its journal entry can be told from other users'. */
 const TRIAL_HEADER = 'x-csvmock-console';
 
-function filled({ fields }: Draft, source: Source): [name: string, value: string][] {
+function filled({ fields }: RequestDraft, source: Source): [name: string, value: string][] {
   return fields
     .filter((field) => field.source === source && field.value !== '')
     .map(({ name, value }) => [name, value]);
 }
 
-function urlOf(draft: Draft): string {
+function urlOf(draft: RequestDraft): string {
   const variables = new Map(filled(draft, 'path'));
   const path = draft.path.replace(/\{([^}]+)\}/g, (written, name: string) => {
     const value = variables.get(name);
@@ -26,7 +26,7 @@ function urlOf(draft: Draft): string {
   return `${MOCK_URL}${path.startsWith('/') ? '' : '/'}${path}${query && (path.includes('?') ? '&' : '?')}${query}`;
 }
 
-function contentOf(draft: Draft): { headers: [string, string][]; body: string | undefined } {
+function contentOf(draft: RequestDraft): { headers: [string, string][]; body: string | undefined } {
   const headers = filled(draft, 'header');
   const form = String(new URLSearchParams(filled(draft, 'form')));
   const body = (takesBody(draft.method) && (form || draft.body)) || undefined;
@@ -37,7 +37,7 @@ function contentOf(draft: Draft): { headers: [string, string][]; body: string | 
   return { headers, body };
 }
 
-export function curlCommand(draft: Draft): string {
+export function curlCommand(draft: RequestDraft): string {
   const quoted = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
   const { headers, body } = contentOf(draft);
   return [
@@ -51,7 +51,7 @@ export function curlCommand(draft: Draft): string {
 
 /** A page cannot set the Cookie header, so the cookies exist for the one request, and only on its path. */
 async function withCookies(
-  draft: Draft,
+  draft: RequestDraft,
   send: (credentials: RequestCredentials) => Promise<Response>,
 ): Promise<Response> {
   const cookies = filled(draft, 'cookie');
@@ -65,7 +65,7 @@ async function withCookies(
   return send(cookies.length > 0 ? 'same-origin' : 'omit').finally(() => setAll(0));
 }
 
-export async function sendDraft(draft: Draft): Promise<Trial> {
+export async function sendDraft(draft: RequestDraft): Promise<Trial> {
   const mark = Math.random().toString(36).slice(2);
   const { headers, body } = contentOf(draft);
   const init = {

@@ -2,7 +2,8 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { useRole } from '../access/session.js';
 import { admin } from '../admin-api.js';
-import type { Problem, Stub } from '../admin-types.js';
+import type { Problem, Stub, StubReport } from '../admin-types.js';
+import { useHasDraft } from '../draft.js';
 import { TextInput } from '../parts/form.js';
 import { Method, urlOf } from '../parts/http.js';
 import { Empty, ErrorNotice } from '../parts/notice.js';
@@ -11,30 +12,53 @@ import { useRemote } from '../remote.js';
 import { goTo, link } from '../route.js';
 import type { ViewProps } from '../view.js';
 import { counted, digits, hasWords } from '../wording.js';
+import { LifetimeBadge } from './lifetime.js';
+import { NewStub } from './new-stub.js';
 import { StubDetail } from './stub-detail.js';
-import { StubEditor } from './stub-editor.js';
+import { StubEditor, stubDraftName } from './stub-editor.js';
 
 const SHOWN = 300;
 
-async function loadStubs(signal: AbortSignal): Promise<Stub[]> {
-  const { mappings } = await admin<{ mappings: Stub[] }>('GET', 'mappings', undefined, signal);
-  return mappings.sort((a, b) => urlOf(a).localeCompare(urlOf(b)));
+async function loadStubs(signal: AbortSignal): Promise<StubReport[]> {
+  const { stubs } = await admin<{ stubs: StubReport[] }>('GET', 'csv/stubs', undefined, signal);
+  return stubs.sort((a, b) => urlOf(a.mapping).localeCompare(urlOf(b.mapping)));
 }
 
-function problemsOf(stub: Stub, problems: readonly Problem[]): Problem[] {
-  return problems.filter(({ stubId }) => stubId === stub.id);
+function StubLine({ report, problems }: { report: StubReport; problems: readonly Problem[] }): VNode {
+  const { mapping: stub } = report;
+  const hasDraft = useHasDraft();
+  const { transformers, transformerParameters } = stub.response ?? {};
+  return (
+    <>
+      <Method name={stub.request?.method} />
+      <span class="label">
+        <span class="mono">{urlOf(stub)}</span>
+        {stub.name && <small>{stub.name}</small>}
+      </span>
+      {problems.some(({ stubId }) => stubId === stub.id) && <span class="badge error">problem</span>}
+      {hasDraft(stubDraftName(stub.id)) && <span class="badge warning">unsaved</span>}
+      <LifetimeBadge report={report} />
+      {transformers?.some((name) => name.endsWith('csv')) && (
+        <span class="badge">{transformerParameters?.table || transformerParameters?.api ? 'table' : 'SQL'}</span>
+      )}
+    </>
+  );
 }
 
-export function StubsView({ route: [id, tab = 'try'], folder: { revision, problems } }: ViewProps): VNode {
+export function StubsView({ route: [id, ...rest], folder }: ViewProps): VNode {
   const mayEdit = useRole('editor');
+  const hasDraft = useHasDraft();
   const isNew = id === 'new' && mayEdit;
+  const [tab = hasDraft(stubDraftName(id ?? '')) ? 'edit' : 'try'] = rest;
   const [search, setSearch] = useState('');
-  const { value: stubs, error, busy, refresh } = useRemote(loadStubs, [revision]);
+  const { value: stubs, error, busy, refresh } = useRemote(loadStubs, [folder.revision, folder.started]);
   const found = useMemo(
-    () => stubs?.filter((stub) => search === '' || hasWords(JSON.stringify(stub), search)) ?? [],
+    () => stubs?.filter((report) => search === '' || hasWords(JSON.stringify(report.mapping), search)) ?? [],
     [stubs, search],
   );
-  const chosen = id === undefined ? found[0] : stubs?.find((stub) => stub.id === id);
+  const chosen = id === undefined ? found[0] : stubs?.find(({ mapping }) => mapping.id === id);
+  const isMissing = !chosen && !isNew && stubs !== undefined;
+  const orphan = isMissing && mayEdit && id !== undefined && hasDraft(stubDraftName(id)) && stubDraftName(id);
   const created = (stub: Stub): void => {
     refresh();
     goTo('stubs', stub.id);
@@ -58,37 +82,22 @@ export function StubsView({ route: [id, tab = 'try'], folder: { revision, proble
         }
         footer={stubs && shown < stubs.length ? `${digits(shown)} of ${total}` : total}
       >
-        {found.slice(0, SHOWN).map((stub) => (
-          <Item key={stub.id} href={link('stubs', stub.id, tab === 'json' ? tab : 'try')} current={stub === chosen}>
-            <Method name={stub.request?.method} />
-            <span class="label">
-              <span class="mono">{urlOf(stub)}</span>
-              {stub.name && <small>{stub.name}</small>}
-            </span>
-            {problemsOf(stub, problems).length > 0 && <span class="badge error">problem</span>}
-            {stub.response?.transformers?.some((name) => name.endsWith('csv')) && <span class="badge">SQL</span>}
+        {found.slice(0, SHOWN).map((report) => (
+          <Item
+            key={report.mapping.id}
+            href={link('stubs', report.mapping.id, ...(tab === 'json' ? [tab] : []))}
+            current={report === chosen}
+          >
+            <StubLine report={report} problems={folder.problems} />
           </Item>
         ))}
       </Sidebar>
       <div class="pane">
         <ErrorNotice error={error} />
-        {isNew && (
-          <header class="bar heading">
-            <h1>New stub</h1>
-          </header>
-        )}
-        {isNew && <StubEditor stub={undefined} onSaved={created} />}
-        {chosen && (
-          <StubDetail
-            key={chosen.id}
-            stub={chosen}
-            tab={tab}
-            revision={revision}
-            problems={problemsOf(chosen, problems)}
-            onChanged={refresh}
-          />
-        )}
-        {!chosen && !isNew && stubs && !busy && <NoStub missing={id !== undefined} none={stubs.length === 0} />}
+        {isNew && <NewStub key={rest.join()} from={rest} folder={folder} onSaved={created} />}
+        {chosen && <StubDetail key={chosen.mapping.id} report={chosen} tab={tab} folder={folder} onChanged={refresh} />}
+        {orphan && <StubEditor draftName={orphan} folder={folder} onSaved={created} />}
+        {isMissing && !orphan && !busy && <NoStub missing={id !== undefined} none={stubs.length === 0} />}
       </div>
     </>
   );
@@ -101,8 +110,8 @@ function NoStub({ missing, none }: { missing: boolean; none: boolean }): VNode {
   if (!mayEdit) return <Empty title="No stubs yet" />;
   return (
     <Empty title="No stubs yet">
-      Make one from a <a href={link('sql')}>query</a>, <a href={link('stubs', 'new')}>write one</a>, or run{' '}
-      <code>csvmock init</code> to get an API for every table.
+      <a href={link('stubs', 'new')}>Make one</a> from a table or a fixed answer, or run <code>csvmock init</code> to
+      get an API for every table.
     </Empty>
   );
 }

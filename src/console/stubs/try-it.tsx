@@ -1,7 +1,7 @@
 import { Fragment, type VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { getting } from '../admin-api.js';
 import type { Stub } from '../admin-types.js';
+import { useDraft } from '../draft.js';
 import { CopyButton } from '../parts/buttons.js';
 import { Form, Select, TextArea, TextInput } from '../parts/form.js';
 import { StubLink } from '../parts/http.js';
@@ -9,10 +9,8 @@ import { ErrorNotice, Notice } from '../parts/notice.js';
 import { useAction, useRemote } from '../remote.js';
 import { ClosestStub } from '../requests/closest-stub.js';
 import { AnswerCard, Outcome } from '../requests/outcome.js';
-import { type Draft, draftFor, type Field, takesBody } from './request-draft.js';
+import { draftFor, type Field, METHODS, type RequestDraft, takesBody } from './request-draft.js';
 import { curlCommand, sendDraft, type Trial } from './send-draft.js';
-
-const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
 
 function TrialResult({ trial, stub }: { trial: Trial; stub: Stub }): VNode {
   if (trial.kind === 'unlogged') {
@@ -37,10 +35,10 @@ function TrialResult({ trial, stub }: { trial: Trial; stub: Stub }): VNode {
   );
 }
 
-function TrialForm({ stub, initial }: { stub: Stub; initial: Draft }): VNode {
-  const [draft, setDraft] = useState(initial);
+function TrialForm({ stub, initial }: { stub: Stub; initial: RequestDraft }): VNode {
+  const { value: draft, set: setDraft } = useDraft(`trial ${stub.id} ${JSON.stringify(initial)}`, initial);
   const send = useAction(() => sendDraft(draft));
-  const change = (changes: Partial<Draft>): void => setDraft({ ...draft, ...changes });
+  const change = (changes: Partial<RequestDraft>): void => setDraft({ ...draft, ...changes });
   const fill = (field: Field, value: string): void =>
     change({ fields: draft.fields.map((other) => (other === field ? { ...field, value } : other)) });
   const hasBody = takesBody(draft.method);

@@ -1,29 +1,51 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { useRole } from '../access/session.js';
-import { admin, call } from '../admin-api.js';
+import { admin, call, putOver, Refusal } from '../admin-api.js';
 import { download } from '../download.js';
+import { useDraft, useHasDraft } from '../draft.js';
 import { ConfirmButton } from '../parts/buttons.js';
 import { Code } from '../parts/code.js';
 import { Form, TextArea } from '../parts/form.js';
-import { Done, Empty, ErrorNotice } from '../parts/notice.js';
+import { Done, Empty, ErrorNotice, NewerVersion } from '../parts/notice.js';
 import { useAction, useRemote } from '../remote.js';
 import { counted } from '../wording.js';
 import { type FileText, filePath, savedText, textOf } from './body-file.js';
 
-function FileEditor({ name, file, onSaved }: { name: string; file: FileText; onSaved(): void }): VNode {
-  const [text, setText] = useState(file.text);
-  const save = useAction(() => admin('PUT', filePath(name), savedText({ ...file, text })).then(onSaved));
+interface FileEditorProps {
+  readonly name: string;
+  readonly file: FileText;
+  /** Null for a file that has gone. */
+  readonly tag: string | null;
+  onTried(): void;
+}
+
+export const fileDraftName = (name: string): string => `file ${name}`;
+
+function FileEditor({ name, file, tag, onTried }: FileEditorProps): VNode {
+  const draft = useDraft(fileDraftName(name), { ...file, tag });
+  const { text } = draft.value;
+  const setText = (typed: string): void => draft.set({ ...draft.value, text: typed });
+  const save = useAction(() =>
+    putOver(filePath(name), savedText(draft.value), draft.value.tag).then(draft.discard).finally(onTried),
+  );
   return (
     <Form class="sheet editor" onSubmit={save.start}>
       <TextArea label="Content" value={text} onChange={setText} />
       <ErrorNotice error={save.error} />
+      {draft.value.tag !== tag && (
+        <NewerVersion what="file" onTheirs={draft.discard} onMine={(): void => draft.set({ ...draft.value, tag })} />
+      )}
       <div class="actions">
         <button type="submit" class="primary" aria-disabled={save.busy}>
           Save
         </button>
+        {draft.isChanged && (
+          <button type="button" onClick={draft.discard}>
+            Cancel
+          </button>
+        )}
         <span class="muted grow">This writes the file, which all sandboxes share.</span>
-        {text === file.text && <Done action={save} />}
+        {!draft.isChanged && <Done action={save} />}
       </div>
     </Form>
   );
@@ -31,9 +53,14 @@ function FileEditor({ name, file, onSaved }: { name: string; file: FileText; onS
 
 export function FileDetail({ name, onDeleted }: { name: string; onDeleted(): void }): VNode {
   const mayEdit = useRole('editor');
+  const hasDraft = useHasDraft();
   const { value, error, refresh } = useRemote(async (signal) => {
-    const content = await (await call('GET', filePath(name), undefined, signal)).blob();
-    return { content, file: await textOf(content) };
+    const answer = await call('GET', filePath(name), undefined, signal).catch((refusal: unknown) => {
+      if (refusal instanceof Refusal && refusal.status === 404 && hasDraft(fileDraftName(name))) return new Response();
+      throw refusal;
+    });
+    const content = await answer.blob();
+    return { content, file: await textOf(content), tag: answer.headers.get('ETag') };
   }, []);
   const remove = useAction(() => admin('DELETE', filePath(name)).then(onDeleted));
   return (
@@ -49,7 +76,7 @@ export function FileDetail({ name, onDeleted }: { name: string; onDeleted(): voi
         {value && mayEdit && <ConfirmButton label="Delete" question="Delete this file?" onConfirm={remove.start} />}
       </header>
       <ErrorNotice error={error ?? remove.error} />
-      {value?.file && mayEdit && <FileEditor name={name} file={value.file} onSaved={refresh} />}
+      {value?.file && mayEdit && <FileEditor name={name} file={value.file} tag={value.tag} onTried={refresh} />}
       {value?.file && !mayEdit && (
         <div class="sheet">
           <Code language="text" text={value.file.text} />

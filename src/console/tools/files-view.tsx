@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { useRole } from '../access/session.js';
 import { admin } from '../admin-api.js';
+import { useHasDraft } from '../draft.js';
 import { TextInput } from '../parts/form.js';
 import { Empty, ErrorNotice } from '../parts/notice.js';
 import { Item, Sidebar } from '../parts/sidebar.js';
@@ -9,7 +10,7 @@ import { POLL_MS, useRemote } from '../remote.js';
 import { goTo, link } from '../route.js';
 import type { ViewProps } from '../view.js';
 import { counted, digits, hasWords } from '../wording.js';
-import { FileDetail } from './file-detail.js';
+import { FileDetail, fileDraftName } from './file-detail.js';
 import { NewFile } from './new-file.js';
 
 const SHOWN = 300;
@@ -17,6 +18,7 @@ const SHOWN = 300;
 /** The address is `files/show/NAME` or `files/new`, since a file may be called "new". */
 export function FilesView({ route: [verb, given] }: ViewProps): VNode {
   const [search, setSearch] = useState('');
+  const hasDraft = useHasDraft();
   const mayEdit = useRole('editor');
   const { value, error, busy, refresh } = useRemote(
     async (signal) => (await admin<string[]>('GET', 'files', undefined, signal)).sort(),
@@ -52,6 +54,7 @@ export function FilesView({ route: [verb, given] }: ViewProps): VNode {
         {shown.map((name) => (
           <Item key={name} href={link('tools', 'files', 'show', name)} current={name === chosen}>
             <span class="label mono">{name}</span>
+            {hasDraft(fileDraftName(name)) && <span class="badge warning">unsaved</span>}
           </Item>
         ))}
       </Sidebar>

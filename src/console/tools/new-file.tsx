@@ -1,19 +1,21 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { admin } from '../admin-api.js';
+import { admin, putOver } from '../admin-api.js';
+import { useDraft } from '../draft.js';
 import { Form, TextArea, TextInput } from '../parts/form.js';
 import { ErrorNotice } from '../parts/notice.js';
 import { useAction } from '../remote.js';
 import { filePath } from './body-file.js';
 
 export function NewFile({ names, onSaved }: { names: readonly string[]; onSaved(name: string): void }): VNode {
-  const [typedName, setName] = useState<string>();
-  const [text, setText] = useState('');
+  const draft = useDraft<{ name?: string; text: string }>('new file', { text: '' });
+  const { name: typedName, text } = draft.value;
   const [upload, setUpload] = useState<File>();
   const name = (typedName ?? upload?.name ?? '').trim();
   const isTaken = names.includes(name);
   const save = useAction(async () => {
-    await admin('PUT', filePath(name), upload ?? text);
+    await (isTaken ? admin('PUT', filePath(name), upload ?? text) : putOver(filePath(name), upload ?? text, null));
+    draft.discard();
     onSaved(name);
   });
   return (
@@ -24,7 +26,12 @@ export function NewFile({ names, onSaved }: { names: readonly string[]; onSaved(
       <Form class="sheet editor" onSubmit={save.start}>
         <div class="fields">
           <span>Name</span>
-          <TextInput label="Name" placeholder="orders/1.json" value={typedName ?? name} onChange={setName} />
+          <TextInput
+            label="Name"
+            placeholder="orders/1.json"
+            value={typedName ?? name}
+            onChange={(typed): void => draft.set({ name: typed, text })}
+          />
           <span>Upload</span>
           <input
             type="file"
@@ -32,7 +39,14 @@ export function NewFile({ names, onSaved }: { names: readonly string[]; onSaved(
             onChange={(event): void => setUpload(event.currentTarget.files?.[0])}
           />
         </div>
-        {!upload && <TextArea label="Content" placeholder="Or write it here" value={text} onChange={setText} />}
+        {!upload && (
+          <TextArea
+            label="Content"
+            placeholder="Or write it here"
+            value={text}
+            onChange={(typed): void => draft.set({ name: typedName, text: typed })}
+          />
+        )}
         <ErrorNotice error={save.error} />
         <div class="actions">
           <button type="submit" class={isTaken ? 'danger' : 'primary'} aria-disabled={save.busy}>

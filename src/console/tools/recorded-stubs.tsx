@@ -2,13 +2,14 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { useRole } from '../access/session.js';
 import { admin } from '../admin-api.js';
-import type { Stub } from '../admin-types.js';
+import type { Overview, Stub, StubReport } from '../admin-types.js';
+import { useDraft } from '../draft.js';
 import { indentedJson } from '../exact-json.js';
 import { ConfirmButton } from '../parts/buttons.js';
 import { Code } from '../parts/code.js';
 import { Checkbox } from '../parts/form.js';
 import { Card, Method, StatusBadge, urlOf } from '../parts/http.js';
-import { ErrorNotice } from '../parts/notice.js';
+import { ErrorNotice, Notice } from '../parts/notice.js';
 import { useAction, useRemote } from '../remote.js';
 import { goTo } from '../route.js';
 import { counted } from '../wording.js';
@@ -50,38 +51,43 @@ function Candidate({
   );
 }
 
-/** What a recording made. Those that are not kept are deleted. */
-export function RecordedStubs({ ids, onDone }: { ids: readonly string[]; onDone(): void }): VNode {
-  const load = async (signal?: AbortSignal): Promise<Stub[]> => {
-    const { mappings } = await admin<{ mappings: Stub[] }>('GET', 'mappings', undefined, signal);
-    const wanted = new Set(ids);
-    return mappings.filter(({ id }) => wanted.has(id));
-  };
-  const { value: stubs = [], error, busy } = useRemote(load, []);
-  const [dropped, setDropped] = useState<readonly string[]>([]);
-  const [persistent, setPersistent] = useState(true);
+async function loadReview(signal?: AbortSignal): Promise<StubReport[]> {
+  const { stubs } = await admin<{ stubs: StubReport[] }>('GET', 'csv/stubs', undefined, signal);
+  return stubs.filter(({ mapping }) => mapping.metadata?.toReview);
+}
+
+function reviewed({ metadata: { toReview: _mark, ...metadata } = {}, ...stub }: Stub): Stub {
+  return { ...stub, persistent: true, ...(Object.keys(metadata).length > 0 && { metadata }) };
+}
+
+/** What recordings made. Each stub is marked until it is kept or deleted, so a review is the same in every tab. */
+export function RecordedStubs({ folder, onDone }: { folder: Overview; onDone(): void }): VNode {
+  const { value: reports, error } = useRemote(loadReview, [folder.revision, folder.started]);
+  const stubs = reports?.map(({ mapping }) => mapping) ?? [];
+  const { value: unticked, set: setDropped, discard } = useDraft<readonly string[]>('review', []);
+  const ids = stubs.map(({ id }) => id);
+  const dropped = ids.filter((id) => unticked.includes(id));
   const mayEdit = useRole('editor');
   const finish = useAction(async (unwanted: readonly string[]) => {
     // Some may have been edited or deleted since, or by an attempt that failed half-way.
-    const present = await load();
+    const present = (await loadReview()).map(({ mapping }) => mapping).filter(({ id }) => ids.includes(id));
     const kept = present.filter(({ id }) => !unwanted.includes(id));
-    if (persistent && kept.length > 0)
-      await admin('POST', 'mappings/import', { mappings: kept.map((stub) => ({ ...stub, persistent })) });
     for (const { id } of present) if (unwanted.includes(id)) await admin('DELETE', `mappings/${id}`);
+    if (kept.length > 0) await admin('POST', 'mappings/import', { mappings: kept.map(reviewed) });
+    discard();
     onDone();
     if (kept[0]) goTo('stubs', kept[0].id);
   });
   const choose = (id: string, isKept: boolean): void =>
     setDropped(isKept ? dropped.filter((other) => other !== id) : [...dropped, id]);
   const all = (
-    <Checkbox
-      label="All"
-      checked={dropped.length === 0}
-      onChange={(isAll): void => setDropped(isAll ? [] : stubs.map(({ id }) => id))}
-    />
+    <Checkbox label="All" checked={dropped.length === 0} onChange={(isAll): void => setDropped(isAll ? [] : ids)} />
   );
   return (
     <Card title="Recorded stubs" aside={all}>
+      {reports?.some(({ isKept }) => !isKept) && (
+        <Notice kind="warning">Until they are kept, a reset or a restart loses these stubs.</Notice>
+      )}
       {stubs.map((stub) => (
         <Candidate
           key={stub.id}
@@ -91,12 +97,12 @@ export function RecordedStubs({ ids, onDone }: { ids: readonly string[]; onDone(
         />
       ))}
       <ErrorNotice error={error ?? finish.error} />
-      {mayEdit && !busy && (
+      {mayEdit && reports && (
         <div class="row">
           <button type="button" class="primary" aria-disabled={finish.busy} onClick={(): void => finish.start(dropped)}>
             Keep {counted(stubs.length - dropped.length, 'stub')}
           </button>
-          <Checkbox label="Write them to mappings/" checked={persistent} onChange={setPersistent} />
+          <span class="muted">They are kept in mappings/, and the others deleted.</span>
           <ConfirmButton
             class="end"
             label="Discard all"

@@ -1,36 +1,35 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { useRole } from '../access/session.js';
-import { MOCK_URL, storageKey } from '../address.js';
+import { DEFAULT_SANDBOX, MOCK_URL } from '../address.js';
 import { admin } from '../admin-api.js';
-import type { Overview, Stub } from '../admin-types.js';
-import { Form, TextInput } from '../parts/form.js';
+import type { Overview } from '../admin-types.js';
+import { useDraft } from '../draft.js';
+import { Checkbox, Form, TextInput } from '../parts/form.js';
 import { Card } from '../parts/http.js';
 import { ErrorNotice, Notice } from '../parts/notice.js';
 import { useAction } from '../remote.js';
 import type { ViewProps } from '../view.js';
 import { RecordedStubs } from './recorded-stubs.js';
 
-const REVIEW_KEY = storageKey('recorded');
-
 /** A recording that a program started may ask for ids alone. */
 interface Recorded {
-  readonly mappings?: readonly Stub[];
+  readonly mappings?: readonly unknown[];
   readonly ids?: readonly string[];
   readonly warning?: string;
 }
 
 function StartForm({ folder, onStarted }: { folder: Overview; onStarted(): void }): VNode {
-  const [target, setTarget] = useState(folder.recordingTarget ?? '');
-  const [paths, setPaths] = useState('');
-  const [headers, setHeaders] = useState('');
+  const { value: target, set: setTarget } = useDraft('recording target', folder.recordingTarget ?? '');
+  const { value: paths, set: setPaths } = useDraft('recording paths', '');
+  const { value: headers, set: setHeaders } = useDraft('recording headers', '');
   const start = useAction(async () => {
     await admin('POST', 'recordings/start', {
       targetBaseUrl: target.trim() || undefined,
       filters: paths.trim() === '' ? undefined : { urlPathPattern: paths.trim() },
       captureHeaders: Object.fromEntries((headers.match(/[^\s,]+/g) ?? []).map((name) => [name, {}])),
-      // Nothing is written until it is chosen, and a scenario would break if only some of its steps were.
-      persist: false,
+      requestBodyPattern: { matcher: 'auto', ignoreArrayOrder: false, ignoreExtraElements: false },
+      // A scenario would break if only some of its stubs were kept.
       repeatsAsScenarios: false,
     });
     onStarted();
@@ -63,28 +62,19 @@ function StartForm({ folder, onStarted }: { folder: Overview; onStarted(): void 
 
 export function RecorderView({ folder, onChanged }: ViewProps): VNode {
   const isAdmin = useRole('admin');
-  // The stubs are in service already, so the choice among them must outlast a look at another view.
-  const [ids, setIds] = useState(() => sessionStorage.getItem(REVIEW_KEY)?.split(' '));
-  const review = (next: string[] | undefined): void => {
-    if (next) sessionStorage.setItem(REVIEW_KEY, next.join(' '));
-    else sessionStorage.removeItem(REVIEW_KEY);
-    setIds(next);
-    onChanged();
-  };
+  // A file reaches all sandboxes, so a named one writes none until they are chosen.
+  const [persist, setPersist] = useState(folder.sandbox === DEFAULT_SANDBOX);
   const stop = useAction(async () => {
-    const {
-      mappings = [],
-      ids: given = mappings.map(({ id }) => id),
-      warning,
-    } = await admin<Recorded>('POST', 'recordings/stop');
-    review(given.length > 0 ? [...(ids ?? []), ...given] : ids);
-    return warning ?? (given.length === 0 ? 'No request was recorded.' : undefined);
+    const { mappings, ids, warning } = await admin<Recorded>('POST', `recordings/stop?review=true&persist=${persist}`);
+    onChanged();
+    return warning ?? ((mappings ?? ids)?.length === 0 ? 'No request was recorded.' : undefined);
   });
+  const hasReview = folder.stubsToReview > 0;
   const { isRecording, recordingTarget } = folder;
   return (
     <div class="sheet narrow">
       <h1 class="unseen">Recorder</h1>
-      {(isRecording || !ids) && (
+      {(isRecording || !hasReview) && (
         <Card title="Recorder" aside={isRecording && <span class="badge error">recording</span>}>
           {isRecording && (
             <div class="row">
@@ -99,6 +89,7 @@ export function RecorderView({ folder, onChanged }: ViewProps): VNode {
                 )}
                 .
               </span>
+              {isAdmin && <Checkbox label="Write the stubs to mappings/" checked={persist} onChange={setPersist} />}
               {isAdmin && (
                 <button type="button" class="primary" aria-disabled={stop.busy} onClick={stop.start}>
                   Stop recording
@@ -112,7 +103,7 @@ export function RecorderView({ folder, onChanged }: ViewProps): VNode {
         </Card>
       )}
       {!isRecording && stop.value && <Notice kind="warning">{stop.value}</Notice>}
-      {ids && <RecordedStubs key={ids.length} ids={ids} onDone={(): void => review(undefined)} />}
+      {hasReview && <RecordedStubs folder={folder} onDone={onChanged} />}
     </div>
   );
 }

@@ -1,8 +1,8 @@
 import { Fragment, type VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { isJsonObject, type JsonObject, type JsonValue } from '../../base/formats/json/json.js';
 import { useRole } from '../access/session.js';
 import { admin, getting } from '../admin-api.js';
+import { useDraft } from '../draft.js';
 import { indentedJson, tryJson } from '../exact-json.js';
 import { Form, Select, TextArea, TextInput } from '../parts/form.js';
 import { Card } from '../parts/http.js';
@@ -46,13 +46,13 @@ function settingsOf(texts: Texts): object {
   };
 }
 
-function SettingsForm({ settings }: { settings: JsonObject }): VNode {
-  const [texts, setTexts] = useState(() => textsOf(settings));
-  const [saved, setSaved] = useState<Texts>();
+function SettingsForm({ settings, onSaved }: { settings: JsonObject; onSaved(): void }): VNode {
+  const { value: texts, set: setTexts, isChanged, discard } = useDraft('settings', textsOf(settings));
   const isAdmin = useRole('admin');
   const save = useAction(async () => {
     await admin('PUT', 'settings', { ...settings, ...settingsOf(texts) });
-    setSaved(texts);
+    discard();
+    onSaved();
   });
   const bound = (key: string): { value: string; onChange(value: string): void } => ({
     value: texts[key] ?? '',
@@ -86,20 +86,23 @@ function SettingsForm({ settings }: { settings: JsonObject }): VNode {
             ? 'A delay holds for stubs with none of their own. A reset leaves it.'
             : 'Changing them needs the role admin.'}
         </span>
-        {saved === texts && <Done action={save} />}
+        {isChanged ? <span class="badge warning">unsaved</span> : <Done action={save} />}
       </div>
     </Form>
   );
 }
 
 export function SettingsView({ folder }: ViewProps): VNode {
-  const { value, error } = useRemote(getting<{ settings: JsonObject }>('settings'), []);
+  const { value, error, refresh } = useRemote(getting<{ settings: JsonObject }>('settings'), [
+    folder.revision,
+    folder.started,
+  ]);
   return (
     <div class="sheet narrow">
       <h1 class="unseen">Settings</h1>
       <Card title="Settings" aside={<span class="muted">of the sandbox {folder.sandbox}</span>}>
         <ErrorNotice error={error} />
-        {value && <SettingsForm settings={value.settings} />}
+        {value && <SettingsForm settings={value.settings} onSaved={refresh} />}
       </Card>
     </div>
   );

@@ -26,6 +26,7 @@ function Charts({ traffic }: { traffic: Traffic }): VNode {
   const [requests, unmatched] = [sum((period) => period.requests), sum((period) => period.unmatched)];
   const orNone = (ms: number): string => (requests === 0 ? '–' : duration(ms));
   const mean = orNone(sum((period) => Number(period.meanMs) * period.requests) / requests);
+  const delay = sum((period) => Number(period.meanDelayMs) * period.requests) / requests;
   const longest = orNone(Math.max(...valuesOf('longestMs').map(Number)));
   const starts = periods.map(({ start }) => start);
   const figures = {
@@ -67,8 +68,9 @@ function Charts({ traffic }: { traffic: Traffic }): VNode {
         ]}
       />
       <p class="muted">
-        The last {Math.round((periods.length * periodMs) / 60_000)} minutes of this process, in all sandboxes. Latency
-        leaves out the delays that stubs ask for. Prometheus reads the same counts at{' '}
+        The last {Math.round((periods.length * periodMs) / 60_000)} minutes of this process, in all sandboxes. Times
+        include the delays that stubs and settings add{delay > 0 && `, which are ${duration(delay)} of the mean`}.
+        Prometheus reads the same counts, without the delays, at{' '}
         <a href={`${ROOT_URL}/__admin/csv/metrics`}>the metrics route</a>.
       </p>
     </>

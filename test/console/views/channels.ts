@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { expect, onTestFinished } from 'vitest';
 import WebSocket from 'ws';
+import { csvStub } from '../../support/server.js';
 import {
   card,
   eventually,
@@ -39,6 +40,8 @@ test('channels show their messages, and are sent to one by one or all at once', 
   await field(page, 'Message').fill(`{{not a template}} ${MARKUP}`);
   await press(page, 'Send');
   await textOf(page.locator('output')).toBe('Sent to 1 channel');
+  await page.reload();
+  await card(page, 'Messages').toMatch(/sent\s+[\d:]+\s+\{\{not a template/);
   await inspect(page, 'channels');
   await follow(page, 'All channels');
   await textOf(page.locator('h1')).toBe('All channels');
@@ -69,4 +72,22 @@ test("an event stream is sent to, and a folder's first channel brings the tab", 
   while (!stream.includes('news')) stream += (await reader.read()).value;
   expect(stream).toMatch(/data: ?news/);
   await reader.cancel();
+});
+
+test('the stream of an HTTP stub is listed while it is open, and then with what it sent', async () => {
+  const { page, mock } = await openConsole('stubs', {
+    'db/ticks.csv': 'n,wait\n1,0\n2,600000\n',
+    'mappings/ticks.json': csvStub('/ticks', {
+      query: 'SELECT * FROM ticks',
+      stream: { format: 'ndjson', delay: 'wait' },
+    }),
+  });
+  await follow(page, 'Channels');
+  const reader = (await fetch(`${mock.url}/ticks`)).body.getReader();
+  await reader.read();
+  await page.getByRole('link', { name: 'NDJSON /ticks streaming' }).click();
+  await card(page, 'Sent').toContain('still sending');
+  await reader.cancel();
+  await card(page, 'Sent').toContain('"n": 1');
+  await inspect(page, 'stream');
 });

@@ -32,7 +32,6 @@ describe('SQL', () => {
     await rowsOf(page).toEqual([["Sam O'Neil"]]);
     await press(page, 'Make a mapping');
     await page.getByLabel('Answer with').selectOption('The first row');
-    await page.getByLabel('Also write it').check();
     await inspect(page, 'sql');
     await press(page, 'Save stub');
     await textOf(page.locator('h1')).toBe('/people');

@@ -18,6 +18,7 @@ describe('stubs', () => {
     await textOf(page.locator('.item .mono')).toBe('/people/{id}');
     await page.getByLabel('Search stubs').fill('');
     await page.getByRole('link', { name: 'New stub' }).click();
+    await press(page, 'JSON');
     const editor = page.getByLabel('Mapping as JSON');
     await editor.fill('{"request": {"urlPth": "/n"}, "response": {}}');
     await press(page, 'Save');
@@ -27,13 +28,14 @@ describe('stubs', () => {
     await press(page, 'Save');
     await textOf(page.locator('h1')).toBe('/n');
     await page.getByRole('link', { name: 'Edit' }).click();
+    await press(page, 'JSON');
     await editor.fill((await editor.inputValue()).replace('"/n"', '"/m"'));
     await press(page, 'Save');
     await card(page, 'JSON').toContain('"/m"');
     expect(await mock.text('/m')).toBe('[9007199254740993,1.50]');
     await press(page, 'Delete');
     expect(await mock.status('/m')).toBe(200);
-    await press(page, 'Delete this stub?');
+    await press(page, 'Delete it for good?');
     await eventually(() => mock.status('/m')).toBe(404);
   });
 

@@ -3,7 +3,18 @@ import { startServices } from '../../../src/index.js';
 import { passwordOf, serveTeam, user } from '../../server/admin/access/team.js';
 import { makeFolder } from '../../support/folder.js';
 import { stub } from '../../support/server.js';
-import { card, field, inspect, MARKUP, openPage, press, tabsOf, browserTest as test, textOf } from '../browser.js';
+import {
+  card,
+  field,
+  inspect,
+  MARKUP,
+  openPage,
+  press,
+  tabsOf,
+  browserTest as test,
+  textOf,
+  typedIn,
+} from '../browser.js';
 import { person, withStubs } from '../shop.js';
 
 async function signIn(page, name, password = passwordOf(name)) {
@@ -72,4 +83,38 @@ test('the services of a run are listed, and each leads to its own console', asyn
   await inspect(page, 'services');
   await field(page, 'Service').selectOption('bank');
   await textOf(page.locator('h1')).toBe('/money');
+});
+
+test('signing out ends the sign-in in a copy of the tab, and a remembered password opens no new tab', async () => {
+  const mock = await serveTeam(undefined, {}, withStubs(person));
+  const url = `${mock.url}/__admin/ui`;
+  const page = await openPage(url);
+  await signIn(page, 'editor');
+  await tabsOf(page).toContain('Tables');
+  const [copy] = await Promise.all([page.waitForEvent('popup'), page.evaluate(() => void open(location.href))]);
+  await tabsOf(copy).toContain('Tables');
+  await press(page, 'Sign out');
+  await textOf(copy.locator('h1')).toBe('Sign in');
+
+  // The browser's own dialogue is answered once, and from then on it sends the password unasked.
+  const remembering = await openPage(`${mock.url}/__admin/mappings`, {
+    httpCredentials: { username: 'editor', password: passwordOf('editor') },
+  });
+  await remembering.goto(`${mock.url}/__admin/csv/session`);
+  await textOf(remembering.locator('pre')).toContain('"username": "editor"');
+  await remembering.goto(url);
+  await textOf(remembering.locator('h1')).toBe('Sign in');
+});
+
+test('unsaved text is there again after a sign-in has ended, for its own user alone', async () => {
+  const mock = await serveTeam();
+  const page = await openPage(`${mock.url}/__admin/ui#/stubs/new`);
+  await signIn(page, 'editor');
+  await field(page, 'Path').fill('/mine');
+  mock.writeUsers({ users: [user('editor', 'editor', 'new'), user('admin', 'admin')] });
+  await signIn(page, 'admin');
+  await typedIn(page, 'Path').toBe('');
+  await press(page, 'Sign out');
+  await signIn(page, 'editor', 'new');
+  await typedIn(page, 'Path').toBe('/mine');
 });

@@ -1,9 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'vitest';
-import { serveFolder, stub } from '../../support/server.js';
+import { serveFolder } from '../../support/server.js';
 import {
-  card,
   downloaded,
   eventually,
   field,
@@ -16,31 +15,6 @@ import {
   browserTest as test,
   textOf,
 } from '../browser.js';
-
-test('a recording is started and stopped, and some of its stubs are kept', async () => {
-  const real = await serveFolder({ 'mappings/all.json': { mappings: [stub('/keep', MARKUP), stub('/drop')] } });
-  const { page, mock } = await openConsole('tools');
-  await field(page, 'Target').fill(real.url);
-  await inspect(page, 'recorder');
-  await press(page, 'Start recording');
-  await textOf(page.locator('.top .badge')).toBe('Recording');
-  await card(page, 'Recorder').toContain(`go on to ${real.url}`);
-  for (const url of [`/keep?q=${encodeURIComponent(MARKUP)}`, '/drop', '/drop']) await mock.request(url);
-  await press(page, 'Stop recording');
-  await card(page, 'Recorded stubs').toContain('Keep 2 stubs');
-  await page.reload();
-  await field(page, 'Keep GET /drop').uncheck();
-  await press(page, `Show GET /keep?q=${MARKUP}`);
-  await card(page, 'Recorded stubs').toContain(`"body": "${MARKUP}"`);
-  await inspect(page, 'recorded');
-  await press(page, 'Keep 1 stub');
-  await textOf(page.locator('h1')).toBe('/keep');
-  await real.close();
-  expect(await mock.status('/drop')).toBe(404);
-  await mock.reset();
-  expect(await mock.text(`/keep?q=${encodeURIComponent(MARKUP)}`)).toBe(MARKUP);
-  expect(fs.readdirSync(path.join(mock.root, 'mappings'))).toHaveLength(1);
-});
 
 test('settings are changed, and keep what the form does not show', async () => {
   const mock = await serveFolder();

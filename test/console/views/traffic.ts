@@ -15,3 +15,11 @@ test('the charts follow the requests', async () => {
   const address = await page.getByRole('link', { name: 'metrics' }).getAttribute('href');
   expect(await (await fetch(address)).text()).toContain('csvmock_requests_total 4');
 });
+
+test('the times include a global delay', async () => {
+  const { page, mock } = await openConsole('traffic', withStubs(person));
+  await mock.admin('PUT', '/settings', { fixedDelay: 300 });
+  await mock.request('/people/1');
+  await textOf(page.locator('dd')).toMatch(/^1\n0\n[3-9]\d\d ms\n[3-9]\d\d ms$/);
+  await textOf(page.locator('main')).toContain('300 ms of the mean');
+});
