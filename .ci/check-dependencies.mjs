@@ -7,7 +7,7 @@ const NOT_IMPORTED = {
   '@biomejs/biome': 'npm run lint',
   '@types/node': 'tsconfig.json',
   typescript: 'scripts/build.mjs runs it',
-  'light-my-request': "holds Fastify's copy at a version for Node.js 20",
+  'jest-diff': 'wiremock-mapper requires it, and does not say so',
 };
 
 const { dependencies, devDependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
