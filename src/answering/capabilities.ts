@@ -31,9 +31,15 @@ export interface Capability extends AnswerHooks {
   close?(): Eventually<void>;
 }
 
-/** Its module is small and imports only types: `open` imports the rest. */
+/**
+ * Says when a folder needs a capability. Its module imports only types, so that unused code is never loaded: `open`
+ * imports the rest.
+ */
 export interface CapabilityDefinition<Opened extends Capability = Capability> {
-  /** Asked at the start and after each reload. Once open, it stays so, and must notice for itself when it is unwanted. */
+  /**
+   * Asked at the start and after each reload. A capability is never closed again, so it must cope with a folder that
+   * stops using it.
+   */
   isWanted(context: CapabilityContext): boolean;
   /** Asked of each request that has an `Upgrade` header. */
   isWantedBy?(request: MockRequest): boolean;
@@ -78,7 +84,7 @@ export class Capabilities {
     return this.opened.get(definition) as Opened | undefined;
   }
 
-  /** A promise only when one has to be opened. */
+  /** Gives a promise only when a capability has to be opened first. */
   openForRequest(request: MockRequest): Promise<unknown> | undefined {
     const wanted = this.definitions.filter((one) => !this.opened.has(one) && one.isWantedBy?.(request));
     return wanted.length > 0 ? Promise.all(wanted.map((definition) => this.use(definition))) : undefined;

@@ -68,7 +68,7 @@ function compileBehaviour(
   return { respond, afterReply, csv, warnings };
 }
 
-/** The parts of a broken mapping that decide when it is chosen, where they are sound. */
+/** A mapping that answers 500 for a broken one. It keeps the valid keys that decide when that one is chosen. */
 function standIn(mapping: StubMapping, faults: readonly Problem[]): StubMapping {
   const broken = faults.filter(isError).map(({ message }) => /^\w+/.exec(message)?.[0]);
   const sound = Object.fromEntries(Object.entries(mapping).filter(([key]) => !broken.includes(key)));

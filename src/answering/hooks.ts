@@ -11,7 +11,7 @@ import type { Stub } from '../stubs/stub.js';
  * run inside `Sandbox.atomically`, and so may run again.
  */
 export interface AnswerHooks {
-  /** For what must be waited for before matching, such as checking a signature. Mostly it gives nothing. */
+  /** For what must be waited for before matching, such as checking a signature. Undefined when there is no wait. */
   prepare?(request: MockRequest, sandbox: Sandbox): Promise<void> | undefined;
   /** An outcome refuses the request before any stub sees it. */
   screen?(request: MockRequest, sandbox: Sandbox): Outcome | undefined;

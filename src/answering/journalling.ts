@@ -20,7 +20,10 @@ export function forJournal(reply: Reply, limit: number): Reply {
   return { ...reply, body: unpooled([start], start.length), shared: false };
 }
 
-/** A stream is journalled at its head. The reply that this gives puts the body in, and records it, when it ends. */
+/**
+ * A stream is journalled when its head is sent. This wraps the reply, so that its body is journalled and recorded when
+ * it ends.
+ */
 export function journalledAtEnd(
   reply: Reply,
   event: ServeEvent,

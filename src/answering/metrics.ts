@@ -8,9 +8,9 @@ const PERIODS = 180;
 export interface Tally {
   requests: number;
   unmatched: number;
-  /** Making the answers. */
+  /** Milliseconds spent on making the answers. */
   totalMs: number;
-  /** The delays that were added to that. */
+  /** Milliseconds of the delays that stubs and settings added. */
   delayMs: number;
   /** With its delay. */
   longestMs: number;

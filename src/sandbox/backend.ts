@@ -56,7 +56,7 @@ export interface SandboxSummary {
 export interface BackendListener {
   /** The changes are kept, whichever replica made them. */
   changed(name: string, changes: readonly Change[], cause: string | undefined): void;
-  /** Gives this replica's answer, if it has one. */
+  /** A broadcast has come. Gives this replica's answer to it, if it has one. */
   heard(name: string, topic: string, message: JsonValue): JsonValue | undefined;
   /** The sandbox is no more, or this process has no use for it. */
   ended(name: string): void;
@@ -67,12 +67,12 @@ export interface Backend {
   start?(): Promise<void>;
   /** Begins the sandbox if it is new. One too many is a 503, now or from its first transaction. */
   open(name: string, ledger: Ledger): SandboxStorage;
-  /** Puts off its end. */
+  /** Restarts the sandbox's idle time. */
   touch(name: string): void;
   has(name: string): Eventually<boolean>;
   /** Takes the name for a new sandbox, and says whether it was free. */
   claim(name: string): Eventually<boolean>;
-  /** Says whether there was one. */
+  /** Deletes the sandbox, and says whether it existed. */
   end(name: string): Eventually<boolean>;
   list(): Eventually<SandboxSummary[]>;
   broadcast(name: string, topic: string, message: JsonValue): Eventually<JsonValue[]>;

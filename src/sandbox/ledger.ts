@@ -28,7 +28,7 @@ export class Ledger {
   readonly rows: Rows;
   /** Grows with each change of a record. */
   revision = 0;
-  /** Of the transactions since they were last taken. */
+  /** What transactions have changed since the storage last collected it. */
   changes: Change[] = [];
   effects: Effect[] = [];
   private readonly kinds = new Map<string, Map<string, JsonValue>>();
@@ -66,7 +66,7 @@ export class Ledger {
     return this.kinds.get(kind) ?? NO_RECORDS;
   }
 
-  /** For one who keeps something worked out from the records of a kind. It hears of undoing too. */
+  /** Calls `watcher` whenever a record of this kind changes, also by an undo, so that it can keep a cache right. */
   watch(kind: string, watcher: (key: string) => void): void {
     this.watchers.set(kind, watcher);
   }

@@ -18,7 +18,7 @@ const REMOVALS_PER_REBUILD = 10_000;
 export class SandboxStubs implements ScenarioMembers {
   readonly scenarios: Scenarios;
   private readonly records: Records<StubRecord>;
-  /** What the records come to over `base`. Null hides a file's stub. */
+  /** The stubs that the records add to `base` or replace in it. Null hides a file's stub. */
   private readonly own = new Map<string, RankedStub | null>();
   private base: FileStubs | undefined;
   private index: StubIndex | undefined;

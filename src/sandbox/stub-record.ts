@@ -8,9 +8,9 @@ export interface StubRecord {
   /** Null where a file's stub is removed, and missing where the file's stub stands. */
   readonly mapping?: JsonObject | null;
   readonly origin?: string;
-  /** Its place among the added stubs. An edit of a file's stub has none, and keeps the file's. */
+  /** Its rank among the added stubs. An edit of a file's stub has none, and keeps the file's. */
   readonly order?: number;
-  /** The file's stub that it was made over. It holds until that stub changes in the file. */
+  /** The digest of the file's stub that this replaces. The record lapses when that stub changes in the file. */
   readonly over?: string;
 }
 
@@ -30,7 +30,7 @@ export function recordOf(stub: Stub, order: number | undefined, inFile: Stub | u
   return { mapping, origin: stub.origin, order, over: inFile && digestOf(inFile) };
 }
 
-/** The stub that a record comes to, beside the file's stub of that id. Null if there is none. */
+/** The stub in service, given a record and the file's stub of the same id. Null if there is none. */
 export function stubOf(record: StubRecord, inFile: RankedStub | undefined, folder: Folder): RankedStub | null {
   const { mapping, origin, order = inFile?.order, over } = record;
   if (order === undefined) return null;

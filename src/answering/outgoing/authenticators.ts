@@ -13,7 +13,7 @@ interface Credential {
 export interface Authenticators {
   /** The headers of a call to `server`, with its credential in place of any header of that name. */
   sign(server: URL, headers: HeaderList): HeaderList;
-  /** For taking them out of what we keep of an answer that repeats one. */
+  /** The credentials as text, so that they can be hidden where a target's answer repeats one. */
   readonly tokens: readonly string[];
 }
 

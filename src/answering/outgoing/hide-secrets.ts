@@ -3,7 +3,10 @@ import { withoutHeaders } from '../../base/http/header-list.js';
 import { bodyBytes, type Reply } from '../../base/http/reply.js';
 import { unpacked } from '../../base/http/unpack.js';
 
-/** As a target may repeat one: in a header, in UTF-8 text, in a JSON string or in a URL. Each is read as Latin-1. */
+/**
+ * The spellings in which a target may repeat a secret: in a header, in UTF-8 text, in a JSON string or in a URL. Each
+ * is read as Latin-1.
+ */
 function spellings(secret: string): string[] {
   const inJson = JSON.stringify(secret).slice(1, -1);
   return [

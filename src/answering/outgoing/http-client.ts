@@ -88,7 +88,7 @@ export class HttpClient {
         this.calls.delete(call);
         socket.destroy();
       });
-      // Nobody may be reading yet when it breaks off.
+      // The body may break off before anyone reads it, and an error with no listener would end the process.
       message.on('error', () => undefined);
       if (!upgraded) socket.setTimeout(waitMs, () => message.destroy(late()));
       return answer;

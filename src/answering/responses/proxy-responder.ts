@@ -57,7 +57,7 @@ export function proxyResponder(
     ...removeProxyRequestHeaders.map((name) => name.toLowerCase()),
     ...(settings.preserveHostHeader ? [] : ['host']),
   ];
-  // Equal pieces can be cut only from a whole body.
+  // A dribble delay cuts the body into equal pieces, so it needs all of it first.
   const wholeUpTo = response.chunkedDribbleDelay && settings.maxBodySize;
 
   const passOn = async (call: OutgoingRequest, added: HeaderList): Promise<Reply> => {

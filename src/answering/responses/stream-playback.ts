@@ -15,7 +15,7 @@ export interface Listener<Piece> {
 
 export const STALL_MS = 60_000;
 const BATCH_BYTES = 64 * 1024;
-/** What a piece costs beside its body, so that a batch of tiny ones ends too. */
+/** Counted for each piece beside its bytes, so that a run of tiny pieces also gives way to other requests. */
 const PIECE_BYTES = 64;
 /** A timer that is late by up to this is made up for, so that many short waits add up to their sum. */
 const CATCH_UP_MS = 20;
@@ -35,7 +35,7 @@ export class Playback<Piece extends Timed> {
     private readonly listener: Listener<Piece>,
   ) {}
 
-  /** Plays them after all that it has. Gives the number of such additions that have not begun. */
+  /** Queues the pieces behind the others. Gives the number of queued lists that have not begun to play. */
   append(pieces: readonly Piece[]): number {
     return this.later.push(pieces);
   }

@@ -39,7 +39,10 @@ export function rowsAfterLastEvent<Row extends { readonly id?: string | undefine
   return rows.slice(rows.findIndex(({ id }) => id !== undefined && spellings.includes(fieldValue(id).trim())) + 1);
 }
 
-/** What is written for each row. All are worded before any is sent, so that a fault is an error and not a short stream. */
+/**
+ * What is written for each row. All are rendered before any is sent, so that a fault is an error and not a short
+ * stream.
+ */
 export function streamPieces(
   { format, isPlain, rows }: StreamedRows,
   request: MockRequest,

@@ -12,7 +12,7 @@ export interface Slot {
 /** An answer may be made and never sent: its transaction is run again, or its client goes during a delay. */
 const RESERVED_MS = 10_000;
 
-/** One server has one `Settings`, for all its sandboxes. */
+/** Counts are kept by `Settings`, because a server has one such object for all its sandboxes. */
 const counts = new WeakMap<Settings, { taken: number }>();
 
 /** Throws a 503 if one more would be too many. A slot that is not kept frees itself. */

@@ -15,7 +15,7 @@ export function hasTimeLimit(): boolean {
 export function withTimeLimit<T>(ms: number, task: () => T, overrun: () => Error): T {
   sandbox ??= { context: vm.createContext(), script: new vm.Script('task()') };
   const { context, script } = sandbox;
-  // An enclosing limit already watches.
+  // The caller is inside another limit, which will stop this too.
   if (context.task) return task();
   context.task = task;
   try {

@@ -2,11 +2,11 @@ import type { IncomingHttpHeaders } from 'node:http';
 
 type Json = Record<string, unknown>;
 
-/** It picks an exception by the code of the first error. */
+/** The Java client picks its exception by the code of the first error. */
 const NOT_RECORDING = 30;
 const NOT_PERMITTED = 50;
 
-/** Other users of Apache's client say what they accept, or at least that they take gzip. */
+/** It is told from other users of Apache's HTTP client by sending neither Accept nor Accept-Encoding. */
 export function isJavaClient(headers: IncomingHttpHeaders): boolean {
   const { 'user-agent': agent = '', accept, 'accept-encoding': encodings } = headers;
   return agent.startsWith('Apache-HttpClient/') && accept === undefined && encodings === undefined;

@@ -23,7 +23,7 @@ interface Entries {
   readonly certificates: readonly X509Certificate[];
 }
 
-/** WireMock's, for every store. */
+/** WireMock's default password, for every store. */
 const DEFAULT_PASSWORD = 'password';
 const JAVA_FORMATS: Readonly<Record<string, string>> = { feedfeed: 'JKS', cececece: 'JCEKS' };
 

@@ -9,7 +9,7 @@ import { serveUpgrades, UpgradableRequest } from './upgrade.js';
 
 export interface Listener {
   readonly port: number;
-  /** What the bind address came to. */
+  /** The IP address that the bind address resolved to. */
   readonly address: string;
   close(): Promise<void>;
 }

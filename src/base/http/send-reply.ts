@@ -47,7 +47,8 @@ function sendStream(response: ServerResponse, reply: Reply, stream: Readable): v
   if (response.req.method === 'HEAD') return void response.end();
   if (stream.destroyed) return void cut();
   response.flushHeaders();
-  // Up to here a client that has closed its side may still be waiting. From here, it has heard enough.
+  // A client that has closed its side may be waiting for the head. Once a stream has begun, closing means that it has
+  // left.
   if (response.req.httpVersionMajor === 1) {
     const { socket } = response.req;
     socket.once('end', cut);

@@ -43,7 +43,7 @@ function describe(error: ErrorObject): Problem {
     .slice(1)
     .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
   const place = path.length > 0 ? `${path.join('.')}: ` : '';
-  // The original takes any unknown resultType for a list.
+  // WireMockCsv takes any unknown resultType for a list.
   const tolerated = error.keyword === 'enum' && path.at(-1) === 'resultType';
   const severity = tolerated || error.keyword === 'additionalProperties' ? 'warning' : 'error';
   return { severity, message: place + cause(error) };

@@ -5,7 +5,7 @@ type Result = { readonly value: unknown } | { readonly error: unknown };
 
 /** What is kept from one run of a task to the next. */
 interface Waiting {
-  /** By what did the work (an expression, a template), then by its input. */
+  /** Keyed by the expression or template, then by its input. */
   readonly results: Map<string, Map<string, Result>>;
   /** What the next run waits for. */
   pending: Promise<unknown> | undefined;
@@ -19,7 +19,7 @@ interface Waiting {
 const FIRST_TRY_MS = 20;
 const LATER_TRY_MS = 2;
 const SLOW_FOR_MS = 30_000;
-/** Of many pieces of work that are each quick enough, before other requests get a turn. */
+/** When work that is quick piece by piece adds up to this, other requests get a turn. */
 const TURN_MS = 30;
 const MAX_WASTED_RUNS = 3;
 

@@ -4,7 +4,7 @@ import { MockError } from '../errors/mock-error.js';
 
 /** A call of an exported function, which must end by itself. Input and result are copied. */
 export interface SideJob {
-  /** From the top of the source, as `templating/template.js`. */
+  /** From the top of the source, as `stubs/templating/template.js`. */
   readonly module: string;
   readonly name: string;
   readonly input: unknown;

@@ -12,9 +12,9 @@ import type { Opening } from './channels/channel-pattern.js';
 import type { Body } from './message.js';
 import { type PackedBody, type PackedRequest, packBody, packRequest, unpackBody, unpackRequest } from './packing.js';
 import type { MessagePatternDefinition } from './stubs/definition.js';
+import { readChecked } from './stubs/definition.js';
 import { compileMessagePattern } from './stubs/message-pattern.js';
 import type { MessageStub } from './stubs/message-stub.js';
-import { readChecked } from './stubs/read-definition.js';
 
 /** A received message. What many share is JSON text that is made once, so that noting one costs almost nothing. */
 export interface Note {

@@ -92,7 +92,7 @@ export class Messages implements Capability {
   async closing(): Promise<void> {
     const channels = this.rooms.everyChannel();
     for (const channel of channels) channel.close(GOING_AWAY, 'The server is closing.');
-    // The ends of event streams are written in this turn.
+    // Lets the event streams write their ends before the connections are cut.
     if (channels.length > 0) await nextTurn();
   }
 

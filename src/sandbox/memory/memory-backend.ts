@@ -96,7 +96,7 @@ export class MemoryBackend implements Backend {
 
   open(name: string, ledger: Ledger): SandboxStorage {
     if (name !== DEFAULT_SANDBOX) {
-      // The default sandbox is among the storages, and does not count.
+      // The default sandbox is in the map, but does not count towards the limit.
       const isFull = (): boolean => this.storages.size > this.settings.maxSandboxes;
       if (isFull()) this.sweep();
       if (isFull()) throw tooManySandboxes(name, this.settings);

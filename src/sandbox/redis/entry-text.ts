@@ -9,10 +9,10 @@ import { type Connection, NO_BYTES, requestId } from '../../stubs/mock-request.j
 import type { ServeEvent } from '../../stubs/serve-event.js';
 import { STORED_DEPTH } from './change-text.js';
 
-/** How a book's entries stand in Redis. The text starts with an id and a space. */
+/** How a bounded log's entries stand in Redis. The text starts with an id and a space. */
 export interface EntryText<Entry> {
   write(entry: Entry): string;
-  /** For one reading of a book, whose entries have much in common. */
+  /** For one reading of a bounded log, whose entries have much in common. */
   reader(): (text: string) => Entry;
 }
 

@@ -1,7 +1,7 @@
 import { MockError } from '../../base/errors/mock-error.js';
 
-export const BOOKS = ['journal', 'recorded', 'violations', 'messages'] as const;
-export type Book = (typeof BOOKS)[number];
+export const LOG_KINDS = ['journal', 'recorded', 'violations', 'messages'] as const;
+export type LogKind = (typeof LOG_KINDS)[number];
 
 /** Names in Redis. Their number changes with the form of what they hold, so that releases which differ stay apart. */
 export class Keys {
@@ -31,6 +31,6 @@ export class Keys {
 
   /** In the order that the scripts expect. The braces keep them on one node of a cluster. */
   sandbox(name: string): string[] {
-    return ['head', 'records', 'rows', 'log', ...BOOKS].map((part) => `${this.start}{${name}}/${part}`);
+    return ['head', 'records', 'rows', 'log', ...LOG_KINDS].map((part) => `${this.start}{${name}}/${part}`);
   }
 }

@@ -69,7 +69,7 @@ export class RedisBackend implements Backend {
     const host: StorageHost = {
       run: this.scriptsOf(name),
       versions: this.versions,
-      glance: () => this.link.send(head, ['HMGET', head, 'stamp', 'tip']),
+      readHead: () => this.link.send(head, ['HMGET', head, 'stamp', 'tip']),
       begin: () => this.begin(name),
       changed: (changes, cause) => this.listener.changed(name, changes, cause),
       used: (committed): void => {
@@ -209,7 +209,7 @@ export class RedisBackend implements Backend {
         if (storage?.isFollowed) storage.refresh();
         return undefined;
       case 'ended':
-        // A busy one may be serving the first request of the name's next life.
+        // A busy sandbox may already be serving a request that has created it anew.
         if (storage?.epoch === notice.epoch && !storage.isBusy) this.forget(notice.name);
         return undefined;
     }

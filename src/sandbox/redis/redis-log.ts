@@ -1,30 +1,30 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { BoundedLog, History, LogLimits } from '../backend.js';
 import { type EntryText, idOf } from './entry-text.js';
-import type { Book } from './keys.js';
+import type { LogKind } from './keys.js';
 import type { Script } from './link.js';
 import { AMEND, APPEND, CLEAR, READ, REMOVE } from './scripts.js';
 
 /** Runs a script on one sandbox's keys. A `long` one may move many megabytes. */
 export type SandboxScripts = (script: Script, values: readonly string[], length?: 'long') => Promise<unknown>;
 
-/** Gathers what one turn of the event loop adds to a sandbox's books, so that many requests share a call. */
+/** Gathers what one turn of the event loop adds to a sandbox's bounded logs, so that many requests share a call. */
 export class Appender {
   private batches = new Map<readonly string[], string[]>();
   private sending: Promise<void> | undefined;
 
   constructor(private readonly run: SandboxScripts) {}
 
-  /** Resolves when all that was added so far is in Redis, whatever its book. */
+  /** Resolves when all that was added so far is in Redis, whatever its bounded log. */
   get flushed(): Promise<void> | undefined {
     return this.sending;
   }
 
-  add(book: readonly string[], text: string): Promise<void> {
+  add(bounds: readonly string[], text: string): Promise<void> {
     const isFirst = this.batches.size === 0;
-    const batch = this.batches.get(book) ?? [...book];
+    const batch = this.batches.get(bounds) ?? [...bounds];
     batch.push(text);
-    this.batches.set(book, batch);
+    this.batches.set(bounds, batch);
     if (isFirst) this.sending = this.send();
     return this.sending as Promise<void>;
   }
@@ -41,19 +41,19 @@ export class Appender {
   }
 }
 
-/** A book that is kept in Redis alone, and read from there each time. */
+/** A bounded log that is kept in Redis alone, and read from there each time. */
 export class RedisLog<Entry extends object> implements BoundedLog<Entry> {
   private readonly bounds: readonly string[];
   private readonly inUse = new WeakMap<Entry, string>();
 
   constructor(
-    private readonly book: Book,
+    private readonly kind: LogKind,
     private readonly limits: LogLimits,
     private readonly text: EntryText<Entry>,
     private readonly run: SandboxScripts,
     private readonly appender: Appender,
   ) {
-    this.bounds = [book, String(limits.entries), String(limits.bytes)];
+    this.bounds = [kind, String(limits.entries), String(limits.bytes)];
   }
 
   add(entry: Entry, isInUse = false): Promise<void> | undefined {
@@ -88,11 +88,11 @@ export class RedisLog<Entry extends object> implements BoundedLog<Entry> {
 
   async clear(): Promise<void> {
     await this.appender.flushed;
-    await this.run(CLEAR, [this.book]);
+    await this.run(CLEAR, [this.kind]);
   }
 
   private async texts(): Promise<[dropped: number, texts: string[]]> {
     await this.appender.flushed;
-    return (await this.run(READ, [this.book], 'long')) as [number, string[]];
+    return (await this.run(READ, [this.kind], 'long')) as [number, string[]];
   }
 }

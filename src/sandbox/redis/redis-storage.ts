@@ -9,7 +9,7 @@ import { type Change, difference, type Effect, isRowChange, type Ledger } from '
 import { endedUnderWay, journalEntries, MOST_RECORDED, noteEntries } from '../limits.js';
 import { type CommittedTransaction, commitText, committedTransactions, storedContents } from './change-text.js';
 import { type EntryText, EVENT_TEXT, NOTE_TEXT } from './entry-text.js';
-import type { Book } from './keys.js';
+import type { LogKind } from './keys.js';
 import { Appender, RedisLog, type SandboxScripts } from './redis-log.js';
 import { COMMIT, LOAD } from './scripts.js';
 import type { Agreement, TableVersions } from './table-versions.js';
@@ -19,7 +19,7 @@ export interface StorageHost {
   readonly run: SandboxScripts;
   readonly versions: TableVersions;
   /** The sandbox's stamp and tip. It costs Redis far less than a script, but does not put off the sandbox's end. */
-  glance(): Promise<unknown>;
+  readHead(): Promise<unknown>;
   /** Begins the sandbox in Redis, or moves it on to today's tables. */
   begin(): Promise<unknown>;
   changed(changes: readonly Change[], cause: string | undefined): void;
@@ -44,8 +44,8 @@ const UNKNOWN = '';
 /** Each lost race is another replica's progress, so this is reached only if transactions are slow and writers many. */
 const LONGEST_BATCH_MS = 30_000;
 const LONG_COMMIT = 1024 * 1024;
-/** After a script has found nothing new, a glance will do for this long. */
-const GLANCING_MS = 50;
+/** After a script has found nothing new, reading the head is enough for this long. */
+const QUICK_CHECKS_MS = 50;
 
 export const newTip = (): string => randomBytes(9).toString('base64url');
 
@@ -57,7 +57,7 @@ export class RedisStorage implements SandboxStorage {
   readonly journal: BoundedLog<ServeEvent>;
   readonly recorded: BoundedLog<ServeEvent>;
   readonly notes: Readonly<Record<NoteKind, BoundedLog<JsonObject>>>;
-  /** Names this life of the sandbox. */
+  /** Changes when the sandbox is deleted and created again. */
   epoch = UNKNOWN;
   isBusy = false;
   isFollowed = false;
@@ -66,7 +66,7 @@ export class RedisStorage implements SandboxStorage {
   private tip = UNKNOWN;
   /** `versions.reloads` when the ledger was last known to be whole. */
   private reloads = 0;
-  private glancesUntil = 0;
+  private quickChecksUntil = 0;
   private queue: Waiting[] = [];
   private hasEnded = false;
 
@@ -77,13 +77,13 @@ export class RedisStorage implements SandboxStorage {
     settings: Settings,
   ) {
     const appender = new Appender(host.run);
-    const book = <Entry extends object>(kind: Book, entries: number, text: EntryText<Entry>): BoundedLog<Entry> =>
+    const newLog = <Entry extends object>(kind: LogKind, entries: number, text: EntryText<Entry>): BoundedLog<Entry> =>
       new RedisLog(kind, { entries, bytes: settings.maxRequestJournalBytes }, text, host.run, appender);
-    this.journal = book('journal', journalEntries(settings), EVENT_TEXT);
-    this.recorded = book('recorded', MOST_RECORDED, EVENT_TEXT);
+    this.journal = newLog('journal', journalEntries(settings), EVENT_TEXT);
+    this.recorded = newLog('recorded', MOST_RECORDED, EVENT_TEXT);
     this.notes = {
-      violations: book('violations', noteEntries(settings), NOTE_TEXT),
-      messages: book('messages', noteEntries(settings), NOTE_TEXT),
+      violations: newLog('violations', noteEntries(settings), NOTE_TEXT),
+      messages: newLog('messages', noteEntries(settings), NOTE_TEXT),
     };
   }
 
@@ -99,7 +99,7 @@ export class RedisStorage implements SandboxStorage {
     this.isFollowed = isFollowed;
   }
 
-  /** Catches up unasked. A failure waits for the next try. */
+  /** Fetches other replicas' changes with no request waiting. A failure is left for the next try. */
   refresh(): void {
     if (this.queue.length === 0) this.atomically(() => undefined).catch(() => undefined);
   }
@@ -184,18 +184,21 @@ export class RedisStorage implements SandboxStorage {
     }
   }
 
-  /** `behind` has caught up already; after `lost` that is still to do. */
+  /**
+   * `behind` and `lost` both mean a retry. After `behind` the ledger has caught up already; after `lost` it has not.
+   */
   private async commit(
     { stamp }: Agreement,
     transactions: readonly CommittedTransaction[],
   ): Promise<'kept' | 'behind' | 'lost'> {
     const changes = transactions.flatMap((transaction) => transaction.changes);
-    // They may lose the race, so until Redis has them nobody must see them: not the admin API, nor a slow query.
+    // Another replica may commit first, so until Redis has the changes nobody must see them: not the admin API, nor a
+    // slow query.
     this.ledger.undo(changes);
     const tip = newTip();
     const text = commitText(transactions);
     const values = [String(stamp), String(this.version), this.tip, tip, text];
-    // Without an answer they may have been kept after all. Then they come back with the next catching up.
+    // If the answer is lost, Redis may have kept them. They then come back with the next catch-up.
     const answer = (await this.host.run(COMMIT, values, text.length > LONG_COMMIT ? 'long' : undefined)) as string[];
     if (answer[0] !== 'current') return this.replay(answer) ? 'behind' : 'lost';
     this.ledger.apply(this.isWhole() ? changes : changes.filter((change) => !isRowChange(change)));
@@ -209,12 +212,12 @@ export class RedisStorage implements SandboxStorage {
     const { versions, run } = this.host;
     const agreement = versions.agreed ?? (await versions.settle());
     const stamp = String(agreement.stamp);
-    if (performance.now() < this.glancesUntil) {
-      const [heldStamp, heldTip] = (await this.host.glance()) as (string | null)[];
+    if (performance.now() < this.quickChecksUntil) {
+      const [heldStamp, heldTip] = (await this.host.readHead()) as (string | null)[];
       if (heldStamp === stamp && heldTip === this.tip && this.isWhole()) return agreement;
     }
     const answer = (await run(COMMIT, [stamp, String(this.version), this.isWhole() ? this.tip : UNKNOWN])) as string[];
-    this.glancesUntil = answer[0] === 'current' ? performance.now() + GLANCING_MS : 0;
+    this.quickChecksUntil = answer[0] === 'current' ? performance.now() + QUICK_CHECKS_MS : 0;
     if (answer[0] === 'current' || this.replay(answer)) return agreement;
     if (answer[0] === 'begin') {
       await this.host.begin();

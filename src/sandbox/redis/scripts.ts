@@ -7,22 +7,23 @@ const LONGEST_ENTRY = 32 * 1024;
 /**
  * A sandbox is its `records` and `rows`, as hashes. The `log` is a stream of the latest commits. The `head` has the
  * `version`, which counts commits; the `tip`, which names the last one; the `epoch`, which names this life of the
- * sandbox; the `tables` that the rows belong to, with their `stamp`; and each book's counts. ARGV[1] is how long it lasts.
+ * sandbox; the `tables` that the rows belong to, with their `stamp`; and each bounded log's counts. ARGV[1] is how long
+ * it lasts.
  *
  * Redis may evict any one key. So the head's `hashes` says how many of the two hashes there were at a tip, and a sandbox
- * that has fewer begins again. A book that has gone counts as dropped entries.
+ * that has fewer begins again. A bounded log that has gone counts as dropped entries.
  */
 const SANDBOX = `
 local head, records, rows, log = KEYS[1], KEYS[2], KEYS[3], KEYS[4]
-local books = { journal = KEYS[5], recorded = KEYS[6], violations = KEYS[7], messages = KEYS[8] }
+local lists = { journal = KEYS[5], recorded = KEYS[6], violations = KEYS[7], messages = KEYS[8] }
 local function keep()
   if ARGV[1] ~= '0' then for _, key in ipairs(KEYS) do redis.call('PEXPIRE', key, ARGV[1]) end end
 end
 local function hashesAt(tip) return tip .. ' ' .. redis.call('EXISTS', records, rows) end
 -- Release 0.2 moves the tip and leaves the count, which then says nothing.
 local function hasLostKey(tip, hashes) return hashes and hashes:sub(1, -3) == tip and hashes ~= hashesAt(tip) end
-local function hasLostBook(book)
-  return redis.call('EXISTS', books[book]) == 0 and tonumber(redis.call('HGET', head, book .. ' bytes') or 0) > 0
+local function hasLostList(kind)
+  return redis.call('EXISTS', lists[kind]) == 0 and tonumber(redis.call('HGET', head, kind .. ' bytes') or 0) > 0
 end
 `;
 
@@ -126,66 +127,66 @@ if held[3] ~= ARGV[2] then
     if before[name] ~= after[name] then changed = changed - 1 end
   end
 end
-return { changed, redis.call('LLEN', books.journal) + (held[2] or 0), tonumber(held[1]) }
+return { changed, redis.call('LLEN', lists.journal) + (held[2] or 0), tonumber(held[1]) }
 `);
 
 const TRIM = `
-local function trim(book, added, mostEntries, mostBytes)
-  local bytes = redis.call('HINCRBY', head, book .. ' bytes', added)
-  local count, dropped = redis.call('LLEN', books[book]), 0
+local function trim(kind, added, mostEntries, mostBytes)
+  local bytes = redis.call('HINCRBY', head, kind .. ' bytes', added)
+  local count, dropped = redis.call('LLEN', lists[kind]), 0
   while count > mostEntries or (count > 1 and bytes > mostBytes) do
-    bytes, count, dropped = bytes - #redis.call('LPOP', books[book]), count - 1, dropped + 1
+    bytes, count, dropped = bytes - #redis.call('LPOP', lists[kind]), count - 1, dropped + 1
   end
   if dropped == 0 then return end
-  redis.call('HSET', head, book .. ' bytes', bytes)
-  redis.call('HINCRBY', head, book .. ' dropped', dropped)
+  redis.call('HSET', head, kind .. ' bytes', bytes)
+  redis.call('HINCRBY', head, kind .. ' dropped', dropped)
 end
 if redis.call('EXISTS', head) == 0 then return {} end
-local book, mostEntries, mostBytes = ARGV[2], tonumber(ARGV[3]), tonumber(ARGV[4])
-if hasLostBook(book) then
-  redis.call('HSET', head, book .. ' bytes', 0)
-  redis.call('HINCRBY', head, book .. ' dropped', 1)
+local kind, mostEntries, mostBytes = ARGV[2], tonumber(ARGV[3]), tonumber(ARGV[4])
+if hasLostList(kind) then
+  redis.call('HSET', head, kind .. ' bytes', 0)
+  redis.call('HINCRBY', head, kind .. ' dropped', 1)
 end
 `;
 
 export const APPEND: Script = script(`${SANDBOX}${TRIM}
 local added = 0
 for at = 5, #ARGV do added = added + #ARGV[at] end
-for at = 5, #ARGV, 1000 do redis.call('RPUSH', books[book], unpack(ARGV, at, math.min(at + 999, #ARGV))) end
-trim(book, added, mostEntries, mostBytes)
-if ARGV[1] ~= '0' then redis.call('PEXPIRE', books[book], math.max(1, redis.call('PTTL', head))) end
+for at = 5, #ARGV, 1000 do redis.call('RPUSH', lists[kind], unpack(ARGV, at, math.min(at + 999, #ARGV))) end
+trim(kind, added, mostEntries, mostBytes)
+if ARGV[1] ~= '0' then redis.call('PEXPIRE', lists[kind], math.max(1, redis.call('PTTL', head))) end
 `);
 
 export const AMEND: Script = script(`${SANDBOX}${TRIM}
-local at = redis.call('LPOS', books[book], ARGV[5], 'RANK', -1)
+local at = redis.call('LPOS', lists[kind], ARGV[5], 'RANK', -1)
 if not at then return end
-redis.call('LSET', books[book], at, ARGV[6])
-trim(book, #ARGV[6] - #ARGV[5], mostEntries, mostBytes)
+redis.call('LSET', lists[kind], at, ARGV[6])
+trim(kind, #ARGV[6] - #ARGV[5], mostEntries, mostBytes)
 `);
 
 export const READ: Script = script(`${SANDBOX}
 local dropped = tonumber(redis.call('HGET', head, ARGV[2] .. ' dropped') or 0)
-return { dropped + (hasLostBook(ARGV[2]) and 1 or 0), redis.call('LRANGE', books[ARGV[2]], 0, -1) }
+return { dropped + (hasLostList(ARGV[2]) and 1 or 0), redis.call('LRANGE', lists[ARGV[2]], 0, -1) }
 `);
 
 /** Removes the entries with these ids, and gives the ids that it found. */
 export const REMOVE: Script = script(`${SANDBOX}${TRIM}
 local wanted, found, freed = {}, {}, 0
 for at = 5, #ARGV do wanted[ARGV[at]] = true end
-for at, entry in ipairs(redis.call('LRANGE', books[book], 0, -1)) do
+for at, entry in ipairs(redis.call('LRANGE', lists[kind], 0, -1)) do
   local id = entry:match('^%S+')
   if wanted[id] then
     found[#found + 1], freed = id, freed + #entry
-    redis.call('LSET', books[book], at - 1, '')
+    redis.call('LSET', lists[kind], at - 1, '')
   end
 end
-redis.call('LREM', books[book], 0, '')
-trim(book, 0 - freed, mostEntries, mostBytes)
+redis.call('LREM', lists[kind], 0, '')
+trim(kind, 0 - freed, mostEntries, mostBytes)
 return found
 `);
 
 export const CLEAR: Script = script(`${SANDBOX}
-redis.call('UNLINK', books[ARGV[2]])
+redis.call('UNLINK', lists[ARGV[2]])
 redis.call('HDEL', head, ARGV[2] .. ' bytes', ARGV[2] .. ' dropped')
 `);
 

@@ -41,12 +41,12 @@ async function start(service: RunningService, list: () => ServiceList, onProgres
   } catch (error) {
     service.status = 'failed';
     service.error = messageOf(error);
-    // If a port was the trouble, this fails too, which stops them all.
+    // If the service failed for its port, the stand-in fails too, and that stops all services.
     service.standIn = await standIn(service.definition, service.options, service.error);
   }
 }
 
-/** One cause for all, such as a broken file of users, is no service's own. */
+/** When all fail for one cause, such as a broken file of users, the start fails with it. */
 function totalFailure(services: readonly RunningService[]): MockError {
   const causes = new Set(services.map(({ error }) => error));
   const lines = services.map(({ definition, error }) => `[${definition.key}] ${error}`);

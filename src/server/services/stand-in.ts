@@ -29,7 +29,7 @@ export async function standIn(service: ServiceDefinition, options: ServerOptions
       listeners.push(await open(port));
     } catch (error) {
       await close();
-      // The advice that follows is about flags.
+      // The rest of the message is advice on flags, which does not apply to a service.
       throw errorAt(port.place, messageOf(error).replace(/ Choose .*/, ''));
     }
   }

@@ -6,7 +6,7 @@ import { listFiles, statOrNothing } from './list-files.js';
 import { type FolderChoice, layersOf } from './profiles.js';
 import { writeAtomically } from './write-atomically.js';
 
-/** The real place of a path, of which the last steps need not exist yet. */
+/** A path with its links resolved. Its last segments need not exist yet. */
 function realPlace(file: string): string {
   try {
     return fs.realpathSync.native(file);

@@ -19,7 +19,7 @@ export interface StubKind<Stub extends Identified> {
   /** A YAML file with neither this key nor `listKey` is someone else's, and is passed over. */
   readonly ownKey: string;
   isStub(json: JsonObject): boolean;
-  /** The sentences for what is not one. */
+  /** Describes a valid stub, for the error about a file that holds something else. */
   readonly shapes: string;
   /** Such as `GET /orders`, even for a stub that has not been checked yet. */
   nameOf(json: JsonObject): string;

@@ -1,8 +1,7 @@
 import { endpointOf } from '../mapping.js';
 import type { MockRequest } from '../mock-request.js';
 import type { ScenarioStates, Stub } from '../stub.js';
-import type { Condition } from './conditions.js';
-import type { RequestPattern } from './request-pattern.js';
+import type { Condition, RequestPattern } from './request-pattern.js';
 
 export interface NearMiss<Item> {
   readonly item: Item;

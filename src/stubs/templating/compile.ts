@@ -69,7 +69,7 @@ function written(scope: Scope, text: string): string {
 }
 
 function output(scope: Scope, value: Value, escaped: boolean): string {
-  // A block's parts were paid for as they were written.
+  // A block's output was counted against the limit as its parts were written.
   if (value instanceof Rendered) return value.output;
   const { hasData, escapeText } = scope.rendering;
   const text = hasData && (Array.isArray(value) || isFields(value)) ? stringifyJson(jsonOf(value)) : textOf(value);
@@ -195,7 +195,7 @@ function compilePath({ data, depth, parts, original }: hbs.AST.PathExpression): 
   const name = data ? `@${first}` : first;
   return (scope): Value => {
     const value = resolve(outer(scope, depth), name, rest);
-    // A variable can be written many times over for the price of one.
+    // A variable is made once and may be printed many times, so printing counts against the limit too.
     if (value instanceof Rendered) scope.rendering.spend(value.output.length);
     return value;
   };

@@ -23,7 +23,10 @@ export class Rendering {
 
   constructor(
     readonly escapeText: (text: string) => string,
-    /** There are rows to show, so WireMock's habits give way where they would garble them. */
+    /**
+     * The template has a query's result. WireMock's rules for nulls and names are then dropped where they would garble
+     * rows.
+     */
     readonly hasData: boolean,
     readonly maxDepth: number,
     /** Set by `assign` and the helpers that take a variable's name. */

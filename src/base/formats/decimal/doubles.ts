@@ -1,5 +1,4 @@
-import { digitCount, quotient } from './arithmetic.js';
-import { type Decimal, parseDecimal, rescale } from './decimal.js';
+import { type Decimal, digitCount, parseDecimal, quotient, rescale } from './decimal.js';
 
 /*
  * A double tells apart all decimals of up to 15 digits. So a decimal can live in the double that is nearest to it,

@@ -1,7 +1,6 @@
 import { suggestion } from '../../errors/nearest.js';
 import { Scanner } from '../text/scanner.js';
 import type { XmlNode } from './xml.js';
-import { AXES, type Axis, ancestry, selfAndDescendants } from './xpath-axes.js';
 import {
   asBoolean,
   asNodes,
@@ -12,6 +11,53 @@ import {
   OPERATOR_LEVELS,
   type XPathValue,
 } from './xpath-values.js';
+
+/** The nodes in one direction from a node, nearest first. */
+export type Axis = (node: XmlNode) => readonly XmlNode[];
+
+function subtree(node: XmlNode, found: XmlNode[] = []): XmlNode[] {
+  found.push(node);
+  for (const child of node.children) subtree(child, found);
+  return found;
+}
+
+function ancestry(node: XmlNode | undefined): XmlNode[] {
+  const found: XmlNode[] = [];
+  for (let at = node; at; at = at.parent) found.push(at);
+  return found;
+}
+
+function siblings(node: XmlNode): readonly XmlNode[] {
+  return node.kind === 'attribute' ? [] : (node.parent?.children ?? []);
+}
+
+const later: Axis = (node) => siblings(node).filter(({ order }) => order > node.order);
+const earlier: Axis = (node) =>
+  siblings(node)
+    .filter(({ order }) => order < node.order)
+    .reverse();
+
+const selfAndDescendants: Axis = (node) => subtree(node);
+
+const AXES: ReadonlyMap<string, Axis> = new Map(
+  Object.entries<Axis>({
+    self: (node) => [node],
+    child: (node) => node.children,
+    attribute: (node) => node.attributes,
+    parent: (node) => (node.parent ? [node.parent] : []),
+    ancestor: (node) => ancestry(node.parent),
+    'ancestor-or-self': ancestry,
+    descendant: (node) => subtree(node).slice(1),
+    'descendant-or-self': selfAndDescendants,
+    'following-sibling': later,
+    'preceding-sibling': earlier,
+    following: (node) => ancestry(node).flatMap(later).flatMap(selfAndDescendants),
+    preceding: (node) =>
+      ancestry(node)
+        .flatMap(earlier)
+        .flatMap((sibling) => subtree(sibling).reverse()),
+  }),
+);
 
 type NodeTest = (node: XmlNode) => boolean;
 

@@ -7,7 +7,7 @@ import { digestOf } from './last-results.js';
 /** The SQL of an action. */
 export interface ActionQuery {
   readonly endpoint: CsvEndpoint;
-  /** The same for actions that ask the same, however each words the result. */
+  /** Equal for actions with the same query, whatever template each puts around the result. */
   readonly key: string;
   readonly writes: boolean;
 }
@@ -27,7 +27,7 @@ function isWrite(sql: string): boolean {
   try {
     return tokenize(parseTemplate(sql).texts.join(' 0 ')).some(({ key }) => WRITES.includes(key));
   } catch {
-    // It never runs, and the endpoint says why.
+    // A faulty query never runs, and its endpoint reports the fault.
     return false;
   }
 }

@@ -44,7 +44,7 @@ export interface Action {
   render(cause: Cause, answer?: BodyAnswer): Message[];
 }
 
-/** A result is as deep as its subqueries and `__` labels make it, which the transformer has already bounded. */
+/** No real limit: the transformer has already bounded the nesting that subqueries and `__` labels make. */
 const RESULT_DEPTH = 2000;
 const KNOWN_TRANSFORMERS = [...CSV_TRANSFORMERS, TEMPLATE_TRANSFORMER];
 /** What a write without RETURNING gives. */

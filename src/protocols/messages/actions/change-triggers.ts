@@ -12,7 +12,9 @@ import { deliverToEach, type Firing, nextFiring } from './delivery.js';
 /** By changed table, the keys of the stubs whose writes led to the change. There are none for a change from outside. */
 type Changes = Map<string, readonly string[]>;
 
-/** Several changes count as one from outside if any is, and else as caused by all of their stubs. */
+/**
+ * Merges the causes of changes. If any came from outside a stub, so does the result; otherwise it has the stubs of all.
+ */
 function joined(chains: readonly (readonly string[])[]): readonly string[] {
   return chains.some(({ length }) => length === 0) ? [] : [...new Set(chains.flat())];
 }

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 export interface Result {
   /** The same for every action that asks the same query. */
   readonly query: string;
-  /** Tells apart the actions that word the same result differently. */
+  /** Tells apart the actions that render the same result differently. */
   readonly wording: string;
   readonly digest: string;
   /** Grows with each firing, so a higher one has read the rows later. */

@@ -21,11 +21,11 @@ export class Questions<Answer> {
     return this.answers.get(this.keyOf(values));
   }
 
-  /** Keeps what `ask` gives for all who would ask the same. One call must end before the next begins. */
+  /** Caches what `ask` gives for every channel with the same values. One call must end before the next begins. */
   async learn(values: RequestValues, ask: (watched: RequestValues) => Promise<Answer>): Promise<Answer> {
     const known = this.reads.size;
     const answer = await ask(this.watch(values));
-    // The earlier keys lack the new values.
+    // This run read a value that the earlier keys do not include, so they can no longer be trusted.
     if (this.reads.size > known) this.answers.clear();
     this.answers.set(this.keyOf(values), answer);
     return answer;

@@ -21,7 +21,7 @@ function namesUpgrade(headers: object = {}): boolean {
   return Object.keys(headers).some((name) => name.toLowerCase() === 'upgrade');
 }
 
-/** Any other stub is meant for plain requests, even if it matches every URL. */
+/** Only a stub that says so takes a WebSocket. Any other is meant for plain requests, even if it matches every URL. */
 export function isForHandshakes(stub: Stub): boolean {
   const { request, response } = stub.mapping;
   return namesUpgrade(request.headers) || response.proxyBaseUrl !== undefined || acceptsWebSocket(stub);
@@ -44,7 +44,8 @@ export function requireOwnOrigin(request: MockRequest, { enableStubCors }: Setti
 /** The best of the message stubs that name this very request, as a trigger's channel or an action's target. */
 export function stubNaming(opening: Opening, stubs: readonly MessageStub[]): MessageStub | undefined {
   const { type, request } = opening;
-  // curl asks for anything, so a pattern that says `sse` is enough. One that leaves the type open needs to be asked.
+  // curl accepts any type, so a pattern that says `sse` is enough. With no type, the request must ask for an event
+  // stream.
   const isAsked = (): boolean =>
     request.header('accept')?.some((value) => value.toLowerCase().includes(EVENT_STREAM)) ?? false;
   const names = (pattern: ChannelPattern | undefined): boolean =>

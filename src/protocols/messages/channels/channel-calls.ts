@@ -7,14 +7,14 @@ import { requestJson } from '../../../stubs/event-json.js';
 import { orRefuse } from '../../../stubs/matching/search-pattern.js';
 import type { MessageContext } from '../actions/action.js';
 import type { ChannelDefinition, SendDefinition } from '../stubs/definition.js';
+import { readChecked } from '../stubs/definition.js';
 import { compileMessage } from '../stubs/message-template.js';
-import { readChecked } from '../stubs/read-definition.js';
 import type { Channel } from './channel.js';
 import { compileChannelPattern } from './channel-pattern.js';
 import { type PackedMessage, packMessage, unpackMessage } from './relay.js';
 import type { Rooms } from './rooms.js';
 
-/** Each answers with the channels that it was about. */
+/** Each replica answers a call with the channels that it applied to. */
 type Call =
   | { readonly kind: 'list'; readonly id?: string | undefined }
   | { readonly kind: 'close'; readonly id: string }

@@ -23,7 +23,10 @@ export interface Transport {
   readonly readOn?: () => void;
 }
 
-/** A live view's is named after its query, and any other has the number of its firing. */
+/**
+ * Messages with one key keep their order. An `open` or `change` stub's key names its query; any other is the number of
+ * its firing.
+ */
 export type OrderingKey = string | number;
 
 export interface ChannelEvents {

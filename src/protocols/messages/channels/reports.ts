@@ -13,7 +13,7 @@ export class Reports {
 
   constructor(private readonly settings: Settings) {}
 
-  /** A client has been told. The log hears of the server's own faults, and not of one many times in a row. */
+  /** The client has the error already. Only the server's own faults are logged, and not the same one twice in a row. */
   failure(message: string, status = 500): void {
     if (this.settings.verbose || status >= 500) this.problem(status >= 500 ? 'error' : 'warning', message);
   }

@@ -3,9 +3,30 @@ import { type RawData, type WebSocket, WebSocketServer } from 'ws';
 import { codeOf } from '../../../base/errors/mock-error.js';
 import { type HeaderList, headerPairs, headerValue, withoutHeaders } from '../../../base/http/header-list.js';
 import type { Upgrade } from '../../../base/http/upgrade.js';
+import type { Body } from '../message.js';
 import type { Transport } from './channel.js';
 import type { Conversation } from './conversations.js';
-import { shortFrame } from './frame.js';
+
+const [TEXT, BINARY] = [0x81, 0x82];
+const LENGTH_IN_2_BYTES = 126;
+
+/** Up to this, copying a body costs less than the two writes that `ws` makes of a frame. */
+const LONGEST_COPIED = 0xffff;
+
+/** A whole message as a server sends it (RFC 6455, 5.2), in one piece. Undefined for a long one. */
+function shortFrame(body: Body): Buffer | undefined {
+  const isText = typeof body === 'string';
+  const length = isText ? Buffer.byteLength(body) : body.length;
+  if (length > LONGEST_COPIED) return undefined;
+  const start = length < LENGTH_IN_2_BYTES ? 2 : 4;
+  const frame = Buffer.allocUnsafe(start + length);
+  frame[0] = isText ? TEXT : BINARY;
+  frame[1] = Math.min(length, LENGTH_IN_2_BYTES);
+  if (start > 2) frame.writeUInt16BE(length, 2);
+  if (isText) frame.write(body, start);
+  else body.copy(frame, start);
+  return frame;
+}
 
 /** TCP's probes find a client that has vanished, and unlike pings they are not seen by one that has not. */
 const PROBE_AFTER_MS = 30_000;
@@ -32,7 +53,7 @@ function transportOf(webSocket: WebSocket, { socket }: Upgrade): Transport {
     if (!isCorked) socket.cork();
     isCorked = true;
   };
-  // The answers to the messages of one packet leave in one packet: `ws` hears of it between these two.
+  // These two listeners run before and after that of `ws`, so the answers to one packet's messages leave in one packet.
   socket.prependListener('data', cork).on('data', uncork);
   return {
     type: 'websocket',
@@ -91,7 +112,7 @@ export class WebSockets {
       webSocket.on('message', (data: RawData, isBinary: boolean) => {
         if (!receive(isBinary ? (data as Buffer) : data.toString())) webSocket.pause();
       });
-      // Its pongs pile up too.
+      // A client that pings and never reads builds up a backlog of pongs.
       webSocket.on('ping', () => channel.keepsUp());
       webSocket.on('close', () => channel.ended());
       webSocket.on('error', (error) => {

@@ -9,7 +9,7 @@ import { UUID } from '../../../stubs/read-mapping.js';
 import { stableId } from '../../../stubs/stable-id.js';
 import { type Action, compileAction, type MessageContext } from '../actions/action.js';
 import type { MessageMapping } from './definition.js';
-import { isRefusal, readMessageMapping } from './read-definition.js';
+import { isRefusal, readMessageMapping } from './definition.js';
 import { compileTrigger, type Trigger } from './trigger.js';
 
 /** A message mapping, compiled. */

@@ -9,9 +9,9 @@ interface StubRecord {
   /** Null where a file's stub is removed. */
   readonly mapping: JsonObject | null;
   readonly origin: string;
-  /** Its place among the added stubs. An edit of a file's stub has none, and keeps the file's. */
+  /** Its rank among the added stubs. An edit of a file's stub has none, and keeps the file's. */
   readonly order?: number | undefined;
-  /** The key of the file's stub that it was made over. It holds until that stub changes in the file. */
+  /** The key of the file's stub that this replaces. The record lapses when that stub changes in the file. */
   readonly over?: string | undefined;
 }
 

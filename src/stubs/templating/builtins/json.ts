@@ -54,7 +54,7 @@ function ownCopy(call: Call, value: Value): JsonValue {
   return jsonOf(documentOf(call, value));
 }
 
-/** With rows to show, nulls stay: `includeNulls` asked for them. */
+/** In a csv stub's template nulls stay, because `includeNulls` asked for them. */
 function toWrite(call: Call, value: JsonValue): JsonValue {
   return call.scope.rendering.hasData ? value : withoutNulls(value);
 }

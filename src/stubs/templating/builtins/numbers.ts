@@ -1,10 +1,12 @@
 import { MockError } from '../../../base/errors/mock-error.js';
-import { add, multiply, negate } from '../../../base/formats/decimal/arithmetic.js';
 import {
+  add,
   type Decimal,
   decimalText,
   isNumber,
   javaDouble,
+  multiply,
+  negate,
   parseDecimal,
   rescale,
   roundedQuotient,

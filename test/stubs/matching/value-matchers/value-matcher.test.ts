@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { DEFAULT_LIMITS } from '../../../../src/base/errors/limits.js';
 import { MockError } from '../../../../src/base/errors/mock-error.js';
-import { JsonReader } from '../../../../src/base/formats/json/json-reader.js';
+import { JsonReader } from '../../../../src/base/formats/json/parse-json.js';
 import {
   compileMultiValueMatcher,
   compileValueMatcher,

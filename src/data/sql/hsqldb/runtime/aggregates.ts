@@ -1,5 +1,5 @@
-import { add } from '../../../../base/formats/decimal/arithmetic.js';
 import type { Decimal } from '../../../../base/formats/decimal/decimal.js';
+import { add } from '../../../../base/formats/decimal/decimal.js';
 import type { Cell } from '../../../model/table.js';
 import { exactNumber } from '../values/conversion.js';
 import { cellOfDecimal } from '../values/decimal-cell.js';

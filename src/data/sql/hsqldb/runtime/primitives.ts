@@ -1,7 +1,6 @@
 import { MockError } from '../../../../base/errors/mock-error.js';
 import { shift, type Unit, unitsBetween } from '../../../../base/formats/dates/sql-shift.js';
-import { add, multiply, negate } from '../../../../base/formats/decimal/arithmetic.js';
-import { decimalText, type Rounding } from '../../../../base/formats/decimal/decimal.js';
+import { add, decimalText, multiply, negate, type Rounding } from '../../../../base/formats/decimal/decimal.js';
 import type { Cell } from '../../../model/table.js';
 import { memo } from '../../memo.js';
 import { comparedNumber, comparedText, foldCase, globPattern } from '../values/comparing.js';

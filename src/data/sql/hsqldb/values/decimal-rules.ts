@@ -1,6 +1,11 @@
 import { MockError } from '../../../../base/errors/mock-error.js';
-import { digitCount, quotient } from '../../../../base/formats/decimal/arithmetic.js';
-import { type Decimal, type Rounding, rescale } from '../../../../base/formats/decimal/decimal.js';
+import {
+  type Decimal,
+  digitCount,
+  quotient,
+  type Rounding,
+  rescale,
+} from '../../../../base/formats/decimal/decimal.js';
 
 /** Far beyond real use, and keeps a value from a request from exhausting memory. */
 export const MAX_DIGITS = 1000;

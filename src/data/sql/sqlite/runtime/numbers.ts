@@ -1,5 +1,11 @@
-import { add, multiply, negate, wholeDecimal } from '../../../../base/formats/decimal/arithmetic.js';
-import { type Decimal, rescale } from '../../../../base/formats/decimal/decimal.js';
+import {
+  add,
+  type Decimal,
+  multiply,
+  negate,
+  rescale,
+  wholeDecimal,
+} from '../../../../base/formats/decimal/decimal.js';
 import {
   decimalOfDouble,
   doubleOfDecimal,

@@ -1,5 +1,5 @@
-import { add, negate, wholeDecimal } from '../../../../base/formats/decimal/arithmetic.js';
 import type { Decimal } from '../../../../base/formats/decimal/decimal.js';
+import { add, negate, wholeDecimal } from '../../../../base/formats/decimal/decimal.js';
 import { doubleOfDecimal, longQuotient, POWERS_OF_TEN, scaleOf } from '../../../../base/formats/decimal/doubles.js';
 import { type Argument, exact, fitsInteger, type Numeric, numeric } from './numbers.js';
 
