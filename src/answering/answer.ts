@@ -105,6 +105,7 @@ function settle(
     hooks.length === 0 ? undefined : firstOf(hooks, (hook) => hook.review?.(request, sandbox, stub, reply));
   if (verdict) sandbox.undoTo(mark);
   else if (stub.csv) sandbox.scenarios.advance(stub.mapping);
+  if (!verdict && result.planned) sandbox.schedule.add(result.planned);
   return goPast(question, ranked, verdict ? { ...verdict, trace: result.trace } : result, trace);
 }
 

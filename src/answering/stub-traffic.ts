@@ -151,10 +151,12 @@ export class StubTraffic {
   }
 
   private send(exchange: Exchange, reply: Reply, stub: Stub | undefined, delayMs: number): undefined {
-    const { request, incoming, response } = exchange;
-    const afterReply = stub?.afterReply;
-    if (afterReply && response.destroyed) afterReply(request);
-    else if (afterReply) response.once('close', () => afterReply(request));
+    const { request, sandbox, incoming, response } = exchange;
+    if (stub?.afterReply) {
+      const startWebhooks = stub.afterReply.bind(undefined, sandbox.answered(request));
+      if (response.destroyed) startWebhooks();
+      else response.once('close', startWebhooks);
+    }
     const definition = stub?.mapping.response;
     const write = (): void => {
       try {

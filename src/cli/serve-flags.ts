@@ -93,6 +93,7 @@ export function serveFlags(): Option[] {
     new Option('--max-channels <count>', 'how many WebSockets and streams may be open')
       .argParser(wholeNumber(0, 2 ** 31 - 1))
       .default(DEFAULTS.maxChannels),
+    new Option('--now <instant>', "where each sandbox's clock starts, such as 2030-01-31T10:00:00Z"),
     new Option('--sandbox-header <name>', "the header that names a request's sandbox").default(SANDBOX_HEADER),
     new Option('--max-sandboxes <count>', 'how many sandboxes there may be, besides the default one')
       .argParser(wholeNumber(0, 2 ** 31 - 1))

@@ -51,7 +51,15 @@ async function parse(file: string, shown: string): Promise<Omit<ConfigurationSta
     if (!isJsonObject(json) || problems.some(({ severity }) => severity === 'error'))
       return { value: undefined, problems };
     // The original ignores custom parameters here.
-    const { tables, customParameters: _, $schema: __, signIn: _signIn, openapi: _openapi, ...defaults } = json;
+    const {
+      tables,
+      customParameters: _,
+      $schema: __,
+      signIn: _signIn,
+      later: _later,
+      openapi: _openapi,
+      ...defaults
+    } = json;
     return { value: { written: json, defaults, tables: (tables ?? {}) as Configuration['tables'] }, problems };
   } catch (error) {
     return { value: undefined, problems: [{ severity: 'error', message: messageOf(error) }] };

@@ -4,6 +4,7 @@ import { errorAt, MockError, messageOf } from '../base/errors/mock-error.js';
 import type { Problem } from '../base/errors/problem.js';
 import { type ConfigurationState, readConfiguration } from './configuration.js';
 import type { TableSource } from './model/table.js';
+import { withDateShifts } from './sources/as-of.js';
 import { fileState, NO_FILE, staysUnchanged, waitForReturn } from './sources/file-state.js';
 import { dataDirOf, profileDataDirOf, SCRIPT_FILE, shownPath } from './sources/places.js';
 import { type FolderSources, tableSources } from './sources/table-sources.js';
@@ -38,12 +39,13 @@ export interface DataFolder extends FolderSources {
 export async function readDataFolder(
   rootDir: string,
   last: DataFolder | undefined,
-  profile?: string,
+  profile: string | undefined,
+  startDay: string,
 ): Promise<DataFolder> {
-  const folder = await readOnce(rootDir, last, profile);
+  const folder = await readOnce(rootDir, last, profile, startDay);
   if (!last || !lacksPartOf(folder, last)) return folder;
   await waitForReturn();
-  return readOnce(rootDir, last, profile);
+  return readOnce(rootDir, last, profile, startDay);
 }
 
 function lacksPartOf({ sources, script, configuration }: DataFolder, last: DataFolder): boolean {
@@ -58,6 +60,7 @@ async function readOnce(
   rootDir: string,
   last: DataFolder | undefined,
   profile: string | undefined,
+  startDay: string,
 ): Promise<DataFolder> {
   const dataDir = dataDirOf(rootDir);
   const upper = profile === undefined ? [] : [profileDataDirOf(rootDir, profile)];
@@ -76,6 +79,7 @@ async function readOnce(
   const unusable = !configuration.value ? configuration.problems : script && !script.project ? script.problems : [];
   return {
     ...found,
+    sources: withDateShifts(found.sources, configuration.value?.tables ?? {}, startDay),
     configuration,
     script,
     problems: [...configuration.problems, ...found.problems],

@@ -3,7 +3,7 @@ import type { JsonObject } from '../base/formats/json/json.js';
 import type { Later } from '../base/workers/later.js';
 import type { TableReport } from './model/table.js';
 import type { Rows, RowsListener } from './store/changes/rows.js';
-import type { CsvAnswer, RequestValues } from './transformer/exchange.js';
+import type { CsvAnswer, PlannedWrite, RequestValues, WriteResult } from './transformer/exchange.js';
 import type { Inspection } from './transformer/inspect.js';
 
 /** One stub's `transformerParameters`, ready to run. It follows reloads of the tables and the configuration. */
@@ -24,6 +24,10 @@ export interface CsvEndpoint {
 export interface DataService {
   /** The configuration in service, as written. */
   readonly configuration: JsonObject;
+  /** The day to which `asOf` moves dates, as `2030-01-31`. */
+  readonly startDay: string;
+  /** Takes the day of replicas that started earlier, from the next reload on. `--now` wins over it. */
+  joinStartDay(day: string): void;
   /** `origin` starts every message: `mappings/orders.json`. */
   endpoint(parameters: JsonObject, origin: string): CsvEndpoint;
   /** Reads the configuration and tables that changed. Resolves, once they are in service, to whether any did. */
@@ -44,5 +48,7 @@ export interface DataService {
   problems(): readonly Problem[];
   /** One read-only statement, on `rows` or else the files. Resolves to `{columns, rows}` as JSON text, or rejects with a `MockError`. */
   query(sql: string, rows?: Rows): Promise<string>;
+  /** Makes a write that `later` planned. It never throws. */
+  runPlanned(write: PlannedWrite, rows: Rows): WriteResult | Later<WriteResult>;
   close(): Promise<void>;
 }

@@ -36,6 +36,8 @@ export class FolderTables {
     private readonly engine: SqlEngine,
     private readonly options: FolderOptions,
     ready: readonly ReadyTable[],
+    /** The day to which `asOf` moves dates. A change counts from the next reload. */
+    public startDay: string,
   ) {
     this.loader = new TableLoader(engine.database, (table, fraction) => options.onProgress?.(table, fraction), ready);
   }
@@ -94,7 +96,8 @@ export class FolderTables {
     // Listing the folder takes turns; reading the tables does not, so a small edit need not wait for a large one.
     const listing = this.reading.then(async () => {
       const before = this.latest;
-      const folder = read ?? (await readDataFolder(path.resolve(this.options.rootDir), before, this.options.profile));
+      const folder =
+        read ?? (await readDataFolder(path.resolve(this.options.rootDir), before, this.options.profile, this.startDay));
       this.latest = folder;
       return { before, folder, turn: ++this.turns, ...(await this.loader.start(folder.sources, folder.passedOver)) };
     });

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Limits } from '../base/errors/limits.js';
 import { MockError } from '../base/errors/mock-error.js';
+import { atTime, presentTime } from '../base/formats/dates/present.js';
 import type { JsonObject } from '../base/formats/json/json.js';
 import { runToEnd } from '../base/workers/later.js';
 import { runAdHocQuery } from './ad-hoc-query.js';
@@ -9,16 +10,21 @@ import type { DataService } from './data-service.js';
 import { Endpoint } from './endpoint.js';
 import { type FolderOptions, FolderTables } from './folder-tables.js';
 import type { TableReport } from './model/table.js';
+import { runPlannedWrite } from './planned-write.js';
 import { changeSetOf, SandboxRows } from './rows/sandbox-rows.js';
 import type { Job, Reply } from './slow-lane/messages.js';
 import { SlowLane, type Work } from './slow-lane/slow-lane.js';
+import { dayOf } from './sources/as-of.js';
 import { SqlEngine } from './sql/engine.js';
 import { sqliteDialect } from './sql/sqlite/sqlite-dialect.js';
 import { ChangeSet } from './store/changes/change-set.js';
 import { openStore, type StoreOptions } from './store/open-store.js';
+import type { PlannedWrite, WriteResult } from './transformer/exchange.js';
 
 export interface DataOptions extends FolderOptions, StoreOptions {
   readonly limits: Limits;
+  /** The instant of `--now`. */
+  readonly startTime?: number | undefined;
   /** How long a request's SQL may hold up the others before it moves to another process. */
   readonly budgetMs?: number;
 }
@@ -35,9 +41,25 @@ async function query(slowLane: SlowLane, sql: string, changes: ChangeSet): Promi
     job: (): Job => ({ kind: 'query', sql }),
     resultOf: (result): Reply => result,
   };
-  const reply = await runToEnd(() => slowLane.attempt(work));
+  const now = presentTime();
+  const reply = await runToEnd(
+    () => slowLane.attempt(work),
+    (part) => atTime(now, part),
+  );
   if (reply.kind === 'rows') return reply.text;
   throw new MockError(reply.kind === 'failed' ? reply.text : 'the query gave no rows.', 400);
+}
+
+function plannedWork(owner: object, write: PlannedWrite, changes: ChangeSet): Work<WriteResult> {
+  const resultOf = (reply: Reply): WriteResult =>
+    reply.kind === 'failed' ? { failure: `${write.place}: ${reply.text}` } : {};
+  return {
+    owner,
+    changes,
+    runIn: (session): WriteResult => resultOf(runPlannedWrite(write, session)),
+    job: (): Job => ({ kind: 'planned', write }),
+    resultOf,
+  };
 }
 
 function countedIn(changes: ChangeSet, report: TableReport): TableReport {
@@ -49,19 +71,28 @@ function countedIn(changes: ChangeSet, report: TableReport): TableReport {
  * what the files say and each `SandboxRows` what requests changed; the slow lane runs a request's SQL on one of each.
  */
 export async function openData(options: DataOptions): Promise<OpenData> {
-  const folder = await readDataFolder(path.resolve(options.rootDir), undefined, options.profile);
+  const startDay = dayOf(options.startTime ?? Date.now());
+  const folder = await readDataFolder(path.resolve(options.rootDir), undefined, options.profile, startDay);
   const store = await openStore(folder.sources, options);
   const { database } = store;
   const engine = new SqlEngine(database, sqliteDialect(database.sqlite), options.limits);
-  const tables = new FolderTables(engine, options, store.ready);
+  const tables = new FolderTables(engine, options, store.ready, startDay);
   const slowLane = new SlowLane(engine, () => tables.project, options.budgetMs);
   const unchanged = new ChangeSet(engine.switcher);
+  // They share one record of slowness.
+  const plannedWrites = {};
   let hasRows = false;
   await tables.open(folder);
   return {
     engine,
     get configuration(): JsonObject {
       return tables.configuration;
+    },
+    get startDay(): string {
+      return tables.startDay;
+    },
+    joinStartDay(day): void {
+      if (options.startTime === undefined) tables.startDay = day;
     },
     endpoint: (parameters, origin): Endpoint => new Endpoint(engine, slowLane, tables, parameters, origin),
     reload: tables.reload.bind(tables),
@@ -83,6 +114,7 @@ export async function openData(options: DataOptions): Promise<OpenData> {
       if (tables.fault !== undefined) throw new MockError(tables.fault, 400);
       return query(slowLane, sql, rows ? changeSetOf(rows) : unchanged);
     },
+    runPlanned: (write, rows) => slowLane.attempt(plannedWork(plannedWrites, write, changeSetOf(rows))),
     async close(): Promise<void> {
       await Promise.all([slowLane.close(), tables.close()]);
       await engine.switcher.close();

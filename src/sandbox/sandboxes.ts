@@ -136,13 +136,20 @@ export class Sandboxes {
 
   async close(): Promise<void> {
     for (const sandbox of [...this.holds.keys()]) this.release(sandbox);
+    for (const { schedule } of this.open.values()) schedule.close();
     await this.backend.close();
   }
 
   private begin(name: string): Sandbox {
     const ledger = new Ledger(this.folder.data);
     try {
-      const sandbox = new Sandbox(name, ledger, this.backend.open(checkedName(name), ledger), this.folder);
+      const sandbox = new Sandbox(
+        name,
+        ledger,
+        this.backend.open(checkedName(name), ledger),
+        this.folder,
+        this.settings,
+      );
       this.open.set(name, sandbox);
       return sandbox;
     } catch (error) {

@@ -1,5 +1,5 @@
 import { jsonReply, type Reply } from '../base/http/reply.js';
-import type { Trace } from '../data/transformer/exchange.js';
+import type { PlannedWrite, Trace } from '../data/transformer/exchange.js';
 import type { StubMapping } from './mapping.js';
 
 /** What a stub made of a request. With no reply, it leaves the request to the next stub. */
@@ -14,6 +14,8 @@ export interface Outcome {
   readonly isRefusal?: boolean | undefined;
   /** For an answer that is a capability's and no stub's: what the journal shows as its stub. */
   readonly mapping?: StubMapping | undefined;
+  /** What `later` asks for. It is planned if the reply is sent. */
+  readonly planned?: readonly PlannedWrite[] | undefined;
   /** The reply is another server's. */
   readonly proxied?: boolean | undefined;
 }

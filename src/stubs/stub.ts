@@ -20,6 +20,12 @@ export interface RequestContext {
 /** It runs in a transaction, so it changes nothing but `rows`, and leaves all waiting for later. It may throw. */
 export type Responder = (context: RequestContext) => Outcome | Later<Outcome>;
 
+/** What a stub's webhooks are made from. */
+export interface AnsweredRequest extends Pick<RequestContext, 'request' | 'now'> {
+  /** Whether its sandbox has been reset or has ended since. */
+  isOutdated(): Promise<boolean>;
+}
+
 /** A mapping, compiled. */
 export interface Stub {
   readonly id: string;
@@ -29,7 +35,7 @@ export interface Stub {
   readonly pattern: RequestPattern;
   readonly respond: Responder;
   /** Starts its webhooks. */
-  readonly afterReply: ((request: MockRequest) => void) | undefined;
+  readonly afterReply: ((answered: AnsweredRequest) => void) | undefined;
   readonly csv: CsvEndpoint | undefined;
   /** With an error among them, it answers 500. */
   readonly problems: readonly Problem[];

@@ -77,7 +77,7 @@ export function csvResponder(
       answer.statusMessage ??
       ((answer.status ?? response.status) === response.status ? response.statusMessage : undefined);
     const reply = makeReply(answer.status ?? response.status, headers, body, safeStatusMessage(message));
-    return { reply, trace: answer.trace, delayMs: answer.delayMs };
+    return { reply, trace: answer.trace, delayMs: answer.delayMs, planned: answer.planned };
   };
 
   const rendered = (answer: BodyAnswer, request: MockRequest): Outcome => {
@@ -113,7 +113,7 @@ export function csvResponder(
     if (answer.kind === 'fallThrough') return { reply: undefined, trace: answer.trace };
     if (answer.kind === 'error') return failedOutcome(answer.status, answer.message, answer.trace);
     if (usualReply && isUsual(answer))
-      return { reply: usualReply(answer.body), trace: answer.trace, delayMs: answer.delayMs };
+      return { reply: usualReply(answer.body), trace: answer.trace, delayMs: answer.delayMs, planned: answer.planned };
     try {
       if (answer.stream) return streamed(answer, answer.stream, request);
       if (!fixedHeaders) return rendered(answer, request);

@@ -1,6 +1,7 @@
 import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../base/errors/mock-error.js';
+import { atTime } from '../../base/formats/dates/present.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
 import { headerValue, replaceHeaders } from '../../base/http/header-list.js';
 import { bodyBytes } from '../../base/http/reply.js';
@@ -11,6 +12,7 @@ import { DEFAULT_SANDBOX } from '../../sandbox/backend.js';
 import { sampleDelay } from '../../stubs/delays.js';
 import type { StubMapping, WebhookDefinition } from '../../stubs/mapping.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
+import type { AnsweredRequest, Stub } from '../../stubs/stub.js';
 import type { HttpClient } from '../outgoing/http-client.js';
 import { httpUrl, type OutgoingRequest, urlCredentials } from '../outgoing/outgoing-request.js';
 import { inlineBody } from './response-body.js';
@@ -37,7 +39,7 @@ function compileWebhook(
   templates: StubTemplates,
   modelOf: ModelMaker,
   { client, settings }: Sender,
-): (request: MockRequest) => Promise<void> {
+): (answered: AnsweredRequest) => Promise<void> {
   const definition = parameters as unknown as WebhookDefinition;
   const renderMethod = templates.text('method', definition.method ?? 'GET');
   const renderUrl = templates.text('url', definition.url);
@@ -56,9 +58,11 @@ function compileWebhook(
       cause: request.received.headers,
     };
   };
-  return async (request): Promise<void> => {
-    const call = await withOffload(() => callFor(request));
+  return async ({ request, now, isOutdated }): Promise<void> => {
+    const call = await withOffload(() => atTime(now, () => callFor(request)));
     await sleep(sampleDelay(definition.delay), undefined, { signal: client.signal });
+    // It would change the next test's rows, or show in its journal.
+    if (await isOutdated()) return;
     const { message } = await client.send(call);
     if (settings.verbose)
       settings.log.info(`webhook ${call.method} ${call.server.origin}${call.path} -> ${message.statusCode}`);
@@ -77,7 +81,7 @@ export function compileWebhooks(
   templates: StubTemplates,
   modelOf: ModelMaker,
   sender: Sender,
-): ((request: MockRequest) => void) | undefined {
+): Stub['afterReply'] {
   const webhooks = [...serveEventListeners, ...postServeActions]
     .filter(({ name }) => name === 'webhook')
     .map(({ parameters = {} }) => compileWebhook(parameters, templates, modelOf, sender));
@@ -87,10 +91,10 @@ export function compileWebhooks(
       sender.settings.log.problem({ severity: 'warning', message: `${origin}: webhook: ${messageOf(error)}` });
   };
   let pending = 0;
-  return (request): void => {
+  return (answered): void => {
     for (const send of webhooks) {
       const sending =
-        pending++ < MAX_PENDING ? send(request) : Promise.reject(`not sent, because ${MAX_PENDING} are waiting.`);
+        pending++ < MAX_PENDING ? send(answered) : Promise.reject(`not sent, because ${MAX_PENDING} are waiting.`);
       sending.catch(warn).finally(() => pending--);
     }
   };

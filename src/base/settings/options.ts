@@ -4,6 +4,7 @@ import { DEFAULT_LIMITS, type Limits } from '../errors/limits.js';
 import { printableLog, TERMINAL_LOG } from '../errors/logs.js';
 import { MockError } from '../errors/mock-error.js';
 import { type Log, SILENT_LOG } from '../errors/problem.js';
+import { parseInstant } from '../formats/dates/iso-input.js';
 
 export const VALIDATION_MODES = ['none', 'soft', 'hard'] as const;
 export const DEFAULT_STATE_PREFIX = 'csvmock';
@@ -61,6 +62,8 @@ export interface MockOptions extends Partial<Limits>, TruststoreOptions {
   readonly adminApiBasicAuth?: string;
   readonly adminApiAllowOrigin?: readonly string[];
   readonly adminApiRequireHttps?: boolean;
+  /** The instant at which each sandbox's clock starts. The default is the real time. */
+  readonly now?: string | Date;
   readonly sandboxHeader?: string;
   readonly maxSandboxes?: number;
   /** In seconds. */
@@ -107,6 +110,8 @@ export type Settings = MockOptions &
     readonly log: Log;
     readonly limits: Limits;
     readonly sandboxHeader: string;
+    /** `now`, in milliseconds since 1970. */
+    readonly startTime: number | undefined;
   };
 
 /** Fills in the defaults, and refuses what cannot work. */
@@ -124,7 +129,7 @@ export function resolveSettings(options: MockOptions): Settings {
   if (options.adminApiBasicAuth?.includes(':') === false)
     throw new MockError('--admin-api-basic-auth must be user:password.');
   if (merged.sandboxIdle === 0) throw new MockError('--sandbox-idle must be at least 1 second.');
-  const { sandboxHeader = SANDBOX_HEADER } = given;
+  const { sandboxHeader = SANDBOX_HEADER, now } = given;
   if (!/^[\w!#$%&'*+.^`|~-]+$/.test(sandboxHeader))
     throw new MockError(`--sandbox-header: "${sandboxHeader}" is not the name of a header.`);
   const { queryTimeout, maxRows, maxBodySize, maxDepth } = merged;
@@ -134,6 +139,7 @@ export function resolveSettings(options: MockOptions): Settings {
     rootDir,
     limits,
     sandboxHeader,
+    startTime: now === undefined ? undefined : parseInstant('--now', now instanceof Date ? now.toJSON() : now),
     log: printableLog(options.log ?? (options.verbose ? TERMINAL_LOG : SILENT_LOG)),
   };
 }

@@ -85,6 +85,8 @@ export interface TableSource {
   readonly isIncidental?: boolean;
   /** How many times longer a byte of the file takes to read than a byte of CSV. */
   readonly effort?: number;
+  /** With `asOf`: its dates move so that the day `from` becomes the day `to`. */
+  readonly dateShift?: { readonly from: string; readonly to: string; readonly except: readonly string[] };
 }
 
 /** A file in the data folder that gives no table, though someone may expect it to. */
@@ -128,6 +130,7 @@ export interface TableSettings {
   readonly dateFormat?: string;
   readonly decimalSeparator?: '.' | ',';
   readonly primaryKey?: string | readonly string[];
+  readonly asOf?: string | { readonly day: string; readonly except?: readonly string[] };
   /** By column, or columns with commas between: the parent's table. `null` says that a name misleads. */
   readonly references?: Readonly<Record<string, string | ReferenceSetting | null>>;
   /** By column: JSON Schema's keywords, and `required`, `unique`, `default` and `defaultSql`. */

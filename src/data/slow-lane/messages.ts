@@ -4,7 +4,7 @@ import type { WriteCounters } from '../store/changes/change-set.js';
 import type { WrittenRow } from '../store/changes/file-rows.js';
 import type { RowUpdate } from '../store/changes/rows.js';
 import type { TableState } from '../store/database.js';
-import type { CsvAnswer, TraceReport } from '../transformer/exchange.js';
+import type { CsvAnswer, PlannedWrite, TraceReport } from '../transformer/exchange.js';
 import type { RequestCopy } from '../transformer/request-copy.js';
 
 /** Rows cross in messages of this many, so that neither side stops for long to read or write one. */
@@ -24,13 +24,17 @@ export interface Snapshot {
 }
 
 export type Job =
+  | { readonly kind: 'planned'; readonly write: PlannedWrite }
   | { readonly kind: 'query'; readonly sql: string }
   | { readonly kind: 'answer'; readonly keys: string; readonly origin: string; readonly request: RequestCopy };
+
+/** With the time of its sandbox. */
+export type TimedJob = Job & { readonly now: number };
 
 export type ToRunner =
   | Snapshot
   | { readonly kind: 'rows'; readonly updates: readonly RowUpdate[] }
-  | { readonly kind: 'job'; readonly job: Job; readonly counters: WriteCounters };
+  | { readonly kind: 'job'; readonly job: TimedJob; readonly counters: WriteCounters };
 
 type Untraced<T> = T extends unknown ? Omit<T, 'trace'> : never;
 

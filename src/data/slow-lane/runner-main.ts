@@ -3,8 +3,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { messageOf } from '../../base/errors/mock-error.js';
+import { atTime } from '../../base/formats/dates/present.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import { runAdHocQuery } from '../ad-hoc-query.js';
+import { runPlannedWrite } from '../planned-write.js';
 import { SqlEngine } from '../sql/engine.js';
 import type { Session } from '../sql/session.js';
 import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
@@ -15,7 +17,15 @@ import type { RootKeys } from '../transformer/keys.js';
 import { compilePlan, type Plan } from '../transformer/plan.js';
 import { requestFromCopy } from '../transformer/request-copy.js';
 import { Run } from '../transformer/run.js';
-import { type FromRunner, type Job, type Reply, ROWS_PER_MESSAGE, type Snapshot, type ToRunner } from './messages.js';
+import {
+  type FromRunner,
+  type Job,
+  type Reply,
+  ROWS_PER_MESSAGE,
+  type Snapshot,
+  type TimedJob,
+  type ToRunner,
+} from './messages.js';
 import { RunnerSession } from './runner-session.js';
 import { Watchdog } from './watchdog.js';
 
@@ -48,6 +58,7 @@ function planOf(keys: string, maxDepth: number): Plan {
 function replyTo(job: Job, session: Session): Reply {
   const { maxDepth } = session.engine.limits;
   try {
+    if (job.kind === 'planned') return runPlannedWrite(job.write, session);
     if (job.kind === 'query') return runAdHocQuery(job.sql, session);
     const run = new Run(requestFromCopy(job.request), session, maxDepth);
     const { trace, ...rest } = answer(planOf(job.keys, maxDepth), run, job.origin);
@@ -64,9 +75,9 @@ function send(message: FromRunner): Promise<unknown> {
   return new Promise((resolve) => process.send?.(message, resolve));
 }
 
-async function runJob(job: Job, session: RunnerSession): Promise<void> {
+async function runJob(job: TimedJob, session: RunnerSession): Promise<void> {
   const started = performance.now();
-  const reply = replyTo(job, session);
+  const reply = atTime(job.now, () => replyTo(job, session));
   const ms = performance.now() - started;
   for (const [{ table }, rows] of session.written ?? []) {
     for (let at = 0; at < rows.length; at += ROWS_PER_MESSAGE) {

@@ -3,7 +3,7 @@ import { messageOf } from '../../base/errors/mock-error.js';
 import type { Project } from '../data-folder.js';
 import type { SqlEngine } from '../sql/engine.js';
 import type { ChangeSet } from '../store/changes/change-set.js';
-import type { Job } from './messages.js';
+import type { TimedJob } from './messages.js';
 import { failedJob, type JobResult, Runner } from './runner.js';
 
 const MOST_RUNNERS = 2;
@@ -13,7 +13,7 @@ export const STOPPING = 'the server is stopping.';
 
 interface Waiting {
   readonly owner: object;
-  readonly job: Job;
+  readonly job: TimedJob;
   readonly changes: ChangeSet;
   resolve(result: JobResult): void;
 }
@@ -39,7 +39,7 @@ export class RunnerPool {
   }
 
   /** Runs the job on the sandbox's rows as they are when its turn comes. */
-  submit(owner: object, job: Job, changes: ChangeSet): Promise<JobResult> {
+  submit(owner: object, job: TimedJob, changes: ChangeSet): Promise<JobResult> {
     if (this.isClosed) return Promise.resolve(failedJob(STOPPING));
     if (this.waiting.filter((one) => one.owner === owner).length >= MOST_WAITING) {
       return Promise.resolve(failedJob(`its SQL is slow, and ${MOST_WAITING} requests are already waiting for it.`));

@@ -8,10 +8,10 @@ import type { ChangeSet } from '../store/changes/change-set.js';
 import { DatabaseImage } from './database-image.js';
 import {
   type FromRunner,
-  type Job,
   type JobEnd,
   OVERRUN,
   ROWS_PER_MESSAGE,
+  type TimedJob,
   type ToRunner,
   type WrittenPart,
 } from './messages.js';
@@ -70,7 +70,7 @@ export class Runner {
   }
 
   /** Undefined if a reload came before it had all of the sandbox's rows. */
-  async run(job: Job, changes: ChangeSet): Promise<JobResult | undefined> {
+  async run(job: TimedJob, changes: ChangeSet): Promise<JobResult | undefined> {
     await this.copied;
     for (;;) {
       if (!this.isAlive) return this.ended;
@@ -102,7 +102,7 @@ export class Runner {
     });
   }
 
-  private start(job: Job, changes: ChangeSet): Promise<JobResult> {
+  private start(job: TimedJob, changes: ChangeSet): Promise<JobResult> {
     const isAsNow = changes.remember();
     const written: WrittenPart[] = [];
     void this.send({ kind: 'job', job, counters: changes.counters });

@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { presentTime } from '../../base/formats/dates/present.js';
 import type { Later } from '../../base/workers/later.js';
 import type { Project } from '../data-folder.js';
 import type { SqlEngine } from '../sql/engine.js';
@@ -43,9 +44,10 @@ type Continuation<T> = () => T | Later<T>;
 interface NextRun {
   readonly runs: number;
   readonly locked: readonly string[];
+  readonly now: number;
 }
 
-const FIRST_RUN: NextRun = { runs: 1, locked: [] };
+const firstRun = (): NextRun => ({ runs: 1, locked: [], now: presentTime() });
 
 const later = <T>(resume: () => Promise<Continuation<T>>): Later<T> => ({ resume });
 
@@ -56,7 +58,7 @@ interface Try {
   readonly next: NextRun;
 }
 
-const FIRST_TRY: Try = { waits: 0, isSecond: false, next: FIRST_RUN };
+const FIRST_TRY: Try = { waits: 0, isSecond: false, next: firstRun() };
 
 /**
  * SQLite runs on the thread that serves every request, so SQL gets a time budget there. A request that overruns it
@@ -130,14 +132,14 @@ export class SlowLane {
     return indexing.length > 0 ? Promise.all(indexing).then(() => this.slow.delete(owner)) : undefined;
   }
 
-  private async runElsewhere<T>(work: Work<T>, { runs, locked }: NextRun): Promise<Continuation<T>> {
+  private async runElsewhere<T>(work: Work<T>, { runs, locked, now }: NextRun): Promise<Continuation<T>> {
     if (runs > MOST_RUNS) return (): T => work.resultOf({ kind: 'failed', text: OVERTAKEN });
     const { changes, owner } = work;
     const tablesOf = (names: readonly string[]): ReturnType<SqlEngine['tablesOf']> =>
       names.flatMap((name) => this.engine.switcher.find(name) ?? []);
     if (this.pool.isClosed) return (): T | Later<T> => this.attempt(work);
     const release = locked.length > 0 ? await changes.writeLock.acquire(tablesOf(locked)) : undefined;
-    const result = await this.pool.submit(owner, work.job(), changes);
+    const result = await this.pool.submit(owner, { ...work.job(), now }, changes);
     const written = result.counters && (await this.changesOf(result, changes));
     const wasQuick = result.ms < this.budgetMs / 2;
     if (wasQuick) this.slow.delete(owner);
@@ -153,7 +155,7 @@ export class SlowLane {
         changes.commit(written, result.counters);
         return work.resultOf(result.reply);
       }
-      const next = { runs: runs + 1, locked: result.used };
+      const next = { runs: runs + 1, locked: result.used, now };
       // A pause of the process sent it there, where other replicas' writes could overtake it every time.
       if (wasQuick) return this.attempt(work, { waits: 1, isSecond: true, next });
       return later(() => this.runElsewhere(work, next));

@@ -12,7 +12,10 @@ const hashing = new Map<string, Promise<string>>();
 /** A table's version. It is of the bytes that were read only if the file is still as in `state` afterwards. */
 export async function digestOf(source: TableSource, state: FileState): Promise<string> {
   const content = source.path === undefined || state === NO_FILE ? '' : await contentHash(source.path, state);
-  const settings = JSON.stringify([source.name, source.file, source.options], portable);
+  const settings = JSON.stringify(
+    [source.name, source.file, source.options, ...(source.dateShift ? [source.dateShift] : [])],
+    portable,
+  );
   return createHash('sha256').update(`${content} ${settings}`).digest('hex');
 }
 

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, MockError, messageOf } from '../../base/errors/mock-error.js';
 import type { TableSource } from '../model/table.js';
+import { type DateMover, dateMover } from '../sources/as-of.js';
 import { digestOf } from '../sources/digest.js';
 import { type FileState, fileState, NO_FILE, staysUnchanged } from '../sources/file-state.js';
 import { readEvents } from '../sources/read-events.js';
@@ -86,23 +87,29 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
   const digest = digestOf(source, state);
   digest.catch(() => {});
   let table: StagedTable | undefined;
+  let mover: DateMover | undefined;
   try {
     for await (const event of readEvents(source, size * (source.effort ?? 1))) {
       if (job.cancelled) break;
       if (event.kind === 'start') {
+        mover = dateMover(source, event.schema.columns);
         database.willChange();
         const guessed = table;
         table = new StagedTable(database.sqlite, event.schema, source);
         table.copyIndexesOf(database.peek(source.name)?.name ?? '');
         if (guessed) await dropGradually(database.sqlite, guessed.name);
       } else if (event.kind === 'rows') {
-        table?.insert(event.cells, event.lines);
+        table?.insert(mover?.move(event.cells) ?? event.cells, event.lines);
         job.onProgress(size > 0 ? event.bytesRead / size : 1);
         await nextTurn();
       } else if (table) {
         const { name, rows } = table;
         const schema = { ...table.schema, columns: event.columns ?? table.schema.columns };
-        return { table: { name, rows, schema }, digest: await digest, warnings: event.warnings };
+        return {
+          table: { name, rows, schema },
+          digest: await digest,
+          warnings: [...event.warnings, ...(mover?.warnings ?? [])],
+        };
       }
     }
     throw new MockError(`${source.file}: reading stopped before the end of the file.`);

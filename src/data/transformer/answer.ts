@@ -7,6 +7,7 @@ import { readFromRow, requireLabels } from './from-row.js';
 import { requestInputs } from './inspect.js';
 import type { StreamKeys } from './keys.js';
 import type { ConditionNode, Node, Plan, RowsNode, Step, Subquery } from './plan.js';
+import { planWrites } from './planning.js';
 import { type Json, type RowShape, shapeOf } from './row-shape.js';
 import type { Run } from './run.js';
 import type { Scope } from './scope.js';
@@ -25,7 +26,7 @@ const NO_RESULTS: readonly Json[] = [];
 export function answer(plan: Plan, run: Run, origin: string): CsvAnswer {
   try {
     if (plan.filters.length > 0) run.inputs = requestInputs(plan, run.session);
-    const result = evaluate(plan, run);
+    const result = evaluate(plan, run, origin);
     run.session.end(result.kind === 'body');
     return result;
   } catch (error) {
@@ -35,7 +36,7 @@ export function answer(plan: Plan, run: Run, origin: string): CsvAnswer {
   }
 }
 
-function evaluate({ root, structure, noLines, fromRow, stream }: Plan, run: Run): CsvAnswer {
+function evaluate({ root, structure, noLines, fromRow, stream }: Plan, run: Run, origin: string): CsvAnswer {
   const selection = select(root, undefined, run);
   const { shape, rows } = selection;
   const [first] = rows;
@@ -56,6 +57,11 @@ function evaluate({ root, structure, noLines, fromRow, stream }: Plan, run: Run)
     data,
     hasRows: first !== undefined,
     stream: stream && !replacement ? writeEach(stream, structure, selection, run) : undefined,
+    // A status that the rows give says that this request failed. The stub's own is meant for every request.
+    planned:
+      (fromFirst?.status ?? 200) < 400
+        ? run.deferred?.flatMap(({ queries, scope }) => planWrites(queries, scope, run, origin))
+        : undefined,
     trace: run.log,
   };
 }
@@ -77,7 +83,18 @@ function plainText(json: string): string {
   return json.startsWith('"') ? (JSON.parse(json) as string) : json;
 }
 
-function select({ customParameters, node: start }: Step, outer: Scope, run: Run): Selection {
+function select(step: Step, outer: Scope, run: Run): Selection {
+  const selection = selectRows(step, outer, run);
+  const { node, scope, shape, rows } = selection;
+  const row = node.later.length > 0 ? rows[0] : undefined;
+  if (row) {
+    run.deferred ??= [];
+    run.deferred.push({ queries: node.later, scope: { outer: scope, labels: shape.labels, row } });
+  }
+  return selection;
+}
+
+function selectRows({ customParameters, node: start }: Step, outer: Scope, run: Run): Selection {
   const scope = customParameters.length > 0 ? withCustomParameters(customParameters, outer, run) : outer;
   let node = start;
   while (node.kind === 'condition') node = chooseBranch(node, scope, run);

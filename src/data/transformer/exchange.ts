@@ -1,4 +1,6 @@
+import type { Duration } from '../../base/formats/dates/iso-input.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
+import type { Hole } from '../sql/fill.js';
 
 /** One parameter of a query string. */
 export interface QueryField {
@@ -74,6 +76,19 @@ export interface StreamedRows {
   readonly rows: readonly StreamRow[];
 }
 
+/** A statement of `later` with its values, as plain JSON. Hole n stands between `pieces` n and n + 1. */
+export interface PlannedWrite {
+  readonly after: Duration;
+  /** Its mapping, and its place there. */
+  readonly place: string;
+  readonly pieces: readonly string[];
+  readonly holes: readonly Hole[];
+}
+
+export interface WriteResult {
+  readonly failure?: string;
+}
+
 export type CsvAnswer =
   | { readonly kind: 'fallThrough'; readonly trace: Trace }
   | { readonly kind: 'error'; readonly status: number; readonly message: string; readonly trace: Trace }
@@ -92,5 +107,7 @@ export type CsvAnswer =
       readonly hasRows: boolean;
       /** With `stream`, these stand in place of `body` and `data`, unless `noLines.response` is the body. */
       readonly stream: StreamedRows | undefined;
+      /** For the sandbox's schedule, if the request succeeds. */
+      readonly planned?: readonly PlannedWrite[] | undefined;
       readonly trace: Trace;
     };

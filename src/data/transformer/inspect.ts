@@ -90,6 +90,9 @@ function inspect(plan: Plan, preparer: Preparer): Inspection {
     const labels = [...shapeOf(node, statement).labels.keys()];
     if (isRoot) rootLabels.push(node.query && !statement ? [...node.taken] : labels);
     const inner = { ...visible, labels: new Set([...visible.labels, ...labels]) };
+    for (const { query } of node.later)
+      if (visitQuery(query, inner)?.writes === false)
+        errors.add(`${query.place}: it only reads, so it does nothing. Write an INSERT, UPDATE or DELETE.`);
     for (const step of node.subqueries.flatMap(({ steps }) => steps)) visitStep(step, inner, false);
   };
 

@@ -13,6 +13,12 @@ export interface NodeKeys {
   readonly includeNulls?: boolean | null;
   readonly computedBooleans?: boolean | null;
   readonly rawParameters?: readonly string[] | null;
+  readonly later?: readonly LaterKeys[] | null;
+}
+
+export interface LaterKeys {
+  readonly after: string;
+  readonly query: string | readonly string[];
 }
 
 export interface RootKeys extends NodeKeys {

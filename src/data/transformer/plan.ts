@@ -4,6 +4,7 @@ import { compileNoLines, compileStructure, type NoLines, type Structure } from '
 import type { Filter } from './filter/filter.js';
 import { checkFromRow, fromRowLabels } from './from-row.js';
 import type { FromRowKeys, NodeKeys, RootKeys, StreamKeys } from './keys.js';
+import { compileLater, type DeferredQuery } from './planning.js';
 import { Query } from './query.js';
 import type { RowFormat } from './row-shape.js';
 import { streamLabels } from './stream-rows.js';
@@ -18,6 +19,7 @@ export interface RowsNode extends RowFormat {
   readonly query: Query | undefined;
   readonly resultType: ResultType;
   readonly subqueries: readonly Subquery[];
+  readonly later: readonly DeferredQuery[];
 }
 
 export interface ConditionNode {
@@ -72,6 +74,7 @@ interface Context {
 interface Inherited {
   readonly resultType: string | undefined;
   readonly subqueries: readonly Subquery[];
+  readonly later: readonly DeferredQuery[];
   readonly taken: readonly string[];
 }
 
@@ -144,14 +147,19 @@ function compileStep(keys: NodeKeys, outer: Context, taken: readonly string[]): 
     }),
   );
   for (const { source } of customParameters) if (typeof source === 'string') context.references.add(source);
-  return { customParameters, node: compileNode(keys, context, { resultType: undefined, subqueries: [], taken }) };
+  return {
+    customParameters,
+    node: compileNode(keys, context, { resultType: undefined, subqueries: [], later: [], taken }),
+  };
 }
 
 function compileNode(keys: NodeKeys, context: Context, outer: Inherited): Node {
   const { place } = context;
   const { query, conditionQuery, conditions } = keys;
   const subqueries = [...compileSubqueries(keys, context), ...outer.subqueries];
-  const inherited = { ...outer, resultType: keys.resultType ?? outer.resultType, subqueries };
+  const own = compileLater(keys.later ?? [], place, (sql, at) => compileQuery(sql, at, context));
+  const later = [...outer.later, ...own];
+  const inherited = { ...outer, resultType: keys.resultType ?? outer.resultType, subqueries, later };
   if (conditionQuery === undefined || conditionQuery === null) {
     return {
       kind: 'rows',
@@ -163,6 +171,7 @@ function compileNode(keys: NodeKeys, context: Context, outer: Inherited): Node {
       aliases: keys.aliases ?? {},
       includeNulls: context.includeNulls,
       subqueries,
+      later,
       shapes: new WeakMap(),
     };
   }

@@ -3,6 +3,7 @@ import type { Datum } from '../sql/dialect.js';
 import { type Filling, fill, type Hole, isBlank } from '../sql/fill.js';
 import { type Layout, layOut } from '../sql/layout.js';
 import { ABSENT } from './body-paths.js';
+import type { PlannedWrite } from './exchange.js';
 import { escapeFragments, type Fragment, type Item, isRun, type Parameter, textOfItem } from './parameter.js';
 import { type Placeholder, parseTemplate } from './placeholders.js';
 import { compileLookup, type Incoming, type Lookup, type Scope } from './scope.js';
@@ -21,6 +22,8 @@ export interface LaidOut {
   readonly layout: Layout;
   readonly holes: readonly Hole[];
 }
+
+type Spliced = Pick<PlannedWrite, 'pieces' | 'holes'>;
 
 export interface Filled {
   readonly layout: Layout;
@@ -80,11 +83,21 @@ export class Query {
       this.plainLayout ??= layOut(this.texts, this.computedBooleans);
       return { layout: this.plainLayout, holes: parts };
     }
-    return this.splice(parts);
+    const { pieces, holes } = this.splice(parts);
+    const key = JSON.stringify(pieces);
+    const layout = this.splicedLayouts.get(key) ?? layOut(pieces, this.computedBooleans);
+    if (this.splicedLayouts.size >= MOST_LAYOUTS) this.splicedLayouts.clear();
+    if (key.length < 20_000) this.splicedLayouts.set(key, layout);
+    return { layout, holes };
+  }
+
+  /** With its values, as plain data that can be kept and run later. */
+  bind(scope: Scope, incoming: Incoming): Spliced {
+    return this.splice(this.inputs.map((input) => partOf(input, input.lookup(scope, incoming))));
   }
 
   /** The author's fragments join the SQL around them, and each data fragment is a hole of its own. */
-  private splice(parts: readonly (Hole | readonly Fragment[])[]): LaidOut {
+  private splice(parts: readonly (Hole | readonly Fragment[])[]): Spliced {
     const pieces: string[] = [];
     const holes: Hole[] = [];
     let piece = this.texts[0] ?? '';
@@ -99,12 +112,7 @@ export class Query {
       }
       piece += this.texts[at + 1];
     }
-    pieces.push(piece);
-    const key = JSON.stringify(pieces);
-    const layout = this.splicedLayouts.get(key) ?? layOut(pieces, this.computedBooleans);
-    if (this.splicedLayouts.size >= MOST_LAYOUTS) this.splicedLayouts.clear();
-    if (key.length < 20_000) this.splicedLayouts.set(key, layout);
-    return { layout, holes };
+    return { pieces: [...pieces, piece], holes };
   }
 }
 

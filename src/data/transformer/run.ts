@@ -4,6 +4,7 @@ import { RefusedValue } from '../sql/refused-value.js';
 import type { Row, Session } from '../sql/session.js';
 import { RequestBody } from './body-paths.js';
 import type { RequestValues } from './exchange.js';
+import type { DeferredQuery } from './planning.js';
 import type { Query } from './query.js';
 import type { Incoming, Scope } from './scope.js';
 import { QueryLog } from './trace.js';
@@ -20,6 +21,8 @@ export class Run implements Incoming {
   readonly log = new QueryLog();
   /** The placeholders that the plan fills from the request. Only a plan with a filter works them out. */
   inputs = NO_INPUTS;
+  /** Each node with `later` that has given rows, with its first row. */
+  deferred: { readonly queries: readonly DeferredQuery[]; readonly scope: Scope }[] | undefined;
   private parsedBody: RequestBody | undefined;
   private placedError: unknown;
 

@@ -11,6 +11,8 @@ export interface Agreement {
   /** Grows with each edit. */
   readonly stamp: number;
   readonly tables: Tables;
+  /** The day to which `asOf` moved their dates. */
+  readonly day?: string;
 }
 
 type Digests = ReadonlyMap<string, string>;
@@ -24,14 +26,14 @@ function differing({ tables }: Agreement, mine: Digests): string[] {
   return [...new Set([...theirs.keys(), ...mine.keys()])].filter((name) => theirs.get(name) !== mine.get(name));
 }
 
-function successor(last: Agreement | undefined, mine: Digests): Agreement {
+function successor(last: Agreement | undefined, mine: Digests, day: string): Agreement {
   const stamp = Math.max(Date.now(), (last?.stamp ?? 0) + 1);
   const kept = new Map(last?.tables.map((table) => [table[0], table]));
   const tables = [...mine].map(([name, digest]) => {
     const old = kept.get(name);
     return old?.[1] === digest ? old : ([name, digest, stamp] as const);
   });
-  return { stamp, tables };
+  return { stamp, tables, day };
 }
 
 /** For the scripts, which drop a table's rows when its number here changes. */
@@ -124,16 +126,20 @@ export class TableVersions {
 
   /** Undefined when it must be tried again. */
   private async agree(): Promise<Agreement | undefined> {
+    const { data } = this.folder;
     const text = String((await this.link.send(this.key, ['GET', this.key])) ?? '');
     const held = text === '' ? undefined : (JSON.parse(text) as Agreement);
     if (held && differing(held, this.digests()).length === 0) return held;
     if (held && held.stamp !== this.last?.stamp) {
+      // The day of replicas that have all stopped would make the data old again.
+      if (held.day !== undefined && held.day !== data.startDay && (await this.isServed(held)))
+        data.joinStartDay(held.day);
       await this.readFiles();
       if (differing(held, this.digests()).length === 0) return held;
       const sawEdit = this.last !== undefined && differing(this.last, this.digests()).length > 0;
       if (!sawEdit && (await this.isServed(held))) throw this.refuse(held);
     }
-    const next = successor(held, this.digests());
+    const next = successor(held, this.digests(), data.startDay);
     const proposed = JSON.stringify(next);
     if ((await this.link.run(SWAP, [this.key], [text, proposed])) !== proposed) return undefined;
     this.mustTell = true;

@@ -12,7 +12,12 @@ export function statusOf(sandbox: Sandbox, { folder, capabilities }: AdminContex
   return {
     revision: folder.revision + sandbox.revision,
     dataRevision: sandbox.rows.revision,
-    problems: distinctProblems([...folder.problems(), ...ofAdded, ...capabilities.problems(sandbox)]),
+    problems: distinctProblems([
+      ...folder.problems(),
+      ...ofAdded,
+      ...capabilities.problems(sandbox),
+      ...sandbox.schedule.problems(),
+    ]),
   };
 }
 
@@ -26,11 +31,11 @@ export function csvRoutes(app: FastifyInstance, context: AdminContext): void {
     inputs: stubInPath(await sandboxOf(request), request).csv?.inputs() ?? [],
   }));
   app.post('/csv/query', needs('viewer'), async (request, reply) => {
-    const { rows } = await sandboxOf(request);
+    const sandbox = await sandboxOf(request);
     try {
       const { sql } = jsonOf(request, settings.limits);
       if (typeof sql !== 'string') throw new MockError('The body must be like {"sql": "SELECT …"}.');
-      return sendJsonText(reply, await data.query(sql, rows));
+      return sendJsonText(reply, await sandbox.atOwnTime(() => data.query(sql, sandbox.rows)));
     } catch (error) {
       throw new MockError(messageOf(error), 400);
     }

@@ -41,9 +41,11 @@ async function historyOf(request: FastifyRequest): Promise<History<ServeEvent>> 
 }
 
 async function remove(request: FastifyRequest, test: EventTest): Promise<object> {
-  const { journal } = await sandboxOf(request);
+  const sandbox = await sandboxOf(request);
+  const { journal } = sandbox;
   const { entries } = await journal.read();
-  const chosen = new Set((await withOffload(() => entries.filter(test))).map((event) => requestId(event.request)));
+  const found = await withOffload(() => sandbox.atOwnTime(() => entries.filter(test)));
+  const chosen = new Set(found.map((event) => requestId(event.request)));
   const removed = await journal.removeWhere(({ request: { id } }) => id !== undefined && chosen.has(id));
   return { serveEvents: removed.reverse().map((event) => eventJson(event)) };
 }
@@ -73,7 +75,8 @@ export function journalRoutes(app: FastifyInstance, { settings }: AdminContext):
     if (warning && !warned.has(sandbox)) settings.log.problem({ severity: 'warning', message: warning });
     if (warning) warned.add(sandbox);
     else warned.delete(sandbox);
-    return { ...(await withOffload(() => json(history.entries))), requestJournalDisabled: isDisabled, ...shortfall };
+    const found = await withOffload(() => sandbox.atOwnTime(() => json(history.entries)));
+    return { ...found, requestJournalDisabled: isDisabled, ...shortfall };
   };
   const requestsOf = (request: FastifyRequest, test: EventTest): Promise<object> =>
     verification(request, (events) => ({ requests: events.filter(test).map((event) => requestJson(event.request)) }));

@@ -6,6 +6,7 @@ import { definedHeaders } from '../../base/http/header-list.js';
 import { withOffload } from '../../base/workers/offload.js';
 import { DEFAULT_SANDBOX } from '../../sandbox/backend.js';
 import { shortfallOf } from '../../sandbox/limits.js';
+import type { Sandbox } from '../../sandbox/sandbox.js';
 import { requestJson } from '../../stubs/event-json.js';
 import {
   closest,
@@ -16,7 +17,7 @@ import {
 } from '../../stubs/matching/near-misses.js';
 import { searchPattern } from '../../stubs/matching/search-pattern.js';
 import { MockRequest, type ReceivedRequest } from '../../stubs/mock-request.js';
-import type { ScenarioStates, Stub } from '../../stubs/stub.js';
+import type { Stub } from '../../stubs/stub.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
 import { jsonOf } from './request-json.js';
@@ -56,45 +57,49 @@ function matchResult(distance: number, differences: readonly Difference[]): obje
   return { distance, diffDescriptions: [], subEvents };
 }
 
-function nearMissesOf(received: ReceivedRequest, all: readonly Stub[], scenarios: ScenarioStates): object[] {
+function nearMissesOf(received: ReceivedRequest, all: readonly Stub[], sandbox: Sandbox): object[] {
+  const { scenarios } = sandbox;
   const request = new MockRequest(received);
-  return closestStubs(all, scenarios, request).map(({ item, distance }) => ({
-    request: requestJson(received),
-    stubMapping: item.mapping,
-    matchResult: matchResult(distance, stubDifferences(item, scenarios, request)),
-  }));
+  return sandbox.atOwnTime(() =>
+    closestStubs(all, scenarios, request).map(({ item, distance }) => ({
+      request: requestJson(received),
+      stubMapping: item.mapping,
+      matchResult: matchResult(distance, stubDifferences(item, scenarios, request)),
+    })),
+  );
 }
 
 export function nearMissRoutes(app: FastifyInstance, { settings: { limits } }: AdminContext): void {
   app.get('/requests/unmatched/near-misses', async (request) => {
-    const { stubs, scenarios, journal } = await sandboxOf(request);
+    const sandbox = await sandboxOf(request);
+    const { stubs, journal } = sandbox;
     const history = await journal.read();
     const all = stubs.all();
     const nearMisses: object[] = [];
     for (const event of history.entries.filter(({ mapping }) => mapping === undefined)) {
-      nearMisses.push(...(await withOffload(() => nearMissesOf(event.request, all, scenarios))));
+      nearMisses.push(...(await withOffload(() => nearMissesOf(event.request, all, sandbox))));
       // Thousands of requests against thousands of stubs take a while, and other clients must not wait.
       await setImmediate();
     }
     return { nearMisses, ...shortfallOf(history) };
   });
   app.post('/near-misses/request', needs('viewer'), async (request) => {
-    const { stubs, scenarios } = await sandboxOf(request);
+    const sandbox = await sandboxOf(request);
     const described = describedRequest(jsonOf(request, limits));
-    return { nearMisses: await withOffload(() => nearMissesOf(described, stubs.all(), scenarios)) };
+    return { nearMisses: await withOffload(() => nearMissesOf(described, sandbox.stubs.all(), sandbox)) };
   });
   app.post('/near-misses/request-pattern', needs('viewer'), async (request) => {
     const requestPattern = jsonOf(request, limits);
     const pattern = searchPattern(requestPattern, limits);
-    const history = await (await sandboxOf(request)).journal.read();
+    const sandbox = await sandboxOf(request);
+    const history = await sandbox.journal.read();
     const logged = history.entries.map((event) => new MockRequest(event.request));
-    const nearMisses = await withOffload(() =>
+    const search = (): object[] =>
       closest(logged, (one) => [pattern, one]).map(({ item, distance }) => ({
         request: requestJson(item.received),
         requestPattern,
         matchResult: matchResult(distance, patternDifferences(pattern, item)),
-      })),
-    );
-    return { nearMisses, ...shortfallOf(history) };
+      }));
+    return { nearMisses: await withOffload(() => sandbox.atOwnTime(search)), ...shortfallOf(history) };
   });
 }

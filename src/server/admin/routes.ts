@@ -8,6 +8,7 @@ import { accessRoutes } from './access/access-routes.js';
 import type { SignOuts } from './access/sign-outs.js';
 import { type AdminContext, ownBodyOf } from './admin-context.js';
 import { channelRoutes } from './channel-routes.js';
+import { clockRoutes } from './clock-routes.js';
 import { consoleRoutes } from './console-routes.js';
 import { contractRoutes } from './contract-routes.js';
 import { conversationRoutes } from './conversation-routes.js';
@@ -41,6 +42,7 @@ const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[]
   recordingRoutes,
   csvRoutes,
   sandboxRoutes,
+  clockRoutes,
   rowRoutes,
   metricsRoutes,
   contractRoutes,

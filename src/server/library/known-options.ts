@@ -36,6 +36,7 @@ const MOCK = {
   adminApiBasicAuth: true,
   adminApiAllowOrigin: true,
   adminApiRequireHttps: true,
+  now: true,
   sandboxHeader: true,
   maxSandboxes: true,
   sandboxIdle: true,

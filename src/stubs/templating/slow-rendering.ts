@@ -1,3 +1,4 @@
+import { presentTime } from '../../base/formats/dates/present.js';
 import { type JsonObject, stringifyJson } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import { canPostpone, hasResults, postpone, Reputation, recall } from '../../base/workers/offload.js';
@@ -10,6 +11,7 @@ export interface PackedRendering {
   readonly escaping: Escaping;
   /** JSON. */
   readonly model: string;
+  readonly now: number;
 }
 
 export interface Rendition {
@@ -98,7 +100,7 @@ export class SlowRenderings {
       deadline ??= performance.now() + this.reputation.allowedMs + rows * MS_PER_ROW;
       if (!canMove || performance.now() < deadline || !canPostpone()) return;
       this.reputation.wasSlow();
-      const input: PackedRendering = { source: this.source, escaping, model: packModel(model) };
+      const input: PackedRendering = { source: this.source, escaping, model: packModel(model), now: presentTime() };
       postpone(this.source, escaping + input.model, {
         module: 'stubs/templating/template.js',
         name: 'renderPacked',

@@ -1,5 +1,6 @@
 import { DEFAULT_LIMITS } from '../../base/errors/limits.js';
 import { MockError } from '../../base/errors/mock-error.js';
+import { atTime } from '../../base/formats/dates/present.js';
 import { compileProgram } from './compile.js';
 import { ESCAPES, type Escaping } from './escaping.js';
 import type { TemplateModel } from './model.js';
@@ -45,9 +46,9 @@ export function compileTemplate(source: string): Template {
 }
 
 /** What a side thread runs for a slow rendering. */
-export function renderPacked({ source, escaping, model }: PackedRendering): Rendition {
+export function renderPacked({ source, escaping, model, now }: PackedRendering): Rendition {
   const variables = new Map();
-  const text = compileTemplate(source)({ ...unpackModel(model), variables }, escaping);
+  const text = atTime(now, () => compileTemplate(source)({ ...unpackModel(model), variables }, escaping));
   return { text, assigns: variables.size > 0 };
 }
 

@@ -1,6 +1,7 @@
 import { MockError } from '../../errors/mock-error.js';
 import { fractionText, isDay, twoDigits } from './calendar.js';
 import { MINUTE } from './moment.js';
+import { presentTime } from './present.js';
 
 /*
  * In standard SQL a moment is a DATE `2024-01-31`, a TIME `09:30:00` or a TIMESTAMP `2024-01-31 09:30:00`, held as that text.
@@ -56,6 +57,6 @@ export function timestampOfUtc(date: Date, finerDigits = ''): string {
 export const localMilliseconds = (timestamp: string): number => Date.parse(timestamp.replace(' ', 'T'));
 
 export function localNow(): string {
-  const now = new Date();
+  const now = new Date(presentTime());
   return timestampOfUtc(new Date(now.getTime() - now.getTimezoneOffset() * MINUTE));
 }

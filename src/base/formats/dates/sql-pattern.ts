@@ -1,6 +1,7 @@
 import { MockError } from '../../errors/mock-error.js';
 import { dayOfYear, indexOfName, isoWeek } from './calendar.js';
 import { MONTHS, WEEKDAYS } from './moment.js';
+import { presentTime } from './present.js';
 import { timestampOfUtc, utcDate } from './sql-moment.js';
 
 /* The patterns of SQL's TO_CHAR and TO_DATE, such as `DD MON YYYY`. */
@@ -38,7 +39,7 @@ function named(names: readonly string[], length: number | undefined, of: (date: 
 
 /** Two digits mean the year from 80 years ago up to 20 years ahead. */
 function nearYear(text: string): number {
-  const earliest = new Date().getFullYear() - 80;
+  const earliest = new Date(presentTime()).getFullYear() - 80;
   return earliest + ((Number(text) - (earliest % 100) + 100) % 100);
 }
 

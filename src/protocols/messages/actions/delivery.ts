@@ -80,11 +80,11 @@ export async function deliverToEach(
       (await questions.learn(own, async (values) => {
         const output = query
           ? await queryOutput(action, query, { sandbox, cause, values, chain })
-          : await renderOutput(action, cause);
+          : await renderOutput(sandbox, action, cause);
         return { output, result: resultOf(action, output, firing), cause };
       }));
     const isWordedAnew = readsRequest && asked.cause !== cause && (query ? asked.output.answer !== undefined : true);
-    const output = isWordedAnew ? await renderOutput(action, cause, asked.output) : asked.output;
+    const output = isWordedAnew ? await renderOutput(sandbox, action, cause, asked.output) : asked.output;
     deliver(channel, output, asked.result, firing);
     if (output.failure) {
       reports.failure(output.failure.message, output.failure.status);

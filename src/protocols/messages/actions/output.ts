@@ -56,11 +56,12 @@ function rendered(action: Action, cause: Cause, { answer, digest }: Pick<Output,
 
 /** Words a result that is known already, or sends an action that has no query. It never throws. */
 export function renderOutput(
+  sandbox: Sandbox,
   action: Action,
   cause: Cause,
   result: Pick<Output, 'answer' | 'digest'> = {},
 ): Eventually<Output> {
-  return withOffload(() => rendered(action, cause, result));
+  return withOffload(() => sandbox.atOwnTime(() => rendered(action, cause, result)));
 }
 
 function resultText({ stream, data, body }: BodyAnswer): string {
@@ -91,6 +92,7 @@ export async function queryOutput(action: Action, { endpoint }: ActionQuery, ask
     if (isLater(answer)) return answer;
     const output = outputOf(action, cause, answer);
     if (output.failure) sandbox.undoTo(mark);
+    else if (output.answer?.planned) sandbox.schedule.add(output.answer.planned);
     return output;
   };
   try {

@@ -84,7 +84,7 @@ export class Performer {
           cause,
           values: new ActionValues(cause.request, cause.pathTemplate, cause),
         })
-      : renderOutput(action, cause);
+      : renderOutput(sandbox, action, cause);
     return andThen(made, (output) => {
       if (at === 0 && output.fallsThrough) return false;
       if (at === 0) occasion.onTaken?.(stub);

@@ -49,7 +49,7 @@ export class RequestTriggers {
         throw errorAt(`${origin}: trigger.requestPattern`, error);
       }
     };
-    return withOffload(() => onRequest.filter(matches));
+    return withOffload(() => sandbox.atOwnTime(() => onRequest.filter(matches)));
   }
 
   private async fire(

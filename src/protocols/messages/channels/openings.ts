@@ -101,6 +101,7 @@ export class Openings {
         if (result.reply && result.failure === undefined) sandbox.scenarios.advance(stub.mapping);
         const reply = result.reply && this.replyOfStub(type, request, sandbox, stub, result.reply, slot);
         if (!reply) slot.release();
+        else if (result.planned) sandbox.schedule.add(result.planned);
         return reply ? { ...result, reply } : result;
       };
       const fail = (error: unknown): (() => Outcome) => {

@@ -134,7 +134,7 @@ async function codeOrPage(
   const user = await userOrPage(call, client, session);
   if (!('sub' in user)) return user;
   const code = randomText();
-  const grant = newGrant(user.sub, asked);
+  const grant = newGrant(call.sandbox, user.sub, asked);
   const { sub, sid, signedInAt } = grant;
   const isRenewal = parameters.optional('prompt') === 'none' && session?.sub === sub;
   const start = isRenewal ? session : { id: randomText(), sub, signedInAt };

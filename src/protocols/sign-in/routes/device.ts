@@ -28,7 +28,7 @@ export async function deviceCode(call: Call): Promise<Reply> {
   const { userCode, device } = await sandbox.atomically(() => {
     let userCode = newUserCode();
     while (devices(sandbox).get(userCode)) userCode = newUserCode();
-    const times = { expiresAt: Date.now() + DEVICE_SECONDS * 1000, interval, polledAt: 0 };
+    const times = { expiresAt: sandbox.clock.now() + DEVICE_SECONDS * 1000, interval, polledAt: 0 };
     const device: Device = { ...asked, ...times, deviceCode: `${userCode}.${randomText()}`, decision: 'pending' };
     devices(sandbox).set(userCode, device);
     return { userCode, device };
@@ -66,7 +66,7 @@ export async function activate(call: Call): Promise<Reply> {
           await typedName(call, form.username ?? ''),
           parameters.optional('password') ?? '',
         );
-    const decision = user ? newGrant(user.sub, device) : 'denied';
+    const decision = user ? newGrant(call.sandbox, user.sub, device) : 'denied';
     await sandbox.atomically(() => decide(sandbox, userCode, decision));
     return isDenied
       ? messagePage(200, 'Device refused', 'The device was not signed in. You can close this page.')

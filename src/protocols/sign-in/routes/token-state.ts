@@ -46,7 +46,7 @@ export async function introspect(call: Call): Promise<Reply> {
   if (!found || found.isSpent) return jsonAnswer(INACTIVE);
   const { sub, client, scope, usedAt } = found.signIn;
   const { at } = endOf(found.signIn, settings);
-  if (Date.now() >= at || !(await users.withSub(sandbox, sub))) return jsonAnswer(INACTIVE);
+  if (sandbox.clock.now() >= at || !(await users.withSub(sandbox, sub))) return jsonAnswer(INACTIVE);
   const times = { iat: inSeconds(usedAt), exp: Number.isFinite(at) ? inSeconds(at) : undefined };
   return jsonAnswer({ active: true, iss: call.issuer, sub, client_id: client, scope: scope.join(' '), ...times });
 }

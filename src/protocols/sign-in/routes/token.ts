@@ -34,7 +34,7 @@ async function firstTokens(call: Call, grant: Grant, nonce?: string): Promise<To
   const { sandbox } = call;
   const answer = await issueForUser(call, grant, await userOf(call, grant), nonce);
   if (!grant.scope.includes('offline_access')) return answer;
-  const signIn = { ...grant, secret: randomText(), turn: 0, usedAt: Date.now() };
+  const signIn = { ...grant, secret: randomText(), turn: 0, usedAt: sandbox.clock.now() };
   const refreshToken = await kept(call, () =>
     // The same code may have come a second time while the tokens were signed.
     revoked(sandbox).get(grant.sid) ? invalidGrant('The sign-in has ended.') : keepSignIn(sandbox, signIn),
@@ -95,7 +95,7 @@ export const GRANT_TYPES: Readonly<Record<string, GrantType>> = {
       await typedName(call, parameters.required('username')),
       parameters.optional('password') ?? '',
     );
-    return firstTokens(call, newGrant(user.sub, asked));
+    return firstTokens(call, newGrant(call.sandbox, user.sub, asked));
   },
 
   async [DEVICE_GRANT](call, client): Promise<TokenAnswer> {

@@ -53,7 +53,7 @@ export function redeem(sandbox: Sandbox, { code, client, redirectUri, verifier }
     endSignIn(sandbox, grant.sid);
     return invalidGrant('The code has been used before, so any tokens that it gave are revoked.');
   }
-  if (Date.now() >= grant.signedInAt + CODE_MS) return invalidGrant('The code has expired.');
+  if (sandbox.clock.now() >= grant.signedInAt + CODE_MS) return invalidGrant('The code has expired.');
   codes(sandbox).set(code, { ...found, isUsed: true });
   if (redirectUri === undefined ? found.wasUriGiven : redirectUri !== found.redirectUri) {
     return invalidGrant('The redirect_uri is not the one that the code was sent to.');

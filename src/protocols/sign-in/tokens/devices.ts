@@ -43,7 +43,7 @@ export function newUserCode(): string {
 export function deviceOf(sandbox: Sandbox, userCode: string): Device {
   const device = devices(sandbox).get(userCode);
   if (!device) throw invalidGrant('No device waits with that code.');
-  if (Date.now() >= device.expiresAt)
+  if (sandbox.clock.now() >= device.expiresAt)
     throw new OAuthError('expired_token', 'That code has expired. Start again on the device.');
   return device;
 }
@@ -65,7 +65,7 @@ export function poll(sandbox: Sandbox, deviceCode: string, client: string, pendi
   if (!device || device.isRedeemed || !isSameSecret(device.deviceCode, deviceCode))
     return invalidGrant('The device_code is not known in this sandbox, or has been used.');
   if (device.client !== client) return invalidGrant('The device_code belongs to another client.');
-  const now = Date.now();
+  const now = sandbox.clock.now();
   const { decision } = device;
   if (now >= device.expiresAt) return new OAuthError('expired_token', 'The device_code has expired.');
   if (decision === 'denied') return new OAuthError('access_denied', 'The user refused.');

@@ -29,8 +29,8 @@ export interface TokenAnswer {
 export const inSeconds = (time: number): number => Math.floor(time / 1000);
 
 /** A token that has expired was issued no later than that. */
-function lifetime(seconds: number): { readonly iat: number; readonly exp: number } {
-  const now = inSeconds(Date.now());
+function lifetime(sandbox: Realm['sandbox'], seconds: number): { readonly iat: number; readonly exp: number } {
+  const now = inSeconds(sandbox.clock.now());
   return { iat: now + Math.min(0, seconds), exp: now + seconds };
 }
 
@@ -45,7 +45,7 @@ export async function issueAccess(
     ...access.subject,
     iss,
     aud,
-    ...lifetime(seconds),
+    ...lifetime(sandbox, seconds),
     jti: randomUUID(),
     sid,
     client_id: client,
@@ -62,7 +62,7 @@ export async function issueForUser(realm: Realm, grant: Grant, user: User, nonce
   const identity = {
     iss,
     aud: client,
-    ...lifetime(settings.tokenSeconds),
+    ...lifetime(sandbox, settings.tokenSeconds),
     auth_time: inSeconds(signedInAt),
     sid,
     nonce,

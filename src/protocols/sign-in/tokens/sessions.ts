@@ -28,7 +28,7 @@ const cookieName = ({ base, sandbox }: Call): string =>
 export function sessionOf(call: Call): Session | undefined {
   const { request, sandbox, settings } = call;
   const session = sessions(sandbox).get(request.cookies.get(cookieName(call))?.[0] ?? '');
-  return session && !revoked(sandbox).get(session.sid) && Date.now() < endOf(session, settings).at
+  return session && !revoked(sandbox).get(session.sid) && sandbox.clock.now() < endOf(session, settings).at
     ? session
     : undefined;
 }

@@ -35,10 +35,11 @@ const refreshToken = ({ sid, secret }: Lasting, turn: number): string =>
 
 /** A sign-in that begins now. */
 export function newGrant(
+  sandbox: Sandbox,
   sub: string,
   { client, scope, audience }: Pick<Grant, 'client' | 'scope' | 'audience'>,
 ): Grant {
-  return { sid: randomText(16), sub, client, scope, audience, signedInAt: Date.now() };
+  return { sid: randomText(16), sub, client, scope, audience, signedInAt: sandbox.clock.now() };
 }
 
 /** Inside a transaction, as are the functions below. Gives the refresh token that is now the good one. */
@@ -101,10 +102,10 @@ export function rotate(
     return invalidGrant('The refresh token has been used before, so the whole sign-in has ended.');
   }
   const { at, setting } = endOf(signIn, settings);
-  if (Date.now() >= at) return invalidGrant(`The refresh token has expired, by the setting ${setting}.`);
+  if (sandbox.clock.now() >= at) return invalidGrant(`The refresh token has expired, by the setting ${setting}.`);
   const beyond = scope.find((word) => !signIn.scope.includes(word));
   if (beyond !== undefined && !mayWiden)
     return new OAuthError('invalid_scope', `The sign-in was not given the scope ${beyond}.`);
-  const next = keepSignIn(sandbox, { ...signIn, turn: signIn.turn + 1, usedAt: Date.now() });
+  const next = keepSignIn(sandbox, { ...signIn, turn: signIn.turn + 1, usedAt: sandbox.clock.now() });
   return { grant: scope.length > 0 ? { ...signIn, scope } : signIn, next };
 }

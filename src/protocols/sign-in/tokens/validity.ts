@@ -27,7 +27,7 @@ function goodIn(sandbox: Sandbox): WeakMap<Signed, number> {
  */
 export function faultOf(provider: Provider, sandbox: Sandbox, token: Signed | null): string | undefined {
   if (!token) return 'The token was not signed by this server, or has been changed.';
-  const now = Date.now() / 1000;
+  const now = sandbox.clock.now() / 1000;
   const ended = revoked(sandbox).all;
   const good = goodIn(sandbox);
   const goodUntil = good.get(token);

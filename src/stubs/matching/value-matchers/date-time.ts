@@ -1,5 +1,6 @@
 import { instantOf, type Moment, momentAt } from '../../../base/formats/dates/moment.js';
 import { compileDateParser, parseUsualDate } from '../../../base/formats/dates/parse-date.js';
+import { presentTime } from '../../../base/formats/dates/present.js';
 import { parseShift, parseTruncation, type Shift } from '../../../base/formats/dates/shift.js';
 import { MACHINE_ZONE } from '../../../base/formats/dates/time-zone.js';
 import type { JsonObject } from '../../../base/formats/json/json.js';
@@ -27,7 +28,7 @@ function expectedMoment(written: string, pattern: JsonObject): () => Moment {
     (offset ? parseShift(offset) : unchanged);
   const truncate = truncation(pattern, 'truncateExpected');
   const [first, second] = flag(pattern, 'applyTruncationLast') ? [shift, truncate] : [truncate, shift];
-  return (): Moment => second(first(momentAt(Date.now(), MACHINE_ZONE.offsetAt(Date.now()))));
+  return (): Moment => second(first(momentAt(presentTime(), MACHINE_ZONE.offsetAt(presentTime()))));
 }
 
 /** `accepts` gets the milliseconds by which the actual time is later than the expected one. */

@@ -3,6 +3,7 @@ import { formatDate } from '../../../base/formats/dates/format-date.js';
 import { parseIsoMoment } from '../../../base/formats/dates/instant.js';
 import { instantOf, type Moment, momentAt } from '../../../base/formats/dates/moment.js';
 import { compileDateParser, parseUsualDate } from '../../../base/formats/dates/parse-date.js';
+import { presentTime } from '../../../base/formats/dates/present.js';
 import { parseShift, parseTruncation } from '../../../base/formats/dates/shift.js';
 import { MACHINE_ZONE, offsetText, type TimeZone, timeZone } from '../../../base/formats/dates/time-zone.js';
 import { isNumber } from '../../../base/formats/decimal/decimal.js';
@@ -46,7 +47,7 @@ const date: Helper = (call) => {
   const [format, offset] = [textOption(call, 'format'), textOption(call, 'offset')];
   // WireMock takes anything but a parsed date for the present, which it shows in UTC unless there is a format.
   const given = isRowValue || value instanceof TemplateDate;
-  const moment = given ? momentFrom(value) : momentAt(Date.now(), 0);
+  const moment = given ? momentFrom(value) : momentAt(presentTime(), 0);
   const zone = zoneOption(call, 'timezone') ?? (given || format === undefined ? undefined : MACHINE_ZONE);
   return templateDate(offset === undefined ? moment : parseShift(offset)(moment), format, zone);
 };
