@@ -65,6 +65,33 @@ export function sourcesIn(
   });
 }
 
+/**
+ * Files such as `{"value": […]}` whose only tables would have one name are named after the files. The first has that
+ * name too, since mappings may use it, unless the settings know it by its file's name alone.
+ */
+export function namedApart(
+  sources: readonly TableSource[],
+  settings: Readonly<Record<string, TableSettings>>,
+): TableSource[] {
+  const lone = sources.filter(
+    (source) =>
+      source.name !== tableNameOf(source.file) &&
+      !sources.some((other) => other !== source && other.path === source.path),
+  );
+  const hasSettings = (name: string): boolean => Object.keys(settings).some((key) => isSameName(key, name));
+  return sources.flatMap((source) => {
+    const rivals = lone.filter(({ name }) => isSameName(name, source.name));
+    const kind = kindOfFile(path.basename(source.file));
+    if (rivals.length < 2 || !rivals.includes(source) || !kind) return source;
+    const [name, { part }] = [tableNameOf(source.file), source.options as PartOptions];
+    const tables = [{ name, ...(part !== undefined && { part }) }];
+    const own = sourcesIn({ path: source.path ?? '', file: source.file, kind }, { tables, passedOver: [] }, settings);
+    return source === rivals[0] && (hasSettings(source.name) || !hasSettings(name)) ? [...own, source] : own;
+  });
+}
+
+const isSameName = (one: string, other: string): boolean => one.toLowerCase() === other.toLowerCase();
+
 /** The tables of one file, wherever it lies. `settings` are those of the configuration, by table. */
 export async function sourcesOfFile(
   fullPath: string,

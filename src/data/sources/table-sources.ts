@@ -6,7 +6,7 @@ import { suggestion } from '../../base/errors/nearest.js';
 import type { Problem } from '../../base/errors/problem.js';
 import type { PassedOver, TableSettings, TableSource } from '../model/table.js';
 import { FILE_KINDS, kindOfFile, PASSING_FILE, tableNameOf } from './file-kinds.js';
-import { type Listing, listFile, sourcesIn } from './file-sources.js';
+import { type Listing, listFile, namedApart, sourcesIn } from './file-sources.js';
 import { OTHER_SPREADSHEET, passedOverFiles } from './passed-over.js';
 import { CONFIGURATION_FILE, shownPath } from './places.js';
 
@@ -47,7 +47,7 @@ export async function tableSources(
       passedOver.push(...listing.passedOver);
       found.push(...sourcesIn(file, listing, settings));
     }
-    warnings.push(...addTables(tables, found), ...spreadsheetWarnings(fileNames, show, tables));
+    warnings.push(...addTables(tables, namedApart(found, settings)), ...spreadsheetWarnings(fileNames, show, tables));
     passedOver.push(...(await passedOverFiles(rootDir, dataDir, entries)));
     for (const name of fileNames) covered.add(name);
   }

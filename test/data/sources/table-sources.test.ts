@@ -34,3 +34,17 @@ test('files and settings that have no effect are warnings', async () => {
     'WireMockCsv.json.conf: tables.order: there is no such table. Did you mean "orders"?',
   ]);
 });
+
+test('files whose only tables would have one name are named after the files', async () => {
+  const rows = { value: [{ id: 1 }] };
+  const root = makeFolder({ 'db/orders.json': rows, 'db/people.json': rows, 'db/x.json': { data: [{ id: 1 }] } });
+  const tables = async (settings) => {
+    const { sources, problems } = await tableSources(root, path.join(root, 'db'), settings);
+    expect(problems).toEqual([]);
+    return sources.map(({ name, file }) => `${name} ${file}`).sort();
+  };
+  const named = ['data db/x.json', 'orders db/orders.json', 'people db/people.json'];
+  expect(await tables({ orders: {} })).toEqual(named);
+  expect(await tables({})).toEqual([...named, 'value db/orders.json']);
+  expect(await tables({ orders: {}, value: {} })).toEqual([...named, 'value db/orders.json']);
+});
