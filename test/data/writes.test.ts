@@ -104,3 +104,31 @@ describe('a reset', () => {
     expect(await column(TITLES)).toEqual(['1Edited']);
   });
 });
+
+it.each([
+  [
+    [3, null],
+    [3, 4],
+  ],
+  [
+    [null, 3],
+    [4, 3],
+  ],
+  [
+    [null, '10', null, 1, null],
+    [3, 10, 11, 1, 12],
+  ],
+])('numbers the rows %j of one upsert %j', async (given, keys) => {
+  const { column } = await openFolder({
+    'db/t.csv': 'id,name\n1,a\n2,b',
+    'WireMockCsv.json.conf': { tables: { t: { primaryKey: 'id' } } },
+  });
+  const rows = "SELECT value, 'n' FROM json_each(@{$}) WHERE true";
+  const upsert = `INSERT INTO t ${rows} ON CONFLICT (id) DO UPDATE SET name = excluded.name RETURNING id`;
+  expect(await column(upsert, { body: given })).toEqual(keys);
+  expect(await column('INSERT INTO t (id) VALUES (NULL), (40), (NULL) RETURNING id')).toEqual([
+    Math.max(...keys) + 1,
+    40,
+    41,
+  ]);
+});

@@ -6,12 +6,13 @@ import { numberedKey } from '../store/writes.js';
 import { shapeOf } from './datum.js';
 import type { Binding, Datum, Dialect, JsonValues, ResultColumn } from './dialect.js';
 import { explainPrepareError } from './explain-error.js';
+import { type LookUp, lookUpsIn } from './look-ups.js';
 import { type Positional, preparePositional, prepareToDescribe } from './markers.js';
+import { announceGivenKeys } from './new-keys.js';
 import { foldOptionalFilters } from './optional-filters.js';
-import { type Outline, outlineOf } from './outline/outline.js';
-import { Resolver } from './outline/resolver.js';
 import { oneStatement, refuseReservedTables } from './permitted.js';
-import { applyEdits, type Edit, insertAfter } from './tokens.js';
+import { type ResolvedSql, resolveSql } from './sqlite/syntax/resolve.js';
+import { applyEdits, type Edit, insertAfter, tokenize } from './tokens.js';
 import { chooseIndexes } from './tuning/choose-indexes.js';
 import { type Guarded, guardStatement, type Risk, withRisk } from './tuning/guard-statement.js';
 import { keepOrder } from './tuning/keep-order.js';
@@ -33,6 +34,8 @@ export interface Statement {
   readonly matchesPatterns: boolean;
   /** Undefined if it can be stopped at any moment, whatever the tables hold. */
   readonly risk: Risk | undefined;
+  /** The keys by which it looks up every row that it reads of a table. */
+  readonly lookUps: readonly LookUp[];
   /** What runs, but is unlikely to mean what its author thinks. */
   readonly warnings: readonly string[];
   readonly jsonValues: JsonValues | undefined;
@@ -54,16 +57,23 @@ export function compile(shown: string, values: readonly Datum[], context: Compil
   const { database, dialect, computedBooleans } = context;
   const folded = foldOptionalFilters(oneStatement(shown), values);
   const translation = dialect.translate({ sql: folded, parameters: values.map(shapeOf), computedBooleans }, database);
-  const outline = outlineOf(translation.sql);
-  refuseReservedTables(outline, (name) => database.peek(name) !== undefined);
+  const { sql } = translation;
+  const resolved = resolveSql(sql, (name) => database.peek(name));
+  const tokens = resolved?.tokens ?? tokenize(sql);
+  refuseReservedTables(
+    resolved?.tableNames ?? tokens.map(({ text }) => text),
+    (name) => database.peek(name) !== undefined,
+  );
   // The author's own text gives the errors and the labels.
-  const written = prepareAsWritten(outline, database);
-  if (context.adHoc && !written.readonly) throw new MockError(`${outline.verb} is not allowed here: this only reads.`);
-  const target = written.readonly ? undefined : database.find(outline.tokens[outline.target ?? -1]?.text ?? '');
-  const resolver = new Resolver(outline, database.sqlite, database);
-  for (const { table, keys } of context.adHoc ? [] : chooseIndexes(resolver)) context.ensureIndex(table, keys);
-  const bound = rowBound(outline, context.maxRows);
-  const { prepared, markers, risk } = prepareTuned(resolver, bound ?? [], context);
+  const written = prepareAsWritten(sql, database);
+  if (!resolved)
+    throw new MockError('this SQL has a form that csvmock cannot read. Put names that are keywords in double quotes.');
+  const write = resolved.statement.kind === 'write' ? resolved.statement : undefined;
+  if (context.adHoc && write) throw new MockError(`${write.verb} is not allowed here: this only reads.`);
+  const target = write && database.find(write.table);
+  for (const { table, keys } of context.adHoc ? [] : chooseIndexes(resolved, context.aggregates))
+    context.ensureIndex(table, keys);
+  const { prepared, markers, risk } = prepareTuned(resolved.edited(announceGivenKeys(resolved)), context);
   return {
     shown,
     prepared: prepared.reader ? prepared.raw().safeIntegers() : prepared,
@@ -71,9 +81,10 @@ export function compile(shown: string, values: readonly Datum[], context: Compil
     columns: translation.columns(written.reader ? written.columns() : []),
     writes: !written.readonly,
     highestKey: target && highestKeyOf(target, database),
-    isBounded: bound !== undefined,
-    matchesPatterns: outline.tokens.some(({ key }) => key.includes('REGEXP')),
+    isBounded: rowBound(resolved, context.maxRows) !== undefined,
+    matchesPatterns: tokens.some(({ key }) => key.includes('REGEXP')),
     risk,
+    lookUps: lookUpsIn(resolved, markers),
     warnings: translation.warnings ?? [],
     jsonValues: translation.jsonValues,
   };
@@ -83,11 +94,11 @@ function unbound(): never {
   throw new Error('the dialect gave no binding for a marker');
 }
 
-function prepareAsWritten(outline: Outline, database: TableDatabase): Prepared {
+function prepareAsWritten(sql: string, database: TableDatabase): Prepared {
   try {
-    return prepareToDescribe(outline.sql, database.sqlite);
+    return prepareToDescribe(sql, database.sqlite);
   } catch (error) {
-    throw explainPrepareError(error, outline, database);
+    throw explainPrepareError(error, sql, database);
   }
 }
 
@@ -99,25 +110,25 @@ function highestKeyOf(table: Table, { sqlite }: TableDatabase): Prepared | undef
 }
 
 /** The edits that hold a query to one row over the limit, or undefined if its rows must be counted as they come. */
-function rowBound({ tokens, cores, verb }: Outline, maxRows: number): Edit[] | undefined {
-  const last = cores.findLast((core) => core.usedBy === undefined);
-  if (verb !== 'SELECT' || last?.end !== tokens.length) return undefined;
-  const { limit } = last.clauses;
-  if (!limit) return [insertAfter(tokens, tokens.length - 1, ` LIMIT ${maxRows + 1}`)];
-  const isLiteral = limit.to === limit.from + 1 || tokens[limit.from + 1]?.key === 'OFFSET';
-  return isLiteral && Number(tokens[limit.from]?.text) <= maxRows ? [] : undefined;
+function rowBound({ tokens, statement }: ResolvedSql, maxRows: number): Edit[] | undefined {
+  if (statement.kind !== 'query' || statement.arms.at(-1)?.kind !== 'select') return undefined;
+  const [count] = statement.limit;
+  if (!count) return [insertAfter(tokens, tokens.length - 1, ` LIMIT ${maxRows + 1}`)];
+  // In `LIMIT m, n` the first number is the offset.
+  const isLiteral = count.kind === 'literal' && tokens[count.to]?.key !== ',';
+  return isLiteral && Number(count.token.text) <= maxRows ? [] : undefined;
 }
 
-function prepareTuned(resolver: Resolver, bound: readonly Edit[], context: CompileContext): Guarded {
-  const { sqlite } = context.database;
-  const tuned = (edits: readonly Edit[]): Positional =>
-    preparePositional(applyEdits(resolver.outline.sql, [...edits, ...bound]), sqlite);
-  const order = keepOrder(resolver, context.aggregates);
+function prepareTuned(unordered: ResolvedSql, { database: { sqlite }, aggregates, maxRows }: CompileContext): Guarded {
+  const prepare = (resolved: ResolvedSql, guards: readonly Edit[]): Positional =>
+    preparePositional(applyEdits(resolved.sql, [...guards, ...(rowBound(resolved, maxRows) ?? [])]), sqlite);
+  const guarded = (resolved: ResolvedSql): Guarded =>
+    guardStatement(resolved, (guards) => prepare(resolved, guards), sqlite);
   // Some forms leave no room for an order, such as a table that is joined to itself under one name, or for a guard.
   return (
-    unlessRefused(() => guardStatement(resolver, (guards) => tuned([...guards, ...order]), sqlite)) ??
-    unlessRefused(() => guardStatement(resolver, tuned, sqlite)) ??
-    withRisk(tuned([]), sqlite)
+    unlessRefused(() => guarded(keepOrder(unordered, aggregates))) ??
+    unlessRefused(() => guarded(unordered)) ??
+    withRisk(prepare(unordered, []), sqlite)
   );
 }
 

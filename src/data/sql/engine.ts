@@ -1,6 +1,6 @@
 import type { Limits } from '../../base/errors/limits.js';
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
-import type { Table } from '../model/table.js';
+import type { Cell, Table } from '../model/table.js';
 import { NO_WRITES, type WriteCounters } from '../store/changes/change-set.js';
 import type { SwitchedTable } from '../store/changes/switched-table.js';
 import { TableSwitcher } from '../store/changes/table-switcher.js';
@@ -11,6 +11,7 @@ import type { Datum, Dialect } from './dialect.js';
 import { type Filling, quoted } from './fill.js';
 import type { Layout } from './layout.js';
 import { resolveName, unknownName } from './names.js';
+import { GIVEN_KEY_FUNCTION, NewKeys } from './new-keys.js';
 import { tokenize } from './tokens.js';
 import { CLOCK_FUNCTION } from './tuning/time-guards.js';
 
@@ -23,10 +24,10 @@ export interface RunState {
   readonly counters: WriteCounters;
   /** Throws when the time is up. */
   checkClock(): void;
-  nextKey(): bigint;
+  readonly newKeys: NewKeys;
 }
 
-const IDLE: RunState = { counters: NO_WRITES, checkClock: (): void => {}, nextKey: (): bigint => 1n };
+const IDLE: RunState = { counters: NO_WRITES, checkClock: (): void => {}, newKeys: new NewKeys(0n) };
 
 type Manner = Pick<CompileContext, 'adHoc' | 'computedBooleans'>;
 
@@ -53,7 +54,11 @@ export class SqlEngine {
       this.running.checkClock();
       return 1;
     });
-    database.sqlite.function(NEXT_KEY_FUNCTION, () => this.running.nextKey());
+    database.sqlite.function(NEXT_KEY_FUNCTION, () => this.running.newKeys.next());
+    database.sqlite.function(GIVEN_KEY_FUNCTION, { safeIntegers: true }, (key: Cell) => {
+      this.running.newKeys.announce(key);
+      return key;
+    });
     database.sqlite.function('last_insert_rowid', () => this.running.counters.lastId);
     database.sqlite.function('changes', () => this.running.counters.changes);
     this.useDialect(dialect);

@@ -1,12 +1,14 @@
 import { codeOf, MockError, messageOf } from '../../base/errors/mock-error.js';
 import { nearest, suggestion } from '../../base/errors/nearest.js';
+import type { Table } from '../model/table.js';
 import { nameKey } from '../store/database.js';
 import { blameValue } from './blame-value.js';
 import type { Catalog, Datum, JsonValues } from './dialect.js';
-import type { Outline } from './outline/outline.js';
+import { resolveSql } from './sqlite/syntax/resolve.js';
+import { tokenize } from './tokens.js';
 
 /** Rewords SQLite's refusal to prepare a statement, with the likely fix. */
-export function explainPrepareError(error: unknown, outline: Outline, catalog: Catalog): MockError {
+export function explainPrepareError(error: unknown, sql: string, catalog: Catalog): MockError {
   const message = messageOf(error);
   const table = /^no such table: (?:main\.)?(.*)$/s.exec(message)?.[1];
   if (table !== undefined) {
@@ -20,24 +22,26 @@ export function explainPrepareError(error: unknown, outline: Outline, catalog: C
     /^(?:no such column: "(.*)" - should this be.*|(?:no such column:|table .* has no column named) (.*))$/s.exec(
       message,
     ) ?? [];
-  if (column !== undefined) return unknownColumn(column, quotedColumn !== undefined, outline, catalog);
+  if (column !== undefined) return unknownColumn(column, quotedColumn !== undefined, sql, catalog);
   const near = /^near "(.*)": syntax error$/s.exec(message)?.[1];
-  if (near !== undefined) return new MockError(`syntax error near "${near}".${keywordHint(near, outline, catalog)}`);
+  if (near !== undefined) return new MockError(`syntax error near "${near}".${keywordHint(near, sql, catalog)}`);
   if (message === 'incomplete input') return new MockError('syntax error: the SQL ends too early.');
   return new MockError(`${message}.`);
 }
 
-function unknownColumn(written: string, wasQuoted: boolean, outline: Outline, catalog: Catalog): MockError {
-  const mentioned = new Set(outline.tokens.map(({ text }) => nameKey(text)));
-  const sources = outline.cores.flatMap((core) => core.sources);
+function mentionedTables(sql: string, catalog: Catalog): Table[] {
+  const words = new Set(tokenize(sql).map(({ text }) => nameKey(text)));
+  return catalog.all().filter(({ name }) => words.has(nameKey(name)));
+}
+
+function unknownColumn(written: string, wasQuoted: boolean, sql: string, catalog: Catalog): MockError {
+  const tableNamed = (name: string): Table | undefined =>
+    catalog.all().find((one) => nameKey(one.name) === nameKey(name));
+  const sources = resolveSql(sql, tableNamed)?.blocks.flatMap((block) => block.sources) ?? [];
   const [qualifier = '', ...rest] = written.split('.');
-  const source = sources.find(
-    ({ alias, name }) => rest.length > 0 && nameKey(alias ?? name ?? '') === nameKey(qualifier),
-  );
+  const source = sources.find(({ name = '' }) => rest.length > 0 && nameKey(name) === nameKey(qualifier));
   const column = source ? rest.join('.') : written;
-  const tables = catalog
-    .all()
-    .filter(({ name }) => (source?.name ? nameKey(name) === nameKey(source.name) : mentioned.has(nameKey(name))));
+  const tables = source?.table ? [source.table] : source?.common ? [] : mentionedTables(sql, catalog);
   const columns = tables.flatMap((table) => table.columns.filter(({ hidden }) => !hidden).map(({ name }) => name));
   if (columns.some((name) => nameKey(name) === nameKey(column))) {
     return new MockError(`no column "${written}" at this place. A subquery gives only the columns that it selects.`);
@@ -48,11 +52,11 @@ function unknownColumn(written: string, wasQuoted: boolean, outline: Outline, ca
 }
 
 /** Headers such as `order` and `group` are the usual cause. */
-function keywordHint(word: string, outline: Outline, catalog: Catalog): string {
-  const mentioned = catalog
-    .all()
-    .filter(({ name }) => outline.tokens.some(({ text }) => nameKey(text) === nameKey(name)));
-  const names = mentioned.flatMap((table) => [table.name, ...table.columns.map(({ name }) => name)]);
+function keywordHint(word: string, sql: string, catalog: Catalog): string {
+  const names = mentionedTables(sql, catalog).flatMap((table) => [
+    table.name,
+    ...table.columns.map(({ name }) => name),
+  ]);
   const name = names.find((one) => nameKey(one) === nameKey(word));
   return name === undefined ? '' : ` If that is a name, write it in double quotes: "${name}".`;
 }

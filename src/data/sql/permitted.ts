@@ -1,5 +1,4 @@
 import { MockError } from '../../base/errors/mock-error.js';
-import type { Outline } from './outline/outline.js';
 import { startsQuery, tokenize } from './tokens.js';
 
 const WRITES = new Set(['INSERT', 'UPDATE', 'DELETE']);
@@ -27,15 +26,7 @@ export function oneStatement(sql: string): string {
 }
 
 /** SQLite's own tables hold the schema and pragmas; ours hold versions that are not in service. */
-export function refuseReservedTables({ tokens, cores, target }: Outline, isTable: (name: string) => boolean): void {
-  const names = [
-    ...cores.flatMap((core) => core.sources.map((source) => source.name)),
-    tokens[target ?? -1]?.text,
-    // `x IN table` names a table outside FROM.
-    ...tokens.flatMap(({ key }, at) =>
-      key === 'IN' ? [tokens[at + (tokens[at + 2]?.key === '.' ? 3 : 1)]?.text] : [],
-    ),
-  ];
-  const reserved = names.find((name) => name !== undefined && RESERVED_TABLE.test(name) && !isTable(name));
+export function refuseReservedTables(names: readonly string[], isTable: (name: string) => boolean): void {
+  const reserved = names.find((name) => RESERVED_TABLE.test(name) && !isTable(name));
   if (reserved) throw new MockError(`${reserved} is not allowed: a query reads the mock folder's tables only.`);
 }

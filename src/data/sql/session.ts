@@ -15,6 +15,7 @@ import { explainRunError } from './explain-error.js';
 import type { Filling } from './fill.js';
 import type { Layout } from './layout.js';
 import { missesChanges } from './look-ups.js';
+import { NewKeys } from './new-keys.js';
 import { type Risk, rowsAllowed } from './tuning/guard-statement.js';
 
 /** Sorting rows and going through them takes about this many times as long as gathering them did. */
@@ -23,6 +24,8 @@ const SORTING_COST = 3;
 const CHECKS_BEFORE_SORTING_COUNTS = 40;
 /** Preparing a statement with more values than this takes too long. */
 const MOST_VALUES_AT_ONCE = 2_000;
+
+const NO_KEYS = new NewKeys(0n);
 
 export type Row = readonly Cell[];
 
@@ -41,13 +44,13 @@ export type Interruption =
 /** The SQL of one request on one sandbox's rows: all of its writes or none, one clock and one count of rows. */
 export class Session implements RunState {
   counters: WriteCounters;
+  newKeys = NO_KEYS;
   protected readonly clock: Clock;
   private readonly isHurried: boolean;
   private interrupted: Interruption | undefined;
   private tables: readonly SwitchedTable[] = [];
   private draft: Draft | undefined;
   private rowsLeft: number;
-  private lastKey = 0n;
   /** Of the running statement, if it has a risk and other requests may be waiting. */
   private watch:
     | { readonly sorts: boolean; readonly started: number; readonly mostChecks: number; checks: number }
@@ -87,8 +90,7 @@ export class Session implements RunState {
       const bound = statement.bindings.map((binding) => binding(values));
       this.tables = this.engine.tablesOf(statement);
       for (const table of this.tables)
-        if (!missesChanges(statement, bound, table, this.changes, this.engine.database))
-          this.show(table, statement.writes);
+        if (!missesChanges(statement.lookUps, bound, table, this.changes)) this.show(table, statement.writes);
       if (statement.risk && this.isHurried) this.beware(statement.risk);
       rows = this.execute(statement, bound, firstOnly);
     } catch (error) {
@@ -108,10 +110,6 @@ export class Session implements RunState {
     if (!watch) return;
     if (++watch.checks > watch.mostChecks) throw this.giveWay({ kind: 'size', tables: this.tables });
     if (watch.sorts && watch.checks > CHECKS_BEFORE_SORTING_COUNTS) clock.foresee(watch.started, SORTING_COST);
-  }
-
-  nextKey(): bigint {
-    return ++this.lastKey;
   }
 
   /** Keeps or undoes the request's writes. */
@@ -205,7 +203,7 @@ export class Session implements RunState {
   private write(statement: Statement, bound: readonly Cell[]): readonly Row[] {
     const { prepared, highestKey } = statement;
     const draft = this.draft ?? new Draft(this.engine.switcher);
-    if (highestKey) this.lastKey = highestKey.get() as bigint;
+    if (highestKey) this.newKeys = new NewKeys(highestKey.get() as bigint);
     const onRow = (id: bigint, isNew: boolean): void => {
       if (isNew) this.counters = { ...this.counters, lastId: id };
       if (this.isHurried && draft.size >= MOST_ROWS_AT_ONCE) throw this.giveWay({ kind: 'size', tables: [] });

@@ -128,8 +128,15 @@ export function unbracket(tokens: readonly Token[], range: Range): Range {
   return { from, to };
 }
 
+export const contains = (outer: Range, inner: Range): boolean => outer.from <= inner.from && inner.to <= outer.to;
+
 export function textOf(sql: string, tokens: readonly Token[], { from, to }: Range): string {
   return from < to ? sql.slice(tokens[from]?.start, tokens[to - 1]?.end) : '';
+}
+
+export function insertBefore(tokens: readonly Token[], at: number, text: string): Edit {
+  const start = tokens[at]?.start ?? 0;
+  return { start, end: start, text };
 }
 
 export function insertAfter(tokens: readonly Token[], at: number, text: string): Edit {

@@ -19,7 +19,7 @@ async function twoSandboxes() {
   const { engine } = folder.data;
   return (sql, ...bound) => {
     const statement = engine.prepareOwn(sql, bound.map(String).map(textDatum));
-    return missesChanges(statement, bound, engine.switcher.find('t'), asking.rows, engine.database);
+    return missesChanges(statement.lookUps, bound, engine.switcher.find('t'), asking.rows);
   };
 }
 

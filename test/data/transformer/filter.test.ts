@@ -183,3 +183,11 @@ SET TABLE orders SOURCE 'orders.csv'`,
     expect(await get(query), query).toEqual(ids);
   }
 });
+
+it('finds by q a joined row that has the text in either table', async () => {
+  const { get } = await openFolder();
+  const customParameters = { a: { action: 'filter', table: 'people' }, b: { action: 'filter', table: 'pets' } };
+  const query = 'SELECT x.id FROM people p JOIN pets AS "x" ON x.ownerId = p.id WHERE ${a} AND ${b}';
+  const ids = (request) => get({ customParameters, query, resultType: 'array' }, request);
+  expect([await ids('q=ada'), await ids('q=pip'), await ids('q=o&ownerId=3')]).toEqual([[10, 11], [12], [12]]);
+});

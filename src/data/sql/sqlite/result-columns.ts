@@ -1,12 +1,11 @@
-import type { Database } from 'better-sqlite3';
 import { jsonString } from '../../../base/formats/json/json-string.js';
 import type { Cell, ColumnType } from '../../model/table.js';
+import { nameKey } from '../../store/database.js';
 import { isJson } from '../blame-value.js';
 import { numberDatum, textDatum } from '../datum.js';
 import type { Catalog, Datum, ResultColumn, ShapedSql, SqliteColumn } from '../dialect.js';
-import { outlineOf } from '../outline/outline.js';
-import { originOf, Resolver } from '../outline/resolver.js';
-import { splitAt, type Token } from '../tokens.js';
+import { resolveSql } from './syntax/resolve.js';
+import type { Expression } from './syntax/tree.js';
 import type { ResultField } from './typing/typed.js';
 import { type Kind, UNKNOWN } from './typing/types.js';
 
@@ -59,36 +58,31 @@ export function resultColumns(
   prepared: readonly SqliteColumn[],
   fields: readonly ResultField[] | undefined,
   { sql, computedBooleans }: ShapedSql,
-  sqlite: Database,
   catalog: Catalog,
 ): ResultColumn[] {
-  const resolver = new Resolver(outlineOf(sql), sqlite, catalog);
-  const { tokens, cores, target } = resolver.outline;
-  const core = target === undefined ? cores.find(({ usedBy }) => usedBy === undefined) : undefined;
-  const direct = core?.sources.map((source) => resolver.tableOf(core, source));
-  const list = tokens[0]?.key === 'VALUES' ? { from: 2, to: tokens[1]?.close ?? 0 } : core?.clauses.items;
-  const written = list ? splitAt(tokens, list, ',') : [];
-  const items = written.map(({ from, to }) => tokens.slice(from, to));
-  const stars = items.flatMap((item, at) => (item.at(-1)?.key === '*' ? [at] : []));
-  // A star stands for any number of columns, so only the items before the first and after the last can be placed.
-  const itemOf = (at: number): readonly Token[] => {
-    const fromEnd = items.length - (prepared.length - at);
-    return items[at < (stars[0] ?? items.length) ? at : fromEnd > (stars.at(-1) ?? -1) ? fromEnd : -1] ?? [];
-  };
+  const tables = new Map(catalog.all().map((table) => [nameKey(table.name), table]));
+  const resolved = resolveSql(sql, (name) => tables.get(nameKey(name)));
+  const [arm] = resolved?.statement.kind === 'query' ? resolved.statement.arms : [];
+  const block = arm?.kind === 'select' ? resolved?.blockOf(arm) : undefined;
+  const direct = block?.sources.map(({ table }) => table);
+  const selected = block && resolved?.selected(block).map(({ expression }) => expression);
+  const items = arm?.kind === 'values' ? arm.rows[0] : selected;
   return prepared.map(({ name, table, column }, at): ResultColumn => {
-    const origin = originOf(catalog, table, column);
-    const item = itemOf(at);
+    const stored = table === null ? undefined : tables.get(nameKey(table));
+    const origin = stored?.columns.find((one) => one.name === column);
+    const item = items?.[at];
     const type = (fields?.length === prepared.length ? fields[at]?.type : undefined) ?? UNKNOWN;
     const isHidden = type.kind === 'boolean' && type.isComputed === true && !computedBooleans && !isLoneValue(item);
     const own = isHidden ? undefined : CODECS[type.kind];
-    const { json, datum } = own ?? CODECS[origin?.column.type ?? 'text'] ?? BY_STORAGE;
-    const isPlainReference = item[0]?.key !== '(' && (direct?.includes(origin?.table) ?? true);
+    const { json, datum } = own ?? CODECS[origin?.type ?? 'text'] ?? BY_STORAGE;
+    const isPlainReference =
+      origin && item?.kind !== 'brackets' && item?.kind !== 'subquery' && (direct?.includes(stored) ?? true);
     return {
       label: name,
-      table: isPlainReference ? origin?.table.name : undefined,
+      table: isPlainReference ? stored?.name : undefined,
       type: sureType(fields?.[at], isHidden),
       untyped: !origin,
-      isNested: origin?.column.isNested,
+      isNested: origin?.isNested,
       json,
       datum,
     };
@@ -102,8 +96,7 @@ function sureType(field: ResultField | undefined, showsAsNumber: boolean): Colum
   return showsAsNumber ? 'integer' : kind === 'float' ? 'decimal' : kind;
 }
 
-/** `${flag}`, `TRUE` or `FALSE`, with or without a label. */
-function isLoneValue([first, ...label]: readonly Token[]): boolean {
-  if (!first || label.length > (label[0]?.key === 'AS' ? 2 : 1) || /NULL$/.test(label[0]?.key ?? '')) return false;
-  return first.kind === 'marker' || /^(?:TRUE|FALSE)$/.test(first.key);
+/** `${flag}`, `TRUE` or `FALSE`. */
+function isLoneValue(item: Expression | undefined): boolean {
+  return item?.kind === 'marker' || (item?.kind === 'column' && /^(?:TRUE|FALSE)$/.test(item.name.key));
 }

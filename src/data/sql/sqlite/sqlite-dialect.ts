@@ -87,6 +87,6 @@ function translate(statement: ShapedSql, sqlite: Database, catalog: Catalog): Tr
     bindings,
     warnings: kept ? [...typing.warnings] : [UNTYPED],
     jsonValues: typing.jsonValues,
-    columns: (prepared) => resultColumns(written ?? prepared, typed?.fields, statement, sqlite, catalog),
+    columns: (prepared) => resultColumns(written ?? prepared, typed?.fields, statement, catalog),
   };
 }

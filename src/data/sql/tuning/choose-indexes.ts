@@ -1,15 +1,35 @@
 import { quoteName, type Table } from '../../model/table.js';
-import { type Comparison, comparisonsIn } from '../outline/comparisons.js';
-import type { FromItem } from '../outline/from-items.js';
-import type { Core } from '../outline/outline.js';
-import type { Resolver } from '../outline/resolver.js';
-import { selectedBy } from '../outline/select-items.js';
-import { splitAt } from '../tokens.js';
-import { type Key, keyOf } from './index-keys.js';
+import {
+  allJoins,
+  type Block,
+  endingOf,
+  isOuterJoin,
+  isRowid,
+  isSelect,
+  type ResolvedSql,
+  type Source,
+  type SourceColumn,
+  whereOf,
+} from '../sqlite/syntax/resolve.js';
+import { columnOf, type Expression, type Select, withoutBrackets } from '../sqlite/syntax/tree.js';
+import { callsOf, isExtreme } from './calls.js';
 
 export interface WantedIndex {
   readonly table: Table;
   readonly keys: readonly string[];
+}
+
+/** One side of a comparison that an index can hold. */
+interface Key {
+  readonly source: Source;
+  /** Undefined for a subquery's computed column. */
+  readonly table: Table | undefined;
+  readonly sql: string;
+}
+
+interface Comparison {
+  readonly kind: 'equal' | 'in' | 'range';
+  readonly sides: readonly Expression[];
 }
 
 interface Filter {
@@ -19,15 +39,17 @@ interface Filter {
 
 /** SQLite uses one index for each table, so a list with twenty optional filters need not start with twenty. */
 const MOST_FILTERS_PER_SOURCE = 3;
-const ROW_NUMBER_NAMES = new Set(['_ROWID_', 'ROWID']);
 const FILTER_RANK = { equal: 0, in: 1, range: 2 };
+/** Their further arguments are literals. */
+const INDEXABLE_FUNCTIONS = new Set(['LOWER', 'UPPER', 'CSVMOCK_INSTANT', 'CSVMOCK_READ_INSTANT', 'CSVMOCK_WITH_KEY']);
 
 /** The indexes that would let SQLite answer the statement by look-ups. */
-export function chooseIndexes(resolver: Resolver): WantedIndex[] {
-  return resolver.outline.cores.flatMap((core) => {
-    const { filters, joins } = conditionsOf(resolver, core);
-    const order = orderKeys(resolver, core);
-    const forFilters = core.sources.flatMap((source) =>
+export function chooseIndexes(resolved: ResolvedSql, aggregates: ReadonlySet<string>): WantedIndex[] {
+  return resolved.blocks.flatMap((block) => {
+    const { filters, joins } = conditionsOf(resolved, block);
+    const extreme = isSelect(block) ? extremeKey(resolved, block, aggregates) : undefined;
+    const order = extreme ? [extreme] : isSelect(block) ? orderKeys(resolved, block) : [];
+    const forFilters = block.sources.flatMap((source) =>
       filters
         .filter(({ key }) => key.source === source)
         .sort((a, b) => FILTER_RANK[a.kind] - FILTER_RANK[b.kind])
@@ -38,21 +60,21 @@ export function chooseIndexes(resolver: Resolver): WantedIndex[] {
         }),
     );
     const sortsOneTable = order.every((term) => term.source === order[0]?.source && term.table === order[0].table);
-    const forOrder = core.clauses.limit && sortsOneTable && filters.length === 0 ? [order] : [];
-    const forJoins = lookedUp(core, filters, joins).map((key) => [key]);
+    const stopsEarly = extreme !== undefined || endingOf(block).limit.length > 0;
+    const forOrder = stopsEarly && sortsOneTable && filters.length === 0 ? [order] : [];
+    const forJoins = lookedUp(resolved, block, filters, joins).map((key) => [key]);
     return [...forFilters, ...forOrder, ...forJoins].flatMap((keys) =>
       keys[0]?.table ? [{ table: keys[0].table, keys: keys.map((key) => key.sql) }] : [],
     );
   });
 }
 
-export function conditionsOf(resolver: Resolver, core: Core): { filters: Filter[]; joins: [Key, Key][] } {
-  const { tokens } = resolver.outline;
+export function conditionsOf(resolved: ResolvedSql, block: Block): { filters: Filter[]; joins: [Key, Key][] } {
   const filters: Filter[] = [];
-  const joins = core.sources.flatMap((source, at) => sharedColumns(resolver, core, source, core.sources.slice(0, at)));
-  const conditions = [core.clauses.where, ...core.sources.map((source) => source.on)];
-  for (const { kind, left, right } of conditions.flatMap((range) => (range ? comparisonsIn(tokens, range) : []))) {
-    const [a, b] = [left, right].map((side) => keyOf(resolver, core, side));
+  const joins = block.sources.flatMap((source) => sharedColumns(resolved, block, source));
+  const conditions = [whereOf(block), ...allJoins(block.node.joins).map(({ on }) => on)];
+  for (const { kind, sides } of conditions.flatMap((one) => (one ? comparisonsIn(resolved, one) : []))) {
+    const [a, b] = sides.map((side) => keyOf(resolved, block, side));
     const key = a ?? b;
     if (a && b) {
       if (a.source !== b.source) joins.push([a, b]);
@@ -61,26 +83,90 @@ export function conditionsOf(resolver: Resolver, core: Core): { filters: Filter[
   return { filters, joins };
 }
 
-/** The joins that `USING` and `NATURAL` make. */
-function sharedColumns(resolver: Resolver, core: Core, source: FromItem, earlier: readonly FromItem[]): [Key, Key][] {
-  const keyIn = (item: FromItem, name: string): Key[] => {
-    const origin = resolver.named(core, item, name)?.origin;
-    return origin ? [{ source: item, table: origin.table, sql: quoteName(origin.column.name) }] : [];
+/** The comparisons of a condition that an index could serve, through its `AND`s and `OR`s. */
+function comparisonsIn(resolved: ResolvedSql, condition: Expression): Comparison[] {
+  const node = withoutBrackets(condition);
+  const keyAt = (at: number): string | undefined => resolved.tokens[at]?.key;
+  switch (node.kind) {
+    case 'binary': {
+      const { operator, left, right } = node;
+      const sides = [left, right];
+      if (operator === 'AND' || operator === 'OR') return sides.flatMap((side) => comparisonsIn(resolved, side));
+      // `IS`, and its other spelling `IS NOT DISTINCT FROM`.
+      const isSame = operator === 'IS' && (right.from === left.to + 1 || keyAt(left.to + 2) === 'DISTINCT');
+      if (isSame || operator === '=' || operator === '==') return [{ kind: 'equal', sides }];
+      return /^[<>]=?$/.test(operator) ? [{ kind: 'range', sides }] : [];
+    }
+    case 'between':
+    case 'in':
+    case 'inQuery':
+    case 'inTable':
+      if (keyAt(node.operand.to) === 'NOT') return [];
+      return [{ kind: node.kind === 'between' ? 'range' : 'in', sides: [node.operand] }];
+    default:
+      return [];
+  }
+}
+
+function keyOfColumn(source: Source, { name, origin }: SourceColumn): Key {
+  return { source, table: origin?.table, sql: quoteName(origin?.column.name ?? name) };
+}
+
+/** The key of a column of this block; a column of an enclosing query is a constant here. */
+function keyOf(resolved: ResolvedSql, block: Block, side: Expression): Key | undefined {
+  const around = (inner: Expression | undefined, write: (sql: string) => string): Key | undefined => {
+    const key = inner && keyOf(resolved, block, inner);
+    return key && { ...key, sql: write(key.sql) };
   };
-  const names = source.natural ? resolver.columnsOf(core, source).map(({ name }) => name) : source.using;
-  return names.flatMap((name) => {
-    const [own, other] = [source, ...earlier].flatMap((item) => keyIn(item, name));
+  // A row value is looked up by its first member.
+  if (side.kind === 'brackets') return around(side.items[0], (sql) => sql);
+  if (side.kind === 'collate') {
+    return around(side.operand, (sql) => `${sql} COLLATE ${quoteName(resolved.tokens[side.to - 1]?.text ?? '')}`);
+  }
+  if (side.kind === 'call') {
+    const [first, ...rest] = side.args;
+    const isCall = (node: Expression | undefined, name: string): boolean => node?.kind === 'call' && node.name === name;
+    if (
+      side.name === 'IIF' &&
+      first?.kind === 'binary' &&
+      isCall(first.left, 'LENGTH') &&
+      isCall(rest[1], 'CSVMOCK_INSTANT')
+    ) {
+      return around(rest[0], (sql) => `IIF(LENGTH(${sql}) = 10, ${sql}, CSVMOCK_INSTANT(${sql}))`);
+    }
+    if (!INDEXABLE_FUNCTIONS.has(side.name) || first?.kind === 'call') return undefined;
+    return around(first, (sql) => `${side.name}(${[sql, ...rest.map((one) => resolved.text(one))].join(', ')})`);
+  }
+  const use = resolved.columnUse(side);
+  const isStoredRowid = use?.source.table && !use.origin;
+  return use?.block === block && !isStoredRowid ? keyOfColumn(use.source, use) : undefined;
+}
+
+/** The joins that `USING` and `NATURAL` make. */
+function sharedColumns(resolved: ResolvedSql, block: Block, source: Source): [Key, Key][] {
+  const earlier = block.sources.slice(0, block.sources.indexOf(source));
+  return resolved.sharedNames(block, source).flatMap((name) => {
+    const [own, other] = [source, ...earlier].flatMap((one) => {
+      const column = resolved.columnNamed(one, name);
+      return column?.origin ? [keyOfColumn(one, column)] : [];
+    });
     return own && other ? [[own, other] as [Key, Key]] : [];
   });
 }
 
 /** The far side of each join, walking outward from each source that the query could start with. */
-function lookedUp({ sources, parent, usedBy }: Core, filters: readonly Filter[], joins: readonly [Key, Key][]): Key[] {
+function lookedUp(
+  { queries }: ResolvedSql,
+  { sources, query }: Block,
+  filters: readonly Filter[],
+  joins: readonly [Key, Key][],
+): Key[] {
   const filtered = sources.filter((source) => filters.some(({ key }) => key.source === source));
   // The enclosing query may filter a view or derived table by any of its columns.
-  const isDerived = usedBy !== undefined && (!parent || usedBy === 'FROM' || usedBy === 'JOIN' || usedBy === ',');
-  const starts = isDerived ? sources : filtered.some((source) => !source.outer) ? filtered : sources.slice(0, 1);
-  const steps = joins.flatMap(([a, b]): [Key, Key][] => [
+  const isDerived = query && queries.get(query) === 'table';
+  const startsFiltered = filtered.some(({ join }) => !isOuterJoin(join));
+  const starts = isDerived ? sources : startsFiltered ? filtered : sources.slice(0, 1);
+  const links = joins.flatMap(([a, b]): [Key, Key][] => [
     [a, b],
     [b, a],
   ]);
@@ -88,7 +174,7 @@ function lookedUp({ sources, parent, usedBy }: Core, filters: readonly Filter[],
     const keys: Key[] = [];
     const reached = new Set([start]);
     for (const source of reached) {
-      const onward = steps.filter(([near, far]) => near.source === source && !reached.has(far.source));
+      const onward = links.filter(([near, far]) => near.source === source && !reached.has(far.source));
       keys.push(...onward.map(([, far]) => far));
       for (const [, far] of onward) reached.add(far.source);
     }
@@ -97,18 +183,24 @@ function lookedUp({ sources, parent, usedBy }: Core, filters: readonly Filter[],
 }
 
 /** The keys of `ORDER BY`, if every term is one. */
-function orderKeys(resolver: Resolver, core: Core): Key[] {
-  const { tokens } = resolver.outline;
-  if (!core.clauses.order || core.clauses.group || core.compounds.length > 0) return [];
-  const terms = splitAt(tokens, core.clauses.order, ',');
+function orderKeys(resolved: ResolvedSql, block: Block<Select>): Key[] {
+  const terms = block.node.group.length > 0 ? [] : [...endingOf(block).order];
+  const isRowNumber = (term: Expression | undefined): boolean => isRowid((term && columnOf(term)?.name.text) ?? '');
   // Every index ends in the row number.
-  while (ROW_NUMBER_NAMES.has(tokens[(terms.at(-1)?.to ?? 0) - 1]?.key ?? '')) terms.pop();
-  const keys = terms.map(({ from, to }) => {
-    const end = tokens[to - 2]?.key === 'NULLS' ? to - 2 : to;
-    const direction = tokens[end - 1]?.key;
-    const term = { from, to: direction === 'ASC' || direction === 'DESC' ? end - 1 : end };
-    const key = keyOf(resolver, core, selectedBy(tokens, core, term) ?? term);
-    return key && direction === 'DESC' ? { ...key, sql: `${key.sql} DESC` } : key;
+  while (isRowNumber(terms.at(-1))) terms.pop();
+  const keys = terms.map((term) => {
+    const selected = resolved.selectedBy(block, term, 'order');
+    const key = selected?.source
+      ? keyOfColumn(selected.source, selected)
+      : keyOf(resolved, block, selected?.expression ?? term);
+    return key && resolved.tokens[term.to]?.key === 'DESC' ? { ...key, sql: `${key.sql} DESC` } : key;
   });
   return keys.every((key) => key !== undefined) ? keys : [];
+}
+
+/** SQLite reads a lone `min` or `max` off the end of an index. */
+function extremeKey(resolved: ResolvedSql, block: Block<Select>, aggregates: ReadonlySet<string>): Key | undefined {
+  const [call, other] = callsOf(block, aggregates).grouping;
+  const isAlone = !other && block.node.group.length === 0 && block.sources.length === 1;
+  return isAlone && call?.args[0] && isExtreme(call) ? keyOf(resolved, block, call.args[0]) : undefined;
 }

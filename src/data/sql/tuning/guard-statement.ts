@@ -1,6 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import type { Positional } from '../markers.js';
-import type { Resolver } from '../outline/resolver.js';
+import type { ResolvedSql } from '../sqlite/syntax/resolve.js';
 import type { Edit } from '../tokens.js';
 import { bytecodeOf } from './bytecode.js';
 import { type Proof, proveLoops } from './loop-proof.js';
@@ -63,20 +63,20 @@ function riskOf(proof: Proof | undefined, sqlite: Database): Risk | undefined {
 
 /** Prepares the statement with the cheapest guards that SQLite's program for it shows to be enough. */
 export function guardStatement(
-  resolver: Resolver,
+  resolved: ResolvedSql,
   prepare: (guards: readonly Edit[]) => Positional,
   sqlite: Database,
 ): Guarded {
-  const { cores, tokens } = resolver.outline;
-  if (cores.length === 1 && cores[0]?.sources.length === 1 && cores[0].commonTables.length === 0) {
+  const { blocks, tokens, statement } = resolved;
+  if (blocks.length === 1 && blocks[0]?.sources.length === 1 && statement.commonTables.length === 0) {
     // A look-up by a unique key has no loop, and a page that an index gives in order has a short one.
     const bare = prepare([]);
     const proof = prove(bare, sqlite, true);
     if (proof && isHarmless(proof)) return { ...bare, risk: undefined };
   }
   const attempt = (isEveryRow: boolean, inBranches: boolean): Guarded => {
-    const branches = inBranches ? branchGuards(resolver, isEveryRow) : [];
-    return withRisk(prepare([...timeGuards(resolver, isEveryRow), ...branches]), sqlite);
+    const branches = inBranches ? branchGuards(resolved, isEveryRow) : [];
+    return withRisk(prepare([...timeGuards(resolved, isEveryRow), ...branches]), sqlite);
   };
   const plain = attempt(false, false);
   const mayBranch = plain.risk !== UNPROVEN && readsOf(plain) > 0 && tokens.some(({ key }) => key === 'OR');

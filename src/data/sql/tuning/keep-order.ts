@@ -1,149 +1,383 @@
 import { quoteName } from '../../model/table.js';
 import { rowidName } from '../../store/database.js';
-import type { Core, Outline } from '../outline/outline.js';
-import type { Resolver } from '../outline/resolver.js';
-import { selectedBy } from '../outline/select-items.js';
-import { type Edit, insertAfter, type Range, splitAt, startsQuery, type Token, textOf, topLevel } from '../tokens.js';
+import {
+  allJoins,
+  type Block,
+  endingOf,
+  isSelect,
+  type ResolvedSql,
+  type Selected,
+  type Source,
+  whereAt,
+} from '../sqlite/syntax/resolve.js';
+import { type Expression, flatten, type Query, type Select, withoutBrackets } from '../sqlite/syntax/tree.js';
+import { applyEdits, contains, type Edit, insertAfter, insertBefore, type Range, replaceRange } from '../tokens.js';
+import { bareColumns, type Calls, callsOf, isExtreme, isListing, tiesIn } from './calls.js';
 import { conditionsOf } from './choose-indexes.js';
 
-/** Aggregates whose result shows the order in which they met the rows. */
-const LISTING = new Set(
-  'GROUP_CONCAT STRING_AGG JSON_GROUP_ARRAY JSON_GROUP_OBJECT JSONB_GROUP_ARRAY JSONB_GROUP_OBJECT'.split(' '),
-);
-
 /**
- * An index hands rows over in its own order. These edits ask for the files' order wherever the author left it open,
- * so that no index changes an answer. `aggregates` names the aggregate functions that the database has.
+ * An index hands rows over in its own order. This asks for the files' order wherever the author left it open, so that
+ * no index changes an answer. `aggregates` names the aggregate functions that the database has.
+ *
+ * Each source has sort keys: a table its row number, and a subquery its own keys as hidden columns, which leave SQLite
+ * free to merge it into the query around it. The keys end each `ORDER BY`. What no sort term can settle reads its
+ * rows from a sorted subquery.
  */
-export function keepOrder(resolver: Resolver, aggregates: ReadonlySet<string>): Edit[] {
-  const { tokens, cores } = resolver.outline;
-  // Inner queries first: where two insert at one place, the inner text belongs before the outer.
-  return cores.toReversed().flatMap((core) => {
-    const rowids = core.sources.flatMap((source) => {
-      const table = resolver.tableOf(core, source);
-      return table ? [`${quoteName(source.alias ?? table.name)}.${rowidName(table)}`] : [];
-    });
-    const { items, having, order, group, limit } = core.clauses;
-    const isSet = (core.usedBy === 'EXISTS' || core.usedBy === 'IN') && !limit;
-    // Behind a subquery's rows, a later table's order would replace that subquery's own.
-    const startsWithTable = core.sources[0] && resolver.tableOf(core, core.sources[0]);
-    if (!items || !startsWithTable || isSet) return [];
-    const calls = [items, having, order].flatMap((range) => (range ? callsIn(tokens, range) : []));
-    const grouping = calls.filter((at) => isAggregate(tokens, at, aggregates));
-    const inCalls = grouping.flatMap((at) => orderCall(tokens, at, rowids));
-    const inWindows = calls.flatMap((at) => orderWindow(tokens, at, group || grouping.length > 0 ? [] : rowids));
-    if (group || grouping.length > 0) {
-      return [...inCalls, ...orderGroups(resolver.outline, core, firstOfGroup(resolver, core, grouping, rowids))];
-    }
-    return [...inWindows, ...orderRows(resolver, core, rowids, inWindows.length > 0)];
-  });
+export function keepOrder(resolved: ResolvedSql, aggregates: ReadonlySet<string>): ResolvedSql {
+  const gathered = resolved.edited(new Ordering(resolved, aggregates).gatherRows());
+  return gathered.edited(new Ordering(gathered, aggregates).addSortKeys());
 }
 
-/** The indexes of the names of the function calls in the range, outside its subqueries. */
-function callsIn(tokens: readonly Token[], range: Range): number[] {
-  return [...topLevel(tokens, range)].flatMap((at) => {
-    const token = tokens[at];
-    if (token?.key !== '(' || startsQuery(tokens[at + 1])) return [];
-    const inside = callsIn(tokens, { from: at + 1, to: token.close });
-    return tokens[at - 1]?.kind === 'word' ? [at - 1, ...inside] : inside;
-  });
+const lastOf = (ranges: readonly (Range | undefined)[]): number => Math.max(...ranges.map((one) => one?.to ?? 0)) - 1;
+
+/** Row numbers as one value with the same order, for `min`. */
+const asOneKey = (keys: readonly string[]): string =>
+  keys.length > 1 ? `printf('${'%016x'.repeat(keys.length)}', ${keys.join(', ')})` : (keys[0] ?? '0');
+
+function once<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): Value {
+  if (!known.has(key)) known.set(key, make());
+  return known.get(key) as Value;
 }
 
-const argumentsOf = (tokens: readonly Token[], call: number): Range => ({
-  from: call + 2,
-  to: tokens[call + 1]?.close ?? call,
-});
+/** The edits of one pass over a statement. Of two insertions at one place, the earlier in the list comes first. */
+class Ordering {
+  private readonly edits: Edit[] = [];
+  private readonly calls = new Map<Block, Calls>();
+  private readonly labels = new Map<Source, string>();
+  private readonly sourceKeys = new Map<Source, string[]>();
+  private readonly queryKeys = new Map<Query, string[]>();
+  private readonly tableReaders = new Map<Block, boolean>();
+  private readonly sorted = new Set<Query>();
+  /** The queries and sources that have hidden columns. */
+  private readonly widened = new Set<Query | Source | undefined>();
 
-function isAggregate(tokens: readonly Token[], call: number, aggregates: ReadonlySet<string>): boolean {
-  const name = tokens[call]?.key ?? '';
-  const range = argumentsOf(tokens, call);
-  const after = tokens[range.to + 1]?.key === 'FILTER' ? argumentsOf(tokens, range.to + 1).to + 1 : range.to + 1;
-  const isScalar = (name === 'MIN' || name === 'MAX') && splitAt(tokens, range, ',').length > 1;
-  return aggregates.has(name) && !isScalar && tokens[after]?.key !== 'OVER';
-}
+  constructor(
+    private readonly resolved: ResolvedSql,
+    private readonly aggregates: ReadonlySet<string>,
+  ) {}
 
-function orderCall(tokens: readonly Token[], call: number, rowids: readonly string[]): Edit[] {
-  if (!LISTING.has(tokens[call]?.key ?? '')) return [];
-  const range = argumentsOf(tokens, call);
-  const isOrdered = splitAt(tokens, range, 'ORDER').length > 1;
-  return [insertAfter(tokens, range.to - 1, `${isOrdered ? ',' : ' ORDER BY'} ${rowids.join(', ')}`)];
-}
-
-/** Numbers tied rows in the files' order. Other window functions treat ties as peers, which a further term would end. */
-function orderWindow(tokens: readonly Token[], call: number, rowids: readonly string[]): Edit[] {
-  const over = argumentsOf(tokens, call).to + 1;
-  const countsRows = ['ROW_NUMBER', 'LAG', 'LEAD', 'NTILE', 'FIRST_VALUE'].includes(tokens[call]?.key ?? '');
-  if (!countsRows || rowids.length === 0 || tokens[over]?.key !== 'OVER' || tokens[over + 1]?.key !== '(') return [];
-  const range = argumentsOf(tokens, over);
-  if (['ROWS', 'RANGE', 'GROUPS'].some((frame) => splitAt(tokens, range, frame).length > 1)) return [];
-  const isOrdered = splitAt(tokens, range, 'ORDER').length > 1;
-  return [insertAfter(tokens, range.to - 1, `${isOrdered ? ',' : ' ORDER BY'} ${rowids.join(', ')}`)];
-}
-
-/** Without an index groups come in the order of their keys; with a descending one they would not. */
-function orderGroups({ sql, tokens }: Outline, core: Core, lastTerm: string): Edit[] {
-  const { group, order, limit } = core.clauses;
-  if (!group || core.compounds.length > 0) return [];
-  // A subquery's copy would lack the guards that the first one gets.
-  if (tokens.slice(group.from, group.to).some(startsQuery)) return [];
-  const keys = textOf(sql, tokens, group);
-  return [
-    insertAfter(tokens, (limit ? limit.from - 1 : core.end) - 1, `${order ? ',' : ' ORDER BY'} ${keys}${lastTerm}`),
-  ];
-}
-
-/**
- * A column that is neither grouped nor aggregated comes from the first row that SQLite meets, or else from the row of
- * the query's one `min` or `max`. This further sort term makes that the group's first row in the file.
- */
-function firstOfGroup(
-  resolver: Resolver,
-  core: Core,
-  aggregates: readonly number[],
-  rowids: readonly string[],
-): string {
-  const { tokens } = resolver.outline;
-  const { items, group } = core.clauses;
-  if (!items || !group || aggregates.some((at) => /^(?:MIN|MAX)$/.test(tokens[at]?.key ?? ''))) return '';
-  const nameAt = (at: number): string | undefined => resolver.column(core, { from: at, to: at + 1 })?.name;
-  const positions = ({ from, to }: Range): number[] => Array.from({ length: to - from }, (_, step) => from + step);
-  const terms = splitAt(tokens, group, ',').map((term) => selectedBy(tokens, core, term) ?? term);
-  const grouped = new Set(terms.map((term) => resolver.column(core, term)?.name));
-  const aggregated = new Set(aggregates.flatMap((at) => positions(argumentsOf(tokens, at))));
-  const isLoose = (at: number): boolean => {
-    const name = nameAt(at);
-    return !aggregated.has(at) && (name === undefined ? tokens[at]?.key === '*' : !grouped.has(name));
-  };
-  return positions(items).some(isLoose) ? `, min(${rowids[0]})` : '';
-}
-
-function orderRows(resolver: Resolver, core: Core, rowids: readonly string[], hasWindow: boolean): Edit[] {
-  const { tokens } = resolver.outline;
-  const { order, limit } = core.clauses;
-  const last = (order ? order.from - 2 : limit ? limit.from - 1 : core.end) - 1;
-  if (core.compounds.length > 0) {
-    // The other compounds sort their rows.
-    if (!core.compounds.every((operator) => operator === 'UNION ALL')) return [];
-    const start = tokens[core.start]?.start ?? 0;
-    const isRecursive = core.usedBy === 'AS' || core.usedBy === 'MATERIALIZED';
-    if (isRecursive || tokens[core.end]?.key === 'ON') return [];
-    return [
-      { start, end: start, text: 'SELECT * FROM (' },
-      insertAfter(tokens, last, ` ORDER BY ${rowids.join(', ')})`),
-    ];
+  /** The first pass: where a select must meet its rows in order, its `FROM` and `WHERE` become a subquery. */
+  gatherRows(): Edit[] {
+    for (const block of this.resolved.blocks) if (isSelect(block) && this.needsSortedRows(block)) this.gather(block);
+    return this.edits;
   }
-  if (order) return [insertAfter(tokens, order.to - 1, `, ${rowids.join(', ')}`)];
-  // With a bare row number SQLite would rather scan the table than sort what a range finds.
-  const sorts = !limit && !hasWindow && conditionsOf(resolver, core).filters.some(({ kind }) => kind === 'range');
-  const distinct = tokens[core.start + 1]?.key === 'DISTINCT' ? firstOfEach(tokens, core, rowids) : undefined;
-  return [insertAfter(tokens, last, distinct ?? ` ORDER BY ${sorts ? '+' : ''}${rowids.join(', ')}`)];
-}
 
-/** `DISTINCT` keeps each value's first row. Grouping says so whichever index is read. */
-function firstOfEach(tokens: readonly Token[], { clauses }: Core, rowids: readonly string[]): string | undefined {
-  const items = clauses.items ? splitAt(tokens, clauses.items, ',') : [];
-  const hasWindow = tokens.slice(clauses.items?.from, clauses.items?.to).some(({ key }) => key === 'OVER');
-  if (hasWindow || items.some(({ to }) => tokens[to - 1]?.key === '*')) return undefined;
-  const firsts = rowids.map((rowid) => `min(${rowid})`);
-  return ` GROUP BY ${items.map((_, at) => at + 1).join(', ')} ORDER BY ${firsts.join(', ')}`;
+  addSortKeys(): Edit[] {
+    const { blocks, queries, statement } = this.resolved;
+    // Subqueries come first, so that a copy of an expression has the edits of the subqueries in it.
+    for (const [query, role] of queries) {
+      for (const block of this.blocksOf(query)) if (!this.needsNoKeys(block)) this.orderCalls(block);
+      if (role === 'result' || query.limit.length > 0) this.sort(query);
+    }
+    const write = blocks.find(({ node }) => node === statement);
+    if (write?.sources[0] && statement.limit.length > 0) {
+      this.addTerms(statement.limitAt, statement.order, this.keysOfSource(write.sources[0]));
+    }
+    for (const block of blocks.filter(isSelect)) this.spellOutStars(block);
+    return this.edits;
+  }
+
+  private needsSortedRows(block: Block<Select>): boolean {
+    if (this.needsNoKeys(block)) return false;
+    const { resolved } = this;
+    const calls = this.callsOf(block);
+    const { grouping, windowed, isGrouped } = calls;
+    // Only row numbers can be made into the one key by which `min` finds a first row.
+    const readsTablesOnly = block.sources.every(({ table }) => table);
+    if (block.node.distinct && (isGrouped || windowed.length > 0 || !readsTablesOnly)) return true;
+    if (grouping.some((call) => call.distinct && isListing(call))) return true;
+    if (windowed.some((call) => tiesIn(resolved, block.node, call) === 'unsortable')) return true;
+    const canPickRow = readsTablesOnly && !grouping.some(isExtreme);
+    return isGrouped && !canPickRow && bareColumns(resolved, block, calls).length > 0;
+  }
+
+  private gather(block: Block<Select>): void {
+    const { resolved } = this;
+    const { tokens, references } = resolved;
+    const { items, joins, where } = block.node;
+    const rows = { from: joins[0]?.from ?? 0, to: where?.to ?? whereAt(block) };
+    const names = [...references.keys()].map((node) => ({ node, meaning: resolved.meaningOf(node) }));
+    // A condition that uses an alias of the select list cannot move away from it.
+    if (names.some(({ node, meaning }) => contains(rows, node) && items.some((item) => item === meaning))) return;
+    const columns = new Map<string, string>();
+    const gathered = (sql: string): string => once(columns, sql, () => resolved.newName());
+    for (const { node, meaning } of names) {
+      if (!meaning || !('block' in meaning) || meaning.block !== block || contains(rows, node)) continue;
+      const isAlias = endingOf(block).order.some((term) => this.isAlias(block, term, node));
+      if (!isAlias) this.edits.push(replaceRange(tokens, node, gathered(resolved.text(node))));
+    }
+    for (const item of items) {
+      const selected = resolved.selected(block, [item]);
+      if (item.kind === 'star') {
+        const list = selected.map((one) => `${gathered(this.sqlOf(block, one))} AS ${quoteName(one.name)}`);
+        this.edits.push(replaceRange(tokens, item, ` ${list.join(', ')} `));
+      } else if (item.alias === undefined) this.insert(item.to - 1, ` AS ${quoteName(selected[0]?.name ?? '')} `);
+    }
+    const list = [...columns].map(([sql, name]) => `${sql} AS ${name}`).join(', ');
+    this.insert(rows.from - 1, ` (SELECT ${list || '1'} FROM `);
+    // The LIMIT keeps SQLite from dropping the order that the second pass adds.
+    this.insert(rows.to - 1, ' LIMIT -1) ');
+  }
+
+  /** Whether the name is a whole term of `ORDER BY` and an alias, which there wins over a column. */
+  private isAlias(block: Block<Select>, term: Expression, name: Expression): boolean {
+    if (term.kind === 'collate') return this.isAlias(block, term.operand, name);
+    return withoutBrackets(term) === name && this.resolved.selectedBy(block, name, 'order') !== undefined;
+  }
+
+  /** Settles what aggregates and window functions make of tied rows. */
+  private orderCalls(block: Block<Select>): void {
+    const { resolved } = this;
+    const { node } = block;
+    const calls = this.callsOf(block);
+    for (const call of calls.grouping.filter(isListing)) {
+      this.addTerms(resolved.tokens[call.from + 1]?.close ?? 0, call.order, this.rowKeys(block));
+    }
+    for (const { window } of calls.windowed.filter((call) => tiesIn(resolved, node, call) === 'sortable')) {
+      const keys = calls.isGrouped ? this.groupKeys(block) : this.rowKeys(block);
+      if (window) this.addTerms(window.frame.from, window.order, keys);
+    }
+    if (!calls.isGrouped || calls.grouping.some(isExtreme) || !block.sources.every(({ table }) => table)) return;
+    const bare = new Set(bareColumns(resolved, block, calls).map(({ source }) => source));
+    if (bare.size === 0) return;
+    // Bare columns come from the row of a query's one `min`, so this term, which is always true, picks the first row.
+    const keys = this.rowKeys(block).slice(0, block.sources.findLastIndex((source) => bare.has(source)) + 1);
+    const firstRow = `min(${asOneKey(keys)}) IS NOT ''`;
+    if (node.having) this.insert(node.having.from - 1, ` ${firstRow} AND (`);
+    const last = lastOf([node.joins.at(-1), node.where, node.group.at(-1), node.having]);
+    this.insert(last, node.having ? ') ' : ` HAVING ${firstRow} `);
+  }
+
+  /** Makes the query give its rows in order. */
+  private sort(query: Query): void {
+    if (this.sorted.has(query)) return;
+    this.sorted.add(query);
+    const { arms, operators, order, limitAt } = query;
+    // Any operator but UNION ALL sorts the rows of the arms up to it, unless the query is recursive.
+    const lastSorting = this.isRecursive(query) ? -1 : operators.findLastIndex((operator) => operator !== 'UNION ALL');
+    for (const block of this.blocksOf(query)) {
+      if (lastSorting >= 0 && arms.indexOf(block.node) <= lastSorting + 1) continue;
+      if (this.followsSources(block)) {
+        for (const source of block.sources) if (source.query) this.sort(source.query);
+        continue;
+      }
+      const keys = this.resultKeys(block);
+      if (arms.length === 1) this.addTerms(limitAt, order, this.withoutScan(block, keys));
+      else if (keys.length > 0) {
+        // A compound's own ORDER BY sorts stably, but without the LIMIT it would replace this one.
+        this.edits.push(insertBefore(this.resolved.tokens, block.node.from, ' SELECT * FROM ('));
+        this.addTerms(block.node.to, [], this.withoutScan(block, keys));
+        // Before an upsert's ON, SQLite's grammar needs a WHERE.
+        this.insert(block.node.to - 1, `${order.length > 0 ? ' LIMIT -1' : ''}) WHERE 1 `);
+      }
+    }
+  }
+
+  /** With a bare row number first, SQLite would rather scan the table than sort what a range finds. */
+  private withoutScan(block: Block<Select>, keys: readonly string[]): readonly string[] {
+    const { order, limit } = endingOf(block);
+    const [first, ...rest] = keys;
+    const stopsEarly = limit.some((count) => this.resolved.text(count) !== '-1');
+    if (first === undefined || order.length > 0 || stopsEarly || this.callsOf(block).isGrouped) return keys;
+    return this.hasRange(block) ? [`+${first}`, ...rest] : keys;
+  }
+
+  private hasRange(block: Block): boolean {
+    const merged = block.sources.flatMap(({ query }) => (query && this.hasKeys(query) ? this.blocksOf(query) : []));
+    const { filters } = conditionsOf(this.resolved, block);
+    return filters.some(({ kind }) => kind === 'range') || merged.some((inner) => this.hasRange(inner));
+  }
+
+  private resultKeys(block: Block<Select>): string[] {
+    const { resolved } = this;
+    const { node } = block;
+    const { isGrouped, windowed } = this.callsOf(block);
+    if (isGrouped) return this.groupKeys(block);
+    if (!node.distinct || windowed.length > 0 || block.sources.length === 0) return this.rowKeys(block);
+    const selected = resolved.selected(block).map((one) => this.sqlOf(block, one));
+    const ordered = endingOf(block).order.map((term) => this.termSql(block, term, 'order'));
+    if (String(selected.toSorted()) === String(ordered.toSorted())) return [];
+    // DISTINCT keeps each value's first row. Grouping says so whichever index is read.
+    const keys = this.rowKeys(block);
+    this.insert(lastOf([node.joins.at(-1), node.where]), ` GROUP BY ${selected.map((_, at) => at + 1)} `);
+    return [`min(${asOneKey(keys)})`];
+  }
+
+  /** Without an index, groups come in the order of their keys. */
+  private groupKeys(block: Block<Select>): string[] {
+    const aliases = new Set(block.node.items.map((item) => item.kind === 'value' && item.alias?.toLowerCase()));
+    // In ORDER BY a bare number is a position and a bare name may be an alias.
+    const isMisread = (sql: string): boolean => aliases.has(sql.replaceAll('"', '').toLowerCase());
+    const keys = block.node.group.map((term) => this.termSql(block, term, 'group'));
+    return keys.filter((sql) => !/^[-+(\s]*\d+[)\s]*$/.test(sql)).map((sql) => (isMisread(sql) ? `+${sql}` : sql));
+  }
+
+  private rowKeys({ sources }: Block): string[] {
+    return sources.flatMap((source) => this.keysOfSource(source));
+  }
+
+  private keysOfSource(source: Source): string[] {
+    return once(this.sourceKeys, source, () => {
+      const { table, query, join, members } = source;
+      if (members) return [];
+      if (!query || !join) return [`${this.labelOf(source)}.${table ? rowidName(table) : '_rowid_'}`];
+      const label = this.labelOf(source);
+      if (this.hasKeys(query)) return this.keysOfQuery(source, query).map((key) => `${label}.${key}`);
+      this.sort(query);
+      const { tokens } = this.resolved;
+      const position = this.resolved.newName();
+      this.widened.add(source);
+      this.edits.unshift(
+        insertBefore(tokens, join.body.from, ` (SELECT *, row_number() OVER () AS ${position} FROM `),
+        insertAfter(tokens, join.body.to - 1, join.alias === undefined && source.name ? `) AS ${label} ` : ')'),
+      );
+      return [`${label}.${position}`];
+    });
+  }
+
+  /** Whether the query can hand its sort keys to the query around it. Otherwise it is sorted, and its rows numbered. */
+  private hasKeys(query: Query): boolean {
+    const { blocks, usedAsSets } = this.resolved;
+    if (query.order.length + query.limit.length > 0 || this.isRecursive(query)) return false;
+    if ((query.operators.at(-1) ?? 'UNION ALL') !== 'UNION ALL') return true;
+    // These would take a hidden column for one of the user's.
+    const joinsNaturally = ({ node, sources }: Block): boolean =>
+      sources.filter((source) => source.query === query).length > 1 &&
+      allJoins(node.joins).some(({ words }) => words.includes('NATURAL'));
+    if (usedAsSets.has(query) || blocks.some(joinsNaturally)) return false;
+    const takesColumns = (block: Block<Select>): boolean => {
+      const { isGrouped, windowed } = this.callsOf(block);
+      return !this.followsSources(block) && !(block.node.distinct && (isGrouped || windowed.length > 0));
+    };
+    const arms = this.blocksOf(query).filter(takesColumns);
+    return arms.length === query.arms.length && query.operators.every((operator) => operator === 'UNION ALL');
+  }
+
+  /** The names of the columns by which the query's rows sort. */
+  private keysOfQuery(source: Source, query: Query): string[] {
+    const { resolved } = this;
+    return once(this.queryKeys, query, () => {
+      if (query.operators.some((operator) => operator !== 'UNION ALL')) {
+        return resolved.columnsOf(source).map(({ name }) => quoteName(name));
+      }
+      const arms = this.blocksOf(query).map((block, at, { length }) => {
+        const keys = this.resultKeys(block);
+        // The plus keeps one arm's affinity from converting another's keys.
+        return { block, keys: length > 1 ? [`${at}`, ...keys.map((key) => `+(${key})`)] : keys };
+      });
+      const names = Array.from({ length: Math.max(...arms.map(({ keys }) => keys.length)) }, () => resolved.newName());
+      for (const { block, keys } of arms) {
+        this.insert(
+          lastOf(block.node.items),
+          `${names.map((name, at) => `, ${keys[at] ?? 'NULL'} AS ${name}`).join('')} `,
+        );
+      }
+      if (source.common?.columns) this.insert(source.common.asAt - 2, names.map((name) => `, ${name}`).join(''));
+      if (names.length > 0) this.widened.add(query);
+      return names;
+    });
+  }
+
+  /** A `*` must not show hidden columns. */
+  private spellOutStars(block: Block<Select>): void {
+    const hides = (source: Source): boolean =>
+      this.widened.has(source) || this.widened.has(source.query) || (source.members?.some(hides) ?? false);
+    for (const item of block.sources.some(hides) ? block.node.items : []) {
+      if (item.kind !== 'star') continue;
+      const list = this.resolved.selected(block, [item]).map((one) => this.sqlOf(block, one));
+      this.edits.push(replaceRange(this.resolved.tokens, item, ` ${list.join(', ')} `));
+    }
+  }
+
+  /** Whether the select's rows come in order once those of its subqueries do. */
+  private followsSources(block: Block<Select>): boolean {
+    if (this.needsNoKeys(block)) return block.sources.length > 0;
+    const [source, other] = block.sources;
+    const { isGrouped, windowed } = this.callsOf(block);
+    const isPlain = !isGrouped && windowed.length === 0 && !block.node.distinct && endingOf(block).order.length === 0;
+    return isPlain && !other && source?.query !== undefined && !this.hasKeys(source.query);
+  }
+
+  /** It meets no index, or else it reads a recursion, which a sort would keep from stopping at the `LIMIT`. */
+  private needsNoKeys(block: Block<Select>): boolean {
+    const { order, limit } = endingOf(block);
+    const first = block.sources[0]?.query;
+    const stopsRecursion = first && this.isRecursive(first) && limit.length > 0 && order.length === 0;
+    const recurses = block.sources.some(({ query }) => query && query === block.query);
+    return stopsRecursion || recurses || !this.readsTable(block);
+  }
+
+  private readsTable(block: Block): boolean {
+    return once(this.tableReaders, block, () => {
+      // A recursion comes back here.
+      this.tableReaders.set(block, false);
+      return block.sources.some(
+        ({ table, query, members }) =>
+          table ?? members ?? (query && this.blocksOf(query).some((arm) => this.readsTable(arm))),
+      );
+    });
+  }
+
+  private isRecursive(query: Query): boolean {
+    return this.blocksOf(query).some(({ sources }) => sources.some((source) => source.query === query));
+  }
+
+  private blocksOf({ arms }: Query): Block<Select>[] {
+    return arms.flatMap((arm) => (arm.kind === 'select' ? [this.resolved.blockOf(arm)] : []));
+  }
+
+  private callsOf(block: Block<Select>): Calls {
+    return once(this.calls, block, () => callsOf(block, this.aggregates));
+  }
+
+  /** A subquery with no alias gets one. */
+  private labelOf(source: Source): string {
+    return once(this.labels, source, () => {
+      if (source.name !== undefined) return quoteName(source.name);
+      const label = this.resolved.newName();
+      this.edits.unshift(insertAfter(this.resolved.tokens, (source.join?.body.to ?? 0) - 1, ` AS ${label} `));
+      return label;
+    });
+  }
+
+  private sqlOf(block: Block, selected: Selected): string {
+    if (!selected.source) return this.copy(selected.expression);
+    const { source, name } = selected;
+    // After a RIGHT or FULL join, only the bare name of a shared column stands for whichever side has a row.
+    const isEither = block.sources.some(
+      (other) =>
+        other.join?.words.some((word) => word === 'RIGHT' || word === 'FULL') &&
+        block.sources.indexOf(other) > block.sources.indexOf(source) &&
+        this.resolved.sharedNames(block, other).some((shared) => shared.toLowerCase() === name.toLowerCase()),
+    );
+    return isEither ? quoteName(name) : `${this.labelOf(source)}.${quoteName(name)}`;
+  }
+
+  private termSql(block: Block<Select>, term: Expression, clause: 'group' | 'order'): string {
+    const selected = this.resolved.selectedBy(block, term, clause);
+    return selected ? this.sqlOf(block, selected) : this.copy(term);
+  }
+
+  /** The expression with its edits so far, and with the expressions of the aliases that it uses. */
+  private copy(expression: Expression): string {
+    const { resolved } = this;
+    const { start, end } = replaceRange(resolved.tokens, expression, '');
+    const aliases = flatten([expression]).flatMap((node) => {
+      const item = node.kind === 'column' ? resolved.meaningOf(node) : undefined;
+      return item && 'expression' in item
+        ? [replaceRange(resolved.tokens, node, `(${this.copy(item.expression)})`)]
+        : [];
+    });
+    const edits = [...this.edits.filter((edit) => edit.start > start && edit.end < end), ...aliases];
+    return applyEdits(resolved.sql.slice(0, end), edits).slice(start);
+  }
+
+  /** Ends the `ORDER BY` that stops before the token `at` with the keys, or starts one there. */
+  private addTerms(at: number, order: readonly Expression[], keys: readonly string[]): void {
+    if (keys.length > 0) this.insert(at - 1, `${order.length > 0 ? ',' : ' ORDER BY'} ${keys.join(', ')} `);
+  }
+
+  private insert(after: number, text: string): void {
+    this.edits.push(insertAfter(this.resolved.tokens, after, text));
+  }
 }

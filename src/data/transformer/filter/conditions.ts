@@ -44,7 +44,7 @@ export function chain(conditions: readonly Condition[], operator: 'AND' | 'OR'):
   return chain([chain(conditions.slice(0, half), operator), chain(conditions.slice(half), operator)], operator);
 }
 
-function anyOf(conditions: readonly Condition[]): Condition {
+export function anyOf(conditions: readonly Condition[]): Condition {
   return conditions.length > 1 ? chain(conditions, 'OR') : (conditions[0] ?? ['1 = 0']);
 }
 

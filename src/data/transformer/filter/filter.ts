@@ -6,8 +6,8 @@ import type { FilterKeys } from '../keys.js';
 import type { Query } from '../query.js';
 import type { Run } from '../run.js';
 import { columnsOf } from '../table-columns.js';
-import { type Condition, chain, conditionOf } from './conditions.js';
-import { nameInQueries } from './qualifier.js';
+import { anyOf, type Condition, chain, conditionOf, type Target } from './conditions.js';
+import { nameAt, shareWhere, usesOf } from './qualifier.js';
 import { termOf, unknownParameter } from './terms.js';
 
 /** Spelt as an optional filter that is off, so that the `WHERE` is dropped and a count need not read the rows. */
@@ -17,6 +17,7 @@ const PLAIN_WORD = /^[A-Za-z]\w*$/;
 /** The custom parameter that turns a request's query string into a condition on one table. */
 export class Filter {
   private knownQualifier: string | undefined;
+  private neighbours: readonly Filter[] | undefined;
 
   constructor(
     private readonly name: string,
@@ -26,9 +27,8 @@ export class Filter {
 
   /** Throws a 400 for a parameter that nothing in the mapping takes, or a value of the wrong type. */
   condition(run: Run): Condition {
-    const { database, dialect } = run.session.engine;
+    const { database } = run.session.engine;
     const columns = columnsOf(this.keys.table, database);
-    const target = { columns: columns.all, qualifier: this.qualifier(), isHsqldb: dialect.name === 'hsqldb' };
     const conditions: Condition[] = [];
     let size = 0;
     for (const field of run.request.queryFields?.() ?? []) {
@@ -38,9 +38,11 @@ export class Filter {
       if (!term && !this.isForAnother(field, database)) throw unknownParameter(name, columns, placeholders(run));
       const values = [...new Set(field.values)].filter((value) => value !== '');
       if (!term || values.length === 0) continue;
-      size += values.length * (term.operator === 'search' ? columns.all.length : 1);
+      const isSearch = term.operator === 'search';
+      const targets = (isSearch ? this.searchedWith(database) : [this]).map((filter) => filter.target(run));
+      size += values.length * (isSearch ? targets.flatMap((target) => target.columns).length : 1);
       if (size > MOST_VALUES) throw tooManyValues();
-      conditions.push(conditionOf(name, values, term, target));
+      conditions.push(anyOf(targets.map((target) => conditionOf(name, values, term, target))));
     }
     return conditions.length > 0 ? chain(conditions, 'AND') : EVERY_ROW;
   }
@@ -49,6 +51,21 @@ export class Filter {
   sample(catalog: Catalog): Condition {
     const [first] = columnsOf(this.keys.table, catalog).all;
     return [`(${this.qualifier()}${quoteName(first?.name ?? '')} IS NOT NULL)`];
+  }
+
+  private target({ session: { engine } }: Run): Target {
+    const { all } = columnsOf(this.keys.table, engine.database);
+    return { columns: all, qualifier: this.qualifier(), isHsqldb: engine.dialect.name === 'hsqldb' };
+  }
+
+  /** `q` finds a joined row that has the text in any of its tables: those of the filters that always stand beside this one. */
+  private searchedWith(catalog: Catalog): Filter[] {
+    const { filters, queries } = this.plan;
+    const standsBeside = (other: Filter): boolean =>
+      usesOf(this.name, queries).every((use) => usesOf(other.name, queries).some((one) => shareWhere(use, one)));
+    this.neighbours ??= filters.filter((other) => other.name !== this.name && standsBeside(other));
+    const searches = ({ keys }: Filter): boolean => termOf('q', columnsOf(keys.table, catalog))?.operator === 'search';
+    return [this, ...this.neighbours.filter(searches)];
   }
 
   private isForAnother({ name, isExpected }: QueryField, catalog: Catalog): boolean {
@@ -60,7 +77,7 @@ export class Filter {
     if (this.knownQualifier === undefined) {
       const { as, table } = this.keys;
       const given = as && (PLAIN_WORD.test(as) ? as : quoteName(as));
-      const name = given || nameInQueries(table, this.name, this.plan.queries);
+      const name = given || nameAt(usesOf(this.name, this.plan.queries), table);
       this.knownQualifier = name === undefined ? '' : `${name}.`;
     }
     return this.knownQualifier;

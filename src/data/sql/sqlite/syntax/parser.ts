@@ -26,7 +26,7 @@ export function parseStatement(tokens: readonly Token[]): Query | Write {
 }
 
 function parseWrite(cursor: Cursor, commonTables: readonly CommonTable[]): Write {
-  cursor.next();
+  const verb = cursor.next().key;
   if (cursor.take('OR')) cursor.next();
   const inserts = cursor.take('INTO');
   cursor.take('FROM');
@@ -38,6 +38,7 @@ function parseWrite(cursor: Cursor, commonTables: readonly CommonTable[]): Write
   const rows = inserts && !cursor.take('DEFAULT', 'VALUES') ? parseQuery(cursor) : undefined;
   const assignments = parseAssignments(cursor);
   const joins = cursor.take('FROM') ? parseJoins(cursor) : [];
+  const whereAt = cursor.at;
   const conditions = parseWhere(cursor);
   while (cursor.take('ON', 'CONFLICT')) {
     skipConflictTarget(cursor);
@@ -47,7 +48,7 @@ function parseWrite(cursor: Cursor, commonTables: readonly CommonTable[]): Write
     conditions.push(...parseWhere(cursor));
   }
   const returning = cursor.take('RETURNING') ? parseItems(cursor) : [];
-  const parts = { commonTables, table, alias, columns, rows, assignments, joins, conditions, returning };
+  const parts = { verb, commonTables, table, alias, columns, rows, assignments, joins, whereAt, conditions, returning };
   return { kind: 'write', ...parts, ...parseEnding(cursor), from: 0, to: cursor.at };
 }
 
@@ -76,10 +77,11 @@ function parseCommonTables(cursor: Cursor): CommonTable[] {
   return cursor.list(() => {
     const name = cursor.name();
     const columns = cursor.key() === '(' ? cursor.names() : undefined;
+    const asAt = cursor.at;
     cursor.expect('AS');
     cursor.take('NOT');
     cursor.take('MATERIALIZED');
-    return { name, columns, query: cursor.bracketed(() => parseQuery(cursor)) };
+    return { name, columns, asAt, query: cursor.bracketed(() => parseQuery(cursor)) };
   });
 }
 
@@ -350,15 +352,15 @@ function parseCall(cursor: Cursor, name: string, from: number): Expression {
 
 /** A frame's bounds are constants, which stay as written. */
 function parseWindow(cursor: Cursor): Window {
-  if (cursor.key() !== '(') {
-    cursor.name();
-    return { partition: [], order: [] };
+  const from = cursor.at;
+  if (!cursor.take('(')) {
+    const base = cursor.name();
+    return { base, partition: [], order: [], frame: { from: cursor.at, to: cursor.at }, from, to: cursor.at };
   }
-  return cursor.bracketed(() => {
-    if (!WINDOW_WORDS.has(cursor.key())) cursor.name();
-    const partition = cursor.take('PARTITION', 'BY') ? parseExpressions(cursor) : [];
-    const order = parseOrder(cursor);
-    cursor.skipToClose();
-    return { partition, order };
-  });
+  const base = WINDOW_WORDS.has(cursor.key()) ? undefined : cursor.name();
+  const partition = cursor.take('PARTITION', 'BY') ? parseExpressions(cursor) : [];
+  const order = parseOrder(cursor);
+  const frameAt = cursor.at;
+  cursor.skipToClose();
+  return { base, partition, order, frame: { from: frameAt, to: cursor.at }, from, to: ++cursor.at };
 }

@@ -1,6 +1,6 @@
 import type { Range, Token } from '../../tokens.js';
 
-/* SQLite's grammar, as far as types need it. Each node knows its tokens, so that the rest can be copied as written. */
+/* SQLite's grammar, as far as types and tuning need it. Each node knows its tokens, so that the rest can be copied as written. */
 
 export type Expression = Range &
   (
@@ -50,9 +50,13 @@ export type Expression = Range &
 
 export type Node<Kind extends Expression['kind']> = Expression & { readonly kind: Kind };
 
-export interface Window {
+export interface Window extends Range {
+  /** The named window that it is, or builds on. */
+  readonly base: string | undefined;
   readonly partition: readonly Expression[];
   readonly order: readonly Expression[];
+  /** From `ROWS`, `RANGE` or `GROUPS` on. With no frame it is empty, and starts where one would. */
+  readonly frame: Range;
 }
 
 export type Item = Range &
@@ -104,6 +108,8 @@ export interface Values extends Range {
 export interface CommonTable {
   readonly name: string;
   readonly columns: readonly string[] | undefined;
+  /** Where its `AS` stands. */
+  readonly asAt: number;
   readonly query: Query;
 }
 
@@ -130,6 +136,7 @@ export interface Assignment {
 
 export interface Write extends Range, Ending {
   readonly kind: 'write';
+  readonly verb: string;
   readonly commonTables: readonly CommonTable[];
   readonly table: string;
   readonly alias: string | undefined;
@@ -139,6 +146,74 @@ export interface Write extends Range, Ending {
   /** Of an update, or of an insert's `DO UPDATE`s. */
   readonly assignments: readonly Assignment[];
   readonly joins: readonly Join[];
+  /** Where an update's or delete's `WHERE` starts, or would. */
+  readonly whereAt: number;
+  /** That `WHERE`, or those of an insert's `DO UPDATE`s. */
   readonly conditions: readonly Expression[];
   readonly returning: readonly Item[];
 }
+
+export function withoutBrackets(node: Expression): Expression {
+  return node.kind === 'brackets' && node.items.length === 1 && node.items[0] ? withoutBrackets(node.items[0]) : node;
+}
+
+/** The place, from 0, that a term such as the `2` of `ORDER BY 2` gives. */
+export function positionOf(term: Expression): number | undefined {
+  const inner = withoutBrackets(term);
+  return inner.kind === 'literal' && inner.token.kind === 'number' && /^\d+$/.test(inner.token.text)
+    ? Number(inner.token.text) - 1
+    : undefined;
+}
+
+export function bareName(term: Expression): string | undefined {
+  const inner = withoutBrackets(term);
+  return inner.kind === 'column' && inner.qualifier === undefined ? inner.name.text : undefined;
+}
+
+/** The column that the expression is, through any brackets and `COLLATE`. */
+export function columnOf(node: Expression): Node<'column'> | undefined {
+  const inner = withoutBrackets(node);
+  if (inner.kind === 'collate') return columnOf(inner.operand);
+  return inner.kind === 'column' ? inner : undefined;
+}
+
+export const termsOf = (window: Window | undefined): Expression[] =>
+  window ? [...window.partition, ...window.order] : [];
+
+/** The expressions directly inside one, apart from those of its subquery. */
+export function operandsOf(node: Expression): readonly Expression[] {
+  switch (node.kind) {
+    case 'unary':
+    case 'collate':
+    case 'cast':
+    case 'inQuery':
+    case 'inTable':
+      return [node.operand];
+    case 'binary':
+      return [node.left, node.right];
+    case 'match':
+      return [node.operand, node.pattern, ...(node.escapeMark ? [node.escapeMark] : [])];
+    case 'between':
+      return [node.operand, ...node.bounds];
+    case 'in':
+      return [node.operand, ...node.items];
+    case 'case':
+      return [...(node.subject ? [node.subject] : []), ...node.tests, ...node.results];
+    case 'call':
+      return [...node.args, ...node.order, ...(node.filter ? [node.filter] : []), ...termsOf(node.window)];
+    case 'brackets':
+      return node.items;
+    default:
+      return [];
+  }
+}
+
+/** The expressions and all that is inside them, outside their subqueries. */
+export function flatten(nodes: readonly Expression[]): Expression[] {
+  const all = [...nodes];
+  for (const node of all) for (const operand of operandsOf(node)) all.push(operand);
+  return all;
+}
+
+export const expressionsOf = (items: readonly Item[]): Expression[] =>
+  items.flatMap((item) => (item.kind === 'value' ? [item.expression] : []));

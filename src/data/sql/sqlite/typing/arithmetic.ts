@@ -1,4 +1,4 @@
-import type { Expression, Node } from '../syntax/tree.js';
+import { type Expression, type Node, withoutBrackets } from '../syntax/tree.js';
 import { usedAs } from './misuse.js';
 import { type Typed, typed } from './typed.js';
 import { DECIMAL, FLOAT, isWhole, type Type } from './types.js';
@@ -44,8 +44,4 @@ export function typeSum(node: Node<'binary'>, typeOf: (node: Expression) => Type
 
 export function typeQuotient(node: Expression, operands: readonly Typed[], typing: Typing): Typed {
   return exactly(node, operands, 'csvmock_divide(', typing);
-}
-
-export function withoutBrackets(node: Expression): Expression {
-  return node.kind === 'brackets' && node.items.length === 1 && node.items[0] ? withoutBrackets(node.items[0]) : node;
 }

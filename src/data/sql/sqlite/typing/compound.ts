@@ -1,9 +1,9 @@
 import { quoteName } from '../../../model/table.js';
 import { nameKey } from '../../../store/database.js';
-import type { Expression, Query } from '../syntax/tree.js';
+import { withUniqueNames } from '../syntax/resolve.js';
+import { bareName, type Expression, positionOf, type Query } from '../syntax/tree.js';
 import { groupTerms, hasSpellings, keySql, needsKeyToSort } from './instants.js';
-import { withUniqueNames } from './scope.js';
-import { type Arm, bareName, positionOf } from './select.js';
+import type { Arm } from './select.js';
 import type { ResultField, Rewrite } from './typed.js';
 import type { Typing } from './typing.js';
 

@@ -1,4 +1,4 @@
-import { nameKey } from '../../../store/database.js';
+import { isRowid } from '../syntax/resolve.js';
 import type { Expression, Node, Window } from '../syntax/tree.js';
 import { isExactOperator, typeQuotient, typeSum } from './arithmetic.js';
 import type { Call } from './call.js';
@@ -18,7 +18,6 @@ import { DECIMAL, INTEGER, isMoment, isNumber, JSON_TYPE, TEXT, TRUTH, type Type
 
 const EQUALITIES = new Set(['=', '==', '<>', '!=', 'IS']);
 const RANGES = new Set(['<', '<=', '>', '>=']);
-const ROW_NUMBER_NAMES = new Set(['rowid', '_rowid_', 'oid']);
 
 export function typeExpression(node: Expression, scope: Scope): Typed {
   const { typing } = scope;
@@ -107,7 +106,7 @@ function typeColumn(node: Node<'column'>, scope: Scope): Typed {
     return { ...plain(type), isPlain, carried: [...constants, ...carried] };
   }
   if (!found && (name.key === 'TRUE' || name.key === 'FALSE')) return plain(TRUTH);
-  return plain(!found && ROW_NUMBER_NAMES.has(nameKey(name.text)) ? INTEGER : UNKNOWN);
+  return plain(!found && isRowid(name.text) ? INTEGER : UNKNOWN);
 }
 
 function typeUnary(node: Node<'unary'>, operand: Typed, { typing }: Scope): Typed {

@@ -1,7 +1,6 @@
 import { quoteName } from '../../../model/table.js';
 import { nameKey } from '../../../store/database.js';
-import type { Expression, Item } from '../syntax/tree.js';
-import { withoutBrackets } from './arithmetic.js';
+import { columnOf, type Item } from '../syntax/tree.js';
 import { typeExpression } from './expression.js';
 import { type Field, type Scope, sourcesNamed } from './scope.js';
 import type { ResultField, Rewrite, Typed } from './typed.js';
@@ -14,12 +13,6 @@ export interface TypedItems {
   /** Undefined if a `*` stands for columns that are not known. */
   readonly fields: readonly Selected[] | undefined;
   readonly labels: ReadonlyMap<string, Typed>;
-}
-
-function columnName(node: Expression): string | undefined {
-  const inner = withoutBrackets(node);
-  if (inner.kind === 'collate') return columnName(inner.operand);
-  return inner.kind === 'column' ? inner.name.text : undefined;
 }
 
 export function typeItems(items: readonly Item[], scope: Scope): TypedItems {
@@ -35,7 +28,7 @@ export function typeItems(items: readonly Item[], scope: Scope): TypedItems {
       return fields?.map((field) => ({ ...field, sql: field.reference, isPlain: true }));
     }
     const value = typeExpression(item.expression, scope);
-    const name = item.alias ?? columnName(item.expression) ?? written;
+    const name = item.alias ?? columnOf(item.expression)?.name.text ?? written;
     if (item.alias !== undefined && !labels.has(nameKey(name))) labels.set(nameKey(name), value);
     const sql = (): string => {
       const text = value.sql();

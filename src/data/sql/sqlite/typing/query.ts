@@ -1,11 +1,12 @@
 import { nameKey } from '../../../store/database.js';
+import { withUniqueNames } from '../syntax/resolve.js';
 import type { CommonTable, Query } from '../syntax/tree.js';
 import { oneOf } from './choice.js';
 import { distinctRows, typeCompound } from './compound.js';
 import { meet } from './constants.js';
 import { typeExpression } from './expression.js';
 import { hasSpellings, sortKey } from './instants.js';
-import { type Scope, withUniqueNames } from './scope.js';
+import type { Scope } from './scope.js';
 import { type Arm, typeArm, typeTerm } from './select.js';
 import type { ResultField, Rewrite, TypedQuery } from './typed.js';
 

@@ -73,14 +73,3 @@ export function lookUp(scope: Scope | undefined, qualifier: string | undefined, 
   const value = qualifier === undefined ? scope.labels?.get(nameKey(name)) : undefined;
   return value ? { kind: 'label', value } : lookUp(scope.outer, qualifier, name);
 }
-
-/** Names a subquery's columns as SQLite does: a second `id` is `id:1`. */
-export function withUniqueNames(fields: readonly ResultField[]): ResultField[] {
-  const taken = new Set<string>();
-  return fields.map((field, at) => {
-    let name = /^(?:true|false)$/i.test(field.name) ? `column${at + 1}` : field.name;
-    for (let count = 1; taken.has(nameKey(name)); count++) name = `${name.replace(/:\d*$/, '')}:${count}`;
-    taken.add(nameKey(name));
-    return { ...field, name };
-  });
-}

@@ -1,6 +1,5 @@
 import { nameKey } from '../../../store/database.js';
-import type { Expression, Select, Values } from '../syntax/tree.js';
-import { withoutBrackets } from './arithmetic.js';
+import { bareName, type Expression, positionOf, type Select, type Values } from '../syntax/tree.js';
 import { oneOf } from './choice.js';
 import { typeCondition, typeExpression, typeWindow } from './expression.js';
 import { typeFrom } from './from.js';
@@ -14,19 +13,6 @@ export interface Arm extends Rewrite {
   readonly fields: readonly Selected[] | undefined;
   /** What its query's `ORDER BY` sees. */
   readonly scope: Scope;
-}
-
-/** The place, from 0, that a term such as the `2` of `ORDER BY 2` gives. */
-export function positionOf(term: Expression): number | undefined {
-  const inner = withoutBrackets(term);
-  return inner.kind === 'literal' && inner.token.kind === 'number' && /^\d+$/.test(inner.token.text)
-    ? Number(inner.token.text) - 1
-    : undefined;
-}
-
-export function bareName(term: Expression): string | undefined {
-  const inner = withoutBrackets(term);
-  return inner.kind === 'column' && inner.qualifier === undefined ? inner.name.text : undefined;
 }
 
 /**
