@@ -99,7 +99,12 @@ export class FolderTables {
       const folder =
         read ?? (await readDataFolder(path.resolve(this.options.rootDir), before, this.options.profile, this.startDay));
       this.latest = folder;
-      return { before, folder, turn: ++this.turns, ...(await this.loader.start(folder.sources, folder.passedOver)) };
+      return {
+        before,
+        folder,
+        turn: ++this.turns,
+        ...(await this.loader.start(folder.sources, folder.passedOver, this.isOpening)),
+      };
     });
     this.reading = listing.catch(() => undefined);
     const { before, folder, turn, staged } = await listing;

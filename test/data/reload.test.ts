@@ -78,6 +78,33 @@ describe('a reload', () => {
     );
   });
 
+  it.each([
+    ['n\n1\nn/a\n3', []],
+    ['n\n001\n002\n003', [expect.stringContaining('column "n" was text and is now integer')]],
+  ])('warns that %j became numbers only if no cell was mended', async (before, warnings) => {
+    const { data, edit } = await openEditable({ 'db/a.csv': before });
+    await edit({ 'db/a.csv': 'n\n1\n2\n3' });
+    expect(data.tables()[0].warnings).toEqual(warnings);
+  });
+
+  it('keeps the changes to a table that is saved as it was, also after a broken save', async () => {
+    const { data, edit, get, column } = await openEditable({ 'db/a.csv': 'n\n1' });
+    await get('INSERT INTO a VALUES (2)');
+    expect(await edit({ 'db/a.csv': 'n\n1' })).toBe(false);
+    await edit({ 'db/a.csv': 'n\n"1' });
+    expect(await edit({ 'db/a.csv': 'n\n1' })).toBe(true);
+    expect([data.problems(), await column('SELECT n FROM a')]).toEqual([[], [1, 2]]);
+  });
+
+  it.each(['', '\uFEFF'])('reads only the tables of a db.json that changed (start: %j)', async (mark) => {
+    const json = (names) => mark + JSON.stringify({ a: names.map((name) => ({ name })), b: [{ name: '😀' }] }, null, 1);
+    const { edit, get, column, logged } = await openEditable({ 'db/db.json': json(['é']) });
+    await get("INSERT INTO b VALUES ('new')");
+    await edit({ 'db/db.json': json(Array(9000).fill('山')) });
+    expect(logged).toEqual(['db/db.json: loaded 9,000 rows']);
+    expect(await column('SELECT DISTINCT name FROM a UNION ALL SELECT name FROM b')).toEqual(['山', '😀', 'new']);
+  });
+
   it('applies table settings and defaults, and keeps the last good configuration', async () => {
     const { data, edit, get } = await openEditable({ 'db/a.csv': 'n\n1' });
     await edit({ 'WireMockCsv.json.conf': { resultType: 'value', tables: { a: { columns: { n: 'text' } } } } });

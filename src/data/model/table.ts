@@ -66,6 +66,17 @@ export type ReadEvent =
 /** The export `readTable` of a reader module. It throws a `MockError` that names the file, line and column. */
 export type TableReader<Options> = (options: Options) => AsyncIterable<ReadEvent>;
 
+/** A part of one version of a file. */
+export interface ByteRange {
+  /** The version. In any other, the part must be searched for. */
+  readonly signature: string;
+  readonly start: number;
+  readonly end: number;
+  /** Where `start` is, for messages. */
+  readonly line: number;
+  readonly column: number;
+}
+
 /** Where a table's rows come from. The table is read again when its file or its `options` change. */
 export interface TableSource {
   readonly name: string;
@@ -75,6 +86,8 @@ export interface TableSource {
   readonly sheet?: string;
   /** The file that holds the rows, unless they are in `options`. */
   readonly path?: string;
+  /** Where the rows lie in a file that holds other tables too. */
+  readonly range?: ByteRange | undefined;
   /** The URL of the reader's module. A large file is read in another thread, which imports it. */
   readonly reader: string;
   /** The reader's argument. It must survive `structuredClone`. */

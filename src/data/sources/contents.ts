@@ -1,10 +1,10 @@
-import type { PassedOver } from '../model/table.js';
+import type { ByteRange, PassedOver } from '../model/table.js';
 import type { CsvOptions } from './options.js';
 
 /** What one file holds. */
 export interface Contents {
   /** `part` is the table's sheet or key. */
-  readonly tables: readonly { readonly name: string; readonly part?: string }[];
+  readonly tables: readonly { readonly name: string; readonly part?: string; readonly range?: ByteRange | undefined }[];
   readonly passedOver: readonly PassedOver[];
 }
 
@@ -14,4 +14,5 @@ export type ContentsLister = (path: string, file: string, name: string) => Promi
 /** What the reader of such a format is told of one table. */
 export interface PartOptions extends CsvOptions {
   readonly part?: string;
+  readonly range?: ByteRange | undefined;
 }

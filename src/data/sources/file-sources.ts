@@ -55,13 +55,32 @@ export function sourcesIn(
   settings: Readonly<Record<string, TableSettings>>,
 ): TableSource[] {
   const { reader, isIncidental, effort, hasSheets } = kind;
-  return tables.map(({ name: written, part }): TableSource => {
+  return tables.map(({ name: written, part, range: listed }): TableSource => {
     const name = written.normalize('NFC');
     const all = Object.entries(settings).findLast(([key]) => key.toLowerCase() === name.toLowerCase())?.[1] ?? {};
     // These belong to the model. Editing them must not read the file again, which would drop sandboxes' changes.
     const { references: _, rules: __, ...own } = all;
-    const options: PartOptions = { name, file, path: fullPath, settings: own, ...(part !== undefined && { part }) };
-    return { name, file, path: fullPath, reader, options, isIncidental, effort, sheet: hasSheets ? part : undefined };
+    // The file was listed as UTF-8.
+    const range = own.encoding === undefined ? listed : undefined;
+    const options: PartOptions = {
+      name,
+      file,
+      path: fullPath,
+      settings: own,
+      ...(part !== undefined && { part }),
+      range,
+    };
+    return {
+      name,
+      file,
+      path: fullPath,
+      range,
+      reader,
+      options,
+      isIncidental,
+      effort,
+      sheet: hasSheets ? part : undefined,
+    };
   });
 }
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../../base/errors/mock-error.js';
+import type { ByteRange } from '../model/table.js';
 
 export interface FileState {
   /** Differs after any change to the file. */
@@ -26,6 +27,17 @@ export async function fileState(path: string | undefined): Promise<FileState> {
     // For any other cause, reading the file reports it.
     return code === 'ENOENT' || code === 'ENOTDIR' ? NO_FILE : { ...NO_FILE, signature: code };
   }
+}
+
+/** The range, if it was found in this version of its file. */
+export function rangeIn(state: FileState, range: ByteRange | undefined): ByteRange | undefined {
+  return range?.signature === state.signature ? range : undefined;
+}
+
+/** How many of the file's bytes a table takes. */
+export function sizeOf(state: FileState, range: ByteRange | undefined): number {
+  const { start = 0, end = state.size } = rangeIn(state, range) ?? {};
+  return end - start;
 }
 
 /** Whether the file is still as in `state` once `quietMs` have passed since it was last written. */

@@ -1,6 +1,6 @@
 import os from 'node:os';
 import type { TableSource } from '../model/table.js';
-import { fileState } from '../sources/file-state.js';
+import { fileState, sizeOf } from '../sources/file-state.js';
 import type { CachePlace } from './cache/table-cache.js';
 import { TableDatabase } from './database.js';
 import type { TableStore } from './table-store.js';
@@ -20,7 +20,7 @@ export async function openStore(sources: readonly TableSource[], options: StoreO
   const weighed = await Promise.all(
     (options.cache === false ? [] : sources).map(async (source) => {
       const state = await fileState(source.path);
-      return { source, state, weight: state.size * (source.effort ?? 1) };
+      return { source, state, weight: sizeOf(state, source.range) * (source.effort ?? 1) };
     }),
   );
   if (weighed.reduce((sum, { weight }) => sum + weight, 0) >= SLOW_FROM_BYTES) {

@@ -3,10 +3,11 @@ import { codeOf, MockError, messageOf } from '../../base/errors/mock-error.js';
 import type { TableSource } from '../model/table.js';
 import { type DateMover, dateMover } from '../sources/as-of.js';
 import { digestOf } from '../sources/digest.js';
-import { type FileState, fileState, NO_FILE, staysUnchanged } from '../sources/file-state.js';
+import { type FileState, fileState, NO_FILE, sizeOf, staysUnchanged } from '../sources/file-state.js';
 import { readEvents } from '../sources/read-events.js';
 import { INTERNAL_PREFIX, type TableDatabase } from './database.js';
-import { dropGradually, StagedTable } from './staging.js';
+import { analyzeIndexes } from './indexes.js';
+import { dropGradually, StagedTable, temporaryName } from './staging.js';
 
 /** A file counts as saved once it has not changed for this long; for longer if it was caught growing. */
 const QUIET_MS = 150;
@@ -24,10 +25,13 @@ export interface StagedVersion {
   readonly warnings: readonly string[];
 }
 
-export type Staged = StagedVersion | { readonly error: string };
+/** `isUnchanged`: the file was saved with the content that is in service. */
+export type Staged = StagedVersion | { readonly error: string } | { readonly isUnchanged: true };
 
 export interface StagingJob {
   readonly source: TableSource;
+  /** No query runs yet, so the table is filled under its own name. A rename makes SQLite parse the whole schema. */
+  readonly isAtStart: boolean;
   /** The version of the file that is being read. Unset if the file should be tried again although unchanged. */
   signature: string | undefined;
   /** Set when a newer version has taken over, or the server is closing. */
@@ -77,7 +81,7 @@ export async function discard(database: TableDatabase, staged: Staged): Promise<
 
 async function fill(database: TableDatabase, job: StagingJob, state: FileState): Promise<Staged> {
   const { source } = job;
-  const { size } = state;
+  const size = sizeOf(state, source.range);
   if (size === 0 && state !== NO_FILE && !source.mayBeEmpty) {
     throw new MockError(
       `${source.file}: the file is empty.${source.isIncidental ? '' : ' A table needs a header row at least.'}`,
@@ -86,6 +90,8 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
   // This thread has time to hash while another starts to parse. A file that cannot be hashed cannot be read either.
   const digest = digestOf(source, state);
   digest.catch(() => {});
+  const inService = database.peek(source.name);
+  if (inService && inService.digest === (await digest)) return { isUnchanged: true };
   let table: StagedTable | undefined;
   let mover: DateMover | undefined;
   try {
@@ -95,15 +101,17 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
         mover = dateMover(source, event.schema.columns);
         database.willChange();
         const guessed = table;
-        table = new StagedTable(database.sqlite, event.schema, source);
-        table.copyIndexesOf(database.peek(source.name)?.name ?? '');
+        table = undefined;
         if (guessed) await dropGradually(database.sqlite, guessed.name);
+        table = new StagedTable(database.sqlite, event.schema, source, job.isAtStart ? source.name : temporaryName());
+        if (inService) table.copyIndexesOf(inService.name);
       } else if (event.kind === 'rows') {
         table?.insert(mover?.move(event.cells) ?? event.cells, event.lines);
         job.onProgress(size > 0 ? event.bytesRead / size : 1);
         await nextTurn();
       } else if (table) {
         const { name, rows } = table;
+        if (job.isAtStart) analyzeIndexes(database.sqlite, name);
         const schema = { ...table.schema, columns: event.columns ?? table.schema.columns };
         return {
           table: { name, rows, schema },

@@ -42,9 +42,8 @@ export async function dropGradually(sqlite: Database, table: string): Promise<vo
   }
 }
 
-/** A new version of a table, filled under a name that no query uses. */
+/** A new version of a table, which no query uses while it is filled. */
 export class StagedTable {
-  readonly name = temporaryName();
   rows = 0;
   private readonly rowsPerInsert: number;
   private readonly insertOne: Statement;
@@ -55,6 +54,7 @@ export class StagedTable {
     private readonly sqlite: Database,
     readonly schema: TableSchema,
     private readonly origin: Origin,
+    readonly name: string,
   ) {
     const { columns, primaryKey, uniqueKeys = [] } = schema;
     if (columns.length > MOST_COLUMNS) {

@@ -45,7 +45,8 @@ export class TableLoader {
   /** Starts reading each source that changed. Calls must not overlap, but the reading that they start may. */
   async start(
     sources: readonly TableSource[],
-    passedOver: readonly PassedOver[] = [],
+    passedOver: readonly PassedOver[],
+    isAtStart: boolean,
   ): Promise<{ readonly staged: Promise<StagedChange> }> {
     this.database.passedOver = passedOver;
     const states = await Promise.all(sources.map((source) => fileState(source.path)));
@@ -59,7 +60,7 @@ export class TableLoader {
       if (last && last.signature === signature && isDeepStrictEqual(last.source, source)) return [];
       this.cancel(key);
       const onProgress = (fraction: number): void => this.onProgress(source.name, Math.min(fraction, 0.99));
-      const job: StagingJob = { source, signature, cancelled: false, onProgress };
+      const job: StagingJob = { source, isAtStart, signature, cancelled: false, onProgress };
       this.jobs.set(key, job);
       return [job];
     });
@@ -130,12 +131,26 @@ export class TableLoader {
   private commit(done: readonly { job: StagingJob; staged: Staged }[], removed: readonly string[], log: Log): boolean {
     const gone = removed.filter((key) => !this.jobs.has(key) && this.outcomes.has(key));
     for (const key of gone) this.remove(key, log);
+    let hasChanged = gone.length > 0;
     for (const { job, staged } of done) {
       if (job.cancelled) this.inBackground(discard(this.database, staged));
-      else if ('error' in staged) this.fail(job.source, staged.error, log);
-      else this.apply(job, staged, log);
+      else if ('isUnchanged' in staged) hasChanged = this.clearError(job.source, log) || hasChanged;
+      else {
+        if ('error' in staged) this.fail(job.source, staged.error, log);
+        else this.apply(job, staged, log);
+        hasChanged = true;
+      }
     }
-    return gone.length > 0 || done.some(({ job }) => !job.cancelled);
+    return hasChanged;
+  }
+
+  /** A broken file may have been put back as it was. Returns whether it had an error. */
+  private clearError({ name, file }: TableSource, log: Log): boolean {
+    const { error, rows = 0, warnings = [] } = this.outcomes.get(nameKey(name)) ?? {};
+    if (error === undefined) return false;
+    this.outcomes.set(nameKey(name), { file, rows, warnings });
+    log.info(`${file}: loaded ${counted(rows, 'row')}`);
+    return true;
   }
 
   private remove(key: string, log: Log): void {
@@ -164,7 +179,8 @@ export class TableLoader {
       return;
     }
     const table: Table = { name, file, digest: staged.digest, ...staged.table.schema };
-    const warnings = [...staged.warnings, ...(previous ? typeChanges(previous, table, job.source) : [])];
+    const earlier = this.outcomes.get(nameKey(name))?.warnings ?? [];
+    const warnings = [...staged.warnings, ...(previous ? typeChanges(previous, table, job.source, earlier) : [])];
     const outcome = { file, rows: staged.table.rows, warnings };
     this.database.set({ name, table });
     this.outcomes.set(nameKey(name), outcome);
@@ -214,10 +230,14 @@ function problemsOf({ warnings, error, severity = 'error' }: Outcome): Problem[]
   return error === undefined ? problems : [{ severity, message: error }, ...problems];
 }
 
-function typeChanges(before: Table, after: Table, origin: Origin): string[] {
+/** A column that had a warning and now has a narrower type was mended, which needs no warning. */
+function typeChanges(before: Table, after: Table, origin: Origin, earlier: readonly string[]): string[] {
   return after.columns.flatMap(({ name, type, letter, widenedBy }) => {
     const was = before.columns.find((column) => column.name === name)?.type;
     if (was === undefined || was === type) return [];
+    const isNarrower =
+      was === 'text' || (was === 'decimal' && type === 'integer') || (was === 'timestamp' && type === 'date');
+    if (isNarrower && earlier.some((warning) => warning.includes(`column ${JSON.stringify(name)}`))) return [];
     const change = `column "${name}" was ${was} and is now ${type}`;
     if (!widenedBy) return [`${origin.file}: ${change}.`];
     const cause = `because of ${JSON.stringify(widenedBy.cell.slice(0, 60))}`;

@@ -15,8 +15,12 @@ export interface TextPiece extends Decoded {
   readonly isLast: boolean;
 }
 
-/** A file's text, piece by piece; at least one. `encoding` is for a file that does not show its own. */
-export async function* decodeFile(path: string, encoding: string): AsyncGenerator<TextPiece> {
+/** The text of a file or of a range of its bytes, in at least one piece. `encoding` is for a file that does not show its own. */
+export async function* decodeFile(
+  path: string,
+  encoding: string,
+  { start = 0, end = Number.POSITIVE_INFINITY }: { readonly start?: number; readonly end?: number } = {},
+): AsyncGenerator<TextPiece> {
   const file = await fs.open(path);
   try {
     const buffer = Buffer.allocUnsafe(PIECE_BYTES * PIECES_PER_READ);
@@ -24,7 +28,8 @@ export async function* decodeFile(path: string, encoding: string): AsyncGenerato
     let marked: string | undefined;
     let decode: Decoder | undefined;
     for (let bytesRead = 0, isLast = false; !isLast; ) {
-      if (bytesRead % buffer.length === 0) unread = await fill(file, buffer);
+      const at = start + bytesRead;
+      if (bytesRead % buffer.length === 0) unread = await fill(file, buffer.subarray(0, end - at), at);
       const bytes = unread.subarray(0, PIECE_BYTES);
       unread = unread.subarray(PIECE_BYTES);
       if (!decode) {
@@ -42,10 +47,10 @@ export async function* decodeFile(path: string, encoding: string): AsyncGenerato
 }
 
 /** A network drive may give fewer bytes than were asked for before the end. */
-async function fill(file: fs.FileHandle, buffer: Buffer): Promise<Buffer> {
+async function fill(file: fs.FileHandle, buffer: Buffer, position: number): Promise<Buffer> {
   let length = 0;
   while (length < buffer.length) {
-    const { bytesRead } = await file.read(buffer, length, buffer.length - length);
+    const { bytesRead } = await file.read(buffer, length, buffer.length - length, position + length);
     if (bytesRead === 0) break;
     length += bytesRead;
   }

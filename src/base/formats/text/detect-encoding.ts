@@ -38,11 +38,10 @@ export function detectEncoding(bytes: Buffer): string {
   const count = (characters: RegExp): number => bytes.toString().match(characters)?.length ?? 0;
   if (count(/[\u0080-\ufffc]/g) > count(/\ufffd/g)) return 'utf-8';
   const options = { detectEncodings: Object.keys(LEGACY_ENCODINGS), minimumThreshold: 0 };
-  const [best] = jschardet()
-    .detectAll(linesBeyondAscii(bytes), options)
-    .map(({ encoding, confidence }) => ({ encoding, score: confidence + (encoding === WESTERN ? WESTERN_LEAD : 0) }))
-    .sort((a, b) => b.score - a.score);
-  return LEGACY_ENCODINGS[best?.encoding ?? ''] ?? WESTERN;
+  const ranking = jschardet().detectAll(linesBeyondAscii(bytes), options);
+  const [best] = ranking;
+  const western = ranking.find(({ encoding }) => encoding === WESTERN)?.confidence ?? 0;
+  return (best && best.confidence > western + WESTERN_LEAD && LEGACY_ENCODINGS[best.encoding ?? '']) || WESTERN;
 }
 
 /** For a file that is read whole. */

@@ -1,9 +1,12 @@
+import type { ByteRange } from '../../model/table.js';
 import type { Contents } from '../contents.js';
+import { fileState } from '../file-state.js';
 import { expectEnd, objectKeys, skipValue } from './items.js';
 import { JsonStream } from './json-stream.js';
 
 /** The tables of a `.json` file: itself if it is an array of objects, else each key that holds one. */
 export async function listContents(path: string, file: string, name: string): Promise<Contents> {
+  const { signature, size } = await fileState(path);
   const stream = new JsonStream(file, path, 'utf-8');
   const none = (table: string, what: string): Contents['passedOver'][number] => ({
     name: table,
@@ -16,9 +19,21 @@ export async function listContents(path: string, file: string, name: string): Pr
     }
     if ((await stream.peek()) !== '{') throw await stream.unexpected(' A table is an array of objects.');
     const keys = new Map<string, boolean>();
-    for await (const key of objectKeys(file, stream)) keys.set(key, await skipValue(file, stream));
+    const ranges = new Map<string, ByteRange | undefined>();
+    for await (const key of objectKeys(file, stream)) {
+      await stream.peek();
+      const [from, isRepeated] = [stream.position(), keys.has(key)];
+      keys.set(key, await skipValue(file, stream));
+      const end = stream.position()?.byte;
+      // A table with no range is read through the whole file, which finds a repeated key.
+      const isKnown = from && end !== undefined && !isRepeated;
+      ranges.set(key, isKnown ? { signature, start: from.byte, end, line: from.line, column: from.column } : undefined);
+    }
     await expectEnd(stream);
-    const tables = [...keys].flatMap(([key, isTable]) => (isTable && key !== '' ? { name: key, part: key } : []));
+    if (stream.position()?.byte !== size) ranges.clear();
+    const tables = [...keys].flatMap(([key, isTable]) =>
+      isTable && key !== '' ? { name: key, part: key, range: ranges.get(key) } : [],
+    );
     const others = [...keys].flatMap(([key, isTable]) => (isTable ? [] : none(key, `"${key}" in ${file}`)));
     return { tables, passedOver: tables.length > 0 ? others.slice(0, 100) : [none(name, file)] };
   } finally {

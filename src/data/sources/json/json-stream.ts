@@ -1,8 +1,11 @@
 import { MockError } from '../../../base/errors/mock-error.js';
 import { decodeFile, type TextPiece } from '../../../base/formats/text/decode-file.js';
+import type { ByteRange } from '../../model/table.js';
 
 /** Past this, an open bracket is a mistake, and reading on would fill the memory. */
 const MOST_VALUE_LENGTH = 64 * 1024 * 1024;
+/** The text lacks the byte-order mark. */
+const UTF8_MARK_BYTES = 3;
 const [QUOTE, BACKSLASH, FEED, RETURN, COMMA, COLON, SPACE] = [34, 92, 10, 13, 44, 58, 32];
 
 /** One value as the file spells it. It is not yet known to be valid. */
@@ -22,6 +25,8 @@ export class JsonStream {
   /** Where in `text` the line started. It is negative if that was in an earlier piece. */
   private lineStart = 0;
   private lastReturn = Number.NaN;
+  /** The file's bytes before `text[counted.at]`. Undefined unless it is valid UTF-8 so far. */
+  private counted: { readonly at: number; readonly bytes: number } | undefined = { at: 0, bytes: 0 };
 
   /** With `onInvalid`, bytes that are not of the encoding are an error. */
   constructor(
@@ -29,8 +34,17 @@ export class JsonStream {
     path: string,
     encoding: string,
     private readonly onInvalid?: (line: number, encoding: string) => MockError,
+    range?: ByteRange,
   ) {
-    this.pieces = decodeFile(path, encoding);
+    this.pieces = decodeFile(path, encoding, range);
+    this.line = range?.line ?? 1;
+    this.lineStart = 1 - (range?.column ?? 1);
+  }
+
+  /** Where the next character is, if its byte is known. */
+  position(): { readonly byte: number; readonly line: number; readonly column: number } | undefined {
+    const byte = this.countBytes(this.at);
+    return byte === undefined ? undefined : { byte, line: this.line, column: this.at - this.lineStart + 1 };
   }
 
   async close(): Promise<void> {
@@ -145,12 +159,21 @@ export class JsonStream {
     this.lineStart = at + 1;
   }
 
+  private countBytes(at: number): number | undefined {
+    const { counted } = this;
+    this.counted = counted && { at, bytes: counted.bytes + Buffer.byteLength(this.text.slice(counted.at, at)) };
+    return this.counted?.bytes;
+  }
+
   private async fill(): Promise<boolean> {
     const { done, value: piece } = await this.pieces.next();
     if (done) return false;
     if (piece.invalidAt >= 0 && this.onInvalid) {
       throw this.onInvalid(this.line + piece.text.slice(0, piece.invalidAt).split('\n').length - 1, piece.encoding);
     }
+    const before = this.bytesRead === 0 && piece.isMarked ? UTF8_MARK_BYTES : this.countBytes(this.text.length);
+    const isCountable = before !== undefined && piece.encoding === 'utf-8' && piece.invalidAt < 0;
+    this.counted = isCountable ? { at: 0, bytes: before } : undefined;
     this.lineStart -= this.text.length;
     this.lastReturn -= this.text.length;
     this.text = piece.text;

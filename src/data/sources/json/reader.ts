@@ -2,6 +2,7 @@ import { MockError } from '../../../base/errors/mock-error.js';
 import { isJsonObject, type JsonObject } from '../../../base/formats/json/json.js';
 import type { ReadEvent } from '../../model/table.js';
 import type { PartOptions } from '../contents.js';
+import { fileState, rangeIn } from '../file-state.js';
 import { readHeader } from '../headers/header.js';
 import { placeOf, settingName, showCell } from '../options.js';
 import { readValues, type ValueBatch } from '../values/read-values.js';
@@ -69,12 +70,14 @@ export async function* readTable(options: PartOptions): AsyncGenerator<ReadEvent
 
 async function* itemsOf(options: PartOptions): AsyncGenerator<Items> {
   const { file, path, settings } = options;
-  const stream = new JsonStream(file, path, settings.encoding ?? 'utf-8', (line, encoding) => {
+  const range = rangeIn(await fileState(path), options.range);
+  const onInvalid = (line: number, encoding: string): MockError => {
     const fix = `Save the file in UTF-8, or set ${settingName(options, 'encoding')}.`;
     return new MockError(`${placeOf(options, line)}: a character here is not valid ${encoding}. ${fix}`);
-  });
+  };
+  const stream = new JsonStream(file, path, settings.encoding ?? 'utf-8', onInvalid, range);
   try {
-    for await (const written of writtenItems(options, stream)) {
+    for await (const written of range ? arrayItems(file, stream) : writtenItems(options, stream)) {
       yield { items: written.map((one) => itemOf(options, one)), bytesRead: stream.bytesRead };
     }
   } finally {
