@@ -9,6 +9,7 @@ import { explainPrepareError } from './explain-error.js';
 import { type LookUp, lookUpsIn } from './look-ups.js';
 import { type Positional, preparePositional, prepareToDescribe } from './markers.js';
 import { announceGivenKeys } from './new-keys.js';
+import { nowEdits } from './now.js';
 import { foldOptionalFilters } from './optional-filters.js';
 import { oneStatement, refuseReservedTables } from './permitted.js';
 import { type ResolvedSql, resolveSql } from './sqlite/syntax/resolve.js';
@@ -73,7 +74,8 @@ export function compile(shown: string, values: readonly Datum[], context: Compil
   const target = write && database.find(write.table);
   for (const { table, keys } of context.adHoc ? [] : chooseIndexes(resolved, context.aggregates))
     context.ensureIndex(table, keys);
-  const { prepared, markers, risk } = prepareTuned(resolved.edited(announceGivenKeys(resolved)), context);
+  const timed = resolved.edited(nowEdits(tokens));
+  const { prepared, markers, risk } = prepareTuned(timed.edited(announceGivenKeys(timed)), context);
   return {
     shown,
     prepared: prepared.reader ? prepared.raw().safeIntegers() : prepared,

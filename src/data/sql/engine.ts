@@ -12,6 +12,7 @@ import { type Filling, quoted } from './fill.js';
 import type { Layout } from './layout.js';
 import { resolveName, unknownName } from './names.js';
 import { GIVEN_KEY_FUNCTION, NewKeys } from './new-keys.js';
+import { installNowFunctions } from './now.js';
 import { tokenize } from './tokens.js';
 import { CLOCK_FUNCTION } from './tuning/time-guards.js';
 
@@ -61,6 +62,7 @@ export class SqlEngine {
     });
     database.sqlite.function('last_insert_rowid', () => this.running.counters.lastId);
     database.sqlite.function('changes', () => this.running.counters.changes);
+    installNowFunctions(database.sqlite);
     this.useDialect(dialect);
   }
 
