@@ -52,7 +52,12 @@ function compileBehaviour(
     maxDepth: settings.maxDepth,
     permittedSystemKeys: settings.permittedSystemKeys,
   });
-  const csv = usesCsv(response) ? data.endpoint(parameters ?? {}, origin) : undefined;
+  const route = {
+    pathNames: pathTemplate?.names ?? [],
+    template: mapping.request.urlPathTemplate,
+    status: response.status,
+  };
+  const csv = usesCsv(response) ? data.endpoint(parameters ?? {}, origin, route) : undefined;
   let respond: Responder;
   if (csv)
     respond = csvResponder({ mapping, origin, endpoint: csv, pathTemplate, settings }, templates, modelOf, files);

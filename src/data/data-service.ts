@@ -1,7 +1,11 @@
+import type { Eventually } from '../base/errors/eventually.js';
 import type { Problem } from '../base/errors/problem.js';
 import type { JsonObject } from '../base/formats/json/json.js';
 import type { Later } from '../base/workers/later.js';
+import type { Model } from './model/model.js';
 import type { TableReport } from './model/table.js';
+import type { Route } from './rows/protocol.js';
+import type { RowApi } from './rows/row-api.js';
 import type { Rows, RowsListener } from './store/changes/rows.js';
 import type { CsvAnswer, PlannedWrite, RequestValues, WriteResult } from './transformer/exchange.js';
 import type { Inspection } from './transformer/inspect.js';
@@ -10,6 +14,8 @@ import type { Inspection } from './transformer/inspect.js';
 export interface CsvEndpoint {
   /** Faults of the parameters' own shape. With an error among them, every answer is that error. */
   readonly problems: readonly Problem[];
+  /** Loads the code that it needs. Until then `prepare` finds nothing, and `answer` waits. */
+  load?(): Eventually<void>;
   /** Prepares every query against today's tables, which also makes their indexes, and returns what is wrong. */
   prepare(): readonly Problem[];
   /** The plan with its queries prepared, or undefined if the parameters are faulty. */
@@ -29,7 +35,11 @@ export interface DataService {
   /** Takes the day of replicas that started earlier, from the next reload on. `--now` wins over it. */
   joinStartDay(day: string): void;
   /** `origin` starts every message: `mappings/orders.json`. */
-  endpoint(parameters: JsonObject, origin: string): CsvEndpoint;
+  endpoint(parameters: JsonObject, origin: string, route?: Route): CsvEndpoint;
+  /** Of the tables in service. */
+  readonly model: Model;
+  /** Runs `work` as one transaction, on `rows` or else the files. It holds up all requests for as long as it takes. */
+  withRows<T>(rows: Rows | undefined, work: (api: RowApi) => T): T;
   /** Reads the configuration and tables that changed. Resolves, once they are in service, to whether any did. */
   reload(): Promise<boolean>;
   /** Keeps slow tables and their indexes for the next start. It does nothing once any sandbox has had rows. */

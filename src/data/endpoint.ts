@@ -37,7 +37,16 @@ interface Runnable {
 
 type Compiled = { readonly defaults: JsonObject } & (Runnable | { readonly error: string });
 
-const failure = (message: string): CsvAnswer => ({ kind: 'error', status: 500, message, trace: NO_TRACE });
+/** They belong to a stub with `table` or `api`. Beside a query they may be the user's own, as for a template. */
+const API_KEYS = 'table embed where set key style api root tables etags schema types resolvers'.split(' ');
+
+export const failure = (message: string): CsvAnswer => ({ kind: 'error', status: 500, message, trace: NO_TRACE });
+
+/** A child process's reply as an answer. */
+export function resultOf(reply: Reply, origin: string): CsvAnswer {
+  if (reply.kind === 'answer') return { ...reply.answer, trace: reportedTrace(reply.report) };
+  return failure(`${origin}: ${reply.text}`);
+}
 
 class Answering implements Work<CsvAnswer> {
   constructor(
@@ -58,8 +67,7 @@ class Answering implements Work<CsvAnswer> {
   }
 
   resultOf(reply: Reply): CsvAnswer {
-    if (reply.kind === 'answer') return { ...reply.answer, trace: reportedTrace(reply.report) };
-    return failure(`${this.runnable.origin}: ${reply.text}`);
+    return resultOf(reply, this.runnable.origin);
   }
 }
 
@@ -75,7 +83,14 @@ export class Endpoint implements CsvEndpoint {
     private readonly parameters: JsonObject,
     private readonly origin: string,
   ) {
-    const problems = validate('transformerParameters', parameters).map((one) => ({
+    const own = Object.fromEntries(Object.entries(parameters).filter(([key]) => !API_KEYS.includes(key)));
+    const misplaced = API_KEYS.filter((key) => Object.hasOwn(parameters, key)).map(
+      (key): Problem => ({
+        severity: 'warning',
+        message: `${key}: has an effect only with "table" or "api", and no "query".`,
+      }),
+    );
+    const problems = [...validate('transformerParameters', own), ...misplaced].map((one) => ({
       ...one,
       message: `${origin}: ${one.message}`,
     }));

@@ -1,8 +1,10 @@
 import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { type Log, type Problem, SILENT_LOG } from '../base/errors/problem.js';
 import type { JsonObject } from '../base/formats/json/json.js';
 import { type DataFolder, type Project, readDataFolder } from './data-folder.js';
 import type { TableReport } from './model/table.js';
+import { CONFIGURATION_FILE } from './sources/places.js';
 import type { SqlEngine } from './sql/engine.js';
 import { sqliteDialect } from './sql/sqlite/sqlite-dialect.js';
 import { nameKey } from './store/database.js';
@@ -81,7 +83,7 @@ export class FolderTables {
   }
 
   problems(): readonly Problem[] {
-    return [...(this.inService?.folder.problems ?? []), ...this.loader.problems()];
+    return [...(this.inService?.folder.problems ?? []), ...this.loader.problems(), ...this.modelProblems()];
   }
 
   async close(): Promise<void> {
@@ -127,16 +129,25 @@ export class FolderTables {
     return tablesChanged || folderChanged;
   }
 
+  private modelProblems(): Problem[] {
+    const problems = this.engine.hasRules ? this.engine.model.problems : [];
+    return problems.map((one) => ({ ...one, message: `${CONFIGURATION_FILE}: ${one.message}` }));
+  }
+
   /** Returns whether anything changed. */
   private apply(folder: DataFolder, turn: number, log: Log): boolean {
     const last = this.inService?.folder;
     this.inService = { folder, turn };
     this.fault = folder.fault;
     this.defaults = folder.configuration.value?.defaults ?? this.defaults;
+    const settings = folder.configuration.value?.tables ?? {};
+    const knownProblems = this.modelProblems();
+    if (!isDeepStrictEqual(settings, this.engine.tableSettings)) this.engine.useTableSettings(settings);
     const project = folder.script?.project;
     if (project !== last?.script?.project)
       this.engine.useDialect(project?.dialect ?? sqliteDialect(this.engine.database.sqlite));
-    const added = folder.problems.filter(({ message }) => !last?.problems.some((known) => known.message === message));
+    const known = new Set([...(last?.problems ?? []), ...knownProblems].map(({ message }) => message));
+    const added = [...folder.problems, ...this.modelProblems()].filter(({ message }) => !known.has(message));
     for (const problem of added) log.problem(problem);
     if (folder.configuration.value !== last?.configuration.value) log.info('configuration: loaded');
     return !sameSettings(folder, last) || added.length > 0 || folder.problems.length !== last?.problems.length;

@@ -5,12 +5,16 @@ import { atTime, presentTime } from '../base/formats/dates/present.js';
 import type { JsonObject } from '../base/formats/json/json.js';
 import { runToEnd } from '../base/workers/later.js';
 import { runAdHocQuery } from './ad-hoc-query.js';
+import { ApiEndpoint, type ProtocolModule } from './api-endpoint.js';
 import { readDataFolder } from './data-folder.js';
-import type { DataService } from './data-service.js';
+import type { CsvEndpoint, DataService } from './data-service.js';
 import { Endpoint } from './endpoint.js';
 import { type FolderOptions, FolderTables } from './folder-tables.js';
+import type { Model } from './model/model.js';
 import type { TableReport } from './model/table.js';
 import { runPlannedWrite } from './planned-write.js';
+import { CheckedSession } from './rows/checked-session.js';
+import { RowApi } from './rows/row-api.js';
 import { changeSetOf, SandboxRows } from './rows/sandbox-rows.js';
 import type { Job, Reply } from './slow-lane/messages.js';
 import { SlowLane, type Work } from './slow-lane/slow-lane.js';
@@ -18,11 +22,14 @@ import { dayOf } from './sources/as-of.js';
 import { SqlEngine } from './sql/engine.js';
 import { sqliteDialect } from './sql/sqlite/sqlite-dialect.js';
 import { ChangeSet } from './store/changes/change-set.js';
+import type { Rows } from './store/changes/rows.js';
 import { openStore, type StoreOptions } from './store/open-store.js';
 import type { PlannedWrite, WriteResult } from './transformer/exchange.js';
 
 export interface DataOptions extends FolderOptions, StoreOptions {
   readonly limits: Limits;
+  /** By the value of `api`. */
+  readonly protocols?: Readonly<Record<string, ProtocolModule>>;
   /** The instant of `--now`. */
   readonly startTime?: number | undefined;
   /** How long a request's SQL may hold up the others before it moves to another process. */
@@ -62,6 +69,14 @@ function plannedWork(owner: object, write: PlannedWrite, changes: ChangeSet): Wo
   };
 }
 
+function withReferences(model: Model, report: TableReport): TableReport {
+  const references = (model.table(report.name)?.references ?? []).map(({ columns, parent, as, inverse, onDelete }) => {
+    const column = columns.map(({ name }) => name).join(',');
+    return { column, table: parent.name, as, inverse, ...(onDelete && { onDelete }) };
+  });
+  return { ...report, references };
+}
+
 function countedIn(changes: ChangeSet, report: TableReport): TableReport {
   return { ...report, rows: report.rows + changes.rowsGained(report.name) };
 }
@@ -94,7 +109,28 @@ export async function openData(options: DataOptions): Promise<OpenData> {
     joinStartDay(day): void {
       if (options.startTime === undefined) tables.startDay = day;
     },
-    endpoint: (parameters, origin): Endpoint => new Endpoint(engine, slowLane, tables, parameters, origin),
+    get model(): Model {
+      return engine.model;
+    },
+    endpoint(parameters, origin, route = { pathNames: [], status: 200 }): CsvEndpoint {
+      const { table, api = table === undefined ? undefined : 'rest', query, conditionQuery } = parameters;
+      const known = Object.entries(options.protocols ?? {});
+      // For an unknown name any will do, since the schema refuses the stub.
+      const [, module] = known.find(([name]) => name === api) ?? known[0] ?? [];
+      if (api === undefined || !module || query || conditionQuery)
+        return new Endpoint(engine, slowLane, tables, parameters, origin);
+      return new ApiEndpoint(engine, slowLane, tables, { parameters, origin, route, module });
+    },
+    withRows<T>(rows: Rows | undefined, work: (api: RowApi) => T): T {
+      const session = new CheckedSession(engine, rows ? changeSetOf(rows) : unchanged);
+      try {
+        const result = work(new RowApi(session));
+        session.end(true);
+        return result;
+      } finally {
+        session.end(false);
+      }
+    },
     reload: tables.reload.bind(tables),
     onTablesReplaced: tables.onReplaced.bind(tables),
     problems: tables.problems.bind(tables),
@@ -103,7 +139,8 @@ export async function openData(options: DataOptions): Promise<OpenData> {
       hasRows = true;
       return new SandboxRows(engine, listener);
     },
-    tables: (rows): TableReport[] => tables.reports().map((one) => (rows ? countedIn(changeSetOf(rows), one) : one)),
+    tables: (rows): TableReport[] =>
+      tables.reports().map((one) => (rows ? withReferences(engine.model, countedIn(changeSetOf(rows), one)) : one)),
     keepTables(): void {
       if (!hasRows) store.keep(tables.reports());
     },

@@ -5,6 +5,7 @@ import type { Problem } from '../base/errors/problem.js';
 import type { Settings } from '../base/settings/options.js';
 import { type DataOptions, openData } from '../data/open-data.js';
 import { MESSAGES } from '../protocols/messages/capability.js';
+import { PROTOCOLS } from '../protocols/modules.js';
 import { CONTRACT } from '../protocols/openapi/capability.js';
 import { SIGN_IN } from '../protocols/sign-in/capability.js';
 import { type Backend, type BackendListener, DEFAULT_SANDBOX } from '../sandbox/backend.js';
@@ -43,7 +44,7 @@ export async function openFolder(settings: Settings, onProgress?: ProgressListen
   };
   try {
     const client = await HttpClient.open(settings);
-    const data = await openData({ ...settings, onProgress });
+    const data = await openData({ ...settings, onProgress, protocols: PROTOCOLS });
     closers.push(() => data.close());
     const files = new BodyFiles(settings);
     const compileStub = stubCompiler({ settings, data, files, client });

@@ -71,6 +71,17 @@ export class CsvRequest implements RequestValues {
     return fields.length > 0 ? fields : undefined;
   }
 
+  method(): string {
+    return this.request.received.method;
+  }
+
+  names(): string[] {
+    const { received, form, parts } = this.request;
+    const headers = headerPairs(received.headers).map(([name]) => `request.headers.${name}`);
+    const fields = new Set([...form.keys(), ...parts.flatMap(({ name }) => name ?? [])]);
+    return ['request.url', 'request.baseUrl', ...headers, ...Array.from(fields, (name) => `request.form.${name}`)];
+  }
+
   bodyText(): string {
     return this.request.text;
   }

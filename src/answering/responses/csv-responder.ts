@@ -43,9 +43,9 @@ function withRowHeaders(headers: HeaderList, answer: BodyAnswer): HeaderList {
 }
 
 /** The rows changed nothing but the body. */
-function isUsual({ status, statusMessage, headers, stream, contentType }: BodyAnswer): boolean {
+function isUsual({ status, statusMessage, headers, stream, contentType }: BodyAnswer, own: number): boolean {
   return (
-    status === undefined && statusMessage === undefined && !headers && !stream && contentType === 'application/json'
+    (status ?? own) === own && statusMessage === undefined && !headers && !stream && contentType === 'application/json'
   );
 }
 
@@ -77,7 +77,7 @@ export function csvResponder(
       answer.statusMessage ??
       ((answer.status ?? response.status) === response.status ? response.statusMessage : undefined);
     const reply = makeReply(answer.status ?? response.status, headers, body, safeStatusMessage(message));
-    return { reply, trace: answer.trace, delayMs: answer.delayMs, planned: answer.planned };
+    return { reply, failure: answer.failure, trace: answer.trace, delayMs: answer.delayMs, planned: answer.planned };
   };
 
   const rendered = (answer: BodyAnswer, request: MockRequest): Outcome => {
@@ -112,7 +112,7 @@ export function csvResponder(
   const finish = (answer: CsvAnswer, request: MockRequest): Outcome => {
     if (answer.kind === 'fallThrough') return { reply: undefined, trace: answer.trace };
     if (answer.kind === 'error') return failedOutcome(answer.status, answer.message, answer.trace);
-    if (usualReply && isUsual(answer))
+    if (usualReply && isUsual(answer, response.status))
       return { reply: usualReply(answer.body), trace: answer.trace, delayMs: answer.delayMs, planned: answer.planned };
     try {
       if (answer.stream) return streamed(answer, answer.stream, request);

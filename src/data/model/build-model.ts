@@ -6,7 +6,7 @@ import { keyOf, parentGuesser } from './guesses.js';
 import type { Model, Reference, Relation, Rule, TableModel } from './model.js';
 import { type FoundReference, nameRelations, toChildren, toParent } from './relations.js';
 import { compileRule } from './rules.js';
-import type { Column, ReferenceSetting, TableSchema, TableSettings } from './table.js';
+import { type Column, OBJECT_SUFFIX, type ReferenceSetting, type TableSchema, type TableSettings } from './table.js';
 
 /** A table as its source describes it. */
 export interface NamedSchema extends TableSchema {
@@ -43,10 +43,14 @@ class GrowingTable implements TableModel {
 /** Joins what sources say, what `settings` declare by table, and what names suggest. It never throws. */
 export function buildModel(schemas: readonly NamedSchema[], settings: Readonly<Record<string, TableSettings>>): Model {
   const settingsByName = new Map(Object.entries(settings).map(([name, own]) => [name.toLowerCase(), own]));
-  const tables = schemas.map((schema) => new GrowingTable(schema, settingsByName.get(schema.name.toLowerCase()) ?? {}));
+  const all = schemas.map((schema) => new GrowingTable(schema, settingsByName.get(schema.name.toLowerCase()) ?? {}));
+  const tables = all.filter(({ name }) => !name.endsWith(OBJECT_SUFFIX));
+  const objects = new Map(
+    all.flatMap((one) => (one.name.endsWith(OBJECT_SUFFIX) ? [[one.name.slice(0, -OBJECT_SUFFIX.length), one]] : [])),
+  );
   const byName = new Map(tables.map((table) => [table.name.toLowerCase(), table]));
   const problems: Problem[] = [];
-  const model: Model = { tables, table: (name) => byName.get(name.toLowerCase()), problems };
+  const model: Model = { tables, objects, table: (name) => byName.get(name.toLowerCase()), problems };
   const attempt = (setting: string, work: () => void): void => {
     try {
       work();

@@ -7,6 +7,8 @@ export interface Model {
   readonly tables: readonly TableModel[];
   /** In any letter case. */
   table(name: string): TableModel | undefined;
+  /** The top-level objects of JSON files, by key, each as a table of one row. */
+  readonly objects: ReadonlyMap<string, TableModel>;
   /** Wrong settings. Each message starts with the setting. */
   readonly problems: readonly Problem[];
 }

@@ -19,6 +19,8 @@ export interface Column {
   readonly hidden?: boolean;
   /** It is a key of an object inside a JSON row. An answer leaves that object out if all its keys are null. */
   readonly isNested?: boolean;
+  /** Its JSON file writes `null` for it somewhere, and does not just leave it out. */
+  readonly hasNulls?: boolean;
   /** Where the column stands in a workbook's sheet: `C`. */
   readonly letter?: string;
   /** Why a guessed column is not of a narrower type: the first cell that ruled one out. */
@@ -168,3 +170,6 @@ export function quoteName(name: string): string {
 export function quoteText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
+
+/** Ends the name of the table that holds a top-level object of a JSON file as its one row. No list of tables shows it. */
+export const OBJECT_SUFFIX = ' (object)';

@@ -2,9 +2,9 @@ import { quoteName } from '../model/table.js';
 import type { Statement } from '../sql/compile.js';
 import { shapeOf } from '../sql/datum.js';
 import type { SqlEngine } from '../sql/engine.js';
-import { Session } from '../sql/session.js';
 import type { ChangeSet } from '../store/changes/change-set.js';
 import type { NewRows } from '../store/changes/rows.js';
+import { CheckedSession } from './checked-session.js';
 import { refuseRounding } from './exact-numbers.js';
 import { readNewRows } from './new-rows.js';
 import { rowJson } from './row-json.js';
@@ -17,7 +17,7 @@ import { type GivenCells, markersOf, tableNamed, writeRow } from './row-write.js
 export function addRows(engine: SqlEngine, changes: ChangeSet, name: string, rows: NewRows, isExact: boolean): string {
   const columns = tableNamed(name, engine.database);
   const newRows = readNewRows(rows, columns);
-  const session = new Session(engine, changes);
+  const session = new CheckedSession(engine, changes);
   const statements = new Map<string, Statement>();
   const insert = (cells: GivenCells): string => {
     const { table, all } = columns;

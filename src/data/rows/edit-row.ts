@@ -5,10 +5,11 @@ import { type Cell, quoteName } from '../model/table.js';
 import { compile } from '../sql/compile.js';
 import type { Datum, Dialect, ResultColumn, Translation } from '../sql/dialect.js';
 import type { SqlEngine } from '../sql/engine.js';
-import { Session } from '../sql/session.js';
+import type { Session } from '../sql/session.js';
 import type { ChangeSet } from '../store/changes/change-set.js';
 import { rowidName } from '../store/database.js';
 import type { TableColumns } from '../transformer/table-columns.js';
+import { CheckedSession } from './checked-session.js';
 import { refuseRounding } from './exact-numbers.js';
 import { jsonCells, unknownColumn } from './new-rows.js';
 import { rowJson } from './row-json.js';
@@ -47,7 +48,7 @@ export function deleteRow(engine: SqlEngine, changes: ChangeSet, address: RowAdd
 }
 
 function editing<T>(engine: SqlEngine, changes: ChangeSet, address: RowAddress, edit: (row: OneRow) => T): T {
-  const session = new Session(engine, changes);
+  const session = new CheckedSession(engine, changes);
   try {
     const row = new OneRow(session, tableNamed(address.table, engine.database), address.number);
     row.expect(address.was);

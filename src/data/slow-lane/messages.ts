@@ -1,5 +1,6 @@
 import type { Limits } from '../../base/errors/limits.js';
 import type { Project } from '../data-folder.js';
+import type { Route } from '../rows/protocol.js';
 import type { WriteCounters } from '../store/changes/change-set.js';
 import type { WrittenRow } from '../store/changes/file-rows.js';
 import type { RowUpdate } from '../store/changes/rows.js';
@@ -21,12 +22,22 @@ export interface Snapshot {
   readonly tables: readonly TableState[];
   readonly project: Pick<Project, 'script' | 'place'> | undefined;
   readonly limits: Limits;
+  /** `tables` of the configuration, as JSON text. */
+  readonly tableSettings: string;
 }
 
 export type Job =
   | { readonly kind: 'planned'; readonly write: PlannedWrite }
   | { readonly kind: 'query'; readonly sql: string }
-  | { readonly kind: 'answer'; readonly keys: string; readonly origin: string; readonly request: RequestCopy };
+  | ({ readonly kind: 'answer' } & StubJob)
+  | ({ readonly kind: 'api'; readonly module: string; readonly route: Route } & StubJob);
+
+interface StubJob {
+  /** The stub's `transformerParameters`, as JSON text. */
+  readonly keys: string;
+  readonly origin: string;
+  readonly request: RequestCopy;
+}
 
 /** With the time of its sandbox. */
 export type TimedJob = Job & { readonly now: number };
@@ -34,7 +45,12 @@ export type TimedJob = Job & { readonly now: number };
 export type ToRunner =
   | Snapshot
   | { readonly kind: 'rows'; readonly updates: readonly RowUpdate[] }
-  | { readonly kind: 'job'; readonly job: TimedJob; readonly counters: WriteCounters };
+  | {
+      readonly kind: 'job';
+      readonly job: TimedJob;
+      readonly pastKeys: Map<string, bigint>;
+      readonly counters: WriteCounters;
+    };
 
 type Untraced<T> = T extends unknown ? Omit<T, 'trace'> : never;
 

@@ -4,33 +4,31 @@ import path from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { messageOf } from '../../base/errors/mock-error.js';
 import { atTime } from '../../base/formats/dates/present.js';
+import type { JsonObject } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import { runAdHocQuery } from '../ad-hoc-query.js';
+import type { TableSettings } from '../model/table.js';
 import { runPlannedWrite } from '../planned-write.js';
+import { answerByApi, type Protocol } from '../rows/protocol.js';
 import { SqlEngine } from '../sql/engine.js';
 import type { Session } from '../sql/session.js';
 import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
 import { ChangeSet } from '../store/changes/change-set.js';
 import { TableDatabase } from '../store/database.js';
 import { answer } from '../transformer/answer.js';
+import type { CsvAnswer, RequestValues } from '../transformer/exchange.js';
 import type { RootKeys } from '../transformer/keys.js';
-import { compilePlan, type Plan } from '../transformer/plan.js';
+import { compilePlan } from '../transformer/plan.js';
 import { requestFromCopy } from '../transformer/request-copy.js';
 import { Run } from '../transformer/run.js';
-import {
-  type FromRunner,
-  type Job,
-  type Reply,
-  ROWS_PER_MESSAGE,
-  type Snapshot,
-  type TimedJob,
-  type ToRunner,
-} from './messages.js';
+import { type FromRunner, type Job, type Reply, ROWS_PER_MESSAGE, type Snapshot, type ToRunner } from './messages.js';
 import { RunnerSession } from './runner-session.js';
 import { Watchdog } from './watchdog.js';
 
-const MOST_PLANS = 200;
-const plans = new Map<string, Plan>();
+type Answerer = (request: RequestValues, session: Session) => CsvAnswer;
+
+const MOST_ANSWERERS = 200;
+const answerers = new Map<string, Answerer>();
 
 async function readInput(size: number): Promise<Buffer> {
   const bytes = Buffer.allocUnsafe(size);
@@ -39,34 +37,52 @@ async function readInput(size: number): Promise<Buffer> {
   return bytes;
 }
 
-async function openCopy({ image, tables, project, limits }: Snapshot): Promise<SqlEngine> {
+async function openCopy({ image, tables, project, limits, tableSettings }: Snapshot): Promise<SqlEngine> {
   const database = new TableDatabase(typeof image === 'string' ? image : await readInput(image), tables);
   // An open file needs no name, except on Windows. There the server removes it after this process.
   if (typeof image === 'string') fs.rm(path.dirname(image), { recursive: true }, () => {});
-  if (!project) return new SqlEngine(database, sqliteDialect(database.sqlite), limits);
-  const { openHsqldbProject } = await import('../sql/hsqldb/project.js');
-  return new SqlEngine(database, openHsqldbProject(project.script, project.place).dialect, limits);
+  const dialect = project
+    ? (await import('../sql/hsqldb/project.js')).openHsqldbProject(project.script, project.place).dialect
+    : sqliteDialect(database.sqlite);
+  const engine = new SqlEngine(database, dialect, limits);
+  engine.useTableSettings(parseKeys(tableSettings) as Record<string, TableSettings>);
+  return engine;
 }
 
-function planOf(keys: string, maxDepth: number): Plan {
-  const plan = plans.get(keys) ?? compilePlan(parseJson(keys, Number.POSITIVE_INFINITY) as RootKeys, maxDepth);
-  if (plans.size >= MOST_PLANS) plans.clear();
-  plans.set(keys, plan);
-  return plan;
+const parseKeys = (text: string): JsonObject => parseJson(text, Number.POSITIVE_INFINITY) as JsonObject;
+
+/** A stub's plan or protocol, which is kept for its next request. */
+async function compiled(job: Extract<Job, { kind: 'answer' | 'api' }>, engine: SqlEngine): Promise<Answerer> {
+  const { keys, origin } = job;
+  const name = JSON.stringify([keys, origin, job.kind === 'api' && job.route]);
+  const { limits, database: catalog } = engine;
+  let answerer = answerers.get(name);
+  if (answerer) return answerer;
+  if (job.kind === 'api') {
+    const protocol = (await import(`../../${job.module}`)) as Protocol;
+    const api = protocol.compileApi(parseKeys(keys), { model: engine.model, limits, route: job.route, catalog });
+    answerer = (request, session): CsvAnswer => answerByApi(api, request, session, origin);
+  } else {
+    const plan = compilePlan(parseKeys(keys) as RootKeys, limits.maxDepth);
+    answerer = (request, session): CsvAnswer => answer(plan, new Run(request, session, limits.maxDepth), origin);
+  }
+  if (answerers.size >= MOST_ANSWERERS) answerers.clear();
+  answerers.set(name, answerer);
+  return answerer;
 }
 
-function replyTo(job: Job, session: Session): Reply {
-  const { maxDepth } = session.engine.limits;
+/** Does all that a job needs before its time starts. What it gives does not throw. */
+async function prepare(job: Job, engine: SqlEngine): Promise<(session: Session) => Reply> {
+  if (job.kind === 'query') return (session) => runAdHocQuery(job.sql, session);
+  if (job.kind === 'planned') return (session) => runPlannedWrite(job.write, session);
   try {
-    if (job.kind === 'planned') return runPlannedWrite(job.write, session);
-    if (job.kind === 'query') return runAdHocQuery(job.sql, session);
-    const run = new Run(requestFromCopy(job.request), session, maxDepth);
-    const { trace, ...rest } = answer(planOf(job.keys, maxDepth), run, job.origin);
-    return { kind: 'answer', answer: rest, report: trace.report() };
+    const answerer = await compiled(job, engine);
+    return (session) => {
+      const { trace, ...rest } = answerer(requestFromCopy(job.request), session);
+      return { kind: 'answer', answer: rest, report: trace.report() };
+    };
   } catch (error) {
-    return { kind: 'failed', text: messageOf(error) };
-  } finally {
-    session.end(false);
+    return () => ({ kind: 'failed', text: messageOf(error) });
   }
 }
 
@@ -75,9 +91,10 @@ function send(message: FromRunner): Promise<unknown> {
   return new Promise((resolve) => process.send?.(message, resolve));
 }
 
-async function runJob(job: TimedJob, session: RunnerSession): Promise<void> {
+async function runJob(replyTo: (session: Session) => Reply, now: number, session: RunnerSession): Promise<void> {
   const started = performance.now();
-  const reply = atTime(job.now, () => replyTo(job, session));
+  const reply = atTime(now, () => replyTo(session));
+  session.end(false);
   const ms = performance.now() - started;
   for (const [{ table }, rows] of session.written ?? []) {
     for (let at = 0; at < rows.length; at += ROWS_PER_MESSAGE) {
@@ -98,7 +115,8 @@ async function main(): Promise<void> {
     if (message.kind === 'rows') changes.apply(message.updates);
     else if (message.kind === 'job') {
       changes.counters = message.counters;
-      await runJob(message.job, new RunnerSession(engine, changes, watchdog));
+      changes.pastKeys = message.pastKeys;
+      await runJob(await prepare(message.job, engine), message.job.now, new RunnerSession(engine, changes, watchdog));
     }
   }
 }

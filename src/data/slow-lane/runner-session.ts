@@ -1,7 +1,8 @@
 import type { Cell } from '../model/table.js';
+import { CheckedSession } from '../rows/checked-session.js';
 import type { Statement } from '../sql/compile.js';
 import type { SqlEngine } from '../sql/engine.js';
-import { type Row, Session } from '../sql/session.js';
+import type { Row } from '../sql/session.js';
 import type { ChangeSet } from '../store/changes/change-set.js';
 import type { Written } from '../store/changes/draft.js';
 import type { Watchdog } from './watchdog.js';
@@ -12,7 +13,7 @@ const GRACE_MS = 2_000;
 const GRACE_IN_SQL_MS = 200;
 
 /** A session in a runner. It reports its writes instead of keeping them, and holds to the time limit by force. */
-export class RunnerSession extends Session {
+export class RunnerSession extends CheckedSession {
   readonly used = new Set<string>();
   written: Written | undefined;
 
@@ -28,6 +29,8 @@ export class RunnerSession extends Session {
   override end(keep: boolean): void {
     this.watchdog.rest();
     super.end(keep);
+    // Enforcing the rules has run further statements.
+    this.watchdog.rest();
   }
 
   protected override keep(written: Written): void {

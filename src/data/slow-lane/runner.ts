@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../../base/errors/mock-error.js';
+import { stringifyJson } from '../../base/formats/json/json.js';
 import type { Project } from '../data-folder.js';
 import { timeoutError } from '../sql/clock.js';
 import type { SqlEngine } from '../sql/engine.js';
@@ -99,13 +100,14 @@ export class Runner {
       tables: database.allStates(),
       project: project && { script: project.script, place: project.place },
       limits,
+      tableSettings: stringifyJson(this.engine.tableSettings),
     });
   }
 
   private start(job: TimedJob, changes: ChangeSet): Promise<JobResult> {
     const isAsNow = changes.remember();
     const written: WrittenPart[] = [];
-    void this.send({ kind: 'job', job, counters: changes.counters });
+    void this.send({ kind: 'job', job, pastKeys: changes.pastKeys, counters: changes.counters });
     return new Promise<JobResult>((resolve) => {
       this.cutShort = resolve;
       this.hear = (message): void => {

@@ -3,8 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { presentTime } from '../../base/formats/dates/present.js';
 import type { Later } from '../../base/workers/later.js';
 import type { Project } from '../data-folder.js';
+import { CheckedSession } from '../rows/checked-session.js';
 import type { SqlEngine } from '../sql/engine.js';
-import { type Interruption, Session } from '../sql/session.js';
+import type { Interruption, Session } from '../sql/session.js';
 import type { ChangeSet } from '../store/changes/change-set.js';
 import type { RowChange } from '../store/changes/rows.js';
 import { inSlices, repeating } from '../store/changes/slices.js';
@@ -90,7 +91,7 @@ export class SlowLane {
     if (isSlow && this.isTurnSpent && waits === 0) return later(() => this.inTurn(work, { waits: 1, isSecond, next }));
     const isShort = (isSlow || this.isTurnSpent) && !isSecond;
     const budgetMs = isShort ? Math.min(this.budgetMs, SHORT_BUDGET_MS) : this.budgetMs;
-    const session = new Session(this.engine, work.changes, budgetMs);
+    const session = new CheckedSession(this.engine, work.changes, budgetMs);
     const result = work.runIn(session);
     const { interruption } = session;
     if (!interruption) {

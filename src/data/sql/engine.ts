@@ -1,11 +1,14 @@
 import type { Limits } from '../../base/errors/limits.js';
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
-import type { Cell, Table } from '../model/table.js';
+import { buildModel } from '../model/build-model.js';
+import type { Model } from '../model/model.js';
+import type { Cell, Table, TableSettings } from '../model/table.js';
 import { NO_WRITES, type WriteCounters } from '../store/changes/change-set.js';
 import type { SwitchedTable } from '../store/changes/switched-table.js';
 import { TableSwitcher } from '../store/changes/table-switcher.js';
 import type { TableDatabase } from '../store/database.js';
 import { NEXT_KEY_FUNCTION } from '../store/writes.js';
+import { withDefaults } from './column-defaults.js';
 import { type CompileContext, compile, type Statement } from './compile.js';
 import type { Datum, Dialect } from './dialect.js';
 import { type Filling, quoted } from './fill.js';
@@ -42,6 +45,11 @@ export class SqlEngine {
   copying: Promise<void> | undefined;
   private statements = new WeakMap<Layout, Map<string, Statement>>();
   private tables = new WeakMap<Statement, readonly SwitchedTable[]>();
+  /** `tables` of the configuration. */
+  tableSettings: Readonly<Record<string, TableSettings>> = {};
+  /** Whether a setting or a script declares anything that a write could break. */
+  hasRules = false;
+  private builtModel: Model | undefined;
   private cacheSize = 0;
   private aggregates: ReadonlySet<string> = new Set();
 
@@ -66,6 +74,17 @@ export class SqlEngine {
     this.useDialect(dialect);
   }
 
+  /** It is built when someone first asks. */
+  get model(): Model {
+    this.builtModel ??= buildModel(this.database.all(), this.tableSettings);
+    return this.builtModel;
+  }
+
+  useTableSettings(settings: Readonly<Record<string, TableSettings>>): void {
+    this.tableSettings = settings;
+    this.tablesChanged();
+  }
+
   useDialect(dialect: Dialect): void {
     const { sqlite } = this.database;
     this.dialect = dialect;
@@ -79,6 +98,9 @@ export class SqlEngine {
   tablesChanged(): string[] {
     this.forgetStatements();
     this.tables = new WeakMap();
+    this.builtModel = undefined;
+    const declaring = [...Object.values(this.tableSettings), ...this.database.all()];
+    this.hasRules = declaring.some((one) => one.references !== undefined || 'rules' in one);
     return this.switcher.tablesChanged();
   }
 
@@ -139,7 +161,14 @@ export class SqlEngine {
     const { database, dialect, aggregates } = this;
     const ensureIndex = this.ensureIndex.bind(this);
     const { maxRows } = this.limits;
-    return compile(sql, values, { database, dialect, aggregates, maxRows, ensureIndex, ...manner });
+    return compile(this.hasRules ? withDefaults(sql, this.model) : sql, values, {
+      database,
+      dialect,
+      aggregates,
+      maxRows,
+      ensureIndex,
+      ...manner,
+    });
   }
 
   private compileFilled(layout: Layout, { slots, values }: Filling): Statement {

@@ -4,7 +4,7 @@ import { MockError } from '../../base/errors/mock-error.js';
 import { withTimeLimit } from '../../base/errors/time-limit.js';
 import type { Cell } from '../model/table.js';
 import type { ChangeSet, WriteCounters } from '../store/changes/change-set.js';
-import { Draft, type Written } from '../store/changes/draft.js';
+import { Draft, type RowEdit, type Written } from '../store/changes/draft.js';
 import type { SwitchedTable } from '../store/changes/switched-table.js';
 import { MOST_ROWS_AT_ONCE } from '../store/changes/table-changes.js';
 import { Clock } from './clock.js';
@@ -45,12 +45,15 @@ export type Interruption =
 export class Session implements RunState {
   counters: WriteCounters;
   newKeys = NO_KEYS;
+  /** Of `--max-rows`. */
+  rowsLeft: number;
+  /** The writes up to this mark are known to hold to the model's rules. */
+  checkedWrites = 0;
   protected readonly clock: Clock;
   private readonly isHurried: boolean;
   private interrupted: Interruption | undefined;
   private tables: readonly SwitchedTable[] = [];
   private draft: Draft | undefined;
-  private rowsLeft: number;
   /** Of the running statement, if it has a risk and other requests may be waiting. */
   private watch:
     | { readonly sorts: boolean; readonly started: number; readonly mostChecks: number; checks: number }
@@ -99,7 +102,7 @@ export class Session implements RunState {
     } finally {
       this.watch = undefined;
     }
-    this.count(rows.length);
+    this.countRows(rows.length);
     this.clock.check();
     return rows;
   }
@@ -110,6 +113,57 @@ export class Session implements RunState {
     if (!watch) return;
     if (++watch.checks > watch.mostChecks) throw this.giveWay({ kind: 'size', tables: this.tables });
     if (watch.sorts && watch.checks > CHECKS_BEFORE_SORTING_COUNTS) clock.foresee(watch.started, SORTING_COST);
+  }
+
+  /** A point among the request's writes. */
+  get writeMark(): number {
+    return this.draft?.mark ?? 0;
+  }
+
+  writtenSince(mark: number): ReadonlyMap<string, readonly RowEdit[]> {
+    return this.draft?.since(mark) ?? new Map();
+  }
+
+  undoTo(mark: number): void {
+    this.draft?.undoTo(mark);
+    this.checkedWrites = Math.min(this.checkedWrites, mark);
+  }
+
+  /** The same text for as long as the statement's tables have the same rows. Undefined once the request has written. */
+  versionOfRows(statement: Statement): string | undefined {
+    if (this.draft) return undefined;
+    const changes = this.engine.tablesOf(statement).map((table) => this.changes.changesTo(table));
+    return changes.map(({ serial, stamp }) => `${serial}.${stamp};`).join('');
+  }
+
+  /** The highest key that a row of the table has had and may have lost in this sandbox, or 0. */
+  highestPastKey(table: string): bigint {
+    const [earlier, now] = [this.changes.pastKeys.get(table) ?? 0n, this.draft?.find(table)?.highestKey ?? 0n];
+    return earlier > now ? earlier : now;
+  }
+
+  /** Gives a row's fields that are no columns, as JSON text. Undefined for a table in which no row can have any. */
+  extraFieldsIn(name: string): ((id: bigint) => string | undefined) | undefined {
+    const table = this.changes.tables.size > 0 ? this.engine.switcher.find(name) : undefined;
+    if (!table) return undefined;
+    const [{ states }, open] = [this.changes.changesTo(table), this.draft?.find(name)];
+    return (id): string | undefined => {
+      const isWritten = open && (open.extraFields.has(id) || open.rows.get(id) === true);
+      return isWritten ? (open.extraFields.get(id) ?? undefined) : table.file.extraFieldsOf(states.get(id));
+    };
+  }
+
+  /** Those of each row that has any, as they were before this request. */
+  allExtraFields(name: string): string[] {
+    const table = this.engine.switcher.find(name);
+    return table
+      ? [...this.changes.changesTo(table).states.values()].flatMap((state) => table.file.extraFieldsOf(state) ?? [])
+      : [];
+  }
+
+  /** Of a row that the last statement wrote. */
+  setExtraFields(table: string, id: bigint, json: string | undefined): void {
+    this.draft?.find(table)?.extraFields.set(id, json ?? null);
   }
 
   /** Keeps or undoes the request's writes. */
@@ -217,11 +271,12 @@ export class Session implements RunState {
     const changes = typeof result === 'number' ? result : result.length;
     this.counters = { ...this.counters, changes: BigInt(changes) };
     if (typeof result !== 'number') return result;
-    this.count(Math.max(0, changes - 1));
+    this.countRows(Math.max(0, changes - 1));
     return changes > 0 ? ONE_EMPTY_ROW : [];
   }
 
-  private count(rows: number): void {
+  /** Throws once the request has had too many. */
+  countRows(rows: number): void {
     this.rowsLeft -= rows;
     if (this.rowsLeft >= 0) return;
     const limit = grouped(this.engine.limits.maxRows);

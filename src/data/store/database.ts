@@ -15,7 +15,7 @@ export function nameKey(name: string): string {
 }
 
 /** A name for the row number that none of the table's columns hides. */
-export function rowidName(schema: TableSchema): string {
+export function rowidName(schema: Pick<TableSchema, 'columns'>): string {
   const taken = new Set(schema.columns.map((column) => nameKey(column.name)));
   return ['_rowid_', 'rowid'].find((name) => !taken.has(name)) ?? 'oid';
 }

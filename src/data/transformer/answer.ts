@@ -150,7 +150,7 @@ function membersOf({ node, scope, shape }: Selection, row: Row, run: Run): strin
   }
 }
 
-function writeSubquery({ steps, isArray }: Subquery, scope: Scope, run: Run): Json {
+export function writeSubquery({ steps, isArray }: Subquery, scope: Scope, run: Run): Json {
   const [only] = steps;
   if (only && !isArray) return write(select(only, scope, run), run);
   return `[${steps.flatMap((step) => write(select(step, scope, run), run) ?? []).join(',')}]`;

@@ -23,6 +23,9 @@ export interface RequestValues {
   header(name: string): readonly string[] | undefined;
   cookie(name: string): readonly string[] | undefined;
   form(name: string): readonly string[] | undefined;
+  method?(): string;
+  /** The placeholders that between them reach all of the request: its address, each header and each form field. */
+  names?(): readonly string[];
   /** Empty when there is no body. */
   bodyText(): string;
   /** The whole query string, for the action `filter`. */
@@ -101,10 +104,12 @@ export type CsvAnswer =
       readonly headers: readonly (readonly [name: string, value: string])[] | undefined;
       readonly body: string;
       /** For a stub that sets none. */
-      readonly contentType: 'application/json' | 'text/plain; charset=utf-8';
+      readonly contentType: string;
       /** The result before `structure`, as JSON text. Undefined when `noLines.response` is the body: send it as it is. */
       readonly data: string | undefined;
       readonly hasRows: boolean;
+      /** Why the body is a refusal. */
+      readonly failure?: string | undefined;
       /** With `stream`, these stand in place of `body` and `data`, unless `noLines.response` is the body. */
       readonly stream: StreamedRows | undefined;
       /** For the sandbox's schedule, if the request succeeds. */

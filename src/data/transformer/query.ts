@@ -76,6 +76,17 @@ export class Query {
     return filled;
   }
 
+  /** Its text with what each placeholder gives, for SQL that is only a part of a statement. */
+  parts(parameters: readonly (Parameter | undefined)[]): (string | Hole)[] {
+    const filled = this.inputs.map((input, at) => {
+      const part = partOf(input, parameters[at]);
+      return isHole(part)
+        ? [part]
+        : part.map((one) => (typeof one === 'string' ? one : { name: input.name, values: [one] }));
+    });
+    return this.texts.flatMap((text, at) => [text, ...(filled[at] ?? [])]);
+  }
+
   /** `parameters` has one entry for each input. */
   layOut(parameters: readonly (Parameter | undefined)[]): LaidOut {
     const parts = this.inputs.map((input, at) => partOf(input, parameters[at]));

@@ -7,6 +7,9 @@ import { ADDRESSES } from './scope.js';
 export interface RequestCopy {
   /** By `source name`, such as `query id`, and the addresses by their placeholders. */
   readonly values: ReadonlyMap<string, readonly string[] | undefined>;
+  readonly method: string;
+  /** Those that were copied. */
+  readonly names: readonly string[];
   readonly body: string;
   readonly queryFields: readonly QueryField[];
   /** The claims as JSON text. */
@@ -31,24 +34,38 @@ export function copyRequest(request: RequestValues, names: Iterable<string>): Re
   const token = request.token?.();
   return {
     values,
+    method: request.method?.() ?? 'GET',
+    names: [...names],
     body: request.bodyText(),
     queryFields: request.queryFields?.() ?? [],
     token: token && stringifyJson(token),
   };
 }
 
-export function requestFromCopy({ values, body, queryFields, token }: RequestCopy): RequestValues {
+export function requestFromCopy({ values, method, names, body, queryFields, token }: RequestCopy): RequestValues {
   const claims = token === undefined ? undefined : (parseJson(token) as JsonObject);
   return {
     url: () => values.get('request.url')?.[0] ?? '',
     baseUrl: () => values.get('request.baseUrl')?.[0] ?? '',
     path: (name) => values.get(`path ${name}`)?.[0],
-    query: (name) => values.get(`query ${name}`),
+    query: (name) => values.get(`query ${name}`) ?? queryFields.find((field) => field.name === name)?.values,
     header: (name) => values.get(`header ${name}`),
     cookie: (name) => values.get(`cookie ${name}`),
     form: (name) => values.get(`form ${name}`),
+    method: () => method,
+    names: () => names,
     bodyText: () => body,
     queryFields: () => queryFields,
     token: () => claims,
   };
 }
+
+/** For preparing SQL before any request has come. */
+export const NO_REQUEST: RequestValues = requestFromCopy({
+  values: new Map(),
+  method: 'GET',
+  names: [],
+  body: '',
+  queryFields: [],
+  token: undefined,
+});

@@ -66,15 +66,32 @@ export function shapeOf(node: RowFormat, statement: Statement | undefined): RowS
 function shapeRows(node: RowFormat, resultColumns: readonly ResultColumn[]): RowShape {
   const columns = resultColumns.map((column, at) => ({ column, at, label: labelOf(column, node.aliases) }));
   const kept = columns.filter(({ label }) => !node.taken.includes(label));
-  const root = new Map<string, Field>();
-  for (const { column, at, label } of kept)
-    if (!node.mask.includes(label)) addField(root, label, cellReader(column, at), column.isNested);
-  for (const [at, { field }] of node.subqueries.entries()) addField(root, field, (_, results) => results[at]);
+  const sources: FieldSource[] = [
+    ...kept
+      .filter(({ label }) => !node.mask.includes(label))
+      .map(({ column, at, label }) => ({ label, read: cellReader(column, at), isNested: column.isNested })),
+    ...node.subqueries.map(({ field }, at): FieldSource => ({ label: field, read: (_, results) => results[at] })),
+  ];
   return {
     labels: new Map(columns.map((column) => [column.label, column])),
     firstCell: kept[0] ? cellReader(kept[0].column, kept[0].at) : (): Json => undefined,
-    members: membersWriter(root, node.includeNulls),
+    members: objectWriter(sources, node.includeNulls),
   };
+}
+
+/** One field of an object. A label with `__` nests. */
+export interface FieldSource {
+  readonly label: string;
+  readonly read: Reader;
+  /** As in `Column`. */
+  readonly isNested?: boolean | undefined;
+}
+
+/** Writes a row's fields without the braces. */
+export function objectWriter(sources: readonly FieldSource[], includeNulls: boolean): RowShape['members'] {
+  const root = new Map<string, Field>();
+  for (const { label, read, isNested } of sources) addField(root, label, read, isNested);
+  return membersWriter(root, includeNulls);
 }
 
 function addField(root: Map<string, Field>, label: string, reader: Reader, isOptional = false): void {

@@ -1,7 +1,6 @@
 import { quoteText } from '../model/table.js';
 import type { Datum } from '../sql/dialect.js';
 import type { QueryTrace, Trace, TraceReport } from './exchange.js';
-import type { Query } from './query.js';
 
 const MOST_QUERIES = 50;
 const MOST_VALUES = 20;
@@ -11,7 +10,7 @@ const BYTES_PER_QUERY = 100;
 const BYTES_PER_VALUE = 50;
 
 interface Entry {
-  readonly query: Query;
+  readonly query: Pick<QueryTrace, 'place' | 'depth'>;
   readonly sql: string;
   readonly rows: number;
   readonly microseconds: number;
@@ -32,7 +31,7 @@ export class QueryLog implements Trace {
   private readonly entries: Entry[] = [];
   private omitted = 0;
 
-  add(query: Query, sql: string, all: readonly Datum[], rows: number, ms: number): void {
+  add(query: Entry['query'], sql: string, all: readonly Datum[], rows: number, ms: number): void {
     if (this.entries.length === MOST_QUERIES) {
       this.omitted++;
       return;

@@ -1,3 +1,4 @@
+import { PAST_KEY_ID } from '../../data/store/changes/past-keys.js';
 import { type Script, script } from './link.js';
 
 /** A replica that is further behind than the log reaches, or behind a commit too long for it, loads the whole sandbox. */
@@ -120,12 +121,15 @@ export const SUMMARY: Script = script(`${SANDBOX}
 local held = redis.call('HMGET', head, 'used', 'journal dropped', 'tables')
 if not held[1] then return {} end
 local changed = redis.call('HLEN', rows)
+local before, after = cjson.decode(held[3]), cjson.decode(ARGV[2])
 if held[3] ~= ARGV[2] then
-  local before, after = cjson.decode(held[3]), cjson.decode(ARGV[2])
   for _, field in ipairs(redis.call('HKEYS', rows)) do
     local name = field:match('^%S+ (.*)$')
     if before[name] ~= after[name] then changed = changed - 1 end
   end
+end
+for name, version in pairs(after) do
+  if before[name] == version then changed = changed - redis.call('HEXISTS', rows, '${PAST_KEY_ID} ' .. name) end
 end
 return { changed, redis.call('LLEN', lists.journal) + (held[2] or 0), tonumber(held[1]) }
 `);

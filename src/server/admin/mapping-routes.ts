@@ -37,6 +37,7 @@ export function compileAdded({ folder, capabilities }: AdminContext, json: JsonO
 }
 
 async function put({ folder, capabilities }: AdminContext, sandbox: Sandbox, stubs: readonly Stub[]): Promise<void> {
+  await folder.loadProtocols(stubs);
   await capabilities.openForStubs(stubs);
   await putStubs(folder, sandbox, stubs);
 }

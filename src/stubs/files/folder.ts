@@ -59,6 +59,7 @@ export class Folder {
   /** Reads the mappings for the first time, and logs nothing. */
   async load(): Promise<void> {
     await this.mappings.reload();
+    await this.loadProtocols(this.mappings.stubs);
     this.problemLog.begin(this.stubProblems());
   }
 
@@ -82,6 +83,15 @@ export class Folder {
     return this.lastProblemsOf(stub);
   }
 
+  /** A stub with `table` or `api` can be checked only once its protocol's code is there. */
+  async loadProtocols(stubs: readonly Stub[]): Promise<void> {
+    for (const stub of stubs) {
+      if (!stub.csv?.load) continue;
+      await stub.csv.load();
+      if (!this.isClosed) this.prepare(stub);
+    }
+  }
+
   /** For a stub that is being added. */
   logProblemsOf(stub: Stub): void {
     for (const problem of this.problemsOf(stub)) this.problemLog.add(problem);
@@ -102,6 +112,7 @@ export class Folder {
   async reloadMappings(): Promise<void> {
     if (this.isClosed) return;
     const changed = await this.mappings.reload();
+    await this.loadProtocols(this.mappings.stubs);
     const names = changed.length > 3 ? `${changed.length} mapping files` : changed.join(', ');
     if (changed.length > 0) this.settings.log.info(`${names}: reloaded`);
     if (this.problemLog.replace(this.stubProblems())) this.revision++;
@@ -153,7 +164,7 @@ export class Folder {
   }
 
   private prepare({ csv }: Stub): void {
-    if (csv && this.prepared.get(csv)?.at !== this.dataReloads)
+    if (csv && this.prepared.get(csv)?.at !== this.dataReloads && !csv.load?.())
       this.prepared.set(csv, { at: this.dataReloads, problems: csv.prepare() });
   }
 

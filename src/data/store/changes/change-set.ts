@@ -1,4 +1,5 @@
 import type { WrittenRow } from './file-rows.js';
+import { numberOf, PAST_KEY_ID } from './past-keys.js';
 import type { RowChange, RowsListener, RowUpdate } from './rows.js';
 import type { SwitchedTable } from './switched-table.js';
 import { sameState, TableChanges } from './table-changes.js';
@@ -18,6 +19,8 @@ export class ChangeSet implements ChangeKeeper {
   readonly writeLock = new WriteLock<SwitchedTable>();
   counters = NO_WRITES;
   readonly tables = new Map<SwitchedTable, TableChanges>();
+  /** By table, the highest key that a row has had and lost. */
+  pastKeys = new Map<string, bigint>();
   private batches = 0;
   private isClosed = false;
 
@@ -63,12 +66,24 @@ export class ChangeSet implements ChangeKeeper {
   }
 
   entries(): RowChange[] {
-    return [...this.tables].flatMap(([{ table }, { states }]) =>
-      Array.from(states, ([id, after]) => ({ table: table.name, id, before: undefined, after })),
+    const rows = [...this.tables].flatMap(([{ table }, { states }]) =>
+      Array.from(states, ([id, after]): RowChange => ({ table: table.name, id, before: undefined, after })),
+    );
+    return rows.concat(
+      Array.from(this.pastKeys, ([table, key]) => ({ table, id: PAST_KEY_ID, before: undefined, after: [key] })),
     );
   }
 
-  apply(updates: readonly RowUpdate[]): void {
+  apply(all: readonly RowUpdate[]): void {
+    const keys = all.filter(({ id }) => id === PAST_KEY_ID);
+    for (const { table, after } of keys) {
+      const switched = this.switcher.find(table);
+      // From now on a reload of the table tells this sandbox to forget it.
+      if (switched) this.ownChangesTo(switched);
+      if (switched && after) this.pastKeys.set(table, after[0] as bigint);
+      else this.pastKeys.delete(table);
+    }
+    const updates = keys.length > 0 ? all.filter(({ id }) => id !== PAST_KEY_ID) : all;
     for (let start = 0, end = 0; start < updates.length; start = end) {
       const name = updates[start]?.table ?? '';
       while (updates[end]?.table === name) end++;
@@ -100,7 +115,8 @@ export class ChangeSet implements ChangeKeeper {
   }
 
   /** Keeps a request's writes. */
-  commit(changes: readonly RowChange[], counters: WriteCounters): void {
+  commit(written: readonly RowChange[], counters: WriteCounters): void {
+    const changes = written.concat(this.lostKeys(written));
     this.counters = counters;
     this.apply(changes);
     if (changes.length > 0) this.listener(changes);
@@ -108,6 +124,7 @@ export class ChangeSet implements ChangeKeeper {
 
   forget(table: SwitchedTable): void {
     this.tables.delete(table);
+    this.pastKeys.delete(table.table.name);
   }
 
   close(): void {
@@ -116,5 +133,21 @@ export class ChangeSet implements ChangeKeeper {
     for (const changes of this.tables.values()) changes.clear();
     if (this.tables.size > 0) this.switcher.tidySoon();
     this.tables.clear();
+  }
+
+  private lostKeys(written: readonly RowChange[]): RowChange[] {
+    const highest = new Map<string, bigint>();
+    for (const { table: name, id, before, after } of written) {
+      const table = after ? undefined : this.switcher.find(name);
+      const original = table?.file.get(id);
+      const cells = before ?? original;
+      if (!table || !cells || (after === undefined && original)) continue;
+      const key = numberOf(table.table, id, cells);
+      if (key > (highest.get(name) ?? this.pastKeys.get(name) ?? 0n)) highest.set(name, key);
+    }
+    return Array.from(highest, ([table, key]) => {
+      const known = this.pastKeys.get(table);
+      return { table, id: PAST_KEY_ID, before: known === undefined ? undefined : [known], after: [key] };
+    });
   }
 }

@@ -11,6 +11,8 @@ export interface WrittenRow {
   readonly cells: readonly Cell[] | null;
   /** The request inserted it. */
   readonly isNew: boolean;
+  /** Its fields that are no columns, as JSON text. Null for none, and undefined if they stay as they were. */
+  readonly extraFields?: string | null;
 }
 
 /**
@@ -62,14 +64,22 @@ export class FileRows {
   }
 
   /** The state of a row that was in state `before` and has been written. */
-  stateOf({ id, cells, isNew }: WrittenRow, before: RowState): RowState {
+  stateOf({ id, cells, isNew, extraFields }: WrittenRow, before: RowState): RowState {
     const original = this.get(id);
+    const extra = extraFields === undefined && !isNew ? this.extraFieldsOf(before) : extraFields;
+    const isAnother = !!original && (isNew || this.isAnotherRow(before));
+    if (cells && extra) return [...cells, isAnother ? TOOK_THE_NUMBER : null, extra];
     if (sameState(cells, original)) return undefined;
-    return cells && original && (isNew || this.isAnotherRow(before)) ? [...cells, TOOK_THE_NUMBER] : cells;
+    return cells && isAnother ? [...cells, TOOK_THE_NUMBER] : cells;
+  }
+
+  /** SQLite's table has no room for them, so they are only in the row's state. */
+  extraFieldsOf(state: RowState): string | undefined {
+    return state?.[this.table.columns.length + 1] as string | undefined;
   }
 
   /** Whether the state is that of a new row which has a deleted one's number. */
   isAnotherRow(state: RowState): boolean {
-    return !!state && state.length > this.table.columns.length;
+    return state?.[this.table.columns.length] === TOOK_THE_NUMBER;
   }
 }

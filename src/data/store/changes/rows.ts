@@ -1,7 +1,10 @@
 import type { JsonValue } from '../../../base/formats/json/json.js';
 import type { Cell } from '../../model/table.js';
 
-/** A row's cells in one sandbox, one for each column; `null` if it is deleted there; `undefined` if it is as in the file. */
+/**
+ * A row's cells in one sandbox; `null` if it is deleted there; `undefined` if it is as in the file. After a cell for
+ * each column there may be two more, which `FileRows` reads.
+ */
 export type RowState = readonly Cell[] | null | undefined;
 
 export interface RowUpdate {

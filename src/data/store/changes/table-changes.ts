@@ -20,6 +20,9 @@ export function sameState(a: RowState, b: RowState): boolean {
 
 /** How one sandbox's rows of one version of a table differ from its file. States are never modified, only replaced. */
 export class TableChanges {
+  private static made = 0;
+  /** With `stamp`, it names one state of the table's rows. */
+  readonly serial = ++TableChanges.made;
   readonly states = new Map<bigint, readonly Cell[] | null>();
   readonly listeners = new Set<ChangeListener>();
   /** Grows with each change. */

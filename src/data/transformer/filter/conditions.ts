@@ -1,10 +1,10 @@
 import { MockError } from '../../../base/errors/mock-error.js';
+import { truthOf, typedValue } from '../../expressions/typed-values.js';
 import { type Column, type ColumnType, quoteName } from '../../model/table.js';
 import { textDatum } from '../../sql/datum.js';
 import { quoted } from '../../sql/fill.js';
 import { type Fragment, joinRuns } from '../parameter.js';
 import type { Operator, Term } from './terms.js';
-import { truthOf, typedValue } from './typed-values.js';
 
 export type Condition = readonly Fragment[];
 

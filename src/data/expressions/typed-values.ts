@@ -1,9 +1,9 @@
-import { MockError } from '../../../base/errors/mock-error.js';
-import { readMoment, spellingOf } from '../../../base/formats/dates/spellings.js';
-import type { Column, ColumnType } from '../../model/table.js';
-import { numberDatum } from '../../sql/datum.js';
-import type { Datum } from '../../sql/dialect.js';
-import { quoted } from '../../sql/fill.js';
+import { MockError } from '../../base/errors/mock-error.js';
+import { readMoment, spellingOf } from '../../base/formats/dates/spellings.js';
+import type { Column, ColumnType } from '../model/table.js';
+import { numberDatum } from '../sql/datum.js';
+import type { Datum } from '../sql/dialect.js';
+import { quoted } from '../sql/fill.js';
 
 interface Reading {
   readonly needs: string;
@@ -88,3 +88,10 @@ export function truthOf(parameter: string, text: string): boolean {
   if (truth === undefined) throw wrongValue(parameter, text, 'true or false');
   return truth;
 }
+
+/** Undefined if the text is no value of the column's type. */
+export const readTyped = (text: string, column: Column, isRange: boolean): Datum | undefined =>
+  READINGS[column.type].read(text, column, isRange);
+
+/** What the column takes, in words: `a number`. */
+export const needsOf = (column: Column): string => READINGS[column.type].needs;

@@ -1,0 +1,172 @@
+import type { Eventually } from '../base/errors/eventually.js';
+import { errorAt } from '../base/errors/mock-error.js';
+import type { Problem } from '../base/errors/problem.js';
+import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../base/formats/json/json.js';
+import { validate } from '../base/schema/validate.js';
+import { type Later, later, whenReady } from '../base/workers/later.js';
+import type { CsvEndpoint } from './data-service.js';
+import { type EndpointSettings, failure, resultOf } from './endpoint.js';
+import type { Model } from './model/model.js';
+import { type Api, answerByApi, callOf, type Protocol, type Route } from './rows/protocol.js';
+import { changeSetOf } from './rows/sandbox-rows.js';
+import type { Job } from './slow-lane/messages.js';
+import type { SlowLane } from './slow-lane/slow-lane.js';
+import type { SqlEngine } from './sql/engine.js';
+import { Session } from './sql/session.js';
+import { ChangeSet } from './store/changes/change-set.js';
+import type { Rows } from './store/changes/rows.js';
+import type { CsvAnswer, RequestValues } from './transformer/exchange.js';
+import { parseTemplate } from './transformer/placeholders.js';
+import { copyRequest, NO_REQUEST } from './transformer/request-copy.js';
+
+/** The keys of `transformerParameters` that hold SQL, at any depth. */
+const SQL_KEYS = ['where', 'set', 'subqueries', 'later', 'resolvers'];
+const QUERY_KEYS = 'conditions aliases customParameters structure noLines fromRow stream'.split(' ');
+
+/** A protocol's module, which is imported when the first stub names it. */
+export class ProtocolModule {
+  protocol: Protocol | undefined;
+  private loading: Promise<void> | undefined;
+
+  /** `path` is from the package's `dist/`, for a child process. */
+  constructor(
+    readonly path: string,
+    private readonly importIt: () => Promise<Protocol>,
+  ) {}
+
+  load(): Promise<void> {
+    this.loading ??= this.importIt().then((protocol) => {
+      this.protocol = protocol;
+    });
+    return this.loading;
+  }
+}
+
+export interface ApiStub {
+  readonly parameters: JsonObject;
+  readonly origin: string;
+  readonly route: Route;
+  readonly module: ProtocolModule;
+}
+
+type Compiled = { readonly model: Model; readonly defaults: JsonObject } & (
+  | { readonly api: Api; readonly error?: undefined }
+  | { readonly error: string }
+);
+
+/** A stub with `table` or `api`: a protocol answers it through the row API. */
+export class ApiEndpoint implements CsvEndpoint {
+  readonly problems: readonly Problem[];
+  private compiled: Compiled | undefined;
+
+  constructor(
+    private readonly engine: SqlEngine,
+    private readonly slowLane: SlowLane,
+    private readonly settings: EndpointSettings,
+    private readonly stub: ApiStub,
+  ) {
+    const { parameters, origin } = stub;
+    const misplaced = QUERY_KEYS.filter((key) => Object.hasOwn(parameters, key)).map(
+      (key): Problem => ({ severity: 'warning', message: `${key}: has no effect without "query".` }),
+    );
+    this.problems = [...validate('transformerParameters', parameters), ...misplaced].map((one) => ({
+      ...one,
+      message: `${origin}: ${one.message}`,
+    }));
+  }
+
+  load(): Eventually<void> {
+    return this.stub.module.protocol ? undefined : this.stub.module.load();
+  }
+
+  prepare(): Problem[] {
+    const { module, origin } = this.stub;
+    if (!module.protocol || this.settings.fault !== undefined) return [];
+    const compiled = this.current(module.protocol);
+    if (compiled.error !== undefined) {
+      const isKnown = this.problems.some(({ message }) => message === compiled.error);
+      return isKnown ? [] : [{ severity: 'error', message: compiled.error }];
+    }
+    const call = callOf(NO_REQUEST, new Session(this.engine, new ChangeSet(this.engine.switcher)));
+    const problem = (severity: Problem['severity'], text: string): Problem => ({
+      severity,
+      message: `${origin}: ${text}`,
+    });
+    return [
+      ...(compiled.api.check?.(call) ?? []).map((text) => problem('error', text)),
+      ...compiled.api.warnings.map((text) => problem('warning', text)),
+    ];
+  }
+
+  inspect(): undefined {
+    return undefined;
+  }
+
+  inputs(): readonly string[] {
+    const keys = this.keys();
+    return [...new Set(SQL_KEYS.flatMap((key) => placeholdersIn(keys[key])))];
+  }
+
+  answer(request: RequestValues, rows: Rows): CsvAnswer | Later<CsvAnswer> {
+    const { module, origin, route } = this.stub;
+    const { protocol } = module;
+    if (!protocol)
+      return whenReady(
+        later(() => module.load().then(() => module)),
+        () => this.answer(request, rows),
+      );
+    const fault = this.settings.fault ?? this.current(protocol).error;
+    if (fault !== undefined) return failure(fault);
+    return this.slowLane.attempt({
+      owner: this,
+      changes: changeSetOf(rows),
+      // A request that has waited may meet newer tables.
+      runIn: (session): CsvAnswer => {
+        const compiled = this.current(protocol);
+        return compiled.error === undefined
+          ? answerByApi(compiled.api, request, session, origin)
+          : failure(compiled.error);
+      },
+      job: (): Job => {
+        const copy = copyRequest(request, [...this.inputs(), ...route.pathNames, ...(request.names?.() ?? [])]);
+        return { kind: 'api', module: module.path, keys: stringifyJson(this.keys()), origin, route, request: copy };
+      },
+      resultOf: (reply): CsvAnswer => resultOf(reply, origin),
+    });
+  }
+
+  private keys(): JsonObject {
+    const { resultType: _, ...defaults } = this.settings.defaults;
+    return { ...defaults, ...this.stub.parameters };
+  }
+
+  private current(protocol: Protocol): Compiled {
+    const { model, limits, database: catalog } = this.engine;
+    const { defaults } = this.settings;
+    if (this.compiled?.model === model && this.compiled.defaults === defaults) return this.compiled;
+    const { origin, route } = this.stub;
+    const error = this.problems.find(({ severity }) => severity === 'error')?.message;
+    try {
+      this.compiled =
+        error === undefined
+          ? { model, defaults, api: protocol.compileApi(this.keys(), { model, limits, route, catalog }) }
+          : { model, defaults, error };
+    } catch (fault) {
+      this.compiled = { model, defaults, error: errorAt(origin, fault).message };
+    }
+    return this.compiled;
+  }
+}
+
+function placeholdersIn(value: JsonValue | undefined): string[] {
+  if (typeof value !== 'string')
+    return Array.isArray(value) || isJsonObject(value) ? Object.values(value).flatMap(placeholdersIn) : [];
+  try {
+    return parseTemplate(value).placeholders.map(({ kind, reference }) =>
+      kind === 'body' ? `@{${reference}}` : reference,
+    );
+  } catch {
+    // Compiling the stub names the fault.
+    return [];
+  }
+}

@@ -1,0 +1,116 @@
+import type { Limits } from '../../base/errors/limits.js';
+import { errorAt, MockError } from '../../base/errors/mock-error.js';
+import { suggestion } from '../../base/errors/nearest.js';
+import type { JsonObject } from '../../base/formats/json/json.js';
+import type { Model, TableModel } from '../model/model.js';
+import type { Catalog } from '../sql/dialect.js';
+import type { Session } from '../sql/session.js';
+import type { CsvAnswer, RequestValues } from '../transformer/exchange.js';
+import { planWrites } from '../transformer/planning.js';
+import { Run } from '../transformer/run.js';
+import { RowApi } from './row-api.js';
+
+/** What a stub says outside its `transformerParameters`. */
+export interface Route {
+  /** The variables of its `urlPathTemplate`. */
+  readonly pathNames: readonly string[];
+  readonly template?: string | undefined;
+  readonly status: number;
+}
+
+export interface ApiContext {
+  readonly model: Model;
+  readonly limits: Limits;
+  readonly route: Route;
+  /** Knows why a table is not in the model. */
+  readonly catalog: Catalog;
+}
+
+/** The export of `protocols/<name>/api.ts`, which is loaded when a stub names that protocol. */
+export interface Protocol {
+  /**
+   * Runs again after each reload of the tables or the configuration, whose defaults are among the `keys`. It throws a
+   * `MockError` that starts with the wrong key.
+   */
+  compileApi(keys: JsonObject, context: ApiContext): Api;
+}
+
+export interface ApiCall {
+  readonly request: RequestValues;
+  readonly rows: RowApi;
+  /** For the SQL that a mapping's author wrote. */
+  readonly run: Run;
+}
+
+export interface Api {
+  /** Shown at load and by `check`. Each starts with its key. */
+  readonly warnings: readonly string[];
+  /** Prepares the author's SQL without running it, and gives its faults, each starting with its key. */
+  check?(call: ApiCall): readonly string[];
+  /**
+   * Undefined leaves the request to the next stub. It may run again, also in a child process, so it changes nothing but
+   * `rows`. What it throws undoes all writes, and answers `{error}` with the mapping's file.
+   */
+  answer(call: ApiCall): ApiAnswer | undefined;
+}
+
+export interface ApiAnswer {
+  readonly status: number;
+  readonly headers?: readonly (readonly [name: string, value: string])[];
+  readonly body: string;
+  /** The default is `application/json`. */
+  readonly contentType?: string;
+  /** The row or rows as JSON text, before any envelope. A template gets it as `data`. */
+  readonly data?: string;
+  /** Why the request was refused, for the journal. It undoes all writes, and keeps a scenario from moving. */
+  readonly failure?: string;
+}
+
+/** A table that a stub names. Throws why it is not in service, or the nearest name. */
+export function servedTable(name: string, { model, catalog }: ApiContext): TableModel {
+  catalog.find(name);
+  const table = model.table(name);
+  if (table) return table;
+  const names = model.tables.map((one) => one.name);
+  throw new MockError(`no table "${name}".${catalog.whyMissing(name)}${suggestion(name, names)}`);
+}
+
+export function callOf(request: RequestValues, session: Session): ApiCall {
+  const run = new Run(request, session, session.engine.limits.maxDepth);
+  return { request, run, rows: new RowApi(session, run.log) };
+}
+
+/** Runs the request as one transaction. It never throws: a fault is an answer that names `origin`. */
+export function answerByApi(api: Api, request: RequestValues, session: Session, origin: string): CsvAnswer {
+  const call = callOf(request, session);
+  const trace = call.run.log;
+  try {
+    const answer = api.answer(call);
+    const isKept = answer !== undefined && answer.failure === undefined;
+    const deferred = isKept ? call.run.deferred : undefined;
+    const planned = deferred?.flatMap(({ queries, scope }) => planWrites(queries, scope, call.run, origin));
+    session.end(isKept);
+    if (!answer) return { kind: 'fallThrough', trace };
+    const { status, headers, body, contentType = 'application/json', data, failure } = answer;
+    const [statusMessage, delayMs, stream] = [undefined, undefined, undefined];
+    return {
+      kind: 'body',
+      status,
+      statusMessage,
+      delayMs,
+      headers,
+      body,
+      contentType,
+      data,
+      hasRows: isKept,
+      stream,
+      failure,
+      planned,
+      trace,
+    };
+  } catch (error) {
+    session.end(false);
+    const { status, message } = errorAt(origin, error);
+    return { kind: 'error', status, message, trace };
+  }
+}
