@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import { corsHeaders } from '../../base/http/cors.js';
@@ -40,12 +41,20 @@ export function openAdminApi(context: AdminContext, host: AdminHost): AdminApi {
   const signOuts = context.users && new SignOuts(sandboxes);
   let opening: Promise<FastifyInstance> | undefined;
 
+  /** Loading is synchronous and takes over 100 ms in all, so stub requests are answered between its parts. */
+  const load = async (): Promise<FastifyInstance> => {
+    await import('fastify');
+    await nextTurn().then(() => nextTurn());
+    const { adminRoutes } = await import('./routes.js');
+    await nextTurn().then(() => nextTurn());
+    return adminRoutes(context, signOuts, host.shutDown);
+  };
   const route = async (incoming: IncomingMessage, response: ServerResponse, url: string): Promise<void> => {
     if (HEALTH_URL.test(url) && (incoming.method === 'GET' || incoming.method === 'HEAD')) {
       await sandboxes.checkHealth();
       return sendReply(response, healthReply(started));
     }
-    opening ??= import('./routes.js').then(({ adminRoutes }) => adminRoutes(context, signOuts, host.shutDown));
+    opening ??= load();
     const app = await opening;
     incoming.url = url.replace(/^\/__admin\/?/, '/');
     // Clients send JSON under any Content-Type or a malformed one, and Fastify would refuse some.

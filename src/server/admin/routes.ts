@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import { stringifyJson } from '../../base/formats/json/json.js';
@@ -99,6 +100,8 @@ export async function adminRoutes(
   shutDown?: () => Promise<void>,
 ): Promise<FastifyInstance> {
   const app = createApp(context.settings);
+  // Making the app and adding its routes each take tens of milliseconds, so stub requests get a turn between them.
+  await nextTurn().then(() => nextTurn());
   accessRoutes(app, context, signOuts);
   serverRoutes(app, context, shutDown);
   for (const register of ROUTES) register(app, context);
