@@ -57,7 +57,8 @@ export class StubTraffic {
     const preflight = enableStubCors && preflightReply(incoming);
     if (preflight) return void sendReply(response, preflight);
     const isBare = !hasBody(incoming);
-    // While a request over TLS waited, session tickets would go out, and Node's client takes a reset behind them for an end.
+    // TLS is not batched. Session tickets would go out during the wait, and after those Node's client takes a reset
+    // fault for a clean end.
     if (isBare && connection.scheme === 'http')
       return void this.batcher.add(() => this.begin(incoming, response, url, connection, NO_BYTES));
     this.batcher.finish();
@@ -175,12 +176,12 @@ export class StubTraffic {
     if (response.headersSent || response.destroyed) return void response.destroy();
     const reply = jsonReply(error instanceof MockError ? error.status : 500, { error: messageOf(error) });
     this.logFailure(messageOf(error), reply.status);
-    // A head that Node refused leaves its reason phrase behind.
+    // If Node refused the stub's headers, the stub's reason phrase is still set.
     response.statusMessage = '';
     sendReply(response, this.settings.enableStubCors ? withCors(reply, incoming.headers.origin) : reply);
   }
 
-  /** The client has been told. The log hears of the server's own faults, and not of one many times in a row. */
+  /** The client has the error already. Without --verbose only a 5xx is logged, and not the same one twice in a row. */
   private logFailure(message: string, status: number): void {
     const { log, verbose } = this.settings;
     if (!verbose && (status < 500 || message === this.lastFailure)) return;

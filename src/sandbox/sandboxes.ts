@@ -17,7 +17,7 @@ export interface SandboxEvents {
   ended: [sandbox: Sandbox];
 }
 
-type Hearer = (sandbox: Sandbox, message: JsonValue) => JsonValue | undefined;
+type TopicListener = (sandbox: Sandbox, message: JsonValue) => JsonValue | undefined;
 
 const HOLDS_PER_IDLE_TIME = 3;
 const LONGEST_HOLD_MS = 60_000;
@@ -27,7 +27,7 @@ export class Sandboxes {
   readonly events: EventEmitter<SandboxEvents> = new EventEmitter();
   private readonly open = new Map<string, Sandbox>();
   private readonly holds = new Map<Sandbox, { count: number; readonly timer: NodeJS.Timeout }>();
-  private readonly hearers = new Map<string, Hearer>();
+  private readonly topicListeners = new Map<string, TopicListener>();
   private readonly backend: Backend;
 
   constructor(
@@ -46,7 +46,7 @@ export class Sandboxes {
       },
       heard: (name, topic, message) => {
         const sandbox = this.open.get(name);
-        return sandbox && this.hearers.get(topic)?.(sandbox, message);
+        return sandbox && this.topicListeners.get(topic)?.(sandbox, message);
       },
       ended: (name) => tell(name, (sandbox) => this.forget(sandbox)),
     });
@@ -57,7 +57,7 @@ export class Sandboxes {
     folder.onStubsChanged((before) => {
       for (const sandbox of this.open.values()) {
         if (!sandbox.stubs.isChanged) continue;
-        // This only tidies: a record that its file has overtaken counts for nothing meanwhile.
+        // A failure does no harm: a record whose stub has since changed in its file is ignored anyway.
         Promise.resolve(sandbox.atomically(() => sandbox.stubs.followFiles(before))).catch(() => undefined);
       }
     });
@@ -67,7 +67,10 @@ export class Sandboxes {
     await this.backend.start?.();
   }
 
-  /** Begins it at its first use. It is up to date only inside `atomically`, or right after it. */
+  /**
+   * The sandbox of this name, created at its first use. On Redis it is up to date only inside `atomically`, or right
+   * after it.
+   */
   get(name: string): Sandbox {
     this.backend.touch(name);
     return this.open.get(name) ?? this.begin(name);
@@ -80,7 +83,10 @@ export class Sandboxes {
     return sandbox;
   }
 
-  /** Keeps it from ending as idle, and its `rows` events prompt, until the result is called: for an open channel. */
+  /**
+   * For an open channel. Until the result is called, the sandbox does not expire, and other replicas' changes arrive at
+   * once.
+   */
   hold(sandbox: Sandbox): () => void {
     const everyMs = Math.min((this.settings.sandboxIdle * 1000) / HOLDS_PER_IDLE_TIME, LONGEST_HOLD_MS);
     const hold = this.holds.get(sandbox) ?? {
@@ -115,12 +121,12 @@ export class Sandboxes {
     if (!(await this.backend.end(checkedName(name)))) throw await this.missing(name);
   }
 
-  /** Sets who hears the broadcasts of a topic on this replica. No transaction is running when it is called. */
-  hear(topic: string, hearer: Hearer): void {
-    this.hearers.set(topic, hearer);
+  /** Sets this replica's listener for the broadcasts of a topic. No transaction is running when it is called. */
+  hear(topic: string, listener: TopicListener): void {
+    this.topicListeners.set(topic, listener);
   }
 
-  /** Tells every replica that has the sandbox open, this one too, and gives their hearers' answers. */
+  /** Tells every replica that has the sandbox open, this one too, and gives their listeners' answers. */
   broadcast(sandbox: Sandbox, topic: string, message: JsonValue): Eventually<JsonValue[]> {
     return this.backend.broadcast(sandbox.name, topic, message);
   }

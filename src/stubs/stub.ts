@@ -41,7 +41,7 @@ export interface Stub {
   readonly problems: readonly Problem[];
 }
 
-/** A stub's place among those that match a request: the lowest `priority` wins, then the highest `order`. */
+/** A stub's rank among those that match a request: the lowest `priority` wins, then the highest `order`. */
 export interface RankedStub {
   readonly stub: Stub;
   readonly priority: number;

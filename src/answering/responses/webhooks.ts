@@ -15,8 +15,8 @@ import type { MockRequest } from '../../stubs/mock-request.js';
 import type { AnsweredRequest, Stub } from '../../stubs/stub.js';
 import type { HttpClient } from '../outgoing/http-client.js';
 import { httpUrl, type OutgoingRequest, urlCredentials } from '../outgoing/outgoing-request.js';
-import { inlineBody } from './response-body.js';
 import type { ModelMaker } from './response-parts.js';
+import { inlineBody } from './response-parts.js';
 import type { StubTemplates } from './stub-templates.js';
 
 interface Sender {
@@ -27,7 +27,7 @@ interface Sender {
 /** Webhooks that may wait or be under way at one time, for each stub. Each holds its request's body. */
 const MAX_PENDING = 10_000;
 
-/** Whoever is called, this server included, can then stay in the sandbox of the request that set it off. */
+/** The sandbox's name goes with the call, so that a call back to this server lands in the same sandbox. */
 function withSandbox(headers: string[], { received }: MockRequest, { sandboxHeader }: Settings): string[] {
   const { sandbox } = received.connection;
   const isNamed = sandbox === DEFAULT_SANDBOX || headerValue(headers, sandboxHeader.toLowerCase()) !== undefined;

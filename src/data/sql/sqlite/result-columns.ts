@@ -1,4 +1,4 @@
-import { jsonString } from '../../../base/formats/json/json-string.js';
+import { jsonString } from '../../../base/formats/json/json.js';
 import type { Cell, ColumnType } from '../../model/table.js';
 import { nameKey } from '../../store/database.js';
 import { isJson } from '../blame-value.js';

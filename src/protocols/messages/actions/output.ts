@@ -12,12 +12,12 @@ import type { Action, BodyAnswer } from './action.js';
 import type { ActionQuery } from './action-query.js';
 import { digestOf } from './last-results.js';
 
-/** What an action made of its cause. */
+/** The messages that an action produced, or its failure. */
 export interface Output {
   readonly messages: readonly Message[];
   /** The query's answer, if it has one. */
   readonly answer?: BodyAnswer | undefined;
-  /** Stands for the query's result, before any wording. */
+  /** A digest of the query's result, before any template. */
   readonly digest?: string | undefined;
   /** Why the message is an error of ours. */
   readonly failure?: { readonly message: string; readonly status: number } | undefined;
@@ -54,7 +54,7 @@ function rendered(action: Action, cause: Cause, { answer, digest }: Pick<Output,
   }
 }
 
-/** Words a result that is known already, or sends an action that has no query. It never throws. */
+/** Renders a result that is known already, or sends an action that has no query. It never throws. */
 export function renderOutput(
   sandbox: Sandbox,
   action: Action,

@@ -103,7 +103,7 @@ export class Performer {
     const { target } = action;
     const { messages, failure } = output;
     if (failure) this.reports.failure(failure.message, failure.status);
-    // Whoever caused a failure is the one to hear of it.
+    // An error goes only to the channel that set the stub off.
     if (target && !(failure && channel))
       return messages.length > 0 ? this.dispatch({ kind: 'messages', target, messages }, firing) : undefined;
     if (channel) deliver(channel, output, resultOf(action, output, firing), firing);

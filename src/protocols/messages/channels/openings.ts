@@ -48,7 +48,7 @@ function orRefusal<Result>(work: () => Result): Result | Outcome {
 
 /** Decides which requests become channels, and makes their replies. */
 export class Openings {
-  /** Their stubs' triggers wait for the channel. */
+  /** Requests that open a channel. Their `http-request` triggers fire only once the channel is open. */
   readonly requests: WeakSet<MockRequest> = new WeakSet();
   private readonly webSockets: WebSockets;
 
