@@ -6,7 +6,7 @@ const MOST_QUERIES = 50;
 const MOST_VALUES = 20;
 const LONGEST_VALUE = 200;
 const LONGEST_SQL = 4_000;
-const BYTES_PER_QUERY = 100;
+const BYTES_PER_QUERY = 240;
 const BYTES_PER_VALUE = 50;
 
 interface Entry {

@@ -18,7 +18,8 @@ interface Budgets {
   readonly notes: ByteBudget;
 }
 
-const BYTES_PER_EVENT = 400;
+/** What the objects of an event take on the heap, beside its texts. */
+const BYTES_PER_EVENT = 700;
 const BYTES_PER_STRING = 24;
 const BYTES_PER_NOTE = 200;
 const BYTES_PER_VALUE = 16;
