@@ -154,8 +154,8 @@ test('templates, matchers, searches, webhooks and messages agree on it, and the 
   client.send('2031-01-30');
   expect(await client.ask('2031-02-02')).toBe('[{"day":"2031-01-31"}]');
   expect((await mock.admin('GET', '/messages')).json.messageServeEvents.map(({ wasMatched }) => wasMatched)).toEqual([
-    true,
     false,
+    true,
   ]);
   expect(Math.abs((await mock.requests())[0].loggedDate - Date.now())).toBeLessThan(60_000);
 });

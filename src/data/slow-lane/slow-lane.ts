@@ -45,10 +45,9 @@ type Continuation<T> = () => T | Later<T>;
 interface NextRun {
   readonly runs: number;
   readonly locked: readonly string[];
+  /** The sandbox's time, which the runner cannot ask for. */
   readonly now: number;
 }
-
-const firstRun = (): NextRun => ({ runs: 1, locked: [], now: presentTime() });
 
 const later = <T>(resume: () => Promise<Continuation<T>>): Later<T> => ({ resume });
 
@@ -59,7 +58,7 @@ interface Try {
   readonly next: NextRun;
 }
 
-const FIRST_TRY: Try = { waits: 0, isSecond: false, next: firstRun() };
+const firstTry = (): Try => ({ waits: 0, isSecond: false, next: { runs: 1, locked: [], now: presentTime() } });
 
 /**
  * SQLite runs on the thread that serves every request, so SQL gets a time budget there. A request that overruns it
@@ -82,7 +81,7 @@ export class SlowLane {
     this.pool = new RunnerPool(engine, project);
   }
 
-  attempt<T>(work: Work<T>, { waits, isSecond, next }: Try = FIRST_TRY): T | Later<T> {
+  attempt<T>(work: Work<T>, { waits, isSecond, next }: Try = firstTry()): T | Later<T> {
     if (this.pool.isClosed) return work.resultOf({ kind: 'failed', text: STOPPING });
     const { owner } = work;
     const record = this.slow.get(owner);
