@@ -33,6 +33,50 @@ export const OPERATORS = {
   text: ['$1', 'CAST($1 AS VARCHAR(100))'],
   lower: 'LOWER($1)',
   upper: 'UPPER($1)',
+  /** True or false, where a condition may also be null. */
+  isTrue: 'CASE WHEN $1 THEN TRUE ELSE FALSE END',
+  /** SQL's own `NOT`, which is null for a null. */
+  isFalse: 'NOT $1',
+
+  add: '$1 + $2',
+  subtract: '$1 - $2',
+  multiply: '$1 * $2',
+  negate: '-$1',
+  /** A division by zero is null. HSQLDB gives a quotient only as many places as its operands have. */
+  divide: ['$1 * 1.0 / $2', '$1 * 1.00000000000000000000 / NULLIF($2, 0)'],
+  divideWhole: ['$1 / $2', '$1 / NULLIF($2, 0)'],
+  remainder: ['mod($1, $2)', '$1 - TRUNC($1 / NULLIF($2, 0), 0) * $2'],
+  remainderWhole: ['$1 % $2', 'MOD($1, NULLIF($2, 0))'],
+  round: ['round($1)', 'ROUND($1, 0)'],
+  floor: 'FLOOR($1)',
+  ceiling: 'CEILING($1)',
+
+  /** These go by exact letter case, and count places from 0. */
+  contains: 'INSTR($1, $2) > 0',
+  startsWith: 'INSTR($1, $2) = 1',
+  endsWith: ['substr($1, length($1) - length($2) + 1) = $2', 'INSTR(REVERSE($1), REVERSE($2)) = 1'],
+  indexOf: 'INSTR($1, $2) - 1',
+  textFrom: ['substr($1, max($2, 0) + 1)', 'SUBSTR($1, GREATEST($2, 0) + 1)'],
+  substring: ['substr($1, max($2, 0) + 1, max($3, 0))', 'SUBSTR($1, GREATEST($2, 0) + 1, GREATEST($3, 0))'],
+  length: 'LENGTH($1)',
+  concat: '$1 || $2',
+  trim: 'TRIM($1)',
+
+  /** The parts of a timestamp are those of its own zone. SQLite's functions would go to UTC, so the zone is cut off. */
+  year: ['CAST(substr($1, 1, 4) AS INTEGER)', 'YEAR($1)'],
+  month: ['CAST(substr($1, 6, 2) AS INTEGER)', 'MONTH($1)'],
+  day: ['CAST(substr($1, 9, 2) AS INTEGER)', 'DAYOFMONTH($1)'],
+  hour: ["CAST(strftime('%H', substr($1, 1, 16)) AS INTEGER)", 'HOUR($1)'],
+  minute: ["CAST(strftime('%M', substr($1, 1, 16)) AS INTEGER)", 'MINUTE($1)'],
+  second: ["CAST(strftime('%S', $1) AS INTEGER)", 'SECOND($1)'],
+  fractionOfSecond: ["CAST(substr(strftime('%f', $1), 3) AS REAL)", 'EXTRACT(SECOND FROM $1) - SECOND($1)'],
+  offsetMinutes: ['unixepoch(substr($1, 1, 16)) / 60 - unixepoch($1) / 60', 'HOUR($1) * 0'],
+  date: ['date(substr($1, 1, 10))', 'CAST($1 AS DATE)'],
+  time: [
+    "strftime('%H:%M:%S', substr($1, 1, 16), strftime('+%S seconds', $1)) || rtrim(substr(strftime('%f', $1), 3), '.0')",
+    'CAST($1 AS TIME(9))',
+  ],
+  now: ['CURRENT_TIMESTAMP', 'LOCALTIMESTAMP'],
 } as const satisfies Record<string, Spelling>;
 
 /** `and` and `or` take any number of operands. */

@@ -9,6 +9,8 @@ import { OPERATORS } from './operators.js';
 
 /** SQLite refuses an expression more than 1,000 deep, and each `AND` or `OR` of a chain is one level. */
 const LONGEST_CHAIN = 50;
+/** An operand that is written twice doubles the SQL at each level of nesting. */
+const MOST_EXPRESSIONS = 100_000;
 const OPERAND = /\$(\d|\*)/;
 
 /** A table as a statement names it, and the tables of the queries around. */
@@ -30,7 +32,8 @@ export class SqlWriter {
   private readonly closed: string[] = [];
   private open = '';
   private aliases = 0;
-  /** False once it holds an author's SQL, whose result may depend on more than the rows, such as the time. */
+  private expressions = 0;
+  /** False once it holds the time or an author's SQL, whose result may depend on more than the rows. */
   isRepeatable = true;
 
   constructor(private readonly dialect: Dialect['name']) {}
@@ -58,6 +61,7 @@ export class SqlWriter {
   }
 
   expression(expression: Expression, range: Range): this {
+    if (++this.expressions > MOST_EXPRESSIONS) throw new MockError('the condition is too large.', 400);
     switch (expression.kind) {
       case 'column':
         return this.along(expression, range, ({ qualifier }) =>
@@ -93,6 +97,7 @@ export class SqlWriter {
 
   private call({ operator, operands }: Expression & { kind: 'call' }, range: Range): this {
     if (operator === 'and' || operator === 'or') return this.chain(operands, operator, range);
+    if (operator === 'now') this.isRepeatable = false;
     const spelling = OPERATORS[operator];
     const sql = typeof spelling === 'string' ? spelling : spelling[this.dialect === 'sqlite' ? 0 : 1];
     if (sql === null) throw new MockError(`"${operator}" is not there for the tables of a Database.script.`, 501);
