@@ -9,9 +9,12 @@ import type { Name } from './syntax/tree.js';
 export const NAMESPACE = 'Mock';
 export const CONTAINER = 'Service';
 
-export type ValueType = ColumnType | 'guid';
+/** Every entity needs a key, so a table that has none gets the row's number for one. */
+export const ROW_KEY: Column = { name: '_row', type: 'integer' };
 
-export const EDM_TYPES: Readonly<Record<ValueType, string>> = {
+export type PropertyType = ColumnType | 'guid';
+
+export const EDM_TYPES: Readonly<Record<PropertyType, string>> = {
   integer: 'Edm.Int64',
   decimal: 'Edm.Decimal',
   boolean: 'Edm.Boolean',
@@ -25,8 +28,10 @@ export const EDM_TYPES: Readonly<Record<ValueType, string>> = {
 
 export interface Property {
   readonly name: string;
-  readonly type: ValueType;
+  readonly type: PropertyType;
   readonly column: Column;
+  /** Among a row's cells. */
+  readonly position: number;
 }
 
 export interface Navigation {
@@ -52,16 +57,19 @@ export function describeService(tables: readonly TableModel[]): Service {
   const setNames = identifiers(tables.map(({ name }) => name));
   const typeNames = identifiers([CONTAINER, ...setNames.map(singular)]).slice(1);
   const sets = tables.map((table, at) => {
-    const names = identifiers([...table.columns, ...table.relations].map(({ name }) => name));
-    const properties = table.columns.map((column): Property => {
-      const type = column.holdsGuids ? 'guid' : column.type;
-      return { name: names.shift() as string, type, column };
+    const { columns, key, relations } = table;
+    const names = identifiers([...columns, ...relations, ROW_KEY].map(({ name }) => name));
+    const properties = (key.length > 0 ? columns : [...columns, ROW_KEY]).map((column, position): Property => {
+      const name = (column === ROW_KEY ? names.pop() : names.shift()) as string;
+      return { name, type: column.holdsGuids ? 'guid' : column.type, column, position };
     });
     const set = {
       name: setNames[at] as string,
       typeName: typeNames[at] as string,
       table,
-      key: table.key.flatMap((column) => properties.filter((property) => property.column === column)),
+      key: (key.length > 0 ? key : [ROW_KEY]).flatMap((column) =>
+        properties.filter((property) => property.column === column),
+      ),
       properties: new Map(properties.map((property) => [property.name, property])),
       navigations: new Map<string, Navigation>(),
     };
