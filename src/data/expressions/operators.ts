@@ -69,12 +69,16 @@ export const OPERATORS = {
   hour: ["CAST(strftime('%H', substr($1, 1, 16)) AS INTEGER)", 'HOUR($1)'],
   minute: ["CAST(strftime('%M', substr($1, 1, 16)) AS INTEGER)", 'MINUTE($1)'],
   second: ["CAST(strftime('%S', $1) AS INTEGER)", 'SECOND($1)'],
-  fractionOfSecond: ["CAST(substr(strftime('%f', $1), 3) AS REAL)", 'EXTRACT(SECOND FROM $1) - SECOND($1)'],
+  fractionOfSecond: [
+    "CAST(substr(strftime('%f', $1), 3) AS REAL)",
+    "CAST('0' || SUBSTR(CAST($1 AS VARCHAR(40)), 20) AS DECIMAL(10, 9))",
+  ],
   offsetMinutes: ['unixepoch(substr($1, 1, 16)) / 60 - unixepoch($1) / 60', 'HOUR($1) * 0'],
   date: ['date(substr($1, 1, 10))', 'CAST($1 AS DATE)'],
+  /** As text, since a TIME would lose the fraction. */
   time: [
     "strftime('%H:%M:%S', substr($1, 1, 16), strftime('+%S seconds', $1)) || rtrim(substr(strftime('%f', $1), 3), '.0')",
-    'CAST($1 AS TIME(9))',
+    "TO_CHAR($1, 'HH24:MI:SS') || RTRIM(SUBSTR(CAST($1 AS VARCHAR(40)), 20), '.0')",
   ],
   now: ['CURRENT_TIMESTAMP', 'LOCALTIMESTAMP'],
 } as const satisfies Record<string, Spelling>;

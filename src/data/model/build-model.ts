@@ -122,6 +122,13 @@ export function columnNamed(table: TableModel, name: string, status?: number): C
   throw new MockError(`no column "${name}" in ${table.name}.${suggestion(name, names)}`, status);
 }
 
+/** The columns that an entry of `mask` names: one of each of `own`, or `customers.email` of any table. */
+export function maskedBy(entry: string, own: readonly TableModel[], model: Model): Column[] {
+  const direct = own.flatMap((table) => table.column(entry) ?? []);
+  const [, table = '', column = ''] = /^([^.]+)\.(.+)$/s.exec(entry) ?? [];
+  return direct.length > 0 ? direct : [model.table(table)?.column(column) ?? []].flat();
+}
+
 /** One column, or several with commas between. */
 function columnsNamed(table: TableModel, names: string): Column[] {
   return (table.column(names) ? [names] : names.split(',')).map((name) => columnNamed(table, name.trim()));

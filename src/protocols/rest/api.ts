@@ -1,6 +1,6 @@
 import { errorAt, MockError } from '../../base/errors/mock-error.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
-import { columnNamed } from '../../data/model/build-model.js';
+import { columnNamed, maskedBy } from '../../data/model/build-model.js';
 import type { TableModel } from '../../data/model/model.js';
 import { type Column, quoteName } from '../../data/model/table.js';
 import { AuthorSql } from '../../data/rows/author-sql.js';
@@ -9,7 +9,7 @@ import { inspectPlan } from '../../data/transformer/inspect.js';
 import { compilePlan } from '../../data/transformer/plan.js';
 import { answerAsJsonServer } from './json-server/answer.js';
 import { answerRequest } from './operations.js';
-import { maskedBy, parameterNames, type Resource, Resources, type RestKeys, Visibility } from './resource.js';
+import { parameterNames, type Resource, Resources, type RestKeys, Visibility } from './resource.js';
 import { apiRouter, type Router, tableRouter } from './routes.js';
 import { compileStyle } from './style.js';
 import { viewOf } from './view.js';

@@ -71,13 +71,6 @@ export class Visibility {
   }
 }
 
-/** The columns that an entry of `mask` names: one of each of `own`, or `customers.email` of any table. */
-export function maskedBy(entry: string, own: readonly TableModel[], model: Model): Column[] {
-  const direct = own.flatMap((table) => table.column(entry) ?? []);
-  const [, table = '', column = ''] = /^([^.]+)\.(.+)$/s.exec(entry) ?? [];
-  return direct.length > 0 ? direct : [model.table(table)?.column(column) ?? []].flat();
-}
-
 /** One table, as a stub serves it. */
 export interface Resource {
   readonly table: TableModel;
