@@ -39,6 +39,7 @@ function Branches({ branches }: { branches: readonly Branch[] }): VNode {
                 <span class="number">?{at + 1}</span> = {value === '' ? <em class="muted">empty</em> : value}
               </code>
             ))}
+            {query.valuesOmitted && <span class="muted">and {counted(query.valuesOmitted, 'more value')}</span>}
           </div>
           {children.length > 0 && <Branches branches={children} />}
         </li>

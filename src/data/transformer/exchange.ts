@@ -43,6 +43,8 @@ export interface QueryTrace {
   readonly sql: string;
   /** What `?1`, `?2`… in `sql` stood for. */
   readonly values: readonly string[];
+  /** How many more it had than are kept. */
+  readonly valuesOmitted?: number;
   readonly rows: number;
   readonly ms: number;
 }

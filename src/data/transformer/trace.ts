@@ -15,6 +15,7 @@ interface Entry {
   readonly rows: number;
   readonly microseconds: number;
   readonly values: readonly Datum[];
+  readonly valuesOmitted: number;
 }
 
 const clip = (text: string, longest: number): string => (text.length > longest ? `${text.slice(0, longest)}…` : text);
@@ -37,18 +38,26 @@ export class QueryLog implements Trace {
       return;
     }
     const values = all.length > MOST_VALUES ? all.slice(0, MOST_VALUES) : all;
-    this.entries.push({ query, sql, rows, microseconds: Math.round(ms * 1000), values });
+    this.entries.push({
+      query,
+      sql,
+      rows,
+      microseconds: Math.round(ms * 1000),
+      values,
+      valuesOmitted: all.length - values.length,
+    });
     this.bytes += BYTES_PER_QUERY + (sql.length > LONGEST_SQL ? sql.length : 0);
     for (const { text } of values) this.bytes += BYTES_PER_VALUE + text.length;
   }
 
   report(): TraceReport {
     const queries = this.entries.map(
-      ({ query: { place, depth }, sql, values, rows, microseconds }): QueryTrace => ({
+      ({ query: { place, depth }, sql, values, valuesOmitted, rows, microseconds }): QueryTrace => ({
         place,
         depth,
         sql: clip(sql, LONGEST_SQL),
         values: values.map(showValue),
+        ...(valuesOmitted > 0 && { valuesOmitted }),
         rows,
         ms: microseconds / 1000,
       }),
