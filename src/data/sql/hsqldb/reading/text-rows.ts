@@ -4,6 +4,7 @@ import { codeOf, MockError, messageOf } from '../../../../base/errors/mock-error
 import { decodeFile, type TextPiece } from '../../../../base/formats/text/decode-file.js';
 import type { Cell, ReadEvent } from '../../../model/table.js';
 import { RecordStream } from '../../../sources/csv/records.js';
+import { unguarded } from '../../../sources/inference/null-words.js';
 import { cellReader, type ReadColumn } from './cell-reader.js';
 import type { SourceOptions } from './source-options.js';
 import { textTableParser } from './text-parser.js';
@@ -69,7 +70,10 @@ export async function* textRows(text: TextFile, columns: readonly ReadColumn[]):
       if (line === 1 && source.ignoreFirst) continue;
       try {
         let index = 0;
-        for (const read of readers) cells.push(read(row[index++] ?? null));
+        for (const read of readers) {
+          const cell = row[index++] ?? null;
+          cells.push(read(cell && unguarded(cell)));
+        }
       } catch (error) {
         throw faultAt(line, error);
       }
