@@ -32,7 +32,7 @@ export function useRemote<T>(
       if (everyMs !== undefined) wait();
     };
     const wait = (): void => {
-      timer = setTimeout(() => (document.hidden ? wait() : run()), everyMs);
+      timer = window.setTimeout(() => (document.hidden ? wait() : run()), everyMs);
     };
     setState((old) => ({ ...old, busy: true }));
     void run();
