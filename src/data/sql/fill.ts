@@ -112,7 +112,7 @@ function firstValue({ values: [first], isDefault }: Hole): Datum | undefined {
 
 function bind(filling: Filling, datum: Datum, hole: Hole): string {
   const { type, text } = datum;
-  if (datum.json === undefined && text === '') return type === 'null' ? 'NULL' : "''";
+  if (text === '' && datum.json === undefined) return type === 'null' ? 'NULL' : "''";
   if (filling.values.length === MOST_VALUES) throw tooManyValues();
   filling.key += type === 'decimal' ? shapeOf(datum).scale : isBlank(text) ? `blank ${type}` : type;
   filling.names.push(hole.name);
@@ -125,10 +125,13 @@ export function isBlank(text: string): boolean {
 }
 
 function bindList(filling: Filling, hole: Hole): string | Hole {
-  const items = hole.values.flatMap((datum) => {
-    if (datum.type === 'null' && datum.json === '[]') return [];
-    return datum.type === 'text' && !datum.whole ? splitList(datum.text) : [datum];
-  });
+  if (hole.values.length > MOST_VALUES) throw tooManyValues();
+  const items: Datum[] = [];
+  for (const datum of hole.values) {
+    if (datum.type === 'null' && datum.json === '[]') continue;
+    const count = items.push(...(datum.type === 'text' && !datum.whole ? splitList(datum.text) : [datum]));
+    if (count > MOST_VALUES) throw tooManyValues();
+  }
   return items.length > 0 ? items.map((item) => bind(filling, item, hole)).join(', ') : hole;
 }
 

@@ -6,9 +6,13 @@ import { parseXml, type XmlDocument } from '../../base/formats/xml/xml.js';
 import { compileXPath } from '../../base/formats/xml/xpath.js';
 import { NULL_DATUM, numberDatum, spelledDatum } from '../sql/datum.js';
 import type { Datum } from '../sql/dialect.js';
+import { MOST_VALUES } from '../sql/fill.js';
 
 /** A body field that is not there. It is NULL, but unlike a JSON null it is no item of a list. */
 export const ABSENT: Datum = { type: 'null', text: '' };
+
+/** Whatever takes all the items of a parameter refuses this many, so no more are built. */
+export const MOST_ITEMS = MOST_VALUES + 1;
 
 const EMPTY_ARRAY: Datum = { type: 'null', text: '', json: '[]' };
 
@@ -57,14 +61,14 @@ export function compileBodyPath(path: string): (body: RequestBody) => readonly D
 
 function xpathReader(path: string): (body: RequestBody) => Datum[] {
   const xpath = compileXPath(path);
-  return (body) => xpath.texts(body.xml()).map(spelledDatum);
+  return (body) => xpath.texts(body.xml()).slice(0, MOST_ITEMS).map(spelledDatum);
 }
 
 function jsonPathReader(path: string): (body: RequestBody) => Datum[] {
   const jsonPath = compileJsonPath(path);
   return (body) => {
     const matches = jsonPath.find(body.json());
-    if (!jsonPath.definite) return matches.length > 0 ? matches.flatMap(itemsOf) : [EMPTY_ARRAY];
+    if (!jsonPath.definite) return matches.length > 0 ? itemsOf(matches.flat()) : [EMPTY_ARRAY];
     const [value] = matches;
     return dataOf(value);
   };
@@ -74,18 +78,25 @@ function jsonPathReader(path: string): (body: RequestBody) => Datum[] {
 export function dataOf(value: JsonValue | undefined): Datum[] {
   if (!Array.isArray(value)) return [value === undefined ? ABSENT : datumOf(value, false)];
   const [first = EMPTY_ARRAY, ...rest] = itemsOf(value);
-  return [first === EMPTY_ARRAY ? first : { ...first, json: stringifyJson(value) }, ...rest];
+  if (first === EMPTY_ARRAY) return [first];
+  let json: string | undefined;
+  const whole = {
+    ...first,
+    get json(): string {
+      json ??= stringifyJson(value);
+      return json;
+    },
+  };
+  return [whole, ...rest];
 }
 
-function itemsOf(value: JsonValue): Datum[] {
-  return (Array.isArray(value) ? value : [value]).map((item) => datumOf(item, true));
-}
+const itemsOf = (items: readonly JsonValue[]): Datum[] => items.slice(0, MOST_ITEMS).map((item) => datumOf(item, true));
 
 export function datumOf(value: JsonValue, whole: boolean): Datum {
   if (value === null) return NULL_DATUM;
   if (typeof value === 'boolean') return { type: 'boolean', text: String(value) };
   if (typeof value === 'number' || value instanceof ExactNumber) return numberDatum(String(value));
-  return typeof value === 'string'
-    ? { type: 'text', text: value, whole }
-    : { type: 'text', text: stringifyJson(value), whole: true };
+  if (typeof value === 'string') return { type: 'text', text: value, whole };
+  const json = stringifyJson(value);
+  return { type: 'text', text: json, json, whole: true };
 }

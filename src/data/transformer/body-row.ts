@@ -78,7 +78,10 @@ function fieldOf(body: JsonObject, column: Column, { table }: TableColumns): Jso
   return value;
 }
 
-function cellOf({ type }: Column, value: JsonValue): Fragment {
+function cellOf({ name, type }: Column, value: JsonValue): Fragment {
+  if (type !== 'json' && (Array.isArray(value) || isJsonObject(value))) {
+    throw new MockError(`column "${name}" is ${type}, and takes no object or array. Declare it "json" for that.`, 400);
+  }
   if (type !== 'json' || value === null) return datumOf(value, true);
   const json = stringifyJson(value);
   return { type: 'text', text: json, json };

@@ -5,7 +5,7 @@ import { fieldPath } from '../model/names.js';
 import { NULL_DATUM, spelledDatum, textDatum } from '../sql/datum.js';
 import type { ResultColumn } from '../sql/dialect.js';
 import type { Row } from '../sql/session.js';
-import { compileBodyPath, dataOf, type RequestBody } from './body-paths.js';
+import { compileBodyPath, dataOf, MOST_ITEMS, type RequestBody } from './body-paths.js';
 import type { RequestValues } from './exchange.js';
 import type { Parameter } from './parameter.js';
 import type { Placeholder } from './placeholders.js';
@@ -35,6 +35,9 @@ function fromPath(request: RequestValues, name: string): readonly string[] | und
   return value === undefined ? undefined : [value];
 }
 
+const spelledItems = (texts: readonly string[] | undefined): Parameter | undefined =>
+  texts?.slice(0, MOST_ITEMS).map(spelledDatum);
+
 const REQUEST_SOURCES: Readonly<Record<string, RequestSource>> = {
   path: fromPath,
   query: (request, name) => request.query(name),
@@ -58,7 +61,7 @@ export function compileLookup({ kind, reference }: Pick<Placeholder, 'kind' | 'r
   if (address) return (_, { request }) => [textDatum(address(request))];
   const [, sourceName = '', name = ''] = /^request\.(\w+)\.(.+)$/s.exec(reference) ?? [];
   const source = Object.hasOwn(REQUEST_SOURCES, sourceName) ? REQUEST_SOURCES[sourceName] : undefined;
-  if (source) return (_, { request }) => source(request, name)?.map(spelledDatum);
+  if (source) return (_, { request }) => spelledItems(source(request, name));
   if (sourceName === 'token') return claimLookup(name);
   if (sourceName !== '') {
     throw new MockError(
@@ -67,7 +70,7 @@ export function compileLookup({ kind, reference }: Pick<Placeholder, 'kind' | 'r
   }
   return (scope, { request }) =>
     findInScope(scope, reference) ??
-    (fromPath(request, reference) ?? request.query(reference) ?? request.form(reference))?.map(spelledDatum);
+    spelledItems(fromPath(request, reference) ?? request.query(reference) ?? request.form(reference));
 }
 
 /** A claim's own name may hold dots, as `https://example.com/roles` does. One that the token lacks is NULL. */

@@ -84,9 +84,10 @@ export function randomStatement(random, { placeholders = true } = {}) {
       number: [
         () => `${sub()} ${pick(['+', '-', '*'])} ${loose()}`,
         () => `(${loose()}${pick(['+', ' - ', '*'])}${sub()})`,
-        () => `${sub()} / ${pick(['2', '4.0', '0'])}`,
+        () => `${sub()} / ${pick(['2.0', '4.0', '0'])}`,
+        () => `(${pick(from)}n / 2)`,
         () => `${pick(['abs', '- ', 'ceil', '+'])}(${sub()})`,
-        () => `CAST(${sub()} AS ${pick(['INTEGER', 'REAL', 'DECIMAL(10, 2)'])})`,
+        () => `CAST(${sub()} AS ${pick(['INTEGER', 'REAL', 'DECIMAL'])})`,
         () => `length(${sub('text')})`,
         () => `(${sub('text')}) * 2`,
         () => `${column('number', from)} % 3`,

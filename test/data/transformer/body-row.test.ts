@@ -13,7 +13,7 @@ test("values inserts the body's fields, each as data", async () => {
   const { get } = await openFolder(FILES);
   const body = { name: "x'), (9, 'y", home: { city: 'Rome' }, tags: [1, { a: null }] };
   expect(await get(insert(), { body: { ...body, other: 1 } })).toEqual({ id: 2, ...body });
-  expect(await get(insert(), { body: { tags: 'one', name: ['a', 'b'] } })).toEqual({
+  expect(await get(insert(), { body: { tags: 'one', name: '["a","b"]' } })).toEqual({
     id: 3,
     name: '["a","b"]',
     home: {},
@@ -54,7 +54,9 @@ test('a body that does not fit is a 400, and a wrong column shows with no reques
   const { get, endpoint, value } = await openFolder(FILES);
   expect(await get(insert(), { body: [{ name: 'Bo' }] })).toMatch(/^400 .*one JSON object/);
   expect(await get(insert(), { body: { home: 'Oslo' } })).toMatch(/^400 .*"home" must be an object/);
-  expect(await get(insert(), { body: { age: [1, 2] } })).toMatch(/^400 .*"age" of users needs a number/);
+  expect(await get(insert(), { body: { age: [1, 2] } })).toMatch(
+    /^400 .*"age" is integer, and takes no object or array/,
+  );
   expect(await value('SELECT count(*) FROM users')).toBe(1);
   expect([...endpoint(insert()).prepare(), ...endpoint(update()).prepare()]).toEqual([]);
   expect(endpoint(update({ except: ['nme'] })).prepare()[0].message).toContain(

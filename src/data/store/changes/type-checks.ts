@@ -9,7 +9,10 @@ interface TypeRule {
 
 const MOMENT_FUNCTION = 'csvmock_is_moment';
 
-const NUMBER: TypeRule = { needs: 'a number', holds: (cell) => `typeof(${cell}) IN ('integer', 'real')` };
+const NUMBER: TypeRule = {
+  needs: 'a number',
+  holds: (cell) => `typeof(${cell}) IN ('integer', 'real') AND ${cell} NOT IN (9e999, -9e999)`,
+};
 const MOMENT: TypeRule = {
   needs: 'an ISO date, such as 2024-01-31',
   holds: (cell) => `${MOMENT_FUNCTION}(${cell})`,
@@ -25,6 +28,15 @@ const TYPE_RULES: Readonly<Partial<Record<ColumnType, TypeRule>>> = {
   json: { needs: 'JSON', holds: (cell) => `json_valid(${cell})` },
 };
 
+/** For a type that is declared, and for an integer key. */
+const STRICT_RULES: typeof TYPE_RULES = {
+  integer: { needs: 'a whole number', holds: (cell) => `typeof(${cell}) = 'integer'` },
+  date: {
+    needs: 'a date with no time of day, such as 2024-01-31',
+    holds: (cell) => `${MOMENT.holds(cell)} AND length(${cell}) = 10`,
+  },
+};
+
 /** Defines what `typeChecks` calls. */
 export function installTypeChecks(sqlite: Database): void {
   sqlite.function(MOMENT_FUNCTION, (cell: unknown) =>
@@ -35,8 +47,10 @@ export function installTypeChecks(sqlite: Database): void {
 /** Statements for a trigger, which refuse a row with a value of the wrong type. */
 export function typeChecks(table: Table): string {
   const checks = table.columns.map((column) => {
-    const rule = column.declaration === undefined ? TYPE_RULES[column.type] : undefined;
-    if (!rule) return '';
+    const { name, type, declaration } = column;
+    const isStrict = type === 'integer' && table.primaryKey.includes(name);
+    const rule = (isStrict ? STRICT_RULES[type] : undefined) ?? TYPE_RULES[type];
+    if (!rule || declaration !== undefined) return '';
     const cell = `new.${quoteName(column.name)}`;
     const message = quoteText(`column "${column.name}" of ${table.name} needs ${rule.needs}, but got `);
     const abort = `RAISE(ABORT, ${message} || quote(substr(${cell}, 1, 60)) || '.')`;

@@ -1,7 +1,8 @@
 import { instantKey } from '../../../../base/formats/dates/instant.js';
+import { DAY } from '../../../../base/formats/dates/moment.js';
 import { readMoment } from '../../../../base/formats/dates/spellings.js';
 import { isJson } from '../../blame-value.js';
-import type { Argument } from './numbers.js';
+import { type Argument, numeric, spellsNumber } from './numbers.js';
 
 /** Sorts below every character of a key. */
 const AFTER_KEY = '\x01';
@@ -47,3 +48,39 @@ export function toBoolean(cell: Argument): bigint | null {
 }
 
 export const ifJson = (cell: Argument): Argument => (typeof cell !== 'string' || isJson(cell) ? cell : null);
+
+/** As SQLite reads text for a column of numbers, which also takes `02` and `.5`. */
+export const numberIfSpelt = <T extends Argument>(cell: T): T | number | bigint =>
+  typeof cell === 'string' && spellsNumber(cell) ? numeric(cell) : cell;
+
+export const booleanIfSpelt = <T extends Argument>(cell: T): T | number | bigint =>
+  typeof cell === 'string' && /^(?:true|false)$/i.test(cell) ? BigInt(cell.length === 4) : numberIfSpelt(cell);
+
+/** A request's number or boolean, as the request spelt it. */
+export function asText(cell: Argument, type: string, scale: bigint): Argument {
+  if (typeof cell !== 'number' && typeof cell !== 'bigint') return cell;
+  if (type === 'boolean') return String(cell !== 0n);
+  return typeof cell === 'number' && type === 'decimal' ? cell.toFixed(Math.min(Number(scale), 100)) : String(cell);
+}
+
+/** A midnight in UTC, as JavaScript writes a date, is that day. */
+export function dayIfMidnight(cell: Argument): Argument {
+  const key = keyOfCell(cell);
+  return typeof key === 'string' && key.length === 10 ? key : cell;
+}
+
+function millisecondsOf(cell: Argument): number {
+  const key = typeof cell === 'string' ? instantKey(cell) : undefined;
+  return key === undefined ? Number.NaN : Date.parse(key.length === 10 ? key : `${key}Z`);
+}
+
+/** A date plus or minus a number of days, or minus a date. Null for anything else, and beyond the years 0 to 9999. */
+export function days(date: Argument, operator: string, other: Argument): Argument {
+  const [start, count] = [millisecondsOf(date), numberIfSpelt(other)];
+  if (typeof count !== 'number' && typeof count !== 'bigint') {
+    const between = operator === '-' ? (start - millisecondsOf(other)) / DAY : Number.NaN;
+    return Number.isInteger(between) ? BigInt(between) : Number.isNaN(between) ? null : between;
+  }
+  const moved = new Date(start + Math.round(Number(count) * DAY) * (operator === '-' ? -1 : 1)).toJSON();
+  return moved && instantKey(moved) ? dayIfMidnight(moved.replace('.000Z', 'Z')) : null;
+}

@@ -3,16 +3,21 @@ import { toFifteenDigits } from '../../../../base/formats/decimal/doubles.js';
 import { compileJavaRegex } from '../../../../base/formats/regex/java-regex.js';
 import { memo } from '../../memo.js';
 import {
+  asText,
+  booleanIfSpelt,
+  dayIfMidnight,
+  days,
   distinctInstants,
   ifJson,
   keyOfCell,
   keyOfPartner,
+  numberIfSpelt,
   toBoolean,
   toMoment,
   withKey,
   withoutKey,
 } from './conversions.js';
-import { type Argument, calculate, divide, remainder, round } from './numbers.js';
+import { type Argument, calculate, divide, numeric, remainder, round } from './numbers.js';
 import { checkedPattern, foldCase, needsNoFolding } from './patterns.js';
 import { Total } from './total.js';
 
@@ -26,6 +31,13 @@ const FUNCTIONS = {
     pattern === null || cell === null ? null : BigInt(regexOf(String(pattern)).test(String(cell))),
   csvmock_calculate: calculate,
   csvmock_divide: divide,
+  csvmock_divide_decimals: (dividend: Argument, divisor: Argument): Argument =>
+    divide(dividend === null ? null : Number(numeric(dividend)), divisor),
+  csvmock_days: days,
+  csvmock_day: dayIfMidnight,
+  csvmock_as_number: numberIfSpelt,
+  csvmock_as_boolean: booleanIfSpelt,
+  csvmock_as_text: asText,
   csvmock_mod: remainder,
   csvmock_round: round,
   csvmock_fifteen_digits: (cell: Argument): Argument => (typeof cell === 'number' ? toFifteenDigits(cell) : cell),

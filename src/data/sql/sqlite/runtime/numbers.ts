@@ -143,11 +143,16 @@ export function remainder(dividend: Argument, divisor: Argument): number | null 
   return nearestDouble({ units: rescale(exact(left), scale).units % rescale(exact(right), scale).units, scale });
 }
 
-/** SQLite rounds the double, which for 2.675 lies just under the half. */
+/** SQLite rounds the double, which for 2.675 lies just under the half, and takes negative digits for 0. */
 export function round(cell: Argument, digits: Argument): number | null {
   if (cell === null || digits === null) return null;
   const value = Number(numeric(cell));
-  const places = Math.min(Math.max(Math.trunc(Number(numeric(digits))), 0), 30);
+  const places = Math.min(Math.max(Math.trunc(Number(numeric(digits))), -400), 30);
+  if (places < 0 && Number.isFinite(value)) {
+    // Moving the point makes the tens or hundreds the last digit to keep.
+    const { units, scale } = exact(numeric(cell));
+    return Number(`${rescale({ units, scale: scale - places }, 0).units}e${-places}`);
+  }
   const scale = scaleOf(value);
   if (!Number.isFinite(value) || Number.isInteger(value) || (scale >= 0 && scale <= places)) return value;
   if (scale < 0) return nearestDouble(rescale(decimalOfDouble(value), places));

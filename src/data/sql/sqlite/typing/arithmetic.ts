@@ -1,7 +1,8 @@
+import { instantKey } from '../../../../base/formats/dates/instant.js';
 import { type Expression, type Node, withoutBrackets } from '../syntax/tree.js';
 import { usedAs } from './misuse.js';
 import { type Typed, typed } from './typed.js';
-import { DECIMAL, FLOAT, isWhole, type Type } from './types.js';
+import { FLOAT, isNumber, isWhole, numberFrom, type Type } from './types.js';
 import type { Typing } from './typing.js';
 
 /** SQLite's limit on a function's arguments is 1,000. */
@@ -11,7 +12,7 @@ export const isExactOperator = (operator: string): boolean => operator === '+' |
 
 function resultType(operands: readonly Typed[]): Type {
   if (operands.some(({ type }) => type.kind === 'float')) return FLOAT;
-  if (!operands.every(({ type }) => isWhole(type))) return DECIMAL;
+  if (!operands.every(({ type }) => isWhole(type))) return numberFrom(...operands.map(({ type }) => type));
   return { kind: 'integer', mayWiden: operands.some(({ type }) => type.mayWiden) };
 }
 
@@ -26,22 +27,61 @@ function exactly(node: Expression, operands: readonly Typed[], call: string, typ
   return typed(node, type, () => `CASE typeof(${native()}) WHEN 'integer' THEN ${native()} ELSE ${exact()} END`);
 }
 
-/** A whole tree of `+`, `-` and `*` is one call, which rounds only its result. */
-export function typeSum(node: Node<'binary'>, typeOf: (node: Expression) => Typed, typing: Typing): Typed {
-  const operands: Typed[] = [];
-  let steps = 0;
-  const programOf = (part: Expression): string => {
-    const inner = withoutBrackets(part);
-    if (inner.kind === 'binary' && isExactOperator(inner.operator) && ++steps < MOST_OPERANDS) {
-      return programOf(inner.left) + programOf(inner.right) + inner.operator;
-    }
-    operands.push(typeOf(part));
-    return 'x';
-  };
-  const program = programOf(node);
-  return exactly(node, operands, `csvmock_calculate('${program}', `, typing);
+/** Operands, and the postfix program that `calculate` runs on them. */
+interface Sum {
+  readonly node: Expression;
+  readonly program: string;
+  readonly operands: readonly Typed[];
 }
 
-export function typeQuotient(node: Expression, operands: readonly Typed[], typing: Typing): Typed {
-  return exactly(node, operands, 'csvmock_divide(', typing);
+/** A whole tree of `+`, `-` and `*` is one call, which rounds only its result. */
+export function typeSum(node: Node<'binary'>, typeOf: (node: Expression) => Typed, typing: Typing): Typed {
+  let operators = 0;
+  const typeOfSum = ({ node, program, operands: [first, ...rest] }: Sum): Typed =>
+    first && rest.length === 0
+      ? first
+      : exactly(node, first ? [first, ...rest] : [], `csvmock_calculate('${program}', `, typing);
+  const sumOf = (part: Expression): Sum => {
+    const inner = withoutBrackets(part);
+    if (inner.kind !== 'binary' || !isExactOperator(inner.operator) || ++operators >= MOST_OPERANDS) {
+      return { node: part, program: 'x', operands: [typeOf(part)] };
+    }
+    const [left, right] = [sumOf(inner.left), sumOf(inner.right)];
+    const operands = [...left.operands, ...right.operands];
+    const days = operands.some(isDate) && typeDays(part, typeOfSum(left), inner.operator, typeOfSum(right));
+    if (days) return { node: part, program: 'x', operands: [days] };
+    return { node: part, program: left.program + right.program + inner.operator, operands };
+  };
+  return typeOfSum(sumOf(node));
+}
+
+const isDate = ({ type, constant }: Typed): boolean =>
+  type.kind === 'date' || (constant?.text?.length === 10 && instantKey(constant.text) !== undefined);
+
+/** As in PostgreSQL, a date plus or minus a number moves by days, and a date minus a date counts them. */
+function typeDays(node: Expression, left: Typed, operator: string, right: Typed): Typed | undefined {
+  // Text may turn out to be a number, or on either side of a minus a date.
+  const isOpen = ({ type }: Typed): boolean => type.kind === 'text' || type.kind === 'unknown' || type.kind === 'null';
+  const [date, other] = isDate(left) ? [left, right] : [right, left];
+  const countsDays = operator === '-' && date === right ? isOpen(other) : operator === '-' && isDate(other);
+  const movesDate =
+    (operator === '+' || (operator === '-' && date === left)) &&
+    !isDate(other) &&
+    (isNumber(other.type) || isOpen(other));
+  if (!countsDays && !movesDate) return undefined;
+  const mayCount = countsDays || (operator === '-' && isOpen(other));
+  for (const constant of other.constants ?? []) {
+    if (mayCount) constant.moment = { spelling: date.type.spelling, isBound: false, as: 'iso' };
+    constant.mustBe = countsDays ? 'moment' : 'days';
+  }
+  const type: Type = countsDays
+    ? { kind: 'integer', mayWiden: true }
+    : { kind: 'date', mayWiden: true, isMixed: mayCount, spelling: date.type.spelling };
+  const [first, second] = operator === '+' ? [date, other] : [left, right];
+  return typed(node, type, () => `csvmock_days(${first.sql()}, '${operator}', ${second.sql()})`);
+}
+
+export function typeQuotient(node: Expression, dividend: Typed, divisor: Typed, typing: Typing): Typed {
+  const isDecimal = dividend.type.hasFractions || divisor.type.hasFractions;
+  return exactly(node, [dividend, divisor], isDecimal ? 'csvmock_divide_decimals(' : 'csvmock_divide(', typing);
 }

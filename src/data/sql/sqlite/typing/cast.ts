@@ -3,8 +3,8 @@ import type { Node } from '../syntax/tree.js';
 import { meet } from './constants.js';
 import { asMember } from './json.js';
 import { usedInOrder } from './misuse.js';
-import { type Typed, typed } from './typed.js';
-import { DECIMAL, INTEGER, isMoment, JSON_TYPE, TEXT, type Type, UNKNOWN } from './types.js';
+import { type Typed, through, typed } from './typed.js';
+import { DECIMAL, INTEGER, isMoment, JSON_TYPE, TEXT, TIME, type Type, UNKNOWN } from './types.js';
 import type { Typing } from './typing.js';
 
 type Cast = (value: Typed, typing: Typing) => Pick<Typed, 'type' | 'sql' | 'carried'>;
@@ -26,7 +26,7 @@ const toMoment =
     };
   };
 
-const toTime: Cast = (value) => ({ type: TEXT, sql: () => `time(csvmock_instant(${value.sql()}))` });
+const toTime: Cast = (value) => ({ type: TIME, sql: () => `time(csvmock_instant(${value.sql()}))` });
 
 const toBoolean: Cast = (value) => ({
   type: { kind: 'boolean' },
@@ -62,9 +62,14 @@ function nativeType(name: string): Type {
 }
 
 export function typeCast(node: Node<'cast'>, operand: Typed, typing: Typing): Typed {
-  const cast = CASTS.get(node.typeName);
-  if (cast) return { ...cast(operand, typing), from: node.from, to: node.to };
+  const own = CASTS.get(node.typeName);
+  if (own) return { ...own(operand, typing), from: node.from, to: node.to };
   const type = nativeType(node.typeName);
   if (type === INTEGER || type === DECIMAL) usedInOrder(operand, typing);
-  return typed(node, type, typing.splice(node, [operand]));
+  const cast = typed(node, type, typing.splice(node, [operand]));
+  // SQLite ignores the scale of `DECIMAL(10, 2)`.
+  const size = /^(?:DECIMAL|NUMERIC)$/.test(node.typeName)
+    ? /\(\s*\d+\s*(?:,\s*(\d+)\s*)?\)\s*\)$/.exec(typing.written(node))
+    : null;
+  return size ? through('csvmock_round', cast, type, size[1] ?? '0') : cast;
 }

@@ -1,12 +1,15 @@
 import { readMoment } from '../../../../base/formats/dates/spellings.js';
 import { quoteName } from '../../../model/table.js';
 import { quoted } from '../../fill.js';
-import { meet, momentsWanted } from './constants.js';
+import { convertedFor, meet, momentsWanted } from './constants.js';
 import { keyed, type Meeting } from './instants.js';
 import { comparedWith } from './misuse.js';
 import { type Constant, type Rewrite, type Typed, type TypedQuery, typed, type Value } from './typed.js';
 import { isMoment, isNumber, UNKNOWN } from './types.js';
 import type { Typing } from './typing.js';
+
+const isRequests = ({ constants = [], carried = [] }: Value): boolean =>
+  [...constants, ...carried].some(({ index }) => index !== undefined);
 
 /** Lets each constant know what it is compared with. */
 export function introduce(subject: Value, other: Value, isRange: boolean, typing: Typing): void {
@@ -15,8 +18,7 @@ export function introduce(subject: Value, other: Value, isRange: boolean, typing
     if (!one) continue;
     if (partner.constant?.index === undefined) meet(one, partner.type);
     comparedWith(one, partner, isRange, typing);
-    const isRequests = [...(one.constants ?? []), ...(one.carried ?? [])].some(({ index }) => index !== undefined);
-    if (isRequests && partner.constant?.text !== undefined) typing.sentinels.add(partner.constant.text);
+    if (isRequests(one) && partner.constant?.text !== undefined) typing.sentinels.add(partner.constant.text);
   }
 }
 
@@ -81,7 +83,13 @@ export function comparable(parties: readonly Typed[], isRange: boolean, typing: 
   for (const other of others) introduce(subject, other, isRange, typing);
   const meeting = meetingOf(parties, isRange, typing);
   const isJoin = !isRange && parties.every(({ isPlain, constant }) => isPlain && !constant);
-  return meeting ? parties.map((party) => asKey(party, meeting, isJoin)) : parties;
+  if (meeting) return parties.map((party) => asKey(party, meeting, isJoin));
+  const targetOf = (party: Typed): Typed | undefined =>
+    party === subject ? others.find((other) => !isRequests(other) && other.type.kind !== 'null') : subject;
+  return parties.map((party) => {
+    const target = targetOf(party);
+    return target && !isRequests(target) ? convertedFor(target.type, party, typing) : party;
+  });
 }
 
 /** A query's columns as members of a row value. Their SQL works in a `SELECT` from that query. */

@@ -3,13 +3,14 @@ import { readMoment } from '../../../../base/formats/dates/spellings.js';
 import type { Cell } from '../../../model/table.js';
 import { quoteText } from '../../../model/table.js';
 import { isJson } from '../../blame-value.js';
-import type { Binding, ValueType } from '../../dialect.js';
+import type { Binding, ParameterShape, ValueType } from '../../dialect.js';
 import { quoted } from '../../fill.js';
 import { RefusedValue } from '../../refused-value.js';
-import { numeric, spellsNumber } from '../runtime/numbers.js';
+import { booleanIfSpelt, numberIfSpelt } from '../runtime/conversions.js';
+import { spellsNumber } from '../runtime/numbers.js';
 import type { Node } from '../syntax/tree.js';
-import type { Constant, Typed, Value } from './typed.js';
-import { DECIMAL, INTEGER, isMoment, isNumber, type Kind, NULL, TEXT, type Type } from './types.js';
+import { type Constant, type Typed, typed, type Value } from './typed.js';
+import { DECIMAL, INTEGER, isMoment, isNumber, type Kind, NULL, TEXT, TIME, type Type } from './types.js';
 import type { Typing } from './typing.js';
 
 const BOOLEAN_WORDS: ReadonlyMap<string, bigint> = new Map([
@@ -19,6 +20,7 @@ const BOOLEAN_WORDS: ReadonlyMap<string, bigint> = new Map([
 const WORD_TYPES: Readonly<Record<string, Type>> = {
   NULL,
   CURRENT_DATE: { kind: 'date' },
+  CURRENT_TIME: TIME,
   CURRENT_TIMESTAMP: { kind: 'timestamp' },
 };
 const PARAMETER_KINDS: Readonly<Partial<Record<ValueType, Kind>>> = { double: 'decimal', time: 'text' };
@@ -57,7 +59,7 @@ export function typeLiteral(node: Node<'literal'>, typing: Typing): Typed {
 
 export function typeMarker({ from, to, index }: Node<'marker'>, typing: Typing): Typed {
   const given = typing.parameters[index]?.type ?? 'null';
-  const type = { kind: PARAMETER_KINDS[given] ?? (given as Kind), isComputed: true };
+  const type = { kind: PARAMETER_KINDS[given] ?? (given as Kind), isComputed: true, hasFractions: given === 'decimal' };
   const constant = typing.constantAt(from, { index });
   return { from, to, type, sql: () => `?${index + 1}`, constant, constants: [constant], isPlain: true };
 }
@@ -68,12 +70,28 @@ function converterFor(type: ValueType, partner: Type | undefined): (text: string
   if (partner && (partner.kind === 'text' || (isMoment(partner) && !partner.isMixed))) return String;
   if (type === 'integer') return BigInt;
   if (type === 'decimal' || type === 'double') return Number;
-  if (type === 'boolean' || partner?.kind === 'boolean') return (text) => BOOLEAN_WORDS.get(text.toLowerCase()) ?? text;
+  if (type === 'boolean' || partner?.kind === 'boolean') return booleanIfSpelt;
   return partner && isNumber(partner) ? numberIfSpelt : String;
 }
 
-/** As SQLite reads text for a column of numbers, which also takes `02` and `.5`. */
-const numberIfSpelt = (text: string): Cell => (spellsNumber(text) ? numeric(text) : text);
+/**
+ * A request's value is bound once, for the first thing that it meets. Where it meets another type further on, as
+ * behind `nullif` or in a subquery's column, this converts it there.
+ */
+export function convertedFor(target: Type, value: Typed, typing: Typing): Typed {
+  const values = [...(value.constants ?? []), ...(value.carried ?? [])].filter(({ index }) => index !== undefined);
+  if (value.constant || values.length === 0) return value;
+  const { kind } = target.leading ?? target;
+  const shapeOf = ({ index = -1 }: Constant): ParameterShape => typing.parameters[index] ?? { type: 'null', scale: 0 };
+  const isText = (one: Constant): boolean => converterFor(shapeOf(one).type, one.partner) === String;
+  const convert = (sql: string): string => {
+    if (kind === 'boolean' && values.some(isText)) return `csvmock_as_boolean(${sql})`;
+    if (isNumber({ kind }) && values.some(isText)) return `csvmock_as_number(${sql})`;
+    const other = kind === 'text' ? values.find((one) => !isText(one)) : undefined;
+    return other ? `csvmock_as_text(${sql}, '${shapeOf(other).type}', ${shapeOf(other).scale})` : sql;
+  };
+  return { ...value, isPlain: false, ...typed(value, value.type, () => convert(value.sql())) };
+}
 
 export function momentsWanted(spelling: string | undefined): string {
   const local = { dayFirst: '31/01/2024', monthFirst: '01/31/2024' }[spelling ?? ''] ?? spelling;
@@ -81,6 +99,24 @@ export function momentsWanted(spelling: string | undefined): string {
 }
 
 export function bindingFor(index: number, type: ValueType, constant: Constant, sentinels: Set<string>): Binding {
+  const { scalarFor, mustBe, moment } = constant;
+  const binding = conversionFor(index, type, constant, sentinels);
+  if (scalarFor === undefined && mustBe !== 'days') return binding;
+  return (values) => {
+    const { text = '', json } = values[index] ?? {};
+    if (scalarFor !== undefined && /^[[{]/.test(json ?? '')) {
+      throw new RefusedValue(
+        index,
+        `is an object or array, which ${scalarFor} does not take. Declare the column "json".`,
+      );
+    }
+    const isDate = moment && convertMoment(text, moment) !== undefined;
+    if (mustBe !== 'days' || spellsNumber(text) || isDate || sentinels.has(text)) return binding(values);
+    throw new RefusedValue(index, `must be a number of days${moment ? ' or a date' : ''}, but is ${quoted(text)}.`);
+  };
+}
+
+function conversionFor(index: number, type: ValueType, constant: Constant, sentinels: Set<string>): Binding {
   const { partner, moment, mustBe, joined } = constant;
   if (partner?.kind === 'json') {
     return (values) => {

@@ -4,7 +4,7 @@ import { isExactOperator, typeQuotient, typeSum } from './arithmetic.js';
 import type { Call } from './call.js';
 import { typeCast } from './cast.js';
 import { comparable, comparableToQuery } from './compare.js';
-import { meet, typeLiteral, typeMarker } from './constants.js';
+import { convertedFor, meet, typeLiteral, typeMarker } from './constants.js';
 import { typeNamedItem } from './from.js';
 import { FUNCTION_RULES, picked } from './functions.js';
 import { groupKey, sortKey } from './instants.js';
@@ -14,7 +14,7 @@ import { usedAs, usedAsWhole } from './misuse.js';
 import { typeQuery } from './query.js';
 import { lookUp, type Scope } from './scope.js';
 import { type Rewrite, type Typed, typed } from './typed.js';
-import { DECIMAL, INTEGER, isMoment, isNumber, JSON_TYPE, TEXT, TRUTH, type Type, UNKNOWN } from './types.js';
+import { INTEGER, isMoment, isNumber, JSON_TYPE, numberFrom, TEXT, TRUTH, type Type, UNKNOWN } from './types.js';
 
 const EQUALITIES = new Set(['=', '==', '<>', '!=', 'IS']);
 const RANGES = new Set(['<', '<=', '>', '>=']);
@@ -88,7 +88,7 @@ export function typeExpression(node: Expression, scope: Scope): Typed {
 export function typeCondition(node: Expression, scope: Scope): Typed {
   const condition = typeExpression(node, scope);
   usedAs('boolean', condition, scope.typing);
-  return condition;
+  return convertedFor(TRUTH, condition, scope.typing);
 }
 
 function typeColumn(node: Node<'column'>, scope: Scope): Typed {
@@ -116,7 +116,11 @@ function typeUnary(node: Node<'unary'>, operand: Typed, { typing }: Scope): Type
   if (operator === '+') return typed(node, operand.type.kind === 'boolean' ? TRUTH : operand.type, sql);
   usedAs(operator === 'NOT' ? 'boolean' : 'decimal', operand, typing);
   if (operator !== '-') return typed(node, operator === 'NOT' ? TRUTH : INTEGER, sql);
-  const type = isNumber(operand.type) ? operand.type : operand.type.kind === 'boolean' ? INTEGER : DECIMAL;
+  const type = isNumber(operand.type)
+    ? operand.type
+    : operand.type.kind === 'boolean'
+      ? INTEGER
+      : numberFrom(operand.type);
   return { ...typed(node, type, sql), isPlain: operand.isPlain };
 }
 
@@ -132,7 +136,7 @@ function typeBinary(node: Node<'binary'>, scope: Scope): Typed {
   if (EQUALITIES.has(operator) || RANGES.has(operator)) {
     return made(TRUTH, comparable([left, right], RANGES.has(operator), typing));
   }
-  if (operator === '/') return typeQuotient(node, [left, right], typing);
+  if (operator === '/') return typeQuotient(node, left, right, typing);
   if (operator === '||') {
     const [start, end] = [left, right].map(({ constant, pieces }) => (constant ? [constant] : pieces));
     return { ...made(TEXT), pieces: start && end && [...start, ...end] };

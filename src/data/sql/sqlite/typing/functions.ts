@@ -19,7 +19,7 @@ import {
   toFifteenDigits,
 } from './number-functions.js';
 import { type Typed, through, type Value } from './typed.js';
-import { DECIMAL, FLOAT, INTEGER, isMoment, JSON_TYPE, TEXT, TRUTH, type Type, UNKNOWN } from './types.js';
+import { DECIMAL, FLOAT, INTEGER, isMoment, JSON_TYPE, TEXT, TIME, TRUTH, type Type, UNKNOWN } from './types.js';
 
 const gives =
   (type: Type): Rule =>
@@ -148,7 +148,7 @@ const RULES: readonly (readonly [names: string, rule: Rule])[] = [
   ['REGEXP', gives(TRUTH)],
   ['DATE', onMoment({ kind: 'date' })],
   ['DATETIME', onMoment({ kind: 'timestamp' })],
-  ['TIME', onMoment(TEXT)],
+  ['TIME', onMoment(TIME)],
   ['STRFTIME', onMoment(TEXT, 1)],
   ['JULIANDAY', onMoment(DECIMAL)],
   ['UNIXEPOCH', onMoment({ kind: 'integer', mayWiden: true })],

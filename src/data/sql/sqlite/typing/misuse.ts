@@ -1,6 +1,6 @@
 import { quoted } from '../../fill.js';
 import type { Value } from './typed.js';
-import { isNumber } from './types.js';
+import { isMoment, isNumber } from './types.js';
 import type { Typing } from './typing.js';
 
 const OUTCOMES = {
@@ -8,8 +8,12 @@ const OUTCOMES = {
   boolean: 'a boolean, which its text never equals',
 } as const;
 
-/** Warns if the value is a text column. */
+const TIME_AS_NUMBER =
+  "arithmetic on a date or time uses only its first number, such as the year. Only date + days, date - days and date - date count days. Otherwise write datetime(at, '+2 hours'), or unixepoch(a) - unixepoch(b) for seconds.";
+
+/** Warns if the value is a text column, or a time that is used as a number. */
 export function usedAs(wanted: 'decimal' | 'boolean', { type }: Value, typing: Typing): void {
+  if (wanted === 'decimal' && (isMoment(type) || type.isTime)) typing.warnings.add(TIME_AS_NUMBER);
   if (type.kind !== 'text' || !type.stored) return;
   const { table, column } = type.stored;
   const { name, widenedBy, declarableAs } = column;

@@ -1,7 +1,7 @@
 import type { Call, Rule } from './call.js';
 import { usedAs } from './misuse.js';
 import { through } from './typed.js';
-import { DECIMAL, FLOAT, INTEGER, isWhole, TEXT, type Type } from './types.js';
+import { DECIMAL, FLOAT, INTEGER, isWhole, numberFrom, TEXT, type Type } from './types.js';
 
 /** For a function whose arguments are numbers. */
 export const onNumbers =
@@ -26,7 +26,7 @@ export const sum: Rule = (call) => {
   const type = call.args[0]?.type ?? FLOAT;
   if (type.kind === 'float') return { type };
   if (isWhole(type) && !type.mayWiden) return { type: INTEGER };
-  const result: Type = isWhole(type) ? { kind: 'integer', mayWiden: true } : DECIMAL;
+  const result: Type = isWhole(type) ? { kind: 'integer', mayWiden: true } : numberFrom(type);
   return { type: result, sql: splitSum(call) ?? call.with(call.args, 'csvmock_sum') };
 };
 
@@ -86,6 +86,7 @@ export const toFifteenDigits: Rule = (call) => ({
 
 /** A number of the same kind as the argument. */
 export const keepsNumber: Rule = ({ args: [value] }) => {
-  if (!value || !isWhole(value.type)) return { type: value?.type.kind === 'float' ? FLOAT : DECIMAL };
+  if (!value || !isWhole(value.type))
+    return { type: value?.type.kind === 'float' ? FLOAT : numberFrom(value?.type ?? DECIMAL) };
   return { type: { kind: 'integer', mayWiden: value.type.mayWiden } };
 };

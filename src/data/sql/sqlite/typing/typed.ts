@@ -17,7 +17,9 @@ export interface Constant {
   /** It meets a date. `as` is what is bound for a value that reads as one. */
   moment?: { readonly spelling: string | undefined; readonly isBound: boolean; readonly as: 'key' | 'iso' | 'given' };
   /** A value that does not read so is refused. */
-  mustBe?: 'moment' | 'json';
+  mustBe?: 'moment' | 'json' | 'days';
+  /** The column that it is written to, if that takes no object or array. */
+  scalarFor?: string;
   /** It is joined to these literals to make a bound of a range of dates, and is refused if the whole is none. */
   joined?: { readonly before: string; readonly after: string; readonly spelling: string | undefined };
 }

@@ -11,6 +11,10 @@ export interface Type {
   readonly stored?: { readonly table: Table; readonly column: Column };
   /** Writes may have put a fraction among these integers, or a time of day among these dates. */
   readonly mayWiden?: boolean;
+  /** Some of its values are decimals, so the whole ones among them divide as decimals too. */
+  readonly hasFractions?: boolean;
+  /** This text is a time of day. */
+  readonly isTime?: boolean;
   /** Other text stands among these dates or this JSON. */
   readonly isMixed?: boolean;
   /** Timestamps stand among these values of no one type, as in a `CASE` that picks the column to sort by. */
@@ -27,8 +31,11 @@ export const UNKNOWN: Type = { kind: 'unknown' };
 export const NULL: Type = { kind: 'null' };
 export const TEXT: Type = { kind: 'text' };
 export const INTEGER: Type = { kind: 'integer' };
-export const DECIMAL: Type = { kind: 'decimal' };
-export const FLOAT: Type = { kind: 'float' };
+export const TIME: Type = { kind: 'text', isTime: true };
+export const DECIMAL: Type = { kind: 'decimal', hasFractions: true };
+/** What arithmetic makes of a value of unknown type: an integer or a decimal. */
+export const NUMBER: Type = { kind: 'decimal' };
+export const FLOAT: Type = { kind: 'float', hasFractions: true };
 export const TRUTH: Type = { kind: 'boolean', isComputed: true };
 export const JSON_TYPE: Type = { kind: 'json' };
 
@@ -36,10 +43,14 @@ export const isMoment = ({ kind }: Type): boolean => kind === 'date' || kind ===
 export const isNumber = ({ kind }: Type): boolean => kind === 'integer' || kind === 'decimal' || kind === 'float';
 export const isWhole = ({ kind }: Type): boolean => kind === 'integer' || kind === 'boolean' || kind === 'null';
 
+/** The type of a number that is worked out from these, which are not all integers. */
+export const numberFrom = (...types: Type[]): Type =>
+  types.some(({ hasFractions }) => hasFractions) ? DECIMAL : NUMBER;
+
 export function storedType(table: Table, column: Column): Type {
   const kind = column.type === 'time' ? 'text' : column.type;
   const mayWiden = kind === 'integer' || kind === 'date';
-  return { kind, stored: { table, column }, mayWiden, spelling: spellingOf(column) };
+  return { kind, stored: { table, column }, mayWiden, hasFractions: kind === 'decimal', spelling: spellingOf(column) };
 }
 
 /** The type of a value that may be either. */
@@ -51,6 +62,7 @@ export function merge(a: Type, b: Type): Type {
     kind,
     stored: a.kind === b.kind ? (a.stored ?? b.stored) : undefined,
     mayWiden: a.mayWiden || b.mayWiden,
+    hasFractions: a.hasFractions || b.hasFractions,
     isMixed,
     hasTimestamps: kind === 'unknown' && [a, b].some((type) => type.kind === 'timestamp' || type.hasTimestamps),
     isComputed: a.isComputed || b.isComputed,
