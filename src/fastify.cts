@@ -1,3 +1,4 @@
 import nodeRequire = require('./node-require.cjs');
 
-export = nodeRequire('./fastify.js') as typeof import('./fastify.js');
+// Spelled out, so that tools which read this file without running it see the default export.
+exports.default = (nodeRequire('./fastify.js') as typeof import('./fastify.js')).default;

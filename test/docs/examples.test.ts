@@ -3,6 +3,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { startServer } from '../../src/index.js';
 import { curlExamples, runCurl } from '../support/curl-examples.js';
 import { makeFolder } from '../support/folder.js';
+import { filesIn, makeProject, runIn } from '../support/project.js';
 
 async function serve(rootDir) {
   const mock = await startServer({ rootDir, port: 0 });
@@ -34,6 +35,11 @@ describe('the README', () => {
   });
 });
 
+it('the page on time gives the answers that it prints', async () => {
+  const page = fs.readFileSync('docs/reference/time.md', 'utf8');
+  await expectExamples(page, await serve(makeFolder(filesIn(page))));
+});
+
 describe('the rest of the example', () => {
   it.each([
     ['localhost:8080/origins', '{"version":1,"data":["Brazil","Colombia","Ethiopia","Indonesia"]}'],
@@ -60,6 +66,10 @@ describe('each recipe gives the answers printed under it', () => {
   const recipes = fs.readFileSync('docs/guides/recipes.md', 'utf8').split(/^## /m).slice(1);
 
   it.each(recipes.map((text) => [text.split('\n')[0], text]))('%s', async (_, recipe) => {
+    if (recipe.includes('csvmock/vitest'))
+      return expect(await runIn(makeProject(filesIn(recipe)), 'vitest/vitest.mjs', 'run')).toMatch(
+        /Tests +[1-9] passed/,
+      );
     const stock = { request: { url: '/stock/NUT' }, response: { jsonBody: { sku: 'NUT', available: 120 } } };
     const backEnd = await serve(makeFolder({ 'mappings/stock.json': stock }));
     const files = [...recipe.matchAll(/^`(\S+)`\n\n```\w+\n(.*?)```/gms)].map(([, name, content]) => [
