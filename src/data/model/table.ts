@@ -40,6 +40,8 @@ export interface TableSchema {
   /** Column names. A key of one integer column numbers new rows. */
   readonly primaryKey: readonly string[];
   readonly uniqueKeys?: readonly (readonly string[])[];
+  /** The key's column, if it counts 1, 2, 3… down the file. Only the store can tell. */
+  readonly rowNumberKey?: string | undefined;
   /** The foreign keys of a `Database.script`, as the setting would have them. */
   readonly references?: TableSettings['references'];
 }

@@ -15,6 +15,7 @@ import type { Session } from '../sql/session.js';
 import { sqliteDialect } from '../sql/sqlite/sqlite-dialect.js';
 import { ChangeSet } from '../store/changes/change-set.js';
 import { TableDatabase } from '../store/database.js';
+import { withCheckedRowNumbers } from '../store/row-numbers.js';
 import { answer } from '../transformer/answer.js';
 import type { CsvAnswer, RequestValues } from '../transformer/exchange.js';
 import type { RootKeys } from '../transformer/keys.js';
@@ -39,6 +40,8 @@ async function readInput(size: number): Promise<Buffer> {
 
 async function openCopy({ image, tables, project, limits, tableSettings }: Snapshot): Promise<SqlEngine> {
   const database = new TableDatabase(typeof image === 'string' ? image : await readInput(image), tables);
+  for (const table of database.all())
+    database.set({ name: table.name, table: withCheckedRowNumbers(database.sqlite, table) });
   // An open file needs no name, except on Windows. There the server removes it after this process.
   if (typeof image === 'string') fs.rm(path.dirname(image), { recursive: true }, () => {});
   const dialect = project

@@ -17,6 +17,7 @@ import { applyEdits, type Edit, insertAfter, tokenize } from './tokens.js';
 import { chooseIndexes } from './tuning/choose-indexes.js';
 import { type Guarded, guardStatement, type Risk, withRisk } from './tuning/guard-statement.js';
 import { keepOrder } from './tuning/keep-order.js';
+import { byRowNumber, withoutRowNumbers } from './tuning/row-numbers.js';
 
 /** One shape of a query, ready to bind and run. */
 export interface Statement {
@@ -37,6 +38,10 @@ export interface Statement {
   readonly risk: Risk | undefined;
   /** The keys by which it looks up every row that it reads of a table. */
   readonly lookUps: readonly LookUp[];
+  /** It is right only while each row of these tables has its number as its `rowNumberKey`. */
+  readonly numberedTables: readonly Table[];
+  /** The same statement for any keys. It is compiled, with its indexes, when first asked for. */
+  forAnyKeys(): Statement;
   /** What runs, but is unlikely to mean what its author thinks. */
   readonly warnings: readonly string[];
   readonly jsonValues: JsonValues | undefined;
@@ -54,7 +59,12 @@ export interface CompileContext {
   ensureIndex(table: Table, keys: readonly string[]): void;
 }
 
-export function compile(shown: string, values: readonly Datum[], context: CompileContext): Statement {
+export function compile(
+  shown: string,
+  values: readonly Datum[],
+  context: CompileContext,
+  usesRowNumbers = true,
+): Statement {
   const { database, dialect, computedBooleans } = context;
   const folded = foldOptionalFilters(oneStatement(shown), values);
   const translation = dialect.translate({ sql: folded, parameters: values.map(shapeOf), computedBooleans }, database);
@@ -72,9 +82,13 @@ export function compile(shown: string, values: readonly Datum[], context: Compil
   const write = resolved.statement.kind === 'write' ? resolved.statement : undefined;
   if (context.adHoc && write) throw new MockError(`${write.verb} is not allowed here: this only reads.`);
   const target = write && database.find(write.table);
-  for (const { table, keys } of context.adHoc ? [] : chooseIndexes(resolved, context.aggregates))
-    context.ensureIndex(table, keys);
-  const timed = resolved.edited(nowEdits(tokens));
+  const numbered = usesRowNumbers ? byRowNumber(resolved, context.aggregates) : { tables: [], edits: [] };
+  for (const index of context.adHoc ? [] : chooseIndexes(resolved, context.aggregates)) {
+    const keys = withoutRowNumbers(index, numbered);
+    if (keys.length > 0) context.ensureIndex(index.table, keys);
+  }
+  let forAnyKeys: Statement | undefined;
+  const timed = resolved.edited([...nowEdits(tokens), ...numbered.edits]);
   const { prepared, markers, risk } = prepareTuned(timed.edited(announceGivenKeys(timed)), context);
   return {
     shown,
@@ -87,6 +101,11 @@ export function compile(shown: string, values: readonly Datum[], context: Compil
     matchesPatterns: tokens.some(({ key }) => key.includes('REGEXP')),
     risk,
     lookUps: lookUpsIn(resolved, markers),
+    numberedTables: numbered.tables,
+    forAnyKeys(): Statement {
+      forAnyKeys ??= compile(shown, values, context, false);
+      return forAnyKeys;
+    },
     warnings: translation.warnings ?? [],
     jsonValues: translation.jsonValues,
   };

@@ -35,6 +35,14 @@ export function missesChanges(
   return keys.length > 0 && table.canStandFor(changes, mayRead);
 }
 
+/** The number of the only row of the table that the statement can find, if it looks that up by its `rowNumberKey`. */
+export function rowLookedUp(lookUps: readonly LookUp[], bound: readonly Cell[], table: Table): bigint | undefined {
+  const key = lookUps.find((one) => one.table === table && table.columns[one.column]?.name === table.rowNumberKey);
+  const value = key && bound[key.marker];
+  if (typeof value === 'string' && WHOLE_NUMBER.test(value)) return BigInt(value);
+  return typeof value === 'bigint' ? value : undefined;
+}
+
 /** False only if SQLite finds them unequal, whatever the column's affinity and collation. */
 function mayEqual(cell: Cell | undefined, value: Cell | undefined): boolean {
   if (cell === null) return false;

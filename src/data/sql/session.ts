@@ -14,7 +14,7 @@ import type { RunState, SqlEngine } from './engine.js';
 import { explainRunError } from './explain-error.js';
 import type { Filling } from './fill.js';
 import type { Layout } from './layout.js';
-import { missesChanges } from './look-ups.js';
+import { missesChanges, rowLookedUp } from './look-ups.js';
 import { NewKeys } from './new-keys.js';
 import { type Risk, rowsAllowed } from './tuning/guard-statement.js';
 
@@ -93,7 +93,18 @@ export class Session implements RunState {
       const bound = statement.bindings.map((binding) => binding(values));
       this.tables = this.engine.tablesOf(statement);
       for (const table of this.tables)
-        if (!missesChanges(statement.lookUps, bound, table, this.changes)) this.show(table, statement.writes);
+        if (!this.showsEnough(table, statement, bound)) this.show(table, statement.writes);
+      if (
+        this.tables.some(
+          ({ table, inService }) => !inService.isNumberedRight() && statement.numberedTables.includes(table),
+        )
+      ) {
+        return this.run(
+          this.excused(() => statement.forAnyKeys()),
+          values,
+          firstOnly,
+        );
+      }
       if (statement.risk && this.isHurried) this.beware(statement.risk);
       rows = this.execute(statement, bound, firstOnly);
     } catch (error) {
@@ -204,6 +215,14 @@ export class Session implements RunState {
     });
     if (!(mostChecks >= 0)) throw this.giveWay({ kind: 'size', tables: this.tables });
     this.watch = { sorts: risk.sorts, started: this.clock.now, mostChecks, checks: 0 };
+  }
+
+  /** A look-up by a key needs one of the sandbox's changed rows at most. */
+  private showsEnough(table: SwitchedTable, { lookUps }: Statement, bound: readonly Cell[]): boolean {
+    const changes = this.changes.changesTo(table);
+    if (table.shows(changes) || this.draft?.isOpen(table)) return false;
+    const id = this.engine.copying ? undefined : rowLookedUp(lookUps, bound, table.table);
+    return (id !== undefined && table.showRow(changes, id)) || missesChanges(lookUps, bound, table, this.changes);
   }
 
   /** Makes the table show the sandbox's rows, unless it shows them with this request's writes. */

@@ -110,9 +110,9 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
         job.onProgress(size > 0 ? event.bytesRead / size : 1);
         await nextTurn();
       } else if (table) {
-        const { name, rows } = table;
+        const { name, rows, rowNumberKey } = table;
         if (job.isAtStart) analyzeIndexes(database.sqlite, name);
-        const schema = { ...table.schema, columns: event.columns ?? table.schema.columns };
+        const schema = { ...table.schema, columns: event.columns ?? table.schema.columns, rowNumberKey };
         return {
           table: { name, rows, schema },
           digest: await digest,

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Database, Statement } from 'better-sqlite3';
 import { codeOf, MockError } from '../../base/errors/mock-error.js';
+import { keyOf } from '../model/guesses.js';
 import { type Cell, type Column, type ColumnType, quoteName, type TableSchema } from '../model/table.js';
 import { type Origin, placeIn } from '../sources/places.js';
 import { INTERNAL_PREFIX } from './database.js';
@@ -45,6 +46,8 @@ export async function dropGradually(sqlite: Database, table: string): Promise<vo
 /** A new version of a table, which no query uses while it is filled. */
 export class StagedTable {
   rows = 0;
+  /** The key's index among the columns while it has counted the rows from 1, else -1. */
+  private countingKey: number;
   private readonly rowsPerInsert: number;
   private readonly insertOne: Statement;
   private readonly insertMany: Statement;
@@ -53,17 +56,19 @@ export class StagedTable {
   constructor(
     private readonly sqlite: Database,
     readonly schema: TableSchema,
-    private readonly origin: Origin,
+    private readonly origin: Origin & { readonly name: string },
     readonly name: string,
   ) {
     const { columns, primaryKey, uniqueKeys = [] } = schema;
     if (columns.length > MOST_COLUMNS) {
       throw new MockError(`${origin.file}: ${columns.length} columns, but a table can have ${MOST_COLUMNS} at most.`);
     }
+    const [key, further] = keyOf({ ...schema, name: origin.name });
+    this.countingKey = key?.type === 'integer' && !further ? columns.indexOf(key) : -1;
     const table = quoteName(this.name);
     sqlite.exec(`CREATE TABLE ${table} (${columns.map((column) => columnDefinition(column, schema)).join(', ')})`);
-    for (const key of [primaryKey, ...uniqueKeys]) {
-      if (key.length > 0) createIndex(sqlite, this.name, key.map(quoteName).join(', '), true);
+    for (const unique of [primaryKey, ...uniqueKeys]) {
+      if (unique.length > 0) createIndex(sqlite, this.name, unique.map(quoteName).join(', '), true);
     }
     const row = `(${columns.map(() => '?').join(',')})`;
     this.rowsPerInsert = Math.ceil(CELLS_PER_INSERT / columns.length);
@@ -86,7 +91,15 @@ export class StagedTable {
 
   insert(cells: readonly Cell[], lines: ArrayLike<number>): void {
     this.insertAtOnce(cells, lines);
+    const width = this.schema.columns.length;
+    for (let row = 0; row < lines.length && this.countingKey >= 0; row++) {
+      if (Number(cells[row * width + this.countingKey]) !== this.rows + row + 1) this.countingKey = -1;
+    }
     this.rows += lines.length;
+  }
+
+  get rowNumberKey(): string | undefined {
+    return this.schema.columns[this.countingKey]?.name;
   }
 
   private insertAll(cells: readonly Cell[], lines: ArrayLike<number>): void {

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Cell, Table } from '../../model/table.js';
 import { addIndex, indexesOf, missingIndex } from '../indexes.js';
+import { isNumberedRight, rowNumberIndex } from '../row-numbers.js';
 import type { FileRows } from './file-rows.js';
 import { MOST_ROWS_AT_ONCE, type TableChanges } from './table-changes.js';
 import { TableCopies, type Workshop } from './table-copies.js';
@@ -30,6 +31,8 @@ export class SwitchedTable {
   /** Copies are built and removed one at a time. */
   private jobs: Promise<void> = Promise.resolve();
   private uses = 1;
+  /** For each sandbox's changes: the stamp at which they were looked through, and whether all were numbered right. */
+  private readonly numbering = new WeakMap<TableChanges, { readonly stamp: number; readonly isRight: boolean }>();
   private unswitched: { readonly changes: TableChanges; turns: number } | undefined;
 
   constructor(
@@ -68,6 +71,20 @@ export class SwitchedTable {
         if (cells === UNKNOWN || (cells && mayRead(cells)) || (original && mayRead(original))) return false;
       }
     }
+    return true;
+  }
+
+  /**
+   * For a look-up by `rowNumberKey`, which can find only the row of that number: switches just that row. It gives false
+   * if some row has a key that is not its number, or another unique key might be in the way.
+   */
+  showRow(changes: TableChanges, id: bigint): boolean {
+    const { inService } = this.copies;
+    if (this.table.uniqueKeys?.length || !inService.isNumberedRight() || !this.isNumberedRight(changes)) return false;
+    const state = changes.states.get(id);
+    if (inService.holds.get(id) === state) return true;
+    this.workshop.willChange();
+    inService.borrow(id, state);
     return true;
   }
 
@@ -126,6 +143,15 @@ export class SwitchedTable {
 
   async retire(): Promise<void> {
     await Promise.allSettled([this.copies.retire(), this.jobs]);
+  }
+
+  private isNumberedRight(changes: TableChanges): boolean {
+    const known = this.numbering.get(changes);
+    if (known?.stamp === changes.stamp) return known.isRight;
+    const keyIndex = rowNumberIndex(this.table);
+    const isRight = [...changes.states].every(([id, state]) => isNumberedRight(id, state, keyIndex));
+    this.numbering.set(changes, { stamp: changes.stamp, isRight });
+    return isRight;
   }
 
   private nearest(changes: TableChanges): TableCopy {

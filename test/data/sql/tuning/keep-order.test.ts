@@ -114,7 +114,7 @@ it.each([1, 2])(
     for (let count = 0; count < 50; count++) {
       const sql = randomQuery(random);
       // A query that is typed in makes no index. Any other makes those that it wants.
-      const expected = rowsOf(bare.prepareAdHoc(sql));
+      const expected = rowsOf(bare.prepareAdHoc(sql).forAnyKeys());
       expect(rowsOf(indexed.prepareOwn(sql, [])), sql).toEqual(expected);
       rows += expected.length;
     }

@@ -84,7 +84,7 @@ test('only the files that changed are parsed, and a table whose file is gone is 
 test("a new mapping's index is kept too", async () => {
   const { start, rootDir } = cachedFolder();
   await start();
-  writeFiles(rootDir, lookUp('id = ${id}'));
+  writeFiles(rootDir, lookUp("name = '${name}'"));
   const { indexes } = await start();
   expect(indexes).toHaveLength(1);
   expect(await start()).toMatchObject({ parsed: [], indexes });
