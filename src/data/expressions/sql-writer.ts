@@ -1,4 +1,5 @@
 import { MockError } from '../../base/errors/mock-error.js';
+import { instantKey } from '../../base/formats/dates/instant.js';
 import type { Relation } from '../model/model.js';
 import { type Column, quoteName } from '../model/table.js';
 import type { Datum, Dialect } from '../sql/dialect.js';
@@ -104,7 +105,7 @@ export class SqlWriter {
     const operand = (one: Expression): this =>
       one.kind === 'call' || one.kind === 'some'
         ? this.text('(').expression(one, range).text(')')
-        : this.expression(one, range);
+        : this.expression(this.dialect === 'hsqldb' && operator !== 'like' ? asMoment(one, operands[0]) : one, range);
     for (const [at, piece] of sql.split(OPERAND).entries()) {
       if (at % 2 === 0) this.text(piece);
       else if (piece === '*') this.list(operands.slice(1), operand);
@@ -172,6 +173,15 @@ export class SqlWriter {
     const alias = `"#${++this.aliases}"`;
     return [{ qualifier: `${alias}.`, columns: target.columns, outer }, `FROM ${quoteName(target.name)} AS ${alias}`];
   }
+}
+
+/** HSQLDB reads a timestamp in one spelling, and finds no rows for another. As in its files, an offset means UTC. */
+function asMoment(operand: Expression, subject: Expression | undefined): Expression {
+  const isMoment = subject?.kind === 'column' && ['date', 'timestamp'].includes(subject.column.type);
+  if (!isMoment || operand.kind !== 'value' || operand.value.type !== 'text') return operand;
+  const key = instantKey(operand.value.text);
+  if (key === undefined || key.length === 10) return key ? { ...operand, value: { type: 'text', text: key } } : operand;
+  return { ...operand, value: { type: 'timestamp', text: key.replace('T', ' ') } };
 }
 
 function outward(range: Range, { up = 0 }: Path): Range {
