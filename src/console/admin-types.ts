@@ -25,7 +25,6 @@ export interface Overview {
   readonly dataRevision: number;
   readonly problems: readonly Problem[];
   readonly tables: readonly TableReport[];
-  readonly dialect: 'sqlite' | 'hsqldb';
   readonly changedRows: number;
   readonly isRecording: boolean;
   /** Since the sandbox began. */
@@ -41,6 +40,24 @@ export interface QueryResult {
   readonly columns: readonly string[];
   readonly rows: readonly (readonly JsonValue[])[];
   readonly warnings?: readonly string[];
+}
+
+export interface PageRow {
+  /** What the admin API knows it by. */
+  readonly number: number | ExactNumber;
+  /** As they are served. */
+  readonly cells: readonly JsonValue[];
+  /** The whole text of each moment that is served as something less: HSQLDB's timestamps are milliseconds. */
+  readonly texts?: readonly (string | null)[];
+}
+
+export interface RowPage {
+  readonly columns: TableReport['columns'];
+  readonly rows: readonly PageRow[];
+  readonly offset: number;
+  readonly total: number;
+  /** A query for all the rows that fit. */
+  readonly sql: string;
 }
 
 export type Patterns = Readonly<Record<string, JsonObject>>;

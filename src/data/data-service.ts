@@ -4,7 +4,7 @@ import type { JsonObject } from '../base/formats/json/json.js';
 import type { Later } from '../base/workers/later.js';
 import type { Model } from './model/model.js';
 import type { TableReport } from './model/table.js';
-import type { Route } from './rows/protocol.js';
+import type { Protocol, Route } from './rows/protocol.js';
 import type { RowApi } from './rows/row-api.js';
 import type { Rows, RowsListener } from './store/changes/rows.js';
 import type { CsvAnswer, PlannedWrite, RequestValues, WriteResult } from './transformer/exchange.js';
@@ -36,6 +36,8 @@ export interface DataService {
   joinStartDay(day: string): void;
   /** `origin` starts every message: `mappings/orders.json`. */
   endpoint(parameters: JsonObject, origin: string, route?: Route): CsvEndpoint;
+  /** For an API of the server's own, which no stub names. Its module's `path` from `dist/` starts every message. */
+  ownEndpoint(path: string, importIt: () => Promise<Protocol>): CsvEndpoint;
   /** Of the tables in service. */
   readonly model: Model;
   /** Runs `work` as one transaction, on `rows` or else the files. It holds up all requests for as long as it takes. */

@@ -5,7 +5,7 @@ import { atTime, presentTime } from '../base/formats/dates/present.js';
 import type { JsonObject } from '../base/formats/json/json.js';
 import { runToEnd } from '../base/workers/later.js';
 import { runAdHocQuery } from './ad-hoc-query.js';
-import { ApiEndpoint, type ProtocolModule } from './api-endpoint.js';
+import { ApiEndpoint, ProtocolModule } from './api-endpoint.js';
 import { readDataFolder } from './data-folder.js';
 import type { CsvEndpoint, DataService } from './data-service.js';
 import { Endpoint } from './endpoint.js';
@@ -25,6 +25,8 @@ import { ChangeSet } from './store/changes/change-set.js';
 import type { Rows } from './store/changes/rows.js';
 import { openStore, type StoreOptions } from './store/open-store.js';
 import type { PlannedWrite, WriteResult } from './transformer/exchange.js';
+
+const NO_ROUTE = { pathNames: [], status: 200 };
 
 export interface DataOptions extends FolderOptions, StoreOptions {
   readonly limits: Limits;
@@ -112,7 +114,7 @@ export async function openData(options: DataOptions): Promise<OpenData> {
     get model(): Model {
       return engine.model;
     },
-    endpoint(parameters, origin, route = { pathNames: [], status: 200 }): CsvEndpoint {
+    endpoint(parameters, origin, route = NO_ROUTE): CsvEndpoint {
       const { table, api = table === undefined ? undefined : 'rest', query, conditionQuery } = parameters;
       const known = Object.entries(options.protocols ?? {});
       // For an unknown name any will do, since the schema refuses the stub.
@@ -120,6 +122,10 @@ export async function openData(options: DataOptions): Promise<OpenData> {
       if (api === undefined || !module || query || conditionQuery)
         return new Endpoint(engine, slowLane, tables, parameters, origin);
       return new ApiEndpoint(engine, slowLane, tables, { parameters, origin, route, module });
+    },
+    ownEndpoint(origin, importIt): CsvEndpoint {
+      const module = new ProtocolModule(origin, importIt);
+      return new ApiEndpoint(engine, slowLane, tables, { parameters: {}, origin, route: NO_ROUTE, module });
     },
     withRows<T>(rows: Rows | undefined, work: (api: RowApi) => T): T {
       const session = new CheckedSession(engine, rows ? changeSetOf(rows) : unchanged);

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Problem } from '../admin-types.js';
+import { counted } from '../wording.js';
 
 export function Notice({ kind, children }: { kind: 'error' | 'warning'; children: ComponentChildren }): VNode {
   return (
@@ -27,6 +28,20 @@ export function ProblemNotices({ problems }: { problems: readonly Problem[] }): 
         </Notice>
       ))}
     </>
+  );
+}
+
+const MOST_UNFOLDED = 2;
+
+/** Many are folded, so that they leave room for what they are about. */
+export function Warnings({ messages }: { messages: readonly string[] }): VNode {
+  const notices = <ProblemNotices problems={messages.map((message) => ({ severity: 'warning', message }))} />;
+  if (messages.length <= MOST_UNFOLDED) return notices;
+  return (
+    <details class="warnings">
+      <summary class="warning">{counted(messages.length, 'warning')}</summary>
+      {notices}
+    </details>
   );
 }
 

@@ -2,25 +2,25 @@ import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
 import { isNumber } from '../../base/formats/decimal/decimal.js';
 import { quoteName } from '../../data/model/table.js';
-import { runSql } from '../admin-api.js';
+import { call, runSql } from '../admin-api.js';
 import type { QueryResult, TableReport } from '../admin-types.js';
 import { useDraft } from '../draft.js';
 import { Form, TextArea } from '../parts/form.js';
 import { Grid, PAGE_SIZE, Pager } from '../parts/grid.js';
-import { Empty, ErrorNotice, ProblemNotices } from '../parts/notice.js';
+import { Empty, ErrorNotice, Warnings } from '../parts/notice.js';
 import { Sidebar } from '../parts/sidebar.js';
 import { useAction } from '../remote.js';
 import { link } from '../route.js';
-import { CsvButton, downloadCsv } from '../tables/csv-button.js';
+import { CsvButton } from '../tables/csv-button.js';
 import type { ViewProps } from '../view.js';
 import { counted, duration } from '../wording.js';
 import { MappingMaker } from './mapping-maker.js';
 
 function Result({
-  result: { columns, rows, ms },
+  result: { columns, rows, ms, sql },
   busy,
 }: {
-  result: QueryResult & { ms: number };
+  result: QueryResult & { ms: number; sql: string };
   busy: boolean;
 }): VNode {
   const [offset, setOffset] = useState(0);
@@ -39,7 +39,7 @@ function Result({
         <span class="hint">
           {counted(rows.length, 'row')} in {duration(ms)}
         </span>
-        <CsvButton onClick={(): void => downloadCsv('result', { columns, rows })} />
+        <CsvButton name="result" load={(): Promise<Response> => call('POST', 'csv/query?format=csv', { sql })} />
         <Pager offset={offset} total={rows.length} onMove={setOffset} />
       </footer>
     </>
@@ -71,7 +71,7 @@ export function SqlView({ route: [given], folder }: ViewProps): VNode {
   const [making, setMaking] = useState(false);
   const run = useAction(async () => {
     const started = performance.now();
-    return { ...(await runSql(sql)), ms: Math.round(performance.now() - started) };
+    return { ...(await runSql(sql)), sql, ms: Math.round(performance.now() - started) };
   });
   // Once taken, the query leaves the address, so that a reload keeps the edits made to it.
   useLayoutEffect(() => {
@@ -96,7 +96,7 @@ export function SqlView({ route: [given], folder }: ViewProps): VNode {
           </div>
         </Form>
         <ErrorNotice error={run.error} />
-        <ProblemNotices problems={(run.value?.warnings ?? []).map((message) => ({ severity: 'warning', message }))} />
+        <Warnings messages={run.value?.warnings ?? []} />
         {run.value && <Result result={run.value} busy={run.busy} />}
         {!run.value && !run.error && (
           <Empty title={run.busy ? 'Running…' : 'Run a query to see its rows'}>

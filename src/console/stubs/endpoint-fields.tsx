@@ -93,7 +93,7 @@ function FixedFields(props: FieldsProps): VNode {
       <span>Content type</span>
       <TextInput label="Content type" placeholder="None" {...bound(props, 'contentType')} />
       <span>Body</span>
-      <TextArea label="Body" rows={9} {...bound(props, 'body')} />
+      <TextArea label="Body" rows={8} {...bound(props, 'body')} />
     </>
   );
 }

@@ -79,40 +79,46 @@ export function StubEditor({
     goTo('stubs', ...(report ? [report.mapping.id, 'json'] : []));
   };
   return (
-    <Form class={`sheet ${isJson ? 'editor' : ''}`} onSubmit={save.start}>
-      <fieldset class="actions views" aria-label="View">
-        <button type="button" aria-pressed={!isJson} onClick={showForm}>
-          Form
-        </button>
-        <button type="button" aria-pressed={isJson} onClick={(): void => change({ content: text })}>
-          JSON
-        </button>
-      </fieldset>
-      {isJson ? (
-        <TextArea label="Mapping as JSON" value={text} onChange={(typed): void => change({ content: typed })} />
-      ) : (
-        <EndpointFields
-          endpoint={content}
-          tables={folder.tables}
-          onChange={(form): void => change({ content: form })}
+    <Form class="pane" onSubmit={save.start}>
+      <div class={`sheet ${isJson ? 'editor' : ''}`}>
+        <fieldset class="actions views" aria-label="View">
+          <button type="button" aria-pressed={!isJson} onClick={showForm}>
+            Form
+          </button>
+          <button type="button" aria-pressed={isJson} onClick={(): void => change({ content: text })}>
+            JSON
+          </button>
+        </fieldset>
+        {isJson ? (
+          <TextArea label="Mapping as JSON" value={text} onChange={(typed): void => change({ content: typed })} />
+        ) : (
+          <EndpointFields
+            endpoint={content}
+            tables={folder.tables}
+            onChange={(form): void => change({ content: form })}
+          />
+        )}
+      </div>
+      <div class="sheet outcome">
+        <ErrorNotice
+          error={unparsed === text ? 'The form needs strict JSON. Save tells where a fault is.' : undefined}
         />
-      )}
-      <ErrorNotice error={unparsed === text ? 'The form needs strict JSON. Save tells where a fault is.' : undefined} />
-      {save.notices}
-      {report && report.version !== version && (
-        <NewerVersion what="stub" onTheirs={draft.discard} onMine={(): void => change({ version: report.version })} />
-      )}
-      {!report && version !== undefined && (
-        <Notice kind="warning">This stub has gone since you began to edit it. Saving makes a new one.</Notice>
-      )}
-      <div class="actions">
-        <button type="submit" class="primary" aria-disabled={save.busy}>
-          Save
-        </button>
-        <button type="button" onClick={cancel}>
-          Cancel
-        </button>
-        <KeepBox sandbox={folder.sandbox} keep={keep} onChange={(is): void => change({ keep: is })} />
+        {save.notices}
+        {report && report.version !== version && (
+          <NewerVersion what="stub" onTheirs={draft.discard} onMine={(): void => change({ version: report.version })} />
+        )}
+        {!report && version !== undefined && (
+          <Notice kind="warning">This stub has gone since you began to edit it. Saving makes a new one.</Notice>
+        )}
+        <div class="actions">
+          <button type="submit" class="primary" aria-disabled={save.busy}>
+            Save
+          </button>
+          <button type="button" onClick={cancel}>
+            Cancel
+          </button>
+          <KeepBox sandbox={folder.sandbox} keep={keep} onChange={(is): void => change({ keep: is })} />
+        </div>
       </div>
     </Form>
   );

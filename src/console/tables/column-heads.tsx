@@ -1,23 +1,21 @@
 import type { VNode } from 'preact';
 import type { TableReport } from '../admin-types.js';
 import { TextInput } from '../parts/form.js';
-import { type Filters, isNumeric, type Sort } from './page-sql.js';
-
-/** Ascending, then descending, then the file's order again. */
-function nextSort(sort: Sort | undefined, column: string): Sort | undefined {
-  if (sort?.column !== column) return { column, descending: false };
-  return sort.descending ? undefined : { column, descending: true };
-}
+import { filterName, type GridChanges, isNumeric } from './grid-query.js';
 
 interface ColumnHeadsProps {
   readonly table: TableReport;
-  readonly sort: Sort | undefined;
-  readonly filters: Filters;
-  onSort(sort: Sort | undefined): void;
-  onFilter(filters: Filters): void;
+  readonly query: URLSearchParams;
+  onChange(changes: GridChanges): void;
 }
 
-export function ColumnHeads({ table, sort, filters, onSort, onFilter }: ColumnHeadsProps): VNode {
+export function ColumnHeads({ table, query, onChange }: ColumnHeadsProps): VNode {
+  const [sorted, direction] = [query.get('sort'), query.get('order') === 'desc' ? 'descending' : 'ascending'] as const;
+  // Ascending, then descending, then the file's order again.
+  const sortBy = (name: string): void => {
+    if (sorted === name && direction === 'ascending') onChange({ order: 'desc' });
+    else onChange({ sort: sorted === name ? undefined : name, order: undefined });
+  };
   return (
     <>
       {table.columns.map(({ name, type }) => (
@@ -25,16 +23,16 @@ export function ColumnHeads({ table, sort, filters, onSort, onFilter }: ColumnHe
           key={name}
           scope="col"
           class={isNumeric(type) ? 'numeric' : undefined}
-          aria-sort={sort?.column === name ? (sort.descending ? 'descending' : 'ascending') : undefined}
+          aria-sort={sorted === name ? direction : undefined}
         >
-          <button type="button" class="sort" onClick={(): void => onSort(nextSort(sort, name))}>
+          <button type="button" class="sort" onClick={(): void => sortBy(name)}>
             {name} <span class="type">{table.primaryKey.includes(name) ? `${type} key` : type}</span>
           </button>
           <TextInput
             label={`Filter ${name}`}
             placeholder="Filter"
-            value={filters.get(name) ?? ''}
-            onChange={(text): void => onFilter(new Map(filters).set(name, text))}
+            value={query.get(filterName(name)) ?? ''}
+            onChange={(text): void => onChange({ [filterName(name)]: text })}
           />
         </th>
       ))}

@@ -1,16 +1,20 @@
 import type { VNode } from 'preact';
-import type { QueryResult } from '../admin-types.js';
 import { download } from '../download.js';
-import { csvText } from './csv-text.js';
+import { useAction } from '../remote.js';
 
-export function downloadCsv(name: string, result: QueryResult): void {
-  download(`${name}.csv`, new Blob([csvText(result)], { type: 'text/csv' }));
-}
-
-export function CsvButton({ busy = false, onClick }: { busy?: boolean; onClick(): void }): VNode {
+/** `load` asks the server for the file. */
+export function CsvButton({ name, load }: { name: string; load(): Promise<Response> }): VNode {
+  const { busy, error, start } = useAction(async () => download(`${name}.csv`, await (await load()).blob()));
   return (
-    <button type="button" class="quiet" aria-disabled={busy} onClick={(): void => onClick()}>
-      Download CSV
-    </button>
+    <>
+      {error && (
+        <span class="error label" role="alert" title={error}>
+          {error}
+        </span>
+      )}
+      <button type="button" class="quiet" aria-disabled={busy} onClick={start}>
+        Download CSV
+      </button>
+    </>
   );
 }

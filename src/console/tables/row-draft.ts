@@ -1,8 +1,7 @@
 import { ExactNumber, type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
-import type { TableReport } from '../admin-types.js';
+import type { PageRow, TableReport } from '../admin-types.js';
 import { tryJson } from '../exact-json.js';
-import type { PageRow } from './page.js';
-import { isNumeric } from './page-sql.js';
+import { isNumeric } from './grid-query.js';
 
 type Column = TableReport['columns'][number];
 
@@ -15,7 +14,7 @@ export function draftOf(columns: readonly Column[], row: PageRow | undefined): R
   return columns.map(({ type }, at) => {
     const cell = row?.cells[at] ?? null;
     if (cell === null) return null;
-    return row?.spelt[at] ?? (typeof cell === 'string' && type !== 'json' ? cell : stringifyJson(cell));
+    return row?.texts?.[at] ?? (typeof cell === 'string' && type !== 'json' ? cell : stringifyJson(cell));
   });
 }
 

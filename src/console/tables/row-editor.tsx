@@ -1,13 +1,12 @@
 import { Fragment, type VNode } from 'preact';
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import { admin } from '../admin-api.js';
-import type { TableReport } from '../admin-types.js';
+import type { PageRow, TableReport } from '../admin-types.js';
 import { ConfirmButton } from '../parts/buttons.js';
 import { Checkbox, Form, TextArea, TextInput } from '../parts/form.js';
 import { ErrorNotice } from '../parts/notice.js';
 import { useAction } from '../remote.js';
-import type { PageRow } from './page.js';
-import { changedCells, draftOf } from './row-draft.js';
+import { changedCells, draftOf, type RowDraft } from './row-draft.js';
 
 export interface Editing {
   readonly title: string;
@@ -17,35 +16,36 @@ export interface Editing {
   readonly row: PageRow | undefined;
   /** The column whose field has the focus. */
   readonly column: number;
+  readonly draft: RowDraft;
 }
 
 interface RowEditorProps {
   readonly table: string;
   readonly editing: Editing;
+  onType(draft: RowDraft): void;
   onClose(): void;
   onChanged(): void;
 }
 
-export function RowEditor({ table, editing, onClose, onChanged }: RowEditorProps): VNode {
-  const { title, columns, row } = editing;
+export function RowEditor({ table, editing, onType, onClose, onChanged }: RowEditorProps): VNode {
+  const { title, columns, row, draft } = editing;
   const before = draftOf(columns, row);
-  const [draft, setDraft] = useState(before);
   const drawer = useRef<HTMLElement>(null);
   useLayoutEffect(() => {
     drawer.current?.querySelectorAll<HTMLElement>('input[type=text], textarea')[editing.column]?.focus();
-  }, [editing]);
+  }, [editing.column]);
   const write = useAction(async (method: 'save' | 'delete') => {
     const rows = `csv/tables/${encodeURIComponent(table)}/rows`;
     const was = Object.fromEntries(columns.map(({ name }, at) => [name, row?.cells[at]]));
     if (!row) await admin('POST', `${rows}?exact=true`, [changedCells(columns, before, draft)]);
-    else if (method === 'delete') await admin('DELETE', `${rows}/${row.number}`, { was });
-    else await admin('PATCH', `${rows}/${row.number}`, { was, set: changedCells(columns, before, draft) });
+    else if (method === 'delete') await admin('DELETE', `${rows}/${row.number}?by=rowid`, { was });
+    else await admin('PATCH', `${rows}/${row.number}?by=rowid`, { was, set: changedCells(columns, before, draft) });
     onChanged();
     onClose();
   });
   const fields = columns.map(({ name, type }, at) => {
     const text = draft[at] ?? null;
-    const change = (value: string | null): void => setDraft((old) => old.with(at, value));
+    const change = (value: string | null): void => onType(draft.with(at, value));
     // A field of one line would drop the line breaks.
     const Field = type === 'json' || /[\r\n]/.test(before[at] ?? '') ? TextArea : TextInput;
     return (

@@ -2,31 +2,29 @@ import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { stringifyJson } from '../../base/formats/json/json.js';
 import { useRole } from '../access/session.js';
-import { runSql } from '../admin-api.js';
-import type { Overview, TableReport } from '../admin-types.js';
+import { call, getting } from '../admin-api.js';
+import type { Overview, RowPage, TableReport } from '../admin-types.js';
+import { useDraft } from '../draft.js';
+import { TextInput } from '../parts/form.js';
 import { Grid, lastPageOffset, PAGE_SIZE, Pager } from '../parts/grid.js';
-import { Empty, ErrorNotice, Notice } from '../parts/notice.js';
-import { useAction, useRemote } from '../remote.js';
-import { link } from '../route.js';
+import { Empty, ErrorNotice, Notice, Warnings } from '../parts/notice.js';
+import { useRemote } from '../remote.js';
+import { link, useQuery } from '../route.js';
 import { digits } from '../wording.js';
 import { ColumnHeads } from './column-heads.js';
-import { CsvButton, downloadCsv } from './csv-button.js';
-import { pageRows } from './page.js';
-import { type Filters, pageSql, type Sort, selectSql, whereClause } from './page-sql.js';
+import { CsvButton } from './csv-button.js';
+import { changedQuery, type GridChanges } from './grid-query.js';
+import { draftOf } from './row-draft.js';
 import { type Editing, RowEditor } from './row-editor.js';
 
 const TYPING_PAUSE_MS = 200;
 
-function useSettled<T>(value: T, onSettle: () => void): T {
-  const [settled, setSettled] = useState(value);
+function useSettled(text: string): string {
+  const [settled, setSettled] = useState(text);
   useEffect(() => {
-    if (value === settled) return undefined;
-    const timer = setTimeout(() => {
-      setSettled(value);
-      onSettle();
-    }, TYPING_PAUSE_MS);
+    const timer = setTimeout(() => setSettled(text), TYPING_PAUSE_MS);
     return (): void => clearTimeout(timer);
-  }, [value]);
+  }, [text]);
   return settled;
 }
 
@@ -36,60 +34,67 @@ interface TableRowsProps {
   onChanged(): void;
 }
 
-export function TableRows({ table, folder: { dialect, dataRevision, changedRows }, onChanged }: TableRowsProps): VNode {
-  const [typed, setTyped] = useState<Filters>(new Map());
-  const [sort, setSort] = useState<Sort>();
-  const [wantedOffset, setOffset] = useState(0);
-  const [editing, setEditing] = useState<Editing>();
+export function TableRows({ table, folder: { started, dataRevision, changedRows }, onChanged }: TableRowsProps): VNode {
+  const [query, setQuery] = useQuery();
+  const change = (changes: GridChanges): void => setQuery(changedQuery(query, changes));
+  const editor = useDraft<Editing | undefined>(`row ${table.name}`, undefined);
+  const editing = editor.value;
   const opener = useRef<Element | null>(null);
   const mayEdit = useRole('editor');
-  const where = whereClause(
-    table,
-    useSettled(typed, () => setOffset(0)),
-  );
-  const count = useRemote(
-    async (signal) =>
-      where ? Number((await runSql(selectSql(table, where, undefined, 'count(*)'), signal)).rows[0]?.[0]) : undefined,
-    [where, dataRevision, changedRows],
-  );
-  const total = count.value ?? table.rows;
-  const offset = Math.min(wantedOffset, lastPageOffset(total));
-  const sql = pageSql(table, dialect, where, sort, PAGE_SIZE, offset);
-  const page = useRemote(
-    async (signal) => ({ offset, columns: table.columns, rows: pageRows(table, await runSql(sql, signal), offset) }),
-    [sql, dataRevision, changedRows],
-  );
-  const { rows = [], columns = table.columns, offset: shownOffset = 0 } = page.value ?? {};
-  const save = useAction(async () => downloadCsv(table.name, await runSql(selectSql(table, where, sort))));
-  const refresh = (): void => {
-    count.refresh();
-    page.refresh();
-  };
+  const route = `csv/tables/${encodeURIComponent(table.name)}/rows`;
+  const asked = useSettled(String(query));
+  const page = useRemote(getting<RowPage>(`${route}?limit=${PAGE_SIZE}&${asked}`), [
+    asked,
+    dataRevision,
+    changedRows,
+    started,
+  ]);
+  // The last rows do not fit a filter that was refused.
+  const shown = page.error === undefined ? page.value : undefined;
+  const { rows = [], columns = table.columns, offset = 0 } = shown ?? {};
+  const moveTo = (to: number): void => change({ offset: to > 0 ? String(to) : undefined });
+  useEffect(() => {
+    if (shown && offset > 0 && rows.length === 0) moveTo(lastPageOffset(shown.total));
+  }, [shown]);
   const edit = (at: number | undefined, column: number): void => {
     opener.current = document.activeElement;
-    const title = at === undefined ? 'New row' : `Row ${digits(shownOffset + at + 1)}`;
-    setEditing({ title, columns, row: rows[at ?? -1], column });
+    const title = at === undefined ? 'New row' : `Row ${digits(offset + at + 1)}`;
+    const row = rows[at ?? -1];
+    const isOpen = row && String(row.number) === String(editing?.row?.number);
+    editor.set(
+      editing && isOpen ? { ...editing, column } : { title, columns, row, column, draft: draftOf(columns, row) },
+    );
   };
   const closeEditor = (): void => {
-    setEditing(undefined);
+    editor.discard();
     (opener.current as HTMLElement | null)?.focus();
   };
-  const sortBy = (next: Sort | undefined): void => {
-    setSort(next);
-    setOffset(0);
-  };
+  const isFiltered = [...query.keys()].some((name) => name === 'q' || name.startsWith('filter.'));
+  const clear = (
+    <button type="button" onClick={(): void => setQuery(new URLSearchParams())}>
+      Show all rows
+    </button>
+  );
   return (
     <>
       <div class="pane">
-        <header class="bar heading">
+        <header class="bar heading wrapping">
           <h1>{table.name}</h1>
           <span class="muted mono label">{table.file}</span>
-          <a class="button" href={link('sql', selectSql(table, where, sort))}>
+          <TextInput
+            label="Search rows"
+            placeholder="Search text"
+            value={query.get('q') ?? ''}
+            onChange={(q): void => change({ q })}
+          />
+          <a class="button" href={link('sql', ...(shown ? [shown.sql] : []))}>
             Open in SQL
           </a>
-          <button type="button" onClick={refresh}>
-            Refresh
-          </button>
+          {mayEdit && (
+            <a class="button" href={link('stubs', 'new', 'table', table.name)}>
+              Make an endpoint
+            </a>
+          )}
           {mayEdit && (
             <button type="button" onClick={(): void => edit(undefined, 0)}>
               Add row
@@ -97,34 +102,32 @@ export function TableRows({ table, folder: { dialect, dataRevision, changedRows 
           )}
         </header>
         {table.error && <Notice kind="error">{table.error} The rows below are from the last good version.</Notice>}
-        {table.warnings.map((warning) => (
-          <Notice key={warning} kind="warning">
-            {warning}
-          </Notice>
-        ))}
-        <ErrorNotice error={page.error ?? count.error ?? save.error} />
+        <Warnings messages={table.warnings} />
         <Grid
-          head={<ColumnHeads table={table} sort={sort} filters={typed} onSort={sortBy} onFilter={setTyped} />}
+          head={<ColumnHeads table={table} query={query} onChange={change} />}
           rows={rows.map(({ cells }) => cells)}
-          notes={rows.map(({ spelt }) => spelt)}
-          offset={shownOffset}
-          busy={page.busy}
-          chosen={rows.findIndex(({ number }) => number === editing?.row?.number)}
+          notes={rows.map(({ texts = [] }) => texts.map((text) => text ?? undefined))}
+          offset={offset}
+          busy={page.busy || asked !== String(query)}
+          chosen={rows.findIndex(({ number }) => String(number) === String(editing?.row?.number))}
           onEdit={mayEdit ? edit : undefined}
         >
-          {page.value?.rows.length === 0 &&
-            (where ? (
-              <Empty title="No row fits the filters" />
-            ) : (
-              <Empty title="This table has no rows">Add a line to {table.file}.</Empty>
-            ))}
+          <ErrorNotice error={page.error} />
+          {page.error && query.size > 0 && <div class="empty">{clear}</div>}
+          {shown?.total === 0 && isFiltered && <Empty title="No row fits the filters">{clear}</Empty>}
+          {shown?.total === 0 && !isFiltered && (
+            <Empty title="This table has no rows">Add a line to {table.file}.</Empty>
+          )}
         </Grid>
         <footer class="bar foot">
           <span class="hint">
             Filter by part of a text, or with <code>=Oslo</code> <code>&gt;10</code> <code>!=0</code> <code>null</code>
           </span>
-          <CsvButton busy={save.busy} onClick={save.start} />
-          <Pager offset={offset} total={total} onMove={setOffset} />
+          <CsvButton
+            name={table.name}
+            load={(): Promise<Response> => call('GET', `${route}?${changedQuery(query, { format: 'csv' })}`)}
+          />
+          {shown && <Pager offset={offset} total={shown.total} onMove={moveTo} />}
         </footer>
       </div>
       {editing && mayEdit && (
@@ -132,6 +135,7 @@ export function TableRows({ table, folder: { dialect, dataRevision, changedRows 
           key={stringifyJson(editing.row)}
           table={table.name}
           editing={editing}
+          onType={(draft): void => editor.set({ ...editing, draft })}
           onClose={closeEditor}
           onChanged={onChanged}
         />

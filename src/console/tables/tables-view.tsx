@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import type { TableReport } from '../admin-types.js';
 import { TextInput } from '../parts/form.js';
 import { Empty, ErrorNotice } from '../parts/notice.js';
@@ -25,6 +25,11 @@ function NeverLoaded({ table }: { table: TableReport }): VNode {
 export function TablesView({ route: [name], folder, onChanged }: ViewProps): VNode {
   const { tables } = folder;
   const [search, setSearch] = useState('');
+  const first = tables[0]?.name;
+  // The address must name the table whose filters it holds.
+  useLayoutEffect(() => {
+    if (name === undefined && first !== undefined) location.replace(link('tables', first));
+  }, [name, first]);
   if (tables.length === 0) {
     return (
       <Empty title="No tables yet">

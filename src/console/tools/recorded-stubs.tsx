@@ -14,6 +14,8 @@ import { useAction, useRemote } from '../remote.js';
 import { goTo } from '../route.js';
 import { counted } from '../wording.js';
 
+const BODY_SHOWN = 120;
+
 /** Stubs for one path often differ only in their queries. */
 function addressOf(stub: Stub): string {
   const query = Object.entries(stub.request?.queryParameters ?? {}).flatMap(([name, { hasExactly }]) =>
@@ -34,13 +36,17 @@ function Candidate({
   onChange(isKept: boolean): void;
 }): VNode {
   const [isOpen, setOpen] = useState(false);
+  const [body] = Object.values(stub.request?.bodyPatterns?.[0] ?? {});
   const name = `${stub.request?.method} ${addressOf(stub)}`;
   return (
     <>
       <div class="row entry">
         <Checkbox label="" name={`Keep ${name}`} checked={isKept} onChange={onChange} />
         <Method name={stub.request?.method} />
-        <span class="grow mono">{addressOf(stub)}</span>
+        <span class="grow mono">
+          {addressOf(stub)}
+          {typeof body === 'string' && <small>{body.slice(0, BODY_SHOWN)}</small>}
+        </span>
         <StatusBadge answer={{ status: stub.response?.status ?? 200 }} />
         <button type="button" aria-label={`Show ${name}`} aria-expanded={isOpen} onClick={(): void => setOpen(!isOpen)}>
           Show

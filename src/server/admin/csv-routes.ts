@@ -1,11 +1,14 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import { distinctProblems } from '../../base/errors/problem.js';
+import type { JsonValue } from '../../base/formats/json/json.js';
+import { parseJson } from '../../base/formats/json/parse-json.js';
+import { csvText } from '../../data/sources/csv/write.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
 import { stubInPath } from './mapping-routes.js';
-import { jsonOf, sendJsonText } from './request-json.js';
+import { jsonOf, queryChoice, sendCsv, sendJsonText } from './request-json.js';
 
 export function statusOf(sandbox: Sandbox, { folder, capabilities }: AdminContext): object {
   const ofAdded = sandbox.stubs.changed().flatMap((stub) => folder.problemsOf(stub));
@@ -35,7 +38,17 @@ export function csvRoutes(app: FastifyInstance, context: AdminContext): void {
     try {
       const { sql } = jsonOf(request, settings.limits);
       if (typeof sql !== 'string') throw new MockError('The body must be like {"sql": "SELECT …"}.');
-      return sendJsonText(reply, await sandbox.atOwnTime(() => data.query(sql, sandbox.rows)));
+      const isCsv = queryChoice(request, 'format', ['json', 'csv']) === 'csv';
+      const json = await sandbox.atOwnTime(() => data.query(sql, sandbox.rows));
+      if (!isCsv) return sendJsonText(reply, json);
+      const { columns, rows } = parseJson(json) as { columns: string[]; rows: JsonValue[][] };
+      return sendCsv(
+        reply,
+        csvText(
+          columns.map((name) => ({ name })),
+          rows,
+        ),
+      );
     } catch (error) {
       throw new MockError(messageOf(error), 400);
     }

@@ -46,10 +46,22 @@ export function queryValue(request: FastifyRequest, name: string): string | unde
   return [(request.query as Record<string, string | string[] | undefined>)[name]].flat()[0];
 }
 
-export function queryFlag(request: FastifyRequest, name: string): boolean | undefined {
+export function queryChoice(request: FastifyRequest, name: string, choices: readonly string[]): string | undefined {
   const text = queryValue(request, name);
-  if (text === undefined || text === 'true' || text === 'false') return text === undefined ? text : text === 'true';
-  throw new MockError(`${name}: must be true or false, but is "${text}".`, 400);
+  if (text === undefined || choices.includes(text)) return text;
+  throw new MockError(`${name}: must be ${choices.join(' or ')}, but is "${text}".`, 400);
+}
+
+export function queryFlag(request: FastifyRequest, name: string): boolean | undefined {
+  const text = queryChoice(request, name, ['true', 'false']);
+  return text === undefined ? text : text === 'true';
+}
+
+export function queryCount(request: FastifyRequest, name: string): number | undefined {
+  const text = queryValue(request, name);
+  if (text !== undefined && !/^\d+$/.test(text))
+    throw new MockError(`${name}: must be a whole number, but is "${text}".`, 400);
+  return text === undefined ? undefined : Math.min(Number(text), Number.MAX_SAFE_INTEGER);
 }
 
 export function uuidOf(text: string): string {
@@ -59,16 +71,15 @@ export function uuidOf(text: string): string {
 
 /** The items that `offset` and `limit` in the query ask for. */
 export function pageOf<Item>(request: FastifyRequest, items: readonly Item[]): Item[] {
-  const [offset = 0, limit = items.length] = ['offset', 'limit'].map((name) => {
-    const text = queryValue(request, name);
-    if (text !== undefined && !/^\d+$/.test(text))
-      throw new MockError(`${name}: must be a whole number, but is "${text}".`, 400);
-    return text === undefined ? undefined : Number(text);
-  });
+  const [offset = 0, limit = items.length] = [queryCount(request, 'offset'), queryCount(request, 'limit')];
   return items.slice(offset, offset + limit);
 }
 
 /** For JSON that is text already, with its numbers exact. */
 export function sendJsonText(reply: FastifyReply, json: string): FastifyReply {
   return reply.type('application/json').send(Buffer.from(json));
+}
+
+export function sendCsv(reply: FastifyReply, csv: string): FastifyReply {
+  return reply.type('text/csv; charset=utf-8').send(Buffer.from(csv));
 }

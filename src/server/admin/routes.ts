@@ -16,6 +16,7 @@ import { conversationRoutes } from './conversation-routes.js';
 import { csvRoutes } from './csv-routes.js';
 import { errorJson } from './error-json.js';
 import { fileRoutes } from './file-routes.js';
+import { gridRoutes } from './grid/routes.js';
 import { journalRoutes } from './journal-routes.js';
 import { mappingRoutes } from './mapping-routes.js';
 import { messageMappingRoutes } from './message-mapping-routes.js';
@@ -45,6 +46,7 @@ const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[]
   sandboxRoutes,
   clockRoutes,
   rowRoutes,
+  gridRoutes,
   metricsRoutes,
   contractRoutes,
   signInRoutes,

@@ -27,6 +27,7 @@ export function stubRoutes(app: FastifyInstance, context: AdminContext): void {
   app.post('/csv/stubs/check', needs('viewer'), async (request) => {
     const id = queryValue(request, 'id');
     const stub = compileAdded(context, { ...jsonOf(request, settings.limits), ...(id && { id: uuidOf(id) }) });
+    await folder.loadProtocols([stub]);
     return { mapping: stub.mapping, problems: checkStub(stub, await sandboxOf(request), folder) };
   });
 }

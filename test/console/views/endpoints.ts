@@ -98,3 +98,36 @@ test('the form and the JSON are two views, and the form keeps what it does not s
     { priority: 2, request: { ...request, urlPathPattern: '/b/.*' }, response: { ...response, status: 201 } },
   ]);
 });
+
+test('a table becomes a list, and an unmatched request one of its rows', async () => {
+  const { page, mock } = await openConsole('tables/orders', {
+    'db/customers.csv': 'id,name\n1,Ada\n',
+    'db/orders.csv': 'id,customerId,total\n7,1,9.50\n',
+  });
+  await follow(page, 'Make an endpoint');
+  await field(page, 'customer').check();
+  await inspect(page, 'endpoint-table');
+  await press(page, 'Save');
+  await saved(page, '/orders');
+  await mock.request('/api/v2/customers/1');
+  await follow(page, 'Requests');
+  await follow(page, 'Make an endpoint');
+  await typedIn(page, 'Path').toBe('/api/v2/customers/{id}');
+  await field(page, 'orders').check();
+  await field(page, 'Path').fill('/api/v2/customers/{nmae}');
+  await press(page, 'Save');
+  await textOf(page.locator('.notice')).toContain("the path's {nmae} is no column of customers");
+  await field(page, 'Path').fill('/api/v2/customers');
+  await choice(page, 'Rows').selectOption('item');
+  await press(page, 'Save');
+  await saved(page, '/api/v2/customers/{id}');
+  const [order, ada] = [
+    { id: 7, customerId: 1, total: 9.5 },
+    { id: 1, name: 'Ada' },
+  ];
+  const answers = (server) =>
+    Promise.all(['/orders', '/api/v2/customers/1'].map(async (url) => (await server.request(url)).json));
+  const wanted = [[{ ...order, customer: ada }], { ...ada, orders: [order] }];
+  expect(await answers(mock)).toEqual(wanted);
+  expect(await answers(await restart(mock))).toEqual(wanted);
+});

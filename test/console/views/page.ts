@@ -25,7 +25,7 @@ describe('the page', () => {
     await rowsOf(page).toHaveLength(2);
     for (const key of ['/', 'ArrowDown', 'ArrowDown', 'Enter']) await page.keyboard.press(key);
     await textOf(page.locator('h1')).toBe('pets');
-    for (const key of [...Array(8).fill('Tab'), 'w']) await page.keyboard.press(key);
+    for (const key of [...Array(9).fill('Tab'), 'w']) await page.keyboard.press(key);
     await rowsOf(page).toEqual([['1', 'owl']]);
   });
 

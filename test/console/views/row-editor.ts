@@ -3,7 +3,6 @@ import path from 'node:path';
 import { describe, expect } from 'vitest';
 import { csvStub } from '../../support/server.js';
 import {
-  downloaded,
   eventually,
   field,
   inspect,
@@ -91,12 +90,14 @@ describe('a row', () => {
   });
 });
 
-test('a table is downloaded with all the rows that fit its filter', async () => {
-  const lines = Array.from({ length: 150 }, (_, at) => `${-at},@${at}`);
-  const { page } = await openConsole('tables', { 'db/t.csv': `n,=name\n${lines.join('\n')}\n` });
-  await field(page, 'Filter n').fill('<0');
-  await textOf(page.locator('output')).toBe('1–100 of 149');
-  const { name, bytes } = await downloaded(page, 'Download CSV');
-  const saved = String(bytes).trimEnd().split('\r\n');
-  expect([name, saved.length, saved[0], saved.at(-1)]).toEqual(['t.csv', 150, "\uFEFFn,'=name", "-149,'@149"]);
+test('a row of an HSQLDB table is the one that is edited, though its key puts it elsewhere', async () => {
+  const { page, mock } = await openConsole('tables', {
+    'csv/T.csv': '30,c\n10,a\n20,b\n',
+    'csv/Database.script': "CREATE TEXT TABLE T(ID INT PRIMARY KEY, NAME VARCHAR(9))\nSET TABLE T SOURCE 'T.csv'\n",
+  });
+  await page.getByRole('cell', { name: 'c', exact: true }).dblclick();
+  await field(page, 'NAME').fill('typed');
+  await page.reload();
+  await press(page, 'Save');
+  await eventually(() => served(mock, 'SELECT * FROM T')).toBe('[[10,"a"],[20,"b"],[30,"typed"]]');
 });

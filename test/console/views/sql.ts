@@ -65,5 +65,5 @@ test('money and timestamps show as a stub serves them, and a result is downloade
   await press(page, 'Run');
   await rowsOf(page).toEqual(served);
   const { bytes } = await downloaded(page, 'Download CSV');
-  expect(String(bytes).split('\r\n')[1]).toBe("0.1,0.3,2024-01-31T09:30:00+01:00,'=1+1");
+  expect(String(bytes).split('\r\n')[1]).toBe('0.1,0.3,2024-01-31T09:30:00+01:00,"=""=1+1"""');
 });

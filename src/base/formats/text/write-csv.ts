@@ -1,17 +1,23 @@
 import { type JsonValue, stringifyJson } from '../json/json.js';
 
 /** Some spreadsheets pass over leading space, and some take the full-width signs for the plain ones. */
-const FORMULA = /^\s*[-=+@－＝＋＠]|^[\t\r\n]/;
-const NEEDS_QUOTES = /^$|^\s|\s$|[",;\t\r\n]/;
+export const FORMULA: RegExp = /^\s*[-=+@－＝＋＠]|^[\t\r\n]/;
+const NEEDS_QUOTES = /^$|^[\s#]|\s$|[",;|\t\r\n]/;
 
-/** Text that a spreadsheet would run gets an apostrophe before it. */
-export function csvField(value: JsonValue): string {
-  if (value === null) return '';
-  const text = typeof value !== 'string' ? stringifyJson(value) : FORMULA.test(value) ? `'${value}` : value;
-  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+/** Null is a cell with nothing in it. Excel needs the byte-order mark to see UTF-8. */
+export function writeCsv(rows: readonly (readonly (string | null)[])[], delimiter = ','): string {
+  const field = (text: string | null): string =>
+    text !== null && (NEEDS_QUOTES.test(text) || text.includes(delimiter))
+      ? `"${text.replaceAll('"', '""')}"`
+      : (text ?? '');
+  return `\uFEFF${rows.map((row) => `${row.map(field).join(delimiter)}\r\n`).join('')}`;
 }
 
-/** Excel needs the byte-order mark to see UTF-8. */
+/** Text that a spreadsheet would run gets an apostrophe before it. */
 export function csvOf(rows: readonly (readonly JsonValue[])[]): string {
-  return `\uFEFF${rows.map((row) => `${row.map(csvField).join(',')}\r\n`).join('')}`;
+  const text = (value: JsonValue): string | null => {
+    if (typeof value === 'string') return FORMULA.test(value) ? `'${value}` : value;
+    return value === null ? null : stringifyJson(value);
+  };
+  return writeCsv(rows.map((row) => row.map(text)));
 }

@@ -1,6 +1,7 @@
 import { isIsoCell } from '../../../base/formats/dates/spellings.js';
 import { isNumber } from '../../../base/formats/decimal/decimal.js';
 import { type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
+import { FORMULA, writeCsv } from '../../../base/formats/text/write-csv.js';
 import type { ColumnType, TableSettings } from '../../model/table.js';
 import { looksLikeValue } from '../inference/candidates.js';
 import { guarded, NULL_WORDS } from '../inference/null-words.js';
@@ -11,18 +12,15 @@ interface WrittenColumn {
   readonly type?: ColumnType;
 }
 
-/** Some spreadsheets pass over leading space, and some take the full-width signs for the plain ones. */
-const FORMULA = String.raw`\s*[-=+@－＝＋＠]`;
 /** A spreadsheet that expects another separator cuts a cell at it, quoted or not. */
-const HIDDEN_FORMULA = `(?<=[,;\\t\\r\\n])(?= *[-=+@－＝＋＠])`;
-const NEEDS_GUARD = new RegExp(`^(?:${FORMULA}|[\\t\\r\\n]|\\s*$)|${HIDDEN_FORMULA}`);
+const HIDDEN_FORMULA = /(?<=[,;\t\r\n])(?= *[-=+@－＝＋＠])/;
 /** Text in a formula holds 255 characters, and some count as two. */
 const PIECE = /.{1,120}/gsu;
 
 function textCell(text: string, mayBeValue: boolean): string {
-  const needsGuard = NEEDS_GUARD.test(text) || NULL_WORDS.has(text.trim()) || (!mayBeValue && looksLikeValue(text));
-  if (!needsGuard) return text;
-  const pieces = text.split(new RegExp(HIDDEN_FORMULA)).flatMap((part) => part.match(PIECE) ?? ['']);
+  const isMisread = text.trim() === '' || NULL_WORDS.has(text.trim()) || (!mayBeValue && looksLikeValue(text));
+  if (!isMisread && !FORMULA.test(text) && !HIDDEN_FORMULA.test(text)) return text;
+  const pieces = text.split(HIDDEN_FORMULA).flatMap((part) => part.match(PIECE) ?? ['']);
   return `=${pieces.map((piece) => guarded(piece).slice(1)).join('&')}`;
 }
 
@@ -35,8 +33,8 @@ export function csvText(
   rows: readonly (readonly JsonValue[])[],
   { delimiter = ',', decimalSeparator, header = true }: TableSettings = {},
 ): string {
-  const cell = (value: JsonValue, type: ColumnType | undefined): string => {
-    if (value === null) return '';
+  const cell = (value: JsonValue, type: ColumnType | undefined): string | null => {
+    if (value === null) return null;
     if (typeof value === 'string' && type !== 'json') {
       const isMoment = type === undefined ? isIsoCell(value, value.length > 10) : type !== 'text';
       return textCell(value, isMoment);
@@ -47,9 +45,6 @@ export function csvText(
     // With no comma in the file, `1.234` could be a thousand and more.
     return columns.length === 1 || delimiter !== ',' ? json.replace(/^-?\d{1,3}\.\d{3}$/, '$&0') : json;
   };
-  const quoted = (text: string): string =>
-    /^[\s#]|\s$|[",;|\t\r\n]/.test(text) || text.includes(delimiter) ? `"${text.replaceAll('"', '""')}"` : text;
-  const line = (cells: readonly string[]): string => `${cells.map(quoted).join(delimiter)}\r\n`;
   const lines = rows.map((row) => {
     const cells = columns.map(({ type }, at) => cell(row[at] ?? null, type));
     // A reader leaves out a row with nothing in it.
@@ -60,7 +55,7 @@ export function csvText(
           0,
         )
       ] = guarded('');
-    return line(cells);
+    return cells;
   });
-  return `\uFEFF${header ? line(columns.map(({ name }) => textCell(name, false))) : ''}${lines.join('')}`;
+  return writeCsv(header ? [columns.map(({ name }) => textCell(name, false)), ...lines] : lines, delimiter);
 }
