@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-export type Layout = 'plain' | 'hsqldb';
+export type Layout = 'plain' | 'quoted' | 'hsqldb';
 
 interface ShopTable {
   readonly count: number;
@@ -107,14 +107,16 @@ export function writeLines(file: string, head: string, count: number, line: (id:
   fs.closeSync(descriptor);
 }
 
-/** A mock folder with `rows` rows in all. The `hsqldb` layout is WireMockCsv's, with no index declared. */
+/** A mock folder with `rows` rows in all. `quoted` has every cell in quotes. The `hsqldb` layout is WireMockCsv's, with no index declared. */
 export function writeShop(root: string, rows: number, layout: Layout): string {
-  const data = path.join(root, layout === 'plain' ? 'db' : 'csv');
+  const data = path.join(root, layout === 'hsqldb' ? 'csv' : 'db');
   fs.mkdirSync(data, { recursive: true });
   const script: string[] = [];
+  const line = (cells: readonly (string | number)[]): string =>
+    layout === 'quoted' ? `"${cells.join('","')}"` : cells.join(',');
   for (const [name, { count, columns, row }] of Object.entries(shopTables(rows))) {
-    const header = layout === 'plain' ? `${Object.keys(columns).join(',')}\n` : '';
-    writeLines(path.join(data, `${name}.csv`), header, count, (id) => row(id).join(','));
+    const header = layout === 'hsqldb' ? '' : `${line(Object.keys(columns))}\n`;
+    writeLines(path.join(data, `${name}.csv`), header, count, (id) => line(row(id)));
     const definitions = Object.entries(columns).map(([column, type]) => `"${column}" ${type}`);
     script.push(
       `CREATE TEXT TABLE ${name}(${definitions.join(',')})`,

@@ -69,14 +69,17 @@ async function timeSqliteOnly(): Promise<number> {
   return ms;
 }
 
-async function start({ folder, rounds }: Settings, shop: string): Promise<void> {
+async function start({ folder, rows, rounds }: Settings, shop: string): Promise<void> {
+  const quotedShop = writeShop(path.join(folder, 'quoted'), rows, 'quoted');
   const launches = {
     hand: handWritten(shop),
     first: withEmptyCache(shop, folder),
+    handQuoted: handWritten(quotedShop),
+    quoted: withEmptyCache(quotedShop, folder),
     second: withFilledCache(shop, folder),
     tiny: csvmock(writeShop(path.join(folder, 'tiny'), 100, 'plain')),
   };
-  const { hand, first, second, tiny } = await timeStarts(launches, rounds);
+  const { hand, first, handQuoted, quoted, second, tiny } = await timeStarts(launches, rounds);
   const [tinyAgain, sqliteOnly] = [[] as number[], [] as number[]];
   for (let round = 0; round < rounds; round++) {
     sqliteOnly.push(await timeSqliteOnly());
@@ -85,6 +88,7 @@ async function start({ folder, rounds }: Settings, shop: string): Promise<void> 
   printTable('Start', [
     ['', 'against', 'that takes', 'csvmock takes', 'ratio', 'target'],
     ['first start, empty cache', 'hand-written', ...compared(hand.ms, first.ms, inSeconds), '0.55×'],
+    ['the same, every cell quoted', 'hand-written', ...compared(handQuoted.ms, quoted.ms, inSeconds), ''],
     ['second start', 'a tiny folder', ...compared(tiny.ms, second.ms, inSeconds), '1.50×'],
     ['a tiny folder', 'a script that opens SQLite', ...compared(sqliteOnly, tinyAgain, inSeconds), '3.00×'],
     ['peak memory of a first start', 'hand-written', ...compared(hand.peak, first.peak, megabytes), ''],
