@@ -184,7 +184,7 @@ SET TABLE orders SOURCE 'orders.csv'`,
   }
 });
 
-it('finds by q a joined row that has the text in either table', async () => {
+test('finds by q a joined row that has the text in either table', async () => {
   const { get } = await openFolder();
   const customParameters = { a: { action: 'filter', table: 'people' }, b: { action: 'filter', table: 'pets' } };
   const query = 'SELECT x.id FROM people p JOIN pets AS "x" ON x.ownerId = p.id WHERE ${a} AND ${b}';
