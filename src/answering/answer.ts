@@ -99,7 +99,7 @@ function settle(
   if (isLater(result)) return { resume: () => resumed(question, ranked, result, trace) };
   const { reply } = result;
   // A template that fails after the SQL has run must not leave its writes behind.
-  if (stub.csv && result.failure !== undefined) sandbox.undoTo(mark);
+  if (stub.csv && (result.failure !== undefined || result.rollsBack)) sandbox.undoTo(mark);
   if (!reply || result.failure !== undefined) return goPast(question, ranked, result, trace);
   const verdict =
     hooks.length === 0 ? undefined : firstOf(hooks, (hook) => hook.review?.(request, sandbox, stub, reply));

@@ -14,6 +14,8 @@ export interface Outcome {
   readonly isRefusal?: boolean | undefined;
   /** For an answer that is a capability's and no stub's: what the journal shows as its stub. */
   readonly mapping?: StubMapping | undefined;
+  /** The reply is sent, but the request's writes are undone. */
+  readonly rollsBack?: boolean;
   /** What `later` asks for. It is planned if the reply is sent. */
   readonly planned?: readonly PlannedWrite[] | undefined;
   /** The reply is another server's. */

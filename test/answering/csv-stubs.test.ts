@@ -151,3 +151,27 @@ test('a misspelt path is closest to the template that it would have matched', as
   const server = await serveStubs([csvStub('/products/{productId}', {}), csvStub('/products', {})]);
   expect(await server.text('/product/3')).toContain('stub:    /products/{productId}');
 });
+
+test.each([
+  [{ rollbackOnError: true }, 200, ['Ada']],
+  [{ rollbackOnError: true, fromRow: undefined }, 422, ['Ada']],
+  [{ rollbackOnError: true, fromRow: undefined }, 201, ['Eve']],
+  [{}, 200, ['Eve']],
+])('with %j and the status %i, a write leaves %j', async (keys, status, names) => {
+  const query = "UPDATE people SET name = 'Eve' WHERE id = 1 RETURNING 409 AS s";
+  const write = csvStub('/write', { query, fromRow: { status: 's' }, ...keys });
+  const read = csvStub('/read', { query: 'SELECT name FROM people WHERE id = 1', resultType: 'array' });
+  const server = await serve([{ ...write, response: { ...write.response, status } }, read]);
+  expect((await server.request('/write')).status).toBe('fromRow' in keys ? status : 409);
+  expect((await server.request('/read')).json).toEqual(names);
+});
+
+test('the csv helper writes cells that a spreadsheet reads as they are', async () => {
+  const rows = csvStub('/csv', { query: "SELECT name, -1.5 AS n, '=1' AS f, http FROM people" });
+  const response = {
+    transformers: ['csv', 'response-template'],
+    body: '{{#each data}}{{csv name n f http}}\n{{/each}}',
+  };
+  const server = await serve([{ ...rows, response: { ...rows.response, ...response } }]);
+  expect((await server.request('/csv')).text).toBe(`Ada,-1.5,'=1,\n"Zoë & ""Co""",-1.5,'=1,402\n`);
+});

@@ -49,6 +49,11 @@ function isUsual({ status, statusMessage, headers, stream, contentType }: BodyAn
   );
 }
 
+function withRollback(outcome: Outcome, answer: CsvAnswer): Outcome {
+  const rollsBack = answer.kind === 'body' && answer.rollbackOnError && (outcome.reply?.status ?? 0) >= 400;
+  return rollsBack ? { ...outcome, rollsBack, planned: undefined } : outcome;
+}
+
 /** For a stub that answers from SQL. */
 export function csvResponder(
   stub: CsvStub,
@@ -126,6 +131,6 @@ export function csvResponder(
 
   return ({ request, rows }) =>
     whenReady(endpoint.answer(new CsvRequest(request, pathTemplate, mapping), rows), (answer) =>
-      finish(answer, request),
+      withRollback(finish(answer, request), answer),
     );
 }

@@ -13,6 +13,8 @@ export const GUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 export interface Column {
   readonly name: string;
   readonly type: ColumnType;
+  /** The configuration gives its type, so a write must fit it exactly. */
+  readonly isDeclared?: boolean;
   /** What follows the name in SQLite's `CREATE TABLE`, where the type's usual storage will not do. */
   readonly declaration?: string;
   /** Holds what a dialect keeps beside the user's columns. It is not reported. */

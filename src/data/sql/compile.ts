@@ -55,6 +55,7 @@ export interface CompileContext {
   /** Refuse writes, and make no index for a statement that may never run again. */
   readonly adHoc: boolean;
   readonly computedBooleans?: boolean;
+  readonly hasAsciiValues?: boolean;
   /** `keys` are the terms of a `CREATE INDEX`. The index may come later, or never. */
   ensureIndex(table: Table, keys: readonly string[]): void;
 }
@@ -65,9 +66,12 @@ export function compile(
   context: CompileContext,
   usesRowNumbers = true,
 ): Statement {
-  const { database, dialect, computedBooleans } = context;
+  const { database, dialect, computedBooleans, hasAsciiValues } = context;
   const folded = foldOptionalFilters(oneStatement(shown), values);
-  const translation = dialect.translate({ sql: folded, parameters: values.map(shapeOf), computedBooleans }, database);
+  const translation = dialect.translate(
+    { sql: folded, parameters: values.map(shapeOf), computedBooleans, hasAsciiValues },
+    database,
+  );
   const { sql } = translation;
   const resolved = resolveSql(sql, (name) => database.peek(name));
   const tokens = resolved?.tokens ?? tokenize(sql);

@@ -31,6 +31,8 @@ export interface ShapedSql {
   readonly parameters: readonly ParameterShape[];
   /** A computed truth is `true` or `false` in JSON, not 1 or 0. */
   readonly computedBooleans?: boolean;
+  /** Every value is ASCII, with no NUL. */
+  readonly hasAsciiValues?: boolean;
 }
 
 /** Turns a request's values into one bound value. Bind integers as `bigint`: a number binds as REAL. */

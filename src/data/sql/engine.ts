@@ -11,7 +11,7 @@ import { NEXT_KEY_FUNCTION } from '../store/writes.js';
 import { withDefaults } from './column-defaults.js';
 import { type CompileContext, compile, type Statement } from './compile.js';
 import type { Datum, Dialect } from './dialect.js';
-import { type Filling, quoted } from './fill.js';
+import { type Filling, isAscii, quoted } from './fill.js';
 import type { Layout } from './layout.js';
 import { resolveName, unknownName } from './names.js';
 import { GIVEN_KEY_FUNCTION, NewKeys } from './new-keys.js';
@@ -33,7 +33,7 @@ export interface RunState {
 
 const IDLE: RunState = { counters: NO_WRITES, checkClock: (): void => {}, newKeys: new NewKeys(0n) };
 
-type Manner = Pick<CompileContext, 'adHoc' | 'computedBooleans'>;
+type Manner = Pick<CompileContext, 'adHoc' | 'computedBooleans' | 'hasAsciiValues'>;
 
 /** Turns filled layouts into prepared statements, and keeps them until the tables change. */
 export class SqlEngine {
@@ -177,7 +177,11 @@ export class SqlEngine {
       return 'text' in slot ? resolveName(slot, layout, this.dialect, this.database) : '';
     });
     try {
-      return this.compile(render(layout, filled), values, { adHoc: false, computedBooleans: layout.computedBooleans });
+      return this.compile(render(layout, filled), values, {
+        adHoc: false,
+        computedBooleans: layout.computedBooleans,
+        hasAsciiValues: values.every(isAscii),
+      });
     } catch (error) {
       const message = messageOf(error);
       const unfilled = slots.filter((slot) => typeof slot !== 'string');

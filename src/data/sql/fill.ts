@@ -63,8 +63,12 @@ export function fill({ slots }: Layout, holes: readonly Hole[]): Filling {
     if (typeof filled === 'string') filling.key += `${filled};`;
     else filling.key += 'text' in filled ? `${JSON.stringify(filled.text)};` : ';';
   }
+  if (!filling.values.every(isAscii)) filling.key += 'not ASCII';
   return filling;
 }
+
+/** With no NUL either. SQLite's own `LIKE` is right for a pattern of such values. */
+export const isAscii = ({ type, text }: Datum): boolean => type !== 'text' || !/[\0\x80-\uffff]/.test(text);
 
 function fillSlot(filling: Filling, { position, parts }: Slot, holes: readonly Hole[]): Filling['slots'][number] {
   let text = '';

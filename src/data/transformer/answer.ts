@@ -36,7 +36,11 @@ export function answer(plan: Plan, run: Run, origin: string): CsvAnswer {
   }
 }
 
-function evaluate({ root, structure, noLines, fromRow, stream }: Plan, run: Run, origin: string): CsvAnswer {
+function evaluate(
+  { root, structure, noLines, fromRow, stream, rollbackOnError }: Plan,
+  run: Run,
+  origin: string,
+): CsvAnswer {
   const selection = select(root, undefined, run);
   const { shape, rows } = selection;
   const [first] = rows;
@@ -55,6 +59,7 @@ function evaluate({ root, structure, noLines, fromRow, stream }: Plan, run: Run,
     body: replacement ? replacement.body : structure(data ?? 'null'),
     contentType: replacement?.isJson === false ? 'text/plain; charset=utf-8' : 'application/json',
     data,
+    rollbackOnError,
     hasRows: first !== undefined,
     stream: stream && !replacement ? writeEach(stream, structure, selection, run) : undefined,
     // A status that the rows give says that this request failed. The stub's own is meant for every request.

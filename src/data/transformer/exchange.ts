@@ -109,6 +109,8 @@ export type CsvAnswer =
       readonly contentType: string;
       /** The result before `structure`, as JSON text. Undefined when `noLines.response` is the body: send it as it is. */
       readonly data: string | undefined;
+      /** If the reply's status is 400 or more, the request's writes are to be undone. */
+      readonly rollbackOnError?: boolean;
       readonly hasRows: boolean;
       /** Why the body is a refusal. */
       readonly failure?: string | undefined;

@@ -24,6 +24,7 @@ export interface LaterKeys {
 export interface RootKeys extends NodeKeys {
   readonly structure?: JsonValue;
   readonly noLines?: NoLinesKeys | null;
+  readonly rollbackOnError?: boolean | null;
   readonly fromRow?: FromRowKeys | null;
   readonly stream?: StreamKeys | null;
 }

@@ -48,6 +48,7 @@ export interface Plan {
   readonly root: Step;
   readonly structure: Structure;
   readonly noLines: NoLines;
+  readonly rollbackOnError: boolean;
   readonly fromRow: FromRowKeys | undefined;
   readonly stream: StreamKeys | undefined;
   /** Every parameter name that any part of it looks up. */
@@ -97,6 +98,7 @@ export function compilePlan(keys: RootKeys, maxDepth: number): Plan {
     root: compileStep(keys, context, [...fromRowLabels(fromRow ?? {}), ...streamLabels(stream ?? {})]),
     structure: compileStructure(keys.structure),
     noLines: compileNoLines(keys.noLines ?? {}),
+    rollbackOnError: keys.rollbackOnError ?? false,
     fromRow,
     stream,
     references: context.references,

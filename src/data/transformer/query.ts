@@ -1,6 +1,6 @@
 import { spelledDatum } from '../sql/datum.js';
 import type { Datum } from '../sql/dialect.js';
-import { type Filling, fill, type Hole, isBlank } from '../sql/fill.js';
+import { type Filling, fill, type Hole, isAscii, isBlank } from '../sql/fill.js';
 import { type Layout, layOut } from '../sql/layout.js';
 import { ABSENT } from './body-paths.js';
 import type { PlannedWrite } from './exchange.js';
@@ -135,7 +135,7 @@ const isDatum = (item: Item): item is Datum => !isRun(item);
 function ordinaryDatum(parameter: Parameter | undefined): Datum | undefined {
   const item = parameter?.length === 1 ? parameter[0] : undefined;
   if (item === undefined || isRun(item)) return undefined;
-  return item.type === 'integer' || (item.type === 'text' && !isBlank(item.text)) ? item : undefined;
+  return item.type === 'integer' || (item.type === 'text' && !isBlank(item.text) && isAscii(item)) ? item : undefined;
 }
 
 function bindsEach({ layout, filling }: Filled, parameters: readonly (Parameter | undefined)[]): boolean {

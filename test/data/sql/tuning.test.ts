@@ -64,6 +64,22 @@ describe('indexes', () => {
     }
   });
 
+  it.each(['max(at)', 'min(at)'])('give %s without a scan', async (call) => {
+    const at = (n) => `2024-03-01T${n % 2 ? '10:00:00Z' : '11:00:00+02:00'}`;
+    const { data, value } = await openFolder({ 'db/t.csv': `g,at\n${rows(600, (n) => `${n % 15},${at(n)}`)}\n1,` });
+    for (const where of ['', 'WHERE g = 1']) {
+      expect(planOf(data, `SELECT ${call} FROM t ${where}`).plan).toMatch(/SEARCH t USING COVERING INDEX/);
+      expect(await value(`SELECT ${call} FROM t ${where}`)).toBe(at(Number(call === 'max(at)')));
+    }
+  });
+
+  it('leave a count by one of them, and a LIKE of ASCII text, as SQLite would run them', async () => {
+    const { data } = await openFolder(SHOP);
+    expect(planOf(data, 'SELECT count(*) FROM customers WHERE city = ${x}', { x: 'C1' }).source).not.toContain('clock');
+    const like = (x) => planOf(data, "SELECT id FROM customers WHERE city LIKE '%' || ${x}", { x }).source;
+    expect([like('e').includes('fold'), like('é').includes('fold')]).toEqual([false, true]);
+  });
+
   it('are made when a mapping is prepared, for the far side of a join only', async () => {
     const { data, endpoint } = await openFolder(SHOP);
     endpoint('SELECT * FROM orders o JOIN customers c ON c.id = o.customerId WHERE o.total = ${t}').prepare();

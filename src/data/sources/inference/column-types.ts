@@ -53,7 +53,17 @@ export function typeColumn(options: CsvOptions, observed: ObservedColumn, isPoin
   const typed = (reading: Reading | undefined, by: Witness | undefined): TypedColumn => {
     const widenedBy = by && !declared ? { widenedBy: { line: by.line, cell: unguarded(by.cell) } } : {};
     const type = declared ?? reading?.type ?? 'text';
-    return { column: { name, type, ...widenedBy, ...dateFacts(options, type, evidence, reading) }, index, reading };
+    return {
+      column: {
+        name,
+        type,
+        ...(declared && { isDeclared: true }),
+        ...widenedBy,
+        ...dateFacts(options, type, evidence, reading),
+      },
+      index,
+      reading,
+    };
   };
   const unsure = (witness: Witness, cause: string, fix: string): TypedColumn => {
     const outcome = declared ? '' : ', so the column is text';

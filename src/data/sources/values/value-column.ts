@@ -121,7 +121,13 @@ export class ValueColumn {
     const read = this.texts && typeColumn(this.options, { ...this.header, evidence: this.texts }, false);
     const { dateFormat, dateOrder } = read?.column ?? {};
     const as = (type: ColumnType): Storage => ({
-      column: { name, type, ...(dateFormat && { dateFormat }), ...(dateOrder && { dateOrder }) },
+      column: {
+        name,
+        type,
+        ...(declared && { isDeclared: true }),
+        ...(dateFormat && { dateFormat }),
+        ...(dateOrder && { dateOrder }),
+      },
       store: type === 'json' && this.keepsText(type) ? asJson : asType(type, read?.reading, this.epoch),
       reading: read?.reading,
     });

@@ -68,9 +68,9 @@ function labelledSql(sql: string, { tokens, constants }: Typing): string {
 
 /** A statement that SQLite refuses, as written or as rewritten, is handed on as written. */
 function translate(statement: ShapedSql, sqlite: Database, catalog: Catalog): Translation {
-  const { sql, parameters, computedBooleans = false } = statement;
+  const { sql, parameters, computedBooleans = false, hasAsciiValues = false } = statement;
   const tokens = tokenize(sql);
-  const typing = new Typing(sql, tokens, catalog, parameters, computedBooleans);
+  const typing = new Typing(sql, tokens, catalog, parameters, computedBooleans, hasAsciiValues);
   const typed = attempt(typing);
   const isSame = typed?.sql === typing.written({ from: 0, to: tokens.length });
   const written =

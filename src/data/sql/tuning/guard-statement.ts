@@ -1,13 +1,17 @@
 import type { Database } from 'better-sqlite3';
+import { quoteName } from '../../model/table.js';
 import type { Positional } from '../markers.js';
 import type { ResolvedSql } from '../sqlite/syntax/resolve.js';
 import type { Edit } from '../tokens.js';
-import { bytecodeOf } from './bytecode.js';
+import { bytecodeOf, type Instruction } from './bytecode.js';
 import { type Proof, proveLoops } from './loop-proof.js';
 import { branchGuards, ROWS_PER_CHECK, timeGuards } from './time-guards.js';
 
 /** About as many rows as SQLite reads, or indexes for a join, in 20 ms. */
 const MOST_UNGUARDED_ROWS = 40_000;
+/** About as many entries of an index as a program of this length counts in 25 ms. */
+const MOST_COUNTED_ROWS = 1_000_000;
+const MOST_COUNT_INSTRUCTIONS = 30;
 /** The steps that work which grows with the square of the rows may come to. */
 const MOST_SQUARED_STEPS = 250_000;
 
@@ -61,6 +65,31 @@ function riskOf(proof: Proof | undefined, sqlite: Database): Risk | undefined {
   return { readOnce: readOnce.map(tableAt), readAgain: readAgain.map(tableAt), listRows, sorts, mostRows };
 }
 
+/** A count that reads one index and nothing else. A guard would cost it as much again. */
+function isQuickCount({ blocks: [block] }: ResolvedSql, bare: Positional, proof: Proof, sqlite: Database): boolean {
+  const table = block?.sources[0]?.table;
+  if (!table || proof.readOnce.length !== 1 || !isHarmless({ ...proof, readOnce: [] })) return false;
+  if (block.node.kind !== 'select' || block.node.group.length > 0) return false;
+  const program = bytecodeOf(bare, sqlite);
+  const counts = program.filter(({ name }) => name === 'AggStep');
+  // Only an index has a description of its key.
+  const isCostly = ({ name, p4 }: Instruction): boolean =>
+    name === 'Function' || (name === 'OpenRead' && !p4.startsWith('k('));
+  if (
+    counts.length !== 1 ||
+    counts[0]?.p4 !== 'count(0)' ||
+    program.length > MOST_COUNT_INSTRUCTIONS ||
+    program.some(isCostly)
+  )
+    return false;
+  return (
+    (sqlite
+      .prepare(`SELECT count(*) FROM ${quoteName(table.name)}`)
+      .pluck()
+      .get() as number) <= MOST_COUNTED_ROWS
+  );
+}
+
 /** Prepares the statement with the cheapest guards that SQLite's program for it shows to be enough. */
 export function guardStatement(
   resolved: ResolvedSql,
@@ -72,7 +101,8 @@ export function guardStatement(
     // A look-up by a unique key has no loop, and a page that an index gives in order has a short one.
     const bare = prepare([]);
     const proof = prove(bare, sqlite, true);
-    if (proof && isHarmless(proof)) return { ...bare, risk: undefined };
+    if (proof && (isHarmless(proof) || isQuickCount(resolved, bare, proof, sqlite)))
+      return { ...bare, risk: undefined };
   }
   const attempt = (isEveryRow: boolean, inBranches: boolean): Guarded => {
     const branches = inBranches ? branchGuards(resolved, isEveryRow) : [];

@@ -28,7 +28,7 @@ type Way = (from: Step, to: Step) => boolean;
 
 const advances: Way = ({ instruction: { name, p2 } }, to) => ADVANCES.has(name) && to.address === p2;
 
-/** The addresses that ask the clock, or draw the lot for it. */
+/** The addresses that ask the clock, or decide whether this row does. */
 function guardsIn(program: readonly Instruction[]): Set<number> {
   const calls = (at: number, name: string): boolean =>
     program[at]?.name === 'Function' && program[at].p4.startsWith(`${name}(`);
@@ -39,7 +39,12 @@ function guardsIn(program: readonly Instruction[]): Set<number> {
     const skip = program[branch.p2 - 1];
     return skip?.name === 'Goto' && calls(skip.p2 - 1, CLOCK_FUNCTION);
   };
-  return new Set([...program.keys()].filter((at) => calls(at, CLOCK_FUNCTION) || drawsLot(at)));
+  const dividesRowNumber = (at: number): boolean => {
+    if (!program[at]?.name.endsWith('Rowid')) return false;
+    const [remainder, branch] = program.slice(at + 1, at + 4).filter(({ name }) => name !== 'Integer');
+    return remainder?.name === 'Remainder' && branch?.name === 'If' && calls(branch.p2 - 2, CLOCK_FUNCTION);
+  };
+  return new Set([...program.keys()].filter((at) => calls(at, CLOCK_FUNCTION) || drawsLot(at) || dividesRowNumber(at)));
 }
 
 /**

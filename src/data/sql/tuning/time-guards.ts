@@ -16,6 +16,8 @@ import { type Edit, insertAfter, type Range, type Token } from '../tokens.js';
 export const CLOCK_FUNCTION = 'csvmock_clock';
 /** A power of two. */
 export const ROWS_PER_CHECK = 256;
+/** A prime, so that keys which rise in steps of 2 or 10 have their share of its multiples. */
+const ROW_NUMBERS_PER_CHECK = 251;
 
 /**
  * Adds a term that is always true to each loop of the statement. Unless `isEveryRow`, most rows pay for a random
@@ -91,9 +93,13 @@ function guardTerm(resolved: ResolvedSql, { sources }: Block, source: Source, is
       ? others.some((other) => resolved.columnNamed(other, first ?? ''))
       : others.some((other) => other.name === name);
   if (!column || isAmbiguous) return `${CLOCK_FUNCTION}()`;
-  const ask = `${CLOCK_FUNCTION}(${name === undefined ? '' : `${quoteName(name)}.`}${column})`;
+  const reference = name === undefined ? column : `${quoteName(name)}.${column}`;
+  const ask = `${CLOCK_FUNCTION}(${reference})`;
   // A recursion can double its work with each row, so no row of a common table may pass unasked.
   if (isEveryRow || common) return ask;
+  // A row number costs a third of a random one. It will not do for a loop that repeats, which may keep missing its multiples.
+  if (table && others.length === 0 && resolved.blocks.length === 1)
+    return `(${reference} % ${ROW_NUMBERS_PER_CHECK} OR ${ask})`;
   return `CASE WHEN random() & ${ROWS_PER_CHECK - 1} THEN 1 ELSE ${ask} END`;
 }
 

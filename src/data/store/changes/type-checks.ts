@@ -47,8 +47,8 @@ export function installTypeChecks(sqlite: Database): void {
 /** Statements for a trigger, which refuse a row with a value of the wrong type. */
 export function typeChecks(table: Table): string {
   const checks = table.columns.map((column) => {
-    const { name, type, declaration } = column;
-    const isStrict = type === 'integer' && table.primaryKey.includes(name);
+    const { name, type, isDeclared, declaration } = column;
+    const isStrict = isDeclared || (type === 'integer' && table.primaryKey.includes(name));
     const rule = (isStrict ? STRICT_RULES[type] : undefined) ?? TYPE_RULES[type];
     if (!rule || declaration !== undefined) return '';
     const cell = `new.${quoteName(column.name)}`;

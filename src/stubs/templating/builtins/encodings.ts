@@ -1,4 +1,5 @@
-import { OneOrMore, textOf } from '../values.js';
+import { csvField } from '../../../base/formats/text/write-csv.js';
+import { jsonOf, OneOrMore, textOf } from '../values.js';
 import { assignOrGive, type Call, flagOption, type HelperTable, SoftError, subject, textOption } from './call.js';
 
 function charsetOf(call: Call): BufferEncoding {
@@ -26,6 +27,7 @@ export const ENCODING_HELPERS: HelperTable = {
     const encoded = Buffer.from(text).toString('base64');
     return flagOption(call, 'padding', true) ? encoded : encoded.replaceAll('=', '');
   },
+  csv: ({ values }) => values.map((value) => csvField(jsonOf(value))).join(','),
   urlEncode: (call) => (flagOption(call, 'decode') ? urlDecoded : urlEncoded)(textOf(subject(call)), charsetOf(call)),
   formData: (call) => {
     const fields = new Map<string, string[]>();

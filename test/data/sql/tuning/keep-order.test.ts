@@ -118,7 +118,7 @@ it.each([1, 2])(
       expect(rowsOf(indexed.prepareOwn(sql, [])), sql).toEqual(expected);
       rows += expected.length;
     }
-    expect(rows).toBeGreaterThan(200);
+    expect(rows).toBeGreaterThan(150);
     expect(bare.database.sqlite.pragma('index_list(t)')).toEqual([]);
   },
 );

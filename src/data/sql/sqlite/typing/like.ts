@@ -26,7 +26,9 @@ function isFixed({ from, to }: Range, { tokens }: Typing): boolean {
 export function typeLike(node: Range, operand: Typed, pattern: Typed, mark: Typed | undefined, typing: Typing): Typed {
   const native = typing.splice(node, [operand, pattern, mark]);
   const literal = pattern.constant?.text;
-  if (literal !== undefined && needsNoFolding(literal)) return typed(node, TRUTH, native);
+  const pieces = pattern.constant ? [pattern.constant] : pattern.pieces;
+  if (pieces?.every(({ text }) => (text === undefined ? typing.hasAsciiValues : needsNoFolding(text))))
+    return typed(node, TRUTH, native);
   const checked = literal === undefined ? through('csvmock_pattern', pattern) : pattern;
   const caseless = typing.splice(node, [folded(operand), folded(checked), mark && folded(mark)]);
   return typed(node, TRUTH, () => {

@@ -18,6 +18,7 @@ export class Typing {
     readonly catalog: Catalog,
     readonly parameters: readonly ParameterShape[],
     readonly computedBooleans: boolean,
+    readonly hasAsciiValues: boolean,
   ) {}
 
   written(range: Range): string {
