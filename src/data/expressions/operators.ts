@@ -68,7 +68,7 @@ export const OPERATORS = {
   day: ['CAST(substr($1, 9, 2) AS INTEGER)', 'DAYOFMONTH($1)'],
   hour: ["CAST(strftime('%H', substr($1, 1, 16)) AS INTEGER)", 'HOUR($1)'],
   minute: ["CAST(strftime('%M', substr($1, 1, 16)) AS INTEGER)", 'MINUTE($1)'],
-  second: ["CAST(strftime('%S', $1) AS INTEGER)", 'SECOND($1)'],
+  second: ["CAST(strftime('%S', $1) AS INTEGER)", 'FLOOR(SECOND($1))'],
   fractionOfSecond: [
     "CAST(substr(strftime('%f', $1), 3) AS REAL)",
     "CAST('0' || SUBSTR(CAST($1 AS VARCHAR(40)), 20) AS DECIMAL(10, 9))",

@@ -1,25 +1,45 @@
-import { errorAt } from '../../base/errors/mock-error.js';
+import { errorAt, MockError } from '../../base/errors/mock-error.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
 import { headerPairs } from '../../base/http/header-list.js';
-import { tableNamed } from '../../data/model/build-model.js';
-import type { Model, TableModel } from '../../data/model/model.js';
-import type { Api, ApiAnswer, ApiCall, ApiContext } from '../../data/rows/protocol.js';
+import { maskedBy } from '../../data/model/build-model.js';
+import type { TableModel } from '../../data/model/model.js';
+import { type Api, type ApiAnswer, type ApiCall, type ApiContext, servedTable } from '../../data/rows/protocol.js';
 import { type Answer, answerOfError } from './answer.js';
 import { runBatch } from './batch/run-batch.js';
 import { dispatch } from './dispatch.js';
 import type { Context, ODataRequest } from './request.js';
 import { describeService } from './service.js';
 
+/** The keys of its stub, once the schema has passed them. */
+interface ODataKeys {
+  readonly root?: string;
+  readonly tables?: readonly string[];
+  readonly mask?: readonly string[];
+  readonly etags?: boolean;
+}
+
+const TABLE_KEYS = ['table', 'key', 'embed', 'where', 'set', 'later'];
 const ORIGIN = /^https?:\/\/[^/]*/i;
 
 /** `{"api": "odata"}`: each table as an entity set of OData 4.0. */
-export function compileApi(keys: JsonObject, { model, limits }: ApiContext): Api {
-  const rootPath = `/${String(keys.root ?? '')}/`.replace(/\/+/g, '/');
-  const tables = tablesOf(model, keys);
-  const service = describeService(tables);
-  const hasEtags = keys.etags === true;
+export function compileApi(written: JsonObject, given: ApiContext): Api {
+  const { model, limits, catalog } = given;
+  const keys: ODataKeys = written;
+  const misplaced = TABLE_KEYS.find((key) => written[key] !== undefined);
+  if (misplaced) throw new MockError(`${misplaced}: it does not go with "api".`);
+  const rootPath = `/${keys.root ?? ''}/`.replace(/\/+/g, '/');
+  const tables = keys.tables ? listedTables(keys.tables, given) : model.tables;
+  const masks = (keys.mask ?? []).map((entry) => ({ entry, columns: maskedBy(entry, tables, model) }));
+  const service = describeService(tables, new Set(masks.flatMap(({ columns }) => columns)));
+  const warnings = [
+    ...masks.flatMap(({ entry, columns }) => (columns.length > 0 ? [] : `mask: there is no column "${entry}".`)),
+    ...tables.flatMap(({ clashes }) => clashes),
+  ];
+  const checkLoaded = (name: string): void => {
+    if (!keys.tables) catalog.find(name);
+  };
 
-  function answer({ request, rows }: ApiCall): ApiAnswer | undefined {
+  function answer({ request, rows, run }: ApiCall): ApiAnswer | undefined {
     const url = below(rootPath, request.url());
     if (url === undefined) return undefined;
     const root = request.baseUrl() + rootPath;
@@ -27,7 +47,9 @@ export function compileApi(keys: JsonObject, { model, limits }: ApiContext): Api
       service,
       rows,
       limits,
-      hasEtags,
+      hasEtags: keys.etags === true,
+      keepsZones: run.session.engine.dialect.name === 'sqlite',
+      checkLoaded,
       root,
       isKnown: (name) =>
         name.startsWith('_') || !!request.queryFields?.().some((field) => field.name === name && field.isExpected),
@@ -50,12 +72,12 @@ export function compileApi(keys: JsonObject, { model, limits }: ApiContext): Api
     }
   }
 
-  return { warnings: tables.flatMap(({ clashes }) => clashes), answer };
+  return { warnings, answer };
 }
 
-function tablesOf(model: Model, { tables }: JsonObject): readonly TableModel[] {
+function listedTables(names: readonly string[], context: ApiContext): TableModel[] {
   try {
-    return Array.isArray(tables) ? [...new Set(tables.map((name) => tableNamed(model, String(name))))] : model.tables;
+    return [...new Set(names.map((name) => servedTable(name, context)))];
   } catch (error) {
     throw errorAt('tables', error);
   }

@@ -4,6 +4,7 @@ import { isJsonObject, type JsonObject, type JsonValue, setOwn, stringifyJson } 
 import { GUID } from '../../data/model/table.js';
 import type { Row } from '../../data/rows/read.js';
 import { NO_FIELDS, percentDecode } from '../../stubs/url-encoding.js';
+import { inUtc } from './bind/values.js';
 import type { Context } from './request.js';
 import { findEntity, resolvePath } from './resource.js';
 import { EDM_TYPES, type EntitySet, type Navigation, noProperty, type Property, ROW_KEY } from './service.js';
@@ -30,7 +31,8 @@ export function rowOf(set: EntitySet, entity: JsonValue, isNew: boolean, context
       checkValue(property, value, place);
       // OData says to pass over a key in an update.
       const isFixed = property.column === ROW_KEY || (!isNew && path === '' && set.key.includes(property));
-      if (!isFixed) setOwn(row, property.column.name, value);
+      const lacksZone = property.type === 'timestamp' && !context.keepsZones && typeof value === 'string';
+      if (!isFixed) setOwn(row, property.column.name, (lacksZone && inUtc(value)) || value);
     } else if (!navigation) throw new MockError(`${path && `${place}: `}${noProperty(set, name)}`, 400);
     else if (navigation.relation.kind === 'parent') {
       const { columns, targetColumns } = navigation.relation;

@@ -23,6 +23,7 @@ export function dispatch(request: ODataRequest, context: Context, batch?: () => 
   const options = parseOptions(url, context.isKnown);
   const name = first?.name.text;
   if (first && name !== '$batch' && name !== '$metadata') {
+    if (!context.service.has(first.name.text)) context.checkLoaded(first.name.text);
     const target = resolvePath(context.service, [first, ...rest]);
     const allowed = methodsOf(target);
     if (!allowed.includes(method)) return notAllowed(method, allowed);

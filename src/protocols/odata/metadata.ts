@@ -65,7 +65,7 @@ function navigationProperty(set: EntitySet, { name, relation, target }: Navigati
   );
   const pairs = columns.map((column, at) => [propertyOf(set, column), propertyOf(target, targetColumns[at] ?? column)]);
   // CSDL allows a constraint only between properties of one type.
-  const isConstrained = kind === 'parent' && pairs.every(([own, other]) => own?.type === other?.type);
+  const isConstrained = kind === 'parent' && pairs.every(([own, other]) => own && own.type === other?.type);
   const constraints = (isConstrained ? pairs : []).flatMap(([own, other]) =>
     element('ReferentialConstraint', { Property: own?.name, ReferencedProperty: other?.name }),
   );

@@ -19,6 +19,10 @@ export interface Context {
   readonly rows: RowApi;
   readonly limits: Limits;
   readonly hasEtags: boolean;
+  /** A TIMESTAMP of HSQLDB has no zone. */
+  readonly keepsZones: boolean;
+  /** Throws the cause if this entity set is missing because its file did not load. */
+  checkLoaded(name: string): void;
   /** The service's URL, with a slash at the end. */
   readonly root: string;
   /** Whether a query parameter that is not OData's may be there. */

@@ -53,21 +53,24 @@ export interface EntitySet {
 export type Service = ReadonlyMap<string, EntitySet>;
 
 /** A relation to a table that is not among `tables` is left out. */
-export function describeService(tables: readonly TableModel[]): Service {
+export function describeService(tables: readonly TableModel[], masked: ReadonlySet<Column>): Service {
   const setNames = identifiers(tables.map(({ name }) => name));
   const typeNames = identifiers([CONTAINER, ...setNames.map(singular)]).slice(1);
   const sets = tables.map((table, at) => {
-    const { columns, key, relations } = table;
-    const names = identifiers([...columns, ...relations, ROW_KEY].map(({ name }) => name));
-    const properties = (key.length > 0 ? columns : [...columns, ROW_KEY]).map((column, position): Property => {
-      const name = (column === ROW_KEY ? names.pop() : names.shift()) as string;
-      return { name, type: column.holdsGuids ? 'guid' : column.type, column, position };
+    const columns = table.columns.filter((column) => !masked.has(column));
+    const hasKey = table.key.length > 0 && table.key.every((column) => columns.includes(column));
+    const names = identifiers([...columns, ...table.relations, ROW_KEY].map(({ name }) => name));
+    const properties = columns.map((column): Property => {
+      const type = column.holdsGuids ? 'guid' : column.type;
+      return { name: names.shift() as string, type, column, position: table.columns.indexOf(column) };
     });
+    const position = table.columns.length;
+    if (!hasKey) properties.push({ name: names.pop() as string, type: 'integer', column: ROW_KEY, position });
     const set = {
       name: setNames[at] as string,
       typeName: typeNames[at] as string,
       table,
-      key: (key.length > 0 ? key : [ROW_KEY]).flatMap((column) =>
+      key: (hasKey ? table.key : [ROW_KEY]).flatMap((column) =>
         properties.filter((property) => property.column === column),
       ),
       properties: new Map(properties.map((property) => [property.name, property])),
@@ -84,8 +87,9 @@ export function describeService(tables: readonly TableModel[]): Service {
   return new Map(sets.map(({ set }) => [set.name, set]));
 }
 
-export function propertyOf(set: EntitySet, column: Column): Property {
-  return [...set.properties.values()].find((property) => property.column === column) as Property;
+/** Undefined for a masked column. */
+export function propertyOf(set: EntitySet, column: Column): Property | undefined {
+  return [...set.properties.values()].find((property) => property.column === column);
 }
 
 export function noProperty({ name, properties, navigations }: EntitySet, text: string): string {

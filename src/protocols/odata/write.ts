@@ -11,7 +11,7 @@ import { entityPath, etagOf } from './print.js';
 import { entityAnswer } from './read.js';
 import { type Context, formatOf, namesEtag, type ODataRequest, preference } from './request.js';
 import { entityAt, type Resource, type Target } from './resource.js';
-import type { EntitySet, Property } from './service.js';
+import { type EntitySet, type Property, propertyOf } from './service.js';
 import type { Expansion, Options } from './syntax/tree.js';
 
 export function write(request: ODataRequest, target: Target, options: Options, context: Context): Answer {
@@ -39,8 +39,9 @@ export function write(request: ODataRequest, target: Target, options: Options, c
     rows.delete(old);
     return NO_CONTENT;
   }
-  // OData's PUT leaves an entity's relations as they are.
-  const hidden = set.table.references.flatMap(({ columns }) => columns);
+  // OData's PUT leaves an entity's relations as they are, and a client knows nothing of a masked column.
+  const { references, columns: all } = set.table;
+  const hidden = [...references.flatMap(({ columns }) => columns), ...all.filter((one) => !propertyOf(set, one))];
   const entity = json();
   const row = rows.update(old, rowOf(set, entity, false, context), { replaces: method === 'PUT', hidden });
   return written(request, set, row, entity, options, context);

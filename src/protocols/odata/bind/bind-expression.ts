@@ -58,7 +58,7 @@ function bind(node: Node, scope: Scope, isExact: boolean): Value {
   const truth = (expression: Expression): Value => ({ type: 'boolean', expression });
   const test = (expression: Expression): Value => truth(isExact ? call('isTrue', expression) : expression);
   if (node.kind !== 'call') return test(bindAggregate(node, scope));
-  const { name, operands, place } = node;
+  const { name, operands } = node;
   const [first, ...rest] = operands;
   if (name === 'and' || name === 'or')
     return truth({ kind: 'call', operator: name, operands: operands.map((one) => bindCondition(one, scope, isExact)) });
@@ -69,9 +69,7 @@ function bind(node: Node, scope: Scope, isExact: boolean): Value {
   }
   const values = operands.map((one) => bindValue(one, scope));
   if (name !== 'eq' && name !== 'ne' && !ORDERINGS.has(name)) return applyFunction(node, values);
-  const [left, right] = values;
-  if (!left || !right || values.length > 2) throw refusal(place, `"${name}" stands between two values.`);
-  return test(compare(node, left, right));
+  return test(compare(node, ...(values as [Value, Value])));
 }
 
 function compare({ name, place }: Call, left: Value, right: Value): Expression {

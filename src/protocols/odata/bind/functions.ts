@@ -1,9 +1,11 @@
+import { messageOf } from '../../../base/errors/mock-error.js';
 import { suggestion } from '../../../base/errors/nearest.js';
+import { compileJavaRegex } from '../../../base/formats/regex/java-regex.js';
 import { call, constant, type Expression } from '../../../data/expressions/expression.js';
 import type { Operator } from '../../../data/expressions/operators.js';
 import type { PropertyType } from '../service.js';
 import { refusal, unsupported } from '../syntax/reader.js';
-import type { Call } from '../syntax/tree.js';
+import type { Call, Literal } from '../syntax/tree.js';
 import { NULL, typeName, type Value } from './values.js';
 
 type Types = readonly PropertyType[];
@@ -109,7 +111,16 @@ function refuseOperands({ name, place }: Call, operands: readonly Value[]): void
     throw unsupported(place, 'a duration');
   if (name === 'substring' && operands.some(({ literal }) => literal?.type === 'integer' && Number(literal.text) < 0))
     throw unsupported(place, 'a negative number in substring()');
+  if (name === 'matchespattern' && second?.literal) checkPattern(second.literal);
   // A literal is kept in UTC, and its parts are those of its own zone.
   if (first?.literal?.type === 'timestamp' && !first.literal.text.endsWith('Z'))
     throw unsupported(place, `${name}() of a literal with an offset`);
+}
+
+function checkPattern({ text, place }: Literal): void {
+  try {
+    compileJavaRegex(text);
+  } catch (error) {
+    throw refusal(place, messageOf(error));
+  }
 }

@@ -42,16 +42,20 @@ function datumOf({ type, text, place }: Literal): Datum {
       const datum = numberDatum(decimalText(decimal));
       return datum.type === 'double' ? { type: 'decimal', text: `${datum.text}.0` } : datum;
     }
-    case 'timestamp': {
-      const [day, time = '00:00:00'] = (instantKey(text) as string).split('T');
-      // An offset can take the last day of 9999 into a year that SQL lacks.
-      return { type, text: time.startsWith('24') ? `${day} 23:59:59.999999999` : `${day} ${time}` };
-    }
+    case 'timestamp':
+      return { type, text: inUtc(text) ?? text };
     case 'time':
-      return { type, text: text.length === 5 ? `${text}:00` : text.replace(/\.0*$|(?<=\.\d*[1-9])0+$/, '') };
+      return { type: 'text', text: text.length === 5 ? `${text}:00` : text.replace(/\.0*$|(?<=\.\d*[1-9])0+$/, '') };
     default:
       return { type: type === 'guid' ? 'text' : type, text };
   }
+}
+
+/** An ISO timestamp as SQL writes one, with no zone. Undefined for any other text. */
+export function inUtc(text: string): string | undefined {
+  const [day, time = '00:00:00'] = instantKey(text)?.split('T') ?? [];
+  // An offset can take the last day of 9999 into a year that SQL lacks.
+  return day && `${day} ${time.startsWith('24') ? '23:59:59.999999999' : time}`;
 }
 
 /** The values of one family can be compared. A GUID may be in quotes, as many clients write it. */

@@ -4,9 +4,9 @@ import { type Reader, refusal, unsupported } from './reader.js';
 import type { Expression, Literal, Name, Place } from './tree.js';
 
 /** Those that bind loosest come first. */
-const OPERATORS = ['or', 'and', 'eq|ne', 'gt|ge|lt|le', 'add|sub', 'mul|divby|div|mod'].map(
-  (names) => new RegExp(String.raw`(\s+)(${names})(?:\s+|(?=\()|$)`, 'iy'),
-);
+const LEVELS = ['or', 'and', 'eq|ne', 'gt|ge|lt|le', 'add|sub', 'mul|divby|div|mod'];
+const OPERATOR_NAME = new RegExp(`^(?:${LEVELS.join('|')}|in|negate)$`, 'i');
+const OPERATORS = LEVELS.map((names) => new RegExp(String.raw`(\s+)(${names})(?:\s+|(?=\()|$)`, 'iy'));
 const POSTFIX = /(\s+)(in|has)(?:\s+|(?=[([])|$)/iy;
 const NOT = /not(?:\s+|(?=\())/iy;
 const JSON_STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/y;
@@ -90,6 +90,7 @@ function parsePrimary(reader: Reader): Expression {
   if (!reader.sees('(')) return reader.nested(() => parseMember(reader, name));
   if (/^(?:any|all)$/i.test(name.text))
     throw refusal(place, `"${name.text}" needs a path, as in lines/${name.text}(…).`);
+  if (OPERATOR_NAME.test(name.text)) throw refusal(place, `"${name.text}" is an operator, and no function.`);
   if (/\.|^(?:cast|isof|case)$/i.test(name.text)) throw unsupported(place, `${name.text}()`);
   reader.need('(');
   const operands = reader.sees(')') ? [] : reader.list(() => parseExpression(reader));
