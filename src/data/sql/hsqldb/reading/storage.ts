@@ -27,7 +27,7 @@ function storedColumn(table: DeclaredTable, column: DeclaredColumn): Column {
     ...(isRequired(table, column) && !isNumbered(table, column) ? ['NOT NULL'] : []),
   ].join(' ');
   const type = kind === 'double' ? 'decimal' : kind === 'null' || kind === 'interval' ? 'text' : kind;
-  return { name: column.storedName, type, declaration };
+  return { name: column.storedName, type, declaration, ...(column.type.isUuid && { holdsGuids: true }) };
 }
 
 export function schemaOf(table: DeclaredTable): TableSchema {

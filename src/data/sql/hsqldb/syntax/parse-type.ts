@@ -28,7 +28,7 @@ const TYPES: Readonly<Record<string, SqlType>> = {
   NVARCHAR: TEXT,
   LONGVARCHAR: TEXT,
   VARCHAR_IGNORECASE: CASELESS_TEXT,
-  UUID: CASELESS_TEXT,
+  UUID: { ...CASELESS_TEXT, isUuid: true },
   CHARACTER: CHAR,
   CHAR,
   TINYINT: { ...INTEGER, size: 8 },

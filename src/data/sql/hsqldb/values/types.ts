@@ -15,6 +15,8 @@ export interface SqlType {
   readonly scale: number;
   /** `CHAR(n)` is `padded`. */
   readonly variant?: 'padded' | 'ignoreCase';
+  /** Text that was declared as UUID. */
+  readonly isUuid?: true;
   /** What an interval counts. */
   readonly unit?: Unit;
 }
