@@ -1,8 +1,8 @@
 import v8 from 'node:v8';
-import { Command, type Option } from 'commander';
+import { Command, Option } from 'commander';
 import { counted } from '../base/errors/counts.js';
 import { TERMINAL_LOG } from '../base/errors/logs.js';
-import type { ServerOptions } from '../base/settings/options.js';
+import { type ServerOptions, STYLES } from '../base/settings/options.js';
 import type { RunningServer } from '../server/listening.js';
 import type { OpenFolder } from '../server/open-folder.js';
 import { endpointOf } from '../stubs/mapping.js';
@@ -90,7 +90,18 @@ export function servingCommand(name: string, description: string, flags: readonl
   });
 }
 
+/** With data files, the working directory is no mock folder unless `--root-dir` says so. */
+function withFiles(command: Command, files: readonly string[]): Flags {
+  const hasNoFolder = files.length > 0 && command.getOptionValueSource('rootDir') === 'default';
+  return { ...command.opts<Flags>(), files, ...(hasNoFolder && { rootDir: undefined }) };
+}
+
 export function serveCommand(): Command {
-  const command = servingCommand('serve', 'serve a mock folder', serveFlags());
-  return command.action(() => serveUntilStopped(() => start(command.opts<Flags>())));
+  const command = servingCommand('serve', 'serve a mock folder, or data files with no folder', [
+    ...serveFlags(),
+    new Option('--style <style>', 'how the REST API of data files looks').choices(STYLES),
+  ]);
+  return command
+    .argument('[files...]', 'CSV files, workbooks and JSON files, to serve by REST, OData and GraphQL')
+    .action((files: string[]) => serveUntilStopped(() => start(withFiles(command, files))));
 }

@@ -35,17 +35,24 @@ export interface DataFolder extends FolderSources {
   readonly fault: string | undefined;
 }
 
+/** Which files hold the tables. */
+export interface DataChoice {
+  readonly rootDir: string;
+  readonly profile?: string;
+  /** Absolute. They stand in place of the data folder. */
+  readonly files?: readonly string[];
+}
+
 /** Parts that have not changed since `last` are the same objects as in it. */
 export async function readDataFolder(
-  rootDir: string,
+  choice: DataChoice,
   last: DataFolder | undefined,
-  profile: string | undefined,
   startDay: string,
 ): Promise<DataFolder> {
-  const folder = await readOnce(rootDir, last, profile, startDay);
+  const folder = await readOnce(choice, last, startDay);
   if (!last || !lacksPartOf(folder, last)) return folder;
   await waitForReturn();
-  return readOnce(rootDir, last, profile, startDay);
+  return readOnce(choice, last, startDay);
 }
 
 function lacksPartOf({ sources, script, configuration }: DataFolder, last: DataFolder): boolean {
@@ -56,30 +63,32 @@ function lacksPartOf({ sources, script, configuration }: DataFolder, last: DataF
   );
 }
 
-async function readOnce(
-  rootDir: string,
-  last: DataFolder | undefined,
-  profile: string | undefined,
-  startDay: string,
-): Promise<DataFolder> {
+async function readOnce(choice: DataChoice, last: DataFolder | undefined, startDay: string): Promise<DataFolder> {
+  const { profile, files } = choice;
+  const rootDir = path.resolve(choice.rootDir);
   const dataDir = dataDirOf(rootDir);
   const upper = profile === undefined ? [] : [profileDataDirOf(rootDir, profile)];
   const configuration = await readConfiguration(rootDir, dataDir, last?.configuration, upper);
   const scriptDir = (await firstThatHolds(upper, SCRIPT_FILE)) ?? dataDir;
-  const script = await readScript(rootDir, scriptDir, last?.script);
-  const dataDirs = [...upper, dataDir];
+  const script = files ? undefined : await readScript(rootDir, scriptDir, last?.script);
+  const dataDirs = files ? [...new Set(files.map((file) => path.dirname(file)))] : [...upper, dataDir];
   const found = script
     ? await declaredSources(rootDir, dataDirs, script)
-    : await tableSources(rootDir, dataDirs, configuration.value?.tables ?? {}, last?.listings).catch(
-        (error: unknown) => ({
-          ...(last ?? NO_SOURCES),
-          problems: [{ severity: 'error', message: errorAt(shownPath(rootDir, dataDir), error).message } as const],
-        }),
-      );
+    : await tableSources(
+        files ? process.cwd() : rootDir,
+        dataDirs,
+        configuration.value?.tables ?? {},
+        last?.listings,
+        files,
+      ).catch((error: unknown) => ({
+        ...(last ?? NO_SOURCES),
+        problems: [{ severity: 'error', message: errorAt(shownPath(rootDir, dataDir), error).message } as const],
+      }));
   const unusable = !configuration.value ? configuration.problems : script && !script.project ? script.problems : [];
   return {
     ...found,
-    sources: withDateShifts(found.sources, configuration.value?.tables ?? {}, startDay),
+    sources: withDateShifts([...found.sources, ...(found.objects ?? [])], configuration.value?.tables ?? {}, startDay),
+    objects: [],
     configuration,
     script,
     problems: [...configuration.problems, ...found.problems],

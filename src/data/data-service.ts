@@ -44,6 +44,8 @@ export interface DataService {
   withRows<T>(rows: Rows | undefined, work: (api: RowApi) => T): T;
   /** Reads the configuration and tables that changed. Resolves, once they are in service, to whether any did. */
   reload(): Promise<boolean>;
+  /** Resolves once `problems` has the rows of large files that break a rule, which a start does not wait for. */
+  checkRows(): Promise<void>;
   /** Keeps slow tables and their indexes for the next start. It does nothing once any sandbox has had rows. */
   keepTables(): void;
   /** Requests may be waiting from now on, so a large table gets a new index in the background. */

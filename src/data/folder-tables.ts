@@ -1,9 +1,11 @@
-import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
+import { messageOf } from '../base/errors/mock-error.js';
 import { type Log, type Problem, SILENT_LOG } from '../base/errors/problem.js';
 import type { JsonObject } from '../base/formats/json/json.js';
-import { type DataFolder, type Project, readDataFolder } from './data-folder.js';
-import type { TableReport } from './model/table.js';
+import { type DataChoice, type DataFolder, type Project, readDataFolder } from './data-folder.js';
+import { FileFaults } from './file-faults.js';
+import { OBJECT_SUFFIX, type TableReport } from './model/table.js';
 import { CONFIGURATION_FILE } from './sources/places.js';
 import type { SqlEngine } from './sql/engine.js';
 import { sqliteDialect } from './sql/sqlite/sqlite-dialect.js';
@@ -11,9 +13,10 @@ import { nameKey } from './store/database.js';
 import { type ProgressListener, type StagedChange, TableLoader } from './store/table-loader.js';
 import type { ReadyTable } from './store/table-store.js';
 
-export interface FolderOptions {
-  readonly rootDir: string;
-  readonly profile?: string;
+/** How long a load waits to hear of rows that break a rule. */
+const ROW_CHECK_MS = 200;
+
+export interface FolderOptions extends DataChoice {
   readonly log: Log;
   /** Told how far each file has been read. */
   readonly onProgress?: ProgressListener;
@@ -23,6 +26,8 @@ export interface FolderOptions {
 export class FolderTables {
   defaults: JsonObject = {};
   fault: string | undefined;
+  rowsChecked: Promise<void> = Promise.resolve();
+  private readonly fileFaults: FileFaults;
   private readonly loader: TableLoader;
   private readonly listeners: ((tables: readonly string[]) => void)[] = [];
   private isOpening = true;
@@ -41,6 +46,7 @@ export class FolderTables {
     /** The day to which `asOf` moves dates. A change counts from the next reload. */
     public startDay: string,
   ) {
+    this.fileFaults = new FileFaults(engine);
     this.loader = new TableLoader(engine.database, (table, fraction) => options.onProgress?.(table, fraction), ready);
   }
 
@@ -77,29 +83,43 @@ export class FolderTables {
     this.listeners.push(listener);
   }
 
+  /** What reading each source gave. */
+  loaded(): TableReport[] {
+    return this.loader.reports();
+  }
+
   reports(): TableReport[] {
-    const reports = [...this.loader.reports(), ...(this.project?.unusable ?? [])];
+    const tables = this.loaded().filter(({ name }) => !name.endsWith(OBJECT_SUFFIX));
+    const reports = [
+      ...tables.map((one) => ({ ...one, warnings: [...one.warnings, ...this.fileFaults.warningsOf(one.name)] })),
+      ...(this.project?.unusable ?? []),
+    ];
     return reports.sort((a, b) => (nameKey(a.name) < nameKey(b.name) ? -1 : 1));
   }
 
   problems(): readonly Problem[] {
-    return [...(this.inService?.folder.problems ?? []), ...this.loader.problems(), ...this.modelProblems()];
+    return [
+      ...(this.inService?.folder.problems ?? []),
+      ...this.loader.problems(),
+      ...this.modelProblems(),
+      ...this.fileFaults.problems(),
+    ];
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
+    this.fileFaults.stop();
     await this.reading;
     this.loader.cancelAll();
     await Promise.allSettled(this.reloads);
-    await this.loader.idle();
+    await Promise.all([this.loader.idle(), this.rowsChecked]);
   }
 
   private async reloadChanged(read?: DataFolder): Promise<boolean> {
     // Listing the folder takes turns; reading the tables does not, so a small edit need not wait for a large one.
     const listing = this.reading.then(async () => {
       const before = this.latest;
-      const folder =
-        read ?? (await readDataFolder(path.resolve(this.options.rootDir), before, this.options.profile, this.startDay));
+      const folder = read ?? (await readDataFolder(this.options, before, this.startDay));
       this.latest = folder;
       return {
         before,
@@ -112,12 +132,24 @@ export class FolderTables {
     const { before, folder, turn, staged } = await listing;
     const change = await staged;
     // A script or configuration enters service with its tables, so only in the turn that found it and read them.
-    return this.commit(
+    const hasChanged = this.commit(
       change,
       folder,
       turn,
       !sameSettings(folder, before) || sameSettings(folder, this.inService?.folder),
     );
+    if (hasChanged && !this.isClosed) await this.checkRows(folder);
+    return hasChanged;
+  }
+
+  /** Large tables are checked while they are served. */
+  private async checkRows({ sources }: DataFolder): Promise<void> {
+    if (!this.engine.hasRules && this.fileFaults.problems().length === 0) return;
+    this.rowsChecked = this.fileFaults.update(sources).then((warnings) => {
+      // The start itself lists those that are known by then.
+      if (!this.isOpening) for (const message of warnings) this.options.log.problem({ severity: 'warning', message });
+    });
+    await Promise.race([this.rowsChecked, sleep(ROW_CHECK_MS, undefined, { ref: false })]);
   }
 
   private commit(change: StagedChange, folder: DataFolder, turn: number, appliesFolder: boolean): boolean {
@@ -130,8 +162,21 @@ export class FolderTables {
   }
 
   private modelProblems(): Problem[] {
-    const problems = this.engine.hasRules ? this.engine.model.problems : [];
-    return problems.map((one) => ({ ...one, message: `${CONFIGURATION_FILE}: ${one.message}` }));
+    if (!this.engine.hasRules) return [];
+    const { problems, tables } = this.engine.model;
+    const ofDefaults = tables.flatMap(({ name, rules }) =>
+      [...rules].flatMap(([column, { defaultSql }]): Problem[] => {
+        try {
+          if (defaultSql !== undefined) this.engine.prepareAdHoc(`VALUES ((${defaultSql}\n))`);
+          return [];
+        } catch (error) {
+          return [
+            { severity: 'error', message: `tables.${name}.rules.${column.name}.defaultSql: ${messageOf(error)}` },
+          ];
+        }
+      }),
+    );
+    return [...problems, ...ofDefaults].map((one) => ({ ...one, message: `${CONFIGURATION_FILE}: ${one.message}` }));
   }
 
   /** Returns whether anything changed. */

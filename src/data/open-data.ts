@@ -1,4 +1,3 @@
-import path from 'node:path';
 import type { Limits } from '../base/errors/limits.js';
 import { MockError } from '../base/errors/mock-error.js';
 import { atTime, presentTime } from '../base/formats/dates/present.js';
@@ -13,7 +12,7 @@ import { type FolderOptions, FolderTables } from './folder-tables.js';
 import type { Model } from './model/model.js';
 import type { TableReport } from './model/table.js';
 import { runPlannedWrite } from './planned-write.js';
-import { CheckedSession } from './rows/checked-session.js';
+import { inTransaction } from './rows/checked-session.js';
 import { RowApi } from './rows/row-api.js';
 import { changeSetOf, SandboxRows } from './rows/sandbox-rows.js';
 import type { Job, Reply } from './slow-lane/messages.js';
@@ -22,7 +21,6 @@ import { dayOf } from './sources/as-of.js';
 import { SqlEngine } from './sql/engine.js';
 import { sqliteDialect } from './sql/sqlite/sqlite-dialect.js';
 import { ChangeSet } from './store/changes/change-set.js';
-import type { Rows } from './store/changes/rows.js';
 import { openStore, type StoreOptions } from './store/open-store.js';
 import type { PlannedWrite, WriteResult } from './transformer/exchange.js';
 
@@ -89,7 +87,7 @@ function countedIn(changes: ChangeSet, report: TableReport): TableReport {
  */
 export async function openData(options: DataOptions): Promise<OpenData> {
   const startDay = dayOf(options.startTime ?? Date.now());
-  const folder = await readDataFolder(path.resolve(options.rootDir), undefined, options.profile, startDay);
+  const folder = await readDataFolder(options, undefined, startDay);
   const store = await openStore(folder.sources, options);
   const { database } = store;
   const engine = new SqlEngine(database, sqliteDialect(database.sqlite), options.limits);
@@ -127,16 +125,9 @@ export async function openData(options: DataOptions): Promise<OpenData> {
       const module = new ProtocolModule(origin, importIt);
       return new ApiEndpoint(engine, slowLane, tables, { parameters: {}, origin, route: NO_ROUTE, module });
     },
-    withRows<T>(rows: Rows | undefined, work: (api: RowApi) => T): T {
-      const session = new CheckedSession(engine, rows ? changeSetOf(rows) : unchanged);
-      try {
-        const result = work(new RowApi(session));
-        session.end(true);
-        return result;
-      } finally {
-        session.end(false);
-      }
-    },
+    withRows: (rows, work) =>
+      inTransaction(engine, rows ? changeSetOf(rows) : unchanged, (session) => work(new RowApi(session))),
+    checkRows: () => tables.rowsChecked,
     reload: tables.reload.bind(tables),
     onTablesReplaced: tables.onReplaced.bind(tables),
     problems: tables.problems.bind(tables),
@@ -148,7 +139,7 @@ export async function openData(options: DataOptions): Promise<OpenData> {
     tables: (rows): TableReport[] =>
       tables.reports().map((one) => (rows ? withReferences(engine.model, countedIn(changeSetOf(rows), one)) : one)),
     keepTables(): void {
-      if (!hasRows) store.keep(tables.reports());
+      if (!hasRows) store.keep(tables.loaded());
     },
     startServing(): void {
       engine.isServing = true;

@@ -16,6 +16,7 @@ export async function checkFolder(options: MockOptions): Promise<FolderCheck> {
   const { folder, capabilities, problems, close } = await openFolder(resolveSettings(options));
   try {
     const { stubs } = folder.mappings;
+    await folder.data.checkRows();
     const checks = await Promise.all(capabilities.active.map((capability) => capability.check?.()));
     return {
       problems: distinctProblems([

@@ -14,6 +14,7 @@ import { Sandboxes } from '../sandbox/sandboxes.js';
 import { BodyFiles } from '../stubs/files/body-files.js';
 import { Folder } from '../stubs/files/folder.js';
 import { checkProfile } from '../stubs/files/profiles.js';
+import { checkDataFiles, fileApiStubs } from './file-api.js';
 
 export type ProgressListener = DataOptions['onProgress'];
 
@@ -38,6 +39,7 @@ async function backendMaker(settings: Settings, folder: Folder): Promise<(listen
 /** Faults of the tables and mappings are in `problems()`, not thrown. */
 export async function openFolder(settings: Settings, onProgress?: ProgressListener): Promise<OpenFolder> {
   checkProfile(settings);
+  checkDataFiles(settings);
   const closers: (() => Promise<void> | void)[] = [];
   const close = async (): Promise<void> => {
     for (const closer of closers.splice(0).reverse()) await closer();
@@ -48,7 +50,12 @@ export async function openFolder(settings: Settings, onProgress?: ProgressListen
     closers.push(() => data.close());
     const files = new BodyFiles(settings);
     const compileStub = stubCompiler({ settings, data, files, client });
-    const folder = new Folder(settings, { data, files, compileStub, builtIn: builtInStubs(settings, compileStub) });
+    const folder = new Folder(settings, {
+      data,
+      files,
+      compileStub,
+      builtIn: [...builtInStubs(settings, compileStub), ...fileApiStubs(settings, compileStub)],
+    });
     closers.push(
       () => folder.close(),
       () => client.close(),

@@ -7,6 +7,7 @@ import { type Log, SILENT_LOG } from '../errors/problem.js';
 import { parseInstant } from '../formats/dates/iso-input.js';
 
 export const VALIDATION_MODES = ['none', 'soft', 'hard'] as const;
+export const STYLES = ['plain', 'json-server'] as const;
 export const DEFAULT_STATE_PREFIX = 'csvmock';
 export const SANDBOX_HEADER = 'X-Mock-Sandbox';
 
@@ -32,6 +33,10 @@ export interface TlsOptions extends TruststoreOptions {
 export interface MockOptions extends Partial<Limits>, TruststoreOptions {
   /** The mock folder. The default is the working directory. */
   readonly rootDir?: string;
+  /** Data files to serve where they lie, by REST, OData and GraphQL. Without `rootDir`, no folder is read or written. */
+  readonly files?: readonly string[];
+  /** Of the REST API of `files`. */
+  readonly style?: (typeof STYLES)[number];
   /** Where to report reloads and problems. The default is nowhere, or the terminal with `verbose`. */
   readonly log?: Log;
   /** Also report each request and its queries to `log`. */
@@ -114,6 +119,14 @@ export type Settings = MockOptions &
     readonly startTime: number | undefined;
   };
 
+function dataFile(name: string): string {
+  const stats = fs.statSync(name, { throwIfNoEntry: false });
+  if (!stats) throw new MockError(`There is no file or command "${name}". See csvmock --help.`);
+  if (stats.isDirectory())
+    throw new MockError(`${name} is a folder. Serve it with --root-dir, or name its data files.`);
+  return path.resolve(name);
+}
+
 /** Fills in the defaults, and refuses what cannot work. */
 export function resolveSettings(options: MockOptions): Settings {
   const given: MockOptions = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
@@ -122,8 +135,12 @@ export function resolveSettings(options: MockOptions): Settings {
     if (Number.isSafeInteger(merged[key]) && merged[key] >= 0) continue;
     throw new MockError(`${key} must be a whole number, but is ${merged[key]}.`);
   }
-  const rootDir = path.resolve(options.rootDir ?? '.');
-  if (!fs.existsSync(rootDir) || !fs.statSync(rootDir).isDirectory()) {
+  const files = options.files?.length ? options.files.map(dataFile) : undefined;
+  if (options.style !== undefined && !files)
+    throw new MockError('--style goes with data files. In a folder, set "style" in the configuration.');
+  // Below a file there is nothing to read, and nothing can be written.
+  const rootDir = path.resolve(options.rootDir ?? files?.[0] ?? '.');
+  if (rootDir !== files?.[0] && (!fs.existsSync(rootDir) || !fs.statSync(rootDir).isDirectory())) {
     throw new MockError(`There is no folder ${rootDir}. Name the mock folder with --root-dir.`);
   }
   if (options.adminApiBasicAuth?.includes(':') === false)
@@ -135,7 +152,9 @@ export function resolveSettings(options: MockOptions): Settings {
   const { queryTimeout, maxRows, maxBodySize, maxDepth } = merged;
   const limits = { queryTimeout, maxRows, maxBodySize, maxDepth };
   return {
+    ...(files && { enableStubCors: true }),
     ...merged,
+    files,
     rootDir,
     limits,
     sandboxHeader,

@@ -1,4 +1,6 @@
 import { MockError } from '../../base/errors/mock-error.js';
+import { nearest, suggestion } from '../../base/errors/nearest.js';
+import { fieldName } from '../model/names.js';
 import type { Column, ColumnType } from '../model/table.js';
 import { textDatum } from '../sql/datum.js';
 import { quoted } from '../sql/fill.js';
@@ -6,7 +8,7 @@ import { anyOf, call, cell, constant, type Expression } from './expression.js';
 import { likePattern } from './operators.js';
 import { readTyped, truthOf, typedValue } from './typed-values.js';
 
-export const SUFFIXES = ['gte', 'gt', 'lte', 'lt', 'ne', 'like', 'null'] as const;
+const SUFFIXES = ['gte', 'gt', 'lte', 'lt', 'ne', 'like', 'null'] as const;
 
 /** What follows a column's name in a query parameter, after an underscore. Nothing does for `eq`. */
 export type Comparison = (typeof SUFFIXES)[number] | 'eq';
@@ -35,6 +37,20 @@ const NOT_FOR: Readonly<Partial<Record<Comparison, readonly ColumnType[]>>> = {
 export function splitSuffix(name: string): { stem: string; comparison: Comparison } | undefined {
   const comparison = SUFFIXES.find((suffix) => name.endsWith(`_${suffix}`));
   return comparison && { stem: name.slice(0, -comparison.length - 1), comparison };
+}
+
+/** A sentence for a parameter that names none of the columns. `above` stands before a name that it suggests. */
+export function hintForFilter(name: string, columns: readonly Column[], others: readonly string[], above = ''): string {
+  const names = columns.map(fieldName);
+  const split = splitSuffix(name);
+  const stem = split && nearest(split.stem, names);
+  if (stem !== undefined) return ` Did you mean "${above}${stem}_${split?.comparison}"?`;
+  // Other servers write `total[gte]`, `total:gte` or `total_min`.
+  const [, column = ''] = /^(.+)[_:[.]\w+\]?$/s.exec(name.slice(0, 300)) ?? [];
+  if (names.some((one) => one.toLowerCase() === column.toLowerCase()))
+    return ` After "${column}" can stand ${SUFFIXES.map((suffix) => `_${suffix}`).join(', ')}.`;
+  const close = nearest(name, [...names, ...others]);
+  return close === undefined ? suggestion(name, names) : ` Did you mean "${above}${close}"?`;
 }
 
 /** That the cell holds this text, in any letter case. */

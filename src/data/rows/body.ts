@@ -7,6 +7,7 @@ import {
   setOwn,
   stringifyJson,
 } from '../../base/formats/json/json.js';
+import { parseJson } from '../../base/formats/json/parse-json.js';
 import { needsOf, readTyped } from '../expressions/typed-values.js';
 import type { Relation, TableModel } from '../model/model.js';
 import { fieldName } from '../model/names.js';
@@ -105,3 +106,6 @@ export function mergeFields(lower: JsonObject, upper: JsonObject): JsonObject {
   }
   return merged;
 }
+
+/** Of JSON text that we have written ourselves. */
+export const objectIn = (json = '{}'): JsonObject => parseJson(json, Number.POSITIVE_INFINITY) as JsonObject;

@@ -1,10 +1,13 @@
-import { type Cell, quoteName, type Table } from '../model/table.js';
-import type { SqlEngine } from '../sql/engine.js';
+import { stringifyJson } from '../../base/formats/json/json.js';
+import type { TableModel } from '../model/model.js';
+import { type Cell, OBJECT_SUFFIX, type Table } from '../model/table.js';
 import type { ChangeSet } from '../store/changes/change-set.js';
 import type { SwitchedTable } from '../store/changes/switched-table.js';
 import { sameCell, type TableChanges } from '../store/changes/table-changes.js';
 import { nameKey } from '../store/database.js';
-import { rowJson } from './row-json.js';
+import { objectIn } from './body.js';
+import { flatJson } from './edit-cells.js';
+import type { Statements } from './statements.js';
 
 type Cells = readonly Cell[];
 
@@ -15,17 +18,22 @@ interface Difference {
 }
 
 /** `{tables: {name: {inserted, updated, deleted}}}`, with tables by name and rows in the table's order. */
-export function changesJson(engine: SqlEngine, changeSet: ChangeSet): string {
+export function changesJson(statements: Statements, changeSet: ChangeSet): string {
   const tables = [...changeSet.tables].sort(([a], [b]) => (nameKey(a.table.name) < nameKey(b.table.name) ? -1 : 1));
   const members = tables.flatMap(([switched, changes]) => {
     const { table } = switched;
     const { inserted, updated, deleted } = pairByKey(table, differenceOf(switched, changes));
     if (inserted.length + updated.length + deleted.length === 0) return [];
-    const { columns } = engine.prepareAdHoc(`SELECT * FROM ${quoteName(table.name)}`);
-    const json = (cells: Cells): string => rowJson(columns, cells);
+    const { model } = statements.session.engine;
+    const name = table.name.endsWith(OBJECT_SUFFIX) ? table.name.slice(0, -OBJECT_SUFFIX.length) : table.name;
+    const rowOf = statements.rowMaker(model.table(table.name) ?? (model.objects.get(name) as TableModel));
+    const json = (cells: Cells): string => {
+      const [own, extra] = [flatJson(rowOf(0n, cells)), switched.file.extraFieldsOf(cells)];
+      return extra === undefined ? own : stringifyJson({ ...objectIn(own), ...objectIn(extra) });
+    };
     const pairs = updated.map(([before, after]) => `{"before":${json(before)},"after":${json(after)}}`);
     const lists = `"inserted":[${inserted.map(json)}],"updated":[${pairs}],"deleted":[${deleted.map(json)}]`;
-    return [`${JSON.stringify(table.name)}:{${lists}}`];
+    return [`${JSON.stringify(name)}:{${lists}}`];
   });
   return `{"tables":{${members.join(',')}}}`;
 }

@@ -1,4 +1,6 @@
+import type { SqlEngine } from '../sql/engine.js';
 import { Session } from '../sql/session.js';
+import type { ChangeSet } from '../store/changes/change-set.js';
 import { enforce } from './enforce.js';
 import { WriteError } from './faults.js';
 import { Statements } from './statements.js';
@@ -13,5 +15,17 @@ export class CheckedSession extends Session {
         throw new WriteError(faults.map((fault) => ({ ...fault, field: `${fault.row.table.name}.${fault.field}` })));
     }
     super.end(keep);
+  }
+}
+
+/** Runs `work` on the calling thread however long it takes, and keeps its writes unless it throws. */
+export function inTransaction<T>(engine: SqlEngine, changes: ChangeSet, work: (session: Session) => T): T {
+  const session = new CheckedSession(engine, changes);
+  try {
+    const result = work(session);
+    session.end(true);
+    return result;
+  } finally {
+    session.end(false);
   }
 }

@@ -1,6 +1,7 @@
 import { MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import type { TableModel } from '../model/model.js';
 import { fieldPath } from '../model/names.js';
 import type { Column } from '../model/table.js';
 import { csvParser } from '../sources/csv/parser.js';
@@ -9,7 +10,6 @@ import { NULL_DATUM, spelledDatum, textDatum } from '../sql/datum.js';
 import type { Datum } from '../sql/dialect.js';
 import type { NewRows } from '../store/changes/rows.js';
 import { datumOf } from '../transformer/body-paths.js';
-import type { TableColumns } from '../transformer/table-columns.js';
 
 const SEPARATORS = [',', ';', '\t', '|'];
 
@@ -21,30 +21,30 @@ export interface NewRow {
 }
 
 /** Throws a 400 that names the place. */
-export function readNewRows(rows: NewRows, columns: TableColumns): NewRow[] {
-  return 'csv' in rows ? csvRows(rows.csv, columns) : jsonRows(rows.json, columns);
+export function readNewRows(rows: NewRows, table: TableModel): NewRow[] {
+  return 'csv' in rows ? csvRows(rows.csv, table) : jsonRows(rows.json, table);
 }
 
-export function unknownColumn(place: string, name: string, { table, all }: TableColumns): MockError {
-  const names = all.map((column) => column.name);
+export function unknownColumn(place: string, name: string, table: TableModel): MockError {
+  const names = table.columns.map((column) => column.name);
   return new MockError(`${place}: no column "${name}" in ${table.name}.${suggestion(name, names)}`, 400);
 }
 
 const namedTwice = (place: string, { name }: Column): MockError =>
   new MockError(`${place}: column "${name}" is given twice.`, 400);
 
-function jsonRows(json: JsonValue, columns: TableColumns): NewRow[] {
+function jsonRows(json: JsonValue, table: TableModel): NewRow[] {
   if (!Array.isArray(json)) throw new MockError('the body must be a JSON array of objects, one for each row.', 400);
   return json.map((item, at) => {
     const place = `row ${at + 1}`;
     if (!isJsonObject(item)) throw new MockError(`${place}: it must be an object, with a field for each cell.`, 400);
-    return { place, cells: jsonCells(item, place, columns) };
+    return { place, cells: jsonCells(item, place, table) };
   });
 }
 
-export function jsonCells(row: JsonObject, place: string, columns: TableColumns): Map<Column, Datum> {
+export function jsonCells(row: JsonObject, place: string, table: TableModel): Map<Column, Datum> {
   const cells = new Map<Column, Datum>();
-  for (const [column, value] of fieldsOf(row, '', place, columns)) {
+  for (const [column, value] of fieldsOf(row, '', place, table)) {
     if (cells.has(column)) throw namedTwice(place, column);
     cells.set(column, jsonCell(value, column, place));
   }
@@ -56,16 +56,16 @@ function* fieldsOf(
   object: JsonObject,
   prefix: string,
   place: string,
-  columns: TableColumns,
+  table: TableModel,
 ): Generator<[Column, JsonValue]> {
   for (const [key, value] of Object.entries(object)) {
     const name = prefix + key;
-    const column = columns.find(name);
+    const column = table.column(name);
     const isInside = (other: Column): boolean =>
       fieldPath(other.name).join('.').toLowerCase().startsWith(`${name.toLowerCase()}.`);
     if (column) yield [column, value];
-    else if (!columns.all.some(isInside)) throw unknownColumn(place, name, columns);
-    else if (isJsonObject(value)) yield* fieldsOf(value, `${name}.`, place, columns);
+    else if (!table.columns.some(isInside)) throw unknownColumn(place, name, table);
+    else if (isJsonObject(value)) yield* fieldsOf(value, `${name}.`, place, table);
     else if (value !== null) throw new MockError(`${place}: "${name}" must be an object.`, 400);
   }
 }
@@ -80,14 +80,14 @@ function jsonCell(value: JsonValue, { name, type }: Column, place: string): Datu
   return datumOf(value, true);
 }
 
-function csvRows(csv: string, columns: TableColumns): NewRow[] {
-  const { rows, lines } = recordsOf(csv.replace(/^\uFEFF/, ''), columns);
+function csvRows(csv: string, table: TableModel): NewRow[] {
+  const { rows, lines } = recordsOf(csv.replace(/^\uFEFF/, ''), table);
   const [header, ...body] = rows.flatMap((row, at) => (isBlank(row) ? [] : [{ row, place: `line ${lines[at]}` }]));
   if (!header) throw new MockError('the CSV is empty. Name the columns on its first line.', 400);
   const named: Column[] = [];
   for (const name of header.row) {
-    const column = columns.find(name.trim());
-    if (!column) throw unknownColumn(header.place, name, columns);
+    const column = table.column(name.trim());
+    if (!column) throw unknownColumn(header.place, name, table);
     if (named.includes(column)) throw namedTwice(header.place, column);
     named.push(column);
   }
@@ -101,11 +101,11 @@ function csvRows(csv: string, columns: TableColumns): NewRow[] {
 }
 
 /** The separator is the one that cuts the most column names out of the first line. */
-function recordsOf(csv: string, columns: TableColumns): Records {
+function recordsOf(csv: string, table: TableModel): Records {
   const header = /\S[^\r\n]*/.exec(csv)?.[0] ?? '';
   const fit = (separator: string): number => {
     const names = header.split(separator).map((name) => name.trim().replace(/^"|"$/g, ''));
-    return names.filter((name) => columns.find(name)).length + names.length / (header.length + 2);
+    return names.filter((name) => table.column(name)).length + names.length / (header.length + 2);
   };
   const delimiter = SEPARATORS.reduce((best, other) => (fit(other) > fit(best) ? other : best));
   const isPadded = header.includes(`${delimiter} `);

@@ -67,12 +67,16 @@ export interface ApiAnswer {
 }
 
 /** A table that a stub names. Throws why it is not in service, or the nearest name. */
-export function servedTable(name: string, { model, catalog }: ApiContext): TableModel {
+export function servedTable(
+  name: string,
+  { model, catalog }: Pick<ApiContext, 'model' | 'catalog'>,
+  status?: number,
+): TableModel {
   catalog.find(name);
   const table = model.table(name);
   if (table) return table;
   const names = model.tables.map((one) => one.name);
-  throw new MockError(`no table "${name}".${catalog.whyMissing(name)}${suggestion(name, names)}`);
+  throw new MockError(`no table "${name}".${catalog.whyMissing(name)}${suggestion(name, names)}`, status);
 }
 
 export function callOf(request: RequestValues, session: Session): ApiCall {

@@ -1,13 +1,16 @@
 import type { JsonObject } from '../../base/formats/json/json.js';
+import type { TableModel } from '../model/model.js';
 import type { Dialect } from '../sql/dialect.js';
 import type { SqlEngine } from '../sql/engine.js';
 import { ChangeSet } from '../store/changes/change-set.js';
 import type { NewRows, Rows, RowsListener } from '../store/changes/rows.js';
-import { addRows } from './add-rows.js';
 import { changesJson } from './changes-json.js';
-import { deleteRow, type RowAddress, updateRow } from './edit-row.js';
+import { inTransaction } from './checked-session.js';
+import { addRows, deleteRow, flatJson, type RowAddress, updateRow } from './edit-cells.js';
+import { servedTable } from './protocol.js';
+import { Statements } from './statements.js';
 
-/** A sandbox's changes, with the services that need the folder's SQL dialect to type their rows. */
+/** A sandbox's changes, with what the admin API does to them. */
 export class SandboxRows extends ChangeSet implements Rows {
   constructor(
     private readonly engine: SqlEngine,
@@ -20,20 +23,28 @@ export class SandboxRows extends ChangeSet implements Rows {
     return this.engine.dialect.name;
   }
 
-  add(table: string, rows: NewRows, isExact = false): string {
-    return addRows(this.engine, this, table, rows, isExact);
+  add(name: string, rows: NewRows, isExact = false): string {
+    return this.edit(
+      name,
+      (statements, table) => `[${addRows(statements, table, rows, isExact).map(flatJson).join(',')}]`,
+    );
   }
 
   update(row: RowAddress, set: JsonObject): string {
-    return updateRow(this.engine, this, row, set);
+    return this.edit(row.table, (statements, table) => flatJson(updateRow(statements, table, row, set)));
   }
 
   delete(row: RowAddress): void {
-    deleteRow(this.engine, this, row);
+    this.edit(row.table, (statements, table) => deleteRow(statements, table, row));
   }
 
   changesJson(): string {
-    return changesJson(this.engine, this);
+    return inTransaction(this.engine, this, (session) => changesJson(new Statements(session), this));
+  }
+
+  private edit<T>(name: string, work: (statements: Statements, table: TableModel) => T): T {
+    const table = servedTable(name, { model: this.engine.model, catalog: this.engine.database }, 404);
+    return inTransaction(this.engine, this, (session) => work(new Statements(session), table));
   }
 }
 

@@ -159,7 +159,7 @@ export class Statements {
       rows = session.run(statement, values, false);
       return rows;
     } catch (error) {
-      throw error instanceof RefusedValue ? error.named(names[error.index] ?? '') : error;
+      throw error instanceof RefusedValue && names[error.index] ? error.named(names[error.index] ?? '') : error;
     } finally {
       this.log?.add(label, statement.shown, values, rows.length, session.now - started);
     }

@@ -1,12 +1,11 @@
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
-import { parseJson } from '../../base/formats/json/parse-json.js';
 import { call, cell, constant, type Expression, equalsAll, ROW_NUMBER } from '../expressions/expression.js';
 import type { Relation, TableModel } from '../model/model.js';
 import { fieldName, freeName } from '../model/names.js';
 import type { Column } from '../model/table.js';
 import { NULL_DATUM } from '../sql/datum.js';
-import { type Body, type BodyOptions, cellDatum, mergeFields, readBody } from './body.js';
+import { type Body, type BodyOptions, cellDatum, mergeFields, objectIn, readBody } from './body.js';
 import { enforce } from './enforce.js';
 import { type FieldFault, WriteError } from './faults.js';
 import { columnsOf, keyIn, keyText } from './keys.js';
@@ -73,8 +72,7 @@ export class RowWriter {
     // SQL has no empty list of columns.
     if (cells.size === 0) for (const column of table.columns.slice(0, 1)) cells.set(column, cell(column));
     const row = this.attempt(table, path, () => this.statements.update(table, cells, hasNumber(old))[0] as Row);
-    const oldExtras = replaces || !old.extraFields ? {} : parseJson(old.extraFields, Number.POSITIVE_INFINITY);
-    return this.complete(row, body, oldExtras as JsonObject, options, path, old);
+    return this.complete(row, body, replaces ? {} : objectIn(old.extraFields), options, path, old);
   }
 
   /** Enforces the model's rules. Throws a `WriteError` with every fault. */

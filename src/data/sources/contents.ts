@@ -5,6 +5,8 @@ import type { CsvOptions } from './options.js';
 export interface Contents {
   /** `part` is the table's sheet or key. */
   readonly tables: readonly { readonly name: string; readonly part?: string; readonly range?: ByteRange | undefined }[];
+  /** Top-level objects beside the tables, which json-server serves too. */
+  readonly objects?: Contents['tables'] | undefined;
   readonly passedOver: readonly PassedOver[];
 }
 

@@ -30,13 +30,14 @@ export async function listFile({ path: fullPath, file, kind }: TableFile, last: 
   if (last && state.signature === last.signature) return last;
   if (!(await staysUnchanged(fullPath, state, QUIET_MS))) state = await fileState(fullPath);
   try {
-    const { tables, passedOver } = await (await kind.lister()).listContents(fullPath, file, name);
+    const { tables, objects, passedOver } = await (await kind.lister()).listContents(fullPath, file, name);
     const names = tables.map((table) => table.name).join(', ');
     const reason = `${file} holds several tables, each under its own name: ${names}.`;
     const isSeveral = tables.length > 0 && tables.every((table) => table.name !== name);
     return {
       signature: state.signature,
       tables,
+      objects,
       passedOver: isSeveral ? [...passedOver, { name, reason }] : passedOver,
     };
   } catch (error) {
@@ -44,6 +45,7 @@ export async function listFile({ path: fullPath, file, kind }: TableFile, last: 
     return {
       ...(error instanceof MockError && { signature: state.signature }),
       tables: last?.tables.length ? last.tables : [{ name }],
+      objects: last?.objects,
       passedOver: [{ name: undefined, reason: `It may be in a file that cannot be read: ${reason}` }],
     };
   }

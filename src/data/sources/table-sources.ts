@@ -12,6 +12,8 @@ import { CONFIGURATION_FILE, shownPath } from './places.js';
 
 export interface FolderSources {
   readonly sources: TableSource[];
+  /** The top-level objects of JSON files, each as a table of one row. */
+  readonly objects?: TableSource[];
   readonly problems: Problem[];
   readonly passedOver: PassedOver[];
   /** What each file held, by its path. */
@@ -20,19 +22,22 @@ export interface FolderSources {
 
 /**
  * The tables of a data folder, or of several of which the earlier lie over the later. All folders are absolute, and
- * need not exist. `last` saves opening the files that have not changed.
+ * need not exist. `last` saves opening the files that have not changed. `only` leaves all other files alone.
  */
 export async function tableSources(
   rootDir: string,
   dataDirs: string | readonly string[],
   settings: Readonly<Record<string, TableSettings>>,
   last?: FolderSources['listings'],
+  only?: readonly string[],
 ): Promise<FolderSources> {
   const tables = new Map<string, TableSource>();
   const [warnings, passedOver, listings] = [[] as string[], [] as PassedOver[], new Map<string, Listing>()];
   const covered = new Set<string>();
+  const objects: TableSource[] = [];
   for (const dataDir of [dataDirs].flat()) {
-    const entries = (await listFolder(dataDir)).filter(({ name }) => !covered.has(name));
+    const isTaken = ({ name }: Dirent): boolean => only?.includes(path.join(dataDir, name)) ?? !covered.has(name);
+    const entries = (await listFolder(dataDir)).filter(isTaken);
     const fileNames = entries.flatMap((entry) => (entry.isFile() || entry.isSymbolicLink() ? entry.name : [])).sort();
     const show = (fileName: string): string => shownPath(rootDir, path.join(dataDir, fileName));
     const files = FILE_KINDS.flatMap((kind) =>
@@ -46,6 +51,7 @@ export async function tableSources(
       listings.set(file.path, listing);
       passedOver.push(...listing.passedOver);
       found.push(...sourcesIn(file, listing, settings));
+      objects.push(...sourcesIn(file, { tables: listing.objects ?? [], passedOver: [] }, {}));
     }
     warnings.push(...addTables(tables, namedApart(found, settings)), ...spreadsheetWarnings(fileNames, show, tables));
     passedOver.push(...(await passedOverFiles(rootDir, dataDir, entries)));
@@ -56,7 +62,15 @@ export async function tableSources(
   for (const name of Object.keys(settings).filter((key) => !tables.has(key.toLowerCase()))) {
     warnings.push(`${CONFIGURATION_FILE}: tables.${name}: there is no such table.${suggestion(name, names)}`);
   }
-  return { sources, problems: warnings.map((message) => ({ severity: 'warning', message })), passedOver, listings };
+  const isFirst = ({ name }: TableSource, at: number): boolean =>
+    objects.findIndex((one) => one.name.toLowerCase() === name.toLowerCase()) === at;
+  return {
+    sources,
+    objects: objects.filter(isFirst),
+    problems: warnings.map((message) => ({ severity: 'warning', message })),
+    passedOver,
+    listings,
+  };
 }
 
 /** A table of an upper folder wins silently, and so does a CSV file over another format: it is often that one's export. */

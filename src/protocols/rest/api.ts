@@ -4,7 +4,7 @@ import { columnNamed, maskedBy } from '../../data/model/build-model.js';
 import type { TableModel } from '../../data/model/model.js';
 import { type Column, quoteName } from '../../data/model/table.js';
 import { AuthorSql } from '../../data/rows/author-sql.js';
-import { type Api, type ApiAnswer, type ApiContext, servedTable } from '../../data/rows/protocol.js';
+import { type Api, type ApiAnswer, type ApiCall, type ApiContext, servedTable } from '../../data/rows/protocol.js';
 import { inspectPlan } from '../../data/transformer/inspect.js';
 import { compilePlan } from '../../data/transformer/plan.js';
 import { answerAsJsonServer } from './json-server/answer.js';
@@ -77,8 +77,18 @@ export function compileApi(written: JsonObject, context: ApiContext): Api {
     answer(call): ApiAnswer | undefined {
       if (isJsonServer) return answerAsJsonServer(router, call);
       const target = router.find(call);
-      return target && answerRequest(target, call);
+      return target && exposed(answerRequest(target, call), call);
     },
+  };
+}
+
+/** A page of another origin can read only the headers that the answer names. */
+function exposed(answer: ApiAnswer, { request }: ApiCall): ApiAnswer {
+  const { headers = [] } = answer;
+  if (headers.length === 0 || !request.header('origin')) return answer;
+  return {
+    ...answer,
+    headers: [...headers, ['Access-Control-Expose-Headers', headers.map(([name]) => name).join(', ')]],
   };
 }
 

@@ -1,9 +1,14 @@
 import { MockError } from '../../base/errors/mock-error.js';
-import { nearest, suggestion } from '../../base/errors/nearest.js';
+import { nearest } from '../../base/errors/nearest.js';
 import { allOf, cell, type Expression, ROW_NUMBER, through } from '../../data/expressions/expression.js';
-import { type Comparison, filterCondition, SUFFIXES, search, splitSuffix } from '../../data/expressions/filters.js';
+import {
+  type Comparison,
+  filterCondition,
+  hintForFilter,
+  search,
+  splitSuffix,
+} from '../../data/expressions/filters.js';
 import type { Relation, TableModel } from '../../data/model/model.js';
-import { fieldName } from '../../data/model/names.js';
 import type { Column } from '../../data/model/table.js';
 import type { ApiCall } from '../../data/rows/protocol.js';
 import type { OrderTerm } from '../../data/rows/read.js';
@@ -179,27 +184,17 @@ export class QueryString {
   private hintFor(name: string, parameters: readonly string[]): string {
     const { visibility } = this.resource;
     const { table, rest } = this.follow(name);
-    const names = visibility.columns(table).map(fieldName);
     const above = name.slice(0, name.length - rest.length);
     const [, first = '', inner] = /^([^.]*)(\..*)?/s.exec(rest) ?? [];
-    const split = splitSuffix(rest);
-    const stem = split && nearest(split.stem, names);
     const relation =
       inner &&
       nearest(
         first,
         visibility.relations(table).map((one) => one.name),
       );
-    const close =
-      (relation && relation + inner) ||
-      (stem ? `${stem}_${split.comparison}` : nearest(rest, [...names, ...parameters]));
-    // Other servers write `total[gte]`, `total:gte` or `total_min`.
-    const [, column = ''] = /^(.+)[_:[.]\w+\]?$/s.exec(rest.slice(0, 300)) ?? [];
-    const hint = visibility.column(table, column)
-      ? ` After "${column}" can stand ${SUFFIXES.map((suffix) => `_${suffix}`).join(', ')}.`
-      : close === undefined
-        ? suggestion(rest, names)
-        : ` Did you mean "${above}${close}"?`;
+    const hint = relation
+      ? ` Did you mean "${above}${relation}${inner}"?`
+      : hintForFilter(rest, visibility.columns(table), parameters, above);
     return ` of ${table.name}.${hint}`;
   }
 }

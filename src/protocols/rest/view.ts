@@ -1,11 +1,10 @@
 import { MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
-import { type JsonObject, stringifyJson } from '../../base/formats/json/json.js';
-import { parseJson } from '../../base/formats/json/parse-json.js';
+import { stringifyJson } from '../../base/formats/json/json.js';
 import type { Relation, TableModel } from '../../data/model/model.js';
 import { fieldName } from '../../data/model/names.js';
 import type { Column } from '../../data/model/table.js';
-import { mergeFields } from '../../data/rows/body.js';
+import { mergeFields, objectIn } from '../../data/rows/body.js';
 import type { Embedding, Row } from '../../data/rows/read.js';
 import type { Statement } from '../../data/sql/compile.js';
 import { memo } from '../../data/sql/memo.js';
@@ -96,8 +95,7 @@ export class View {
     }
     const text = `{${members(row.cells, this.reachesFurther ? this.results(row, run) : [])}}`;
     if (row.extraFields === undefined || this.picked) return text;
-    const [own, extra] = [text, row.extraFields].map((json) => parseJson(json, Number.POSITIVE_INFINITY) as JsonObject);
-    return stringifyJson(mergeFields(own ?? {}, extra ?? {}));
+    return stringifyJson(mergeFields(objectIn(text), objectIn(row.extraFields)));
   }
 
   /** Each of `fields` as JSON text, or undefined for a null. */

@@ -4,9 +4,10 @@ import { suggestion } from '../../base/errors/nearest.js';
 import { isJsonObject, type JsonObject } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import { headerValue } from '../../base/http/header-list.js';
-import type { RowAddress } from '../../data/rows/edit-row.js';
+import type { RowAddress } from '../../data/rows/edit-cells.js';
 import { changeSetOf } from '../../data/rows/sandbox-rows.js';
 import type { NewRows } from '../../data/store/changes/rows.js';
+import type { Sandbox } from '../../sandbox/sandbox.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
 import { jsonOf, pathValue, queryValue, sendJsonText, textOf } from './request-json.js';
@@ -23,14 +24,17 @@ function rowsOf(request: FastifyRequest, maxDepth: number): NewRows {
 }
 
 /** `keys` are those that the body may have. A misspelt `was` must not pass for none. */
-function addressOf(request: FastifyRequest, body: JsonObject, keys: readonly string[]): RowAddress {
+function addressOf(request: FastifyRequest, sandbox: Sandbox, body: JsonObject, keys: readonly string[]): RowAddress {
   const unknown = Object.keys(body).find((key) => !keys.includes(key));
   if (unknown !== undefined) throw new MockError(`unknown key "${unknown}".${suggestion(unknown, keys)}`, 400);
   const { was = {} } = body;
   if (!isJsonObject(was)) throw new MockError('was: must be an object, with a field for each cell to check.', 400);
   const number = pathValue(request, 'number');
-  if (!/^[1-9]\d{0,17}$/.test(number)) throw new MockError(`"${number}" is not the number of a row.`, 400);
-  return { table: pathValue(request, 'table'), number: BigInt(number), was };
+  const isByRowid = queryValue(request, 'by') === 'rowid';
+  if (!(isByRowid ? /^-?\d{1,18}$/ : /^[1-9]\d{0,17}$/).test(number))
+    throw new MockError(`"${number}" is not the number of a row.`, 400);
+  const isPosition = !isByRowid && changeSetOf(sandbox.rows).dialect === 'hsqldb';
+  return { table: pathValue(request, 'table'), number: BigInt(number), isPosition, was };
 }
 
 export function rowRoutes(app: FastifyInstance, { settings }: AdminContext): void {
@@ -43,16 +47,16 @@ export function rowRoutes(app: FastifyInstance, { settings }: AdminContext): voi
   });
   app.patch('/csv/tables/:table/rows/:number', needs('editor'), async (request, reply) => {
     const body = jsonOf(request, settings.limits, {});
-    const address = addressOf(request, body, ['was', 'set']);
+    const sandbox = await sandboxOf(request);
+    const address = addressOf(request, sandbox, body, ['was', 'set']);
     const { set } = body;
     if (!isJsonObject(set)) throw new MockError('set: must be an object, with a field for each cell to change.', 400);
-    const sandbox = await sandboxOf(request);
     const row = await sandbox.atomically(() => changeSetOf(sandbox.rows).update(address, set));
     return sendJsonText(reply, `{"row":${row}}`);
   });
   app.delete('/csv/tables/:table/rows/:number', needs('editor'), async (request) => {
-    const address = addressOf(request, jsonOf(request, settings.limits, {}), ['was']);
     const sandbox = await sandboxOf(request);
+    const address = addressOf(request, sandbox, jsonOf(request, settings.limits, {}), ['was']);
     await sandbox.atomically(() => changeSetOf(sandbox.rows).delete(address));
     return {};
   });

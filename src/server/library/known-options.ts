@@ -11,6 +11,8 @@ const MOCK = {
   httpsTruststore: true,
   truststorePassword: true,
   rootDir: true,
+  files: true,
+  style: true,
   log: true,
   verbose: true,
   watch: true,

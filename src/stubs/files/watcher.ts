@@ -87,16 +87,20 @@ export class Watcher {
     const { rootDir, profile } = this.settings;
     const dataDirs = [dataDirOf(rootDir), ...(profile === undefined ? [] : [profileDataDirOf(rootDir, profile)])];
     if (!this.isClosed) this.linked.follow(dataDirs);
+    const { files = [] } = this.settings;
     const { followed } = this.folder;
+    for (const file of files) followed.add(file);
+    const changed = (file: string): void => this.schedule(files.includes(file) ? 'data' : 'mappings');
     for (const parent of new Set([...followed].map((file) => path.dirname(file)))) {
       if (this.isClosed || this.followers.has(parent)) continue;
       const ignored = (file: string): boolean => file !== parent && !followed.has(file);
       const polling = { usePolling: this.settings.watchPoll === true, interval: POLL_MS };
       const follower = watch(parent, { ignored, depth: 0, atomic: false, ...polling })
-        .on('all', () => this.schedule('mappings'))
-        .on('raw', (_event, name) =>
-          this.schedule(followed.has(path.resolve(parent, name ?? '')) ? 'mappings' : undefined),
-        )
+        .on('all', (_event, file) => changed(file))
+        .on('raw', (_event, name) => {
+          const file = path.resolve(parent, name ?? '');
+          if (followed.has(file)) changed(file);
+        })
         .on('error', (error) => this.warn(error));
       this.followers.set(parent, follower);
     }
@@ -115,8 +119,8 @@ export class Watcher {
     for (const area of this.areasOf(file)) this.schedule(area);
   }
 
-  private schedule(area: Area | undefined): void {
-    if (area === undefined || this.isClosed) return;
+  private schedule(area: Area): void {
+    if (this.isClosed) return;
     const pending = this.pending.get(area);
     if (!pending) this.pending.set(area, { timer: setTimeout(() => this.reload(area), QUIET_MS), since: Date.now() });
     else if (Date.now() - pending.since < LONGEST_WAIT_MS) pending.timer.refresh();

@@ -1,6 +1,6 @@
 import { MockError } from '../../../base/errors/mock-error.js';
 import { isJsonObject, type JsonObject } from '../../../base/formats/json/json.js';
-import type { ReadEvent } from '../../model/table.js';
+import { type Column, OBJECT_SUFFIX, type ReadEvent } from '../../model/table.js';
 import type { PartOptions } from '../contents.js';
 import { fileState, rangeIn } from '../file-state.js';
 import { readHeader } from '../headers/header.js';
@@ -65,7 +65,23 @@ export async function* readTable(options: PartOptions): AsyncGenerator<ReadEvent
     const fix = `Name its columns in ${settingName(options, 'columns')}.`;
     warnings.push(`${options.file}: ${options.name} has no rows to tell its columns, so it has only "id". ${fix}`);
   }
-  yield* readValues({ options, format: { name: 'json' }, batches, warnings: () => [...new Set(warnings)] });
+  let read: readonly Column[] = [];
+  const noted = (column: Column, at: number): Column => (found[at]?.hasNulls ? { ...column, hasNulls: true } : column);
+  for await (const event of readValues({
+    options,
+    format: { name: 'json' },
+    batches,
+    warnings: () => [...new Set(warnings)],
+  })) {
+    if (event.kind === 'start') read = event.schema.columns;
+    if (event.kind !== 'end') yield event;
+    else
+      yield {
+        kind: 'end',
+        warnings: isObject(options) ? [] : event.warnings,
+        columns: (event.columns ?? read).map(noted),
+      };
+  }
 }
 
 async function* itemsOf(options: PartOptions): AsyncGenerator<Items> {
@@ -77,12 +93,19 @@ async function* itemsOf(options: PartOptions): AsyncGenerator<Items> {
   };
   const stream = new JsonStream(file, path, settings.encoding ?? 'utf-8', onInvalid, range);
   try {
-    for await (const written of range ? arrayItems(file, stream) : writtenItems(options, stream)) {
+    for await (const written of range ? itemsIn(options, stream) : writtenItems(options, stream)) {
       yield { items: written.map((one) => itemOf(options, one)), bytesRead: stream.bytesRead };
     }
   } finally {
     await stream.close();
   }
+}
+
+const isObject = ({ name }: PartOptions): boolean => name.endsWith(OBJECT_SUFFIX);
+
+async function* itemsIn(options: PartOptions, stream: JsonStream): AsyncGenerator<Written[]> {
+  if (isObject(options) && (await stream.peek()) === '{') yield [await stream.value()];
+  else yield* arrayItems(options.file, stream);
 }
 
 function itemOf(options: PartOptions, written: Written): Item {
@@ -93,7 +116,8 @@ function itemOf(options: PartOptions, written: Written): Item {
   throw new MockError(`${placeOf(options, line)}: a row must be an object, but this is ${showCell(text)}.${fix}`);
 }
 
-async function* writtenItems({ file, path, part }: PartOptions, stream: JsonStream): AsyncGenerator<Written[]> {
+async function* writtenItems(options: PartOptions, stream: JsonStream): AsyncGenerator<Written[]> {
+  const { file, path, part } = options;
   if (!/\.json$/i.test(path)) {
     while (await stream.peek()) yield await stream.values(false);
     return;
@@ -104,7 +128,7 @@ async function* writtenItems({ file, path, part }: PartOptions, stream: JsonStre
     for await (const key of objectKeys(file, stream)) {
       if (key !== part) await skipValue(file, stream);
       else if (isFound) throw new MockError(`${file}: the key ${showCell(key)} is there twice. Rename one.`);
-      else yield* arrayItems(file, stream);
+      else yield* itemsIn(options, stream);
       isFound ||= key === part;
     }
     await expectEnd(stream);

@@ -18,6 +18,7 @@ const MOST_DEPTH = 16;
 export interface JsonColumn {
   readonly name: string;
   readonly path: readonly string[];
+  readonly hasNulls?: boolean;
 }
 
 /** The keys that the objects at one place of a file have, between them. */
@@ -25,6 +26,7 @@ export class Shape {
   private readonly fields = new Map<string, Shape>();
   /** Its values are not taken apart, because their columns could not be put together again. */
   private isWhole = false;
+  private hasNulls = false;
 
   constructor(private readonly depth = 0) {}
 
@@ -41,6 +43,7 @@ export class Shape {
         this.fields.set(key, field);
       }
       const value = object[key];
+      field.hasNulls ||= value === null;
       if (field.isWhole || value === null) continue;
       if (isJsonObject(value)) field.learn(value);
       else field.isWhole = true;
@@ -54,7 +57,7 @@ export class Shape {
       const path = [...above, key];
       const name = path.join('__');
       const isOne = field.isWhole || field.fields.size === 0 || /^$|_$|\s$/.test(key) || isKept(name);
-      return isOne ? { name, path } : field.columns(isKept, path);
+      return isOne ? { name, path, hasNulls: field.hasNulls } : field.columns(isKept, path);
     });
   }
 

@@ -1,14 +1,19 @@
+import { allOf, anyOf, type Expression } from '../../expressions/expression.js';
+import { filterCondition, search } from '../../expressions/filters.js';
+import { SqlWriter } from '../../expressions/sql-writer.js';
 import { quoteName } from '../../model/table.js';
 import type { Catalog } from '../../sql/dialect.js';
 import { MOST_VALUES, tooManyValues } from '../../sql/fill.js';
 import type { QueryField } from '../exchange.js';
 import type { FilterKeys } from '../keys.js';
+import type { Fragment } from '../parameter.js';
 import type { Query } from '../query.js';
 import type { Run } from '../run.js';
 import { columnsOf } from '../table-columns.js';
-import { anyOf, type Condition, chain, conditionOf, type Target } from './conditions.js';
 import { nameAt, shareWhere, usesOf } from './qualifier.js';
 import { termOf, unknownParameter } from './terms.js';
+
+type Condition = readonly Fragment[];
 
 /** Spelt as an optional filter that is off, so that the `WHERE` is dropped and a count need not read the rows. */
 const EVERY_ROW: Condition = ["'' = ''"];
@@ -29,7 +34,7 @@ export class Filter {
   condition(run: Run): Condition {
     const { database } = run.session.engine;
     const columns = columnsOf(this.keys.table, database);
-    const conditions: Condition[] = [];
+    const conditions: Expression[] = [];
     let size = 0;
     for (const field of run.request.queryFields?.() ?? []) {
       const { name } = field;
@@ -38,13 +43,22 @@ export class Filter {
       if (!term && !this.isForAnother(field, database)) throw unknownParameter(name, columns, placeholders(run));
       const values = [...new Set(field.values)].filter((value) => value !== '');
       if (!term || values.length === 0) continue;
-      const isSearch = term.operator === 'search';
-      const targets = (isSearch ? this.searchedWith(database) : [this]).map((filter) => filter.target(run));
-      size += values.length * (isSearch ? targets.flatMap((target) => target.columns).length : 1);
+      const searched = term.comparison === 'search' ? this.searchedWith(database) : [];
+      const ranges = searched.map((filter) => ({ filter, columns: columnsOf(filter.keys.table, database).all }));
+      size += values.length * Math.max(1, ranges.flatMap((range) => range.columns).length);
       if (size > MOST_VALUES) throw tooManyValues();
-      conditions.push(anyOf(targets.map((target) => conditionOf(name, values, term, target))));
+      if (term.comparison !== 'search') conditions.push(filterCondition({ parameter: name, values, ...term }));
+      else conditions.push(anyOf(ranges.map(({ filter, columns: all }) => filter.written(search(all, values), run))));
     }
-    return conditions.length > 0 ? chain(conditions, 'AND') : EVERY_ROW;
+    const condition = allOf(conditions);
+    if (!condition) return EVERY_ROW;
+    return [
+      '(',
+      ...this.written(condition, run).parts.flatMap((part): readonly Fragment[] =>
+        typeof part === 'string' ? [part] : part.values,
+      ),
+      ')',
+    ];
   }
 
   /** A condition that names a column, and so shows whether the query knows the table by that name. */
@@ -53,9 +67,11 @@ export class Filter {
     return [`(${this.qualifier()}${quoteName(first?.name ?? '')} IS NOT NULL)`];
   }
 
-  private target({ session: { engine } }: Run): Target {
-    const { all } = columnsOf(this.keys.table, engine.database);
-    return { columns: all, qualifier: this.qualifier(), isHsqldb: engine.dialect.name === 'hsqldb' };
+  /** The condition as SQL in which the table has the name that the query gives it. */
+  private written(condition: Expression, { session: { engine } }: Run): Expression & { kind: 'sql' } {
+    const range = { qualifier: this.qualifier(), columns: columnsOf(this.keys.table, engine.database).all };
+    const { texts, holes } = new SqlWriter(engine.dialect.name).expression(condition, range);
+    return { kind: 'sql', parts: texts.flatMap((text, at) => [text, ...holes.slice(at, at + 1)]) };
   }
 
   /** `q` finds a joined row that has the text in any of its tables: those of the filters that always stand beside this one. */
@@ -64,7 +80,8 @@ export class Filter {
     const standsBeside = (other: Filter): boolean =>
       usesOf(this.name, queries).every((use) => usesOf(other.name, queries).some((one) => shareWhere(use, one)));
     this.neighbours ??= filters.filter((other) => other.name !== this.name && standsBeside(other));
-    const searches = ({ keys }: Filter): boolean => termOf('q', columnsOf(keys.table, catalog))?.operator === 'search';
+    const searches = ({ keys }: Filter): boolean =>
+      termOf('q', columnsOf(keys.table, catalog))?.comparison === 'search';
     return [this, ...this.neighbours.filter(searches)];
   }
 

@@ -1,6 +1,6 @@
 import { MockError } from '../../../base/errors/mock-error.js';
 import { isJsonObject, type JsonObject, jsonNumber, ownValue } from '../../../base/formats/json/json.js';
-import { parseJson } from '../../../base/formats/json/parse-json.js';
+import { objectIn } from '../../../data/rows/body.js';
 import type { ApiAnswer, ApiCall } from '../../../data/rows/protocol.js';
 import type { Row } from '../../../data/rows/read.js';
 import { conditionOf, findItem, locationOf, refusing, writeOptions } from '../operations.js';
@@ -137,7 +137,7 @@ function change(target: Target, row: Row, replaces: boolean, call: ApiCall): Row
   const id = resource.key.length === 1 ? resource.key[0]?.name : undefined;
   const given = Object.fromEntries(Object.entries(fieldsOf(resource, call)).filter(([name]) => name !== id));
   const { body, extraFields } = partFields(resource.table, given);
-  const old = Object.entries(parseJson(row.extraFields ?? '{}', Number.POSITIVE_INFINITY) as JsonObject);
+  const old = Object.entries(objectIn(row.extraFields));
   const staying = old.filter(([name]) => name === id || (!replaces && !Object.hasOwn(given, name)));
   const options = {
     ...writeOptions(target, call),

@@ -7,12 +7,11 @@ import {
   ownValue,
   setOwn,
 } from '../../../base/formats/json/json.js';
-import { parseJson } from '../../../base/formats/json/parse-json.js';
 import { allOf, cell } from '../../../data/expressions/expression.js';
 import type { Relation, TableModel } from '../../../data/model/model.js';
 import { bareName, fieldPath, singular } from '../../../data/model/names.js';
 import type { Column } from '../../../data/model/table.js';
-import { cellDatum } from '../../../data/rows/body.js';
+import { cellDatum, objectIn } from '../../../data/rows/body.js';
 import type { ApiCall } from '../../../data/rows/protocol.js';
 import type { Row } from '../../../data/rows/read.js';
 import type { Resource } from '../resource.js';
@@ -29,7 +28,7 @@ export const textOf = (resource: Resource, row: Row, { run }: ApiCall): string =
 
 export const storedOf = (resource: Resource, row: Row, call: ApiCall): Stored => ({
   row,
-  object: parseJson(textOf(resource, row, call), Number.POSITIVE_INFINITY) as JsonObject,
+  object: objectIn(textOf(resource, row, call)),
 });
 
 export function allStored(resource: Resource, call: ApiCall): Stored[] {

@@ -1,8 +1,8 @@
 import type { Problem } from '../../../base/errors/problem.js';
-import { quoteName } from '../../../data/model/table.js';
+import { type Column, quoteName } from '../../../data/model/table.js';
 import type { Sandbox } from '../../../sandbox/sandbox.js';
 import { OAuthError } from '../oauth-error.js';
-import type { Lookup, TableReader } from './table-reader.js';
+import { spells, type TableReader } from './table-reader.js';
 
 export interface Client {
   readonly id: string;
@@ -12,8 +12,6 @@ export interface Client {
   readonly redirectUris: readonly string[] | undefined;
   readonly logoutUris: readonly string[] | undefined;
 }
-
-const COLUMNS = ['client_id', 'client_secret', 'redirect_uri', 'post_logout_redirect_uri'] as const;
 
 /** The apps that can ask for tokens. */
 export interface Clients {
@@ -32,34 +30,33 @@ export const ANY_CLIENT: Clients = {
 
 export class ClientTable implements Clients {
   readonly isOpen = false;
-  private readonly id: string;
-  private readonly byId: Lookup;
+  private readonly id: Column;
 
   constructor(private readonly reader: TableReader) {
     const id = reader.column('client_id');
     if (!id) throw reader.missing('"client_id"');
-    this.id = quoteName(id.name);
-    const items = COLUMNS.flatMap((label) => {
-      const column = reader.column(label);
-      return column ? `${quoteName(column.name)} AS "${label}"` : [];
-    });
-    this.byId = reader.lookup(items.join(', '), `${this.id} = '\${value}'`);
+    this.id = id;
   }
 
   async find(sandbox: Sandbox, id: string, status: number): Promise<Client> {
-    const [row, another] = await this.byId.rows(sandbox, id);
+    const [row, another] = await sandbox.atomically(() => this.reader.find(sandbox, spells(this.id, id)));
     const { name } = this.reader.table;
     const cause = another ? `Two clients of ${name} have that client_id.` : `No client of ${name} has that client_id.`;
     if (!row || another) throw new OAuthError('invalid_client', cause, status);
+    const value = (label: string): unknown => {
+      const column = this.reader.column(label);
+      return column && row.value(column);
+    };
     const uris = (cell: unknown): string[] =>
       Array.isArray(cell) ? cell.map(String) : (String(cell ?? '').match(/\S+/g) ?? []);
-    const redirectUris = uris(row.redirect_uri);
-    const logoutUris = [...redirectUris, ...uris(row.post_logout_redirect_uri)];
-    return { id: String(row.client_id), secret: String(row.client_secret ?? ''), redirectUris, logoutUris };
+    const redirectUris = uris(value('redirect_uri'));
+    const logoutUris = [...redirectUris, ...uris(value('post_logout_redirect_uri'))];
+    return { id: String(value('client_id')), secret: String(value('client_secret') ?? ''), redirectUris, logoutUris };
   }
 
   async problems(): Promise<Problem[]> {
-    const { reader, id } = this;
+    const { reader } = this;
+    const id = quoteName(this.id.name);
     const { place, table } = reader;
     const twice = await reader.firstCells(
       `SELECT ${id} FROM ${quoteName(table.name)} WHERE ${id} IS NOT NULL GROUP BY ${id} HAVING count(*) > 1 LIMIT 3`,

@@ -1,54 +1,39 @@
-import { MockError } from '../../../base/errors/mock-error.js';
-import { suggestion } from '../../../base/errors/nearest.js';
+import { MockError, messageOf } from '../../../base/errors/mock-error.js';
 import type { JsonObject } from '../../../base/formats/json/json.js';
 import { parseJson } from '../../../base/formats/json/parse-json.js';
-import { isLater, type Later, runToEnd } from '../../../base/workers/later.js';
-import type { CsvEndpoint, DataService } from '../../../data/data-service.js';
-import { quoteName, type TableReport } from '../../../data/model/table.js';
-import type { CsvAnswer, RequestValues } from '../../../data/transformer/exchange.js';
+import type { DataService } from '../../../data/data-service.js';
+import { anyOf, call, cell, constant, type Expression } from '../../../data/expressions/expression.js';
+import { readTyped } from '../../../data/expressions/typed-values.js';
+import { tableNamed } from '../../../data/model/build-model.js';
+import type { TableModel } from '../../../data/model/model.js';
+import { bareName } from '../../../data/model/names.js';
+import type { Column } from '../../../data/model/table.js';
+import type { Row } from '../../../data/rows/read.js';
+import { textDatum } from '../../../data/sql/datum.js';
+import { objectWriter } from '../../../data/transformer/row-shape.js';
 import type { Sandbox } from '../../../sandbox/sandbox.js';
 
-type Column = TableReport['columns'][number];
-
-/** The keys of the configuration that are no defaults for a query. */
-const OWN_KEYS = new Set(['$schema', 'tables', 'signIn', 'openapi']);
-const nothing = (): undefined => undefined;
-
-const asking = (value: string): RequestValues => ({
-  url: () => '',
-  baseUrl: () => '',
-  path: () => value,
-  query: nothing,
-  header: nothing,
-  cookie: nothing,
-  form: nothing,
-  bodyText: () => '',
-});
-
-function rowsOf(answer: CsvAnswer): JsonObject[] {
-  if (answer.kind === 'error') throw new MockError(answer.message);
-  return answer.kind === 'body' ? (parseJson(answer.body) as JsonObject[]) : [];
+/** That the cell reads as this text. */
+export function spells(column: Column, text: string): Expression {
+  const datum = readTyped(text, column, false);
+  return datum?.text === text ? call('eq', cell(column), constant(datum)) : anyOf([]);
 }
 
-/** A query with one placeholder, `${value}`, on a sandbox's rows. */
-export class Lookup {
-  constructor(private readonly endpoint: CsvEndpoint) {}
+export const spellsInAnyCase = (column: Column, text: string): Expression =>
+  call('eq', call('lower', cell(column)), call('lower', constant(textDatum(text))));
 
-  async rows(sandbox: Sandbox, value: string): Promise<JsonObject[]> {
-    const ask = (): CsvAnswer | Later<CsvAnswer> => this.endpoint.answer(asking(value), sandbox.rows);
-    return rowsOf(await runToEnd(ask, (part) => sandbox.atomically(part)));
-  }
-
-  /** Inside a transaction. Undefined if the answer would have to be waited for. */
-  rowsNow(sandbox: Sandbox, value: string): JsonObject[] | undefined {
-    const answer = this.endpoint.answer(asking(value), sandbox.rows);
-    return isLater(answer) ? undefined : rowsOf(answer);
-  }
+/** These columns of a row, nested as in answers. */
+export function fieldsOf(row: Row, columns: readonly Column[]): JsonObject {
+  const sources = columns.map((column) => {
+    const json = row.jsonAt(row.table.columns.indexOf(column));
+    return { label: column.name, isNested: column.isNested, read: (): string | undefined => json };
+  });
+  return parseJson(`{${objectWriter(sources, false)([], [])}}`) as JsonObject;
 }
 
-/** One of the tables that `signIn` names. */
+/** One of the tables that `signIn` names, until the next reload. */
 export class TableReader {
-  readonly table: TableReport;
+  readonly table: TableModel;
 
   /** Throws if the table is not in service. `place` is the setting that names it. */
   constructor(
@@ -56,24 +41,19 @@ export class TableReader {
     name: string,
     readonly place: string,
   ) {
-    const tables = data.tables();
-    const table = tables.find((one) => one.name.toLowerCase() === name.toLowerCase());
-    if (!table)
-      throw new MockError(
-        `${place}: there is no table "${name}".${suggestion(
-          name,
-          tables.map((one) => one.name),
-        )}`,
-      );
-    if (table.columns.length === 0) throw new MockError(`${place}: ${table.error ?? `"${name}" has no columns.`}`);
-    this.table = table;
+    try {
+      this.table = tableNamed(data.model, name);
+    } catch (error) {
+      const fault = data.tables().find((one) => one.name.toLowerCase() === name.toLowerCase())?.error;
+      throw new MockError(`${place}: ${fault ?? `there is ${messageOf(error)}`}`);
+    }
   }
 
   /** In any letter case, and `Client ID` for `client_id`. */
   column(name: string): Column | undefined {
-    const bare = (text: string): string => text.toLowerCase().replace(/(?<=[a-z])[ _-](?=[a-z])/g, '');
     const { columns } = this.table;
-    return columns.find((one) => one.name === name) ?? columns.find((one) => bare(one.name) === bare(name));
+    const isAlike = (one: Column): boolean => /^[a-z](?!.*__)/i.test(one.name) && bareName(one.name) === bareName(name);
+    return columns.find((one) => one.name === name) ?? columns.find(isAlike);
   }
 
   missing(what: string): MockError {
@@ -83,21 +63,22 @@ export class TableReader {
     );
   }
 
-  /** At most two rows, which is enough to know that one is not alone. */
-  lookup(items: string, condition: string, mask: readonly string[] = []): Lookup {
-    const defaults = Object.keys(this.data.configuration).filter((key) => !OWN_KEYS.has(key));
-    const query = `SELECT ${items} FROM ${quoteName(this.table.name)} WHERE ${condition} LIMIT 2`;
-    const keys = { ...Object.fromEntries(defaults.map((key) => [key, null])), query, mask: [...mask] };
-    const endpoint = this.data.endpoint(keys, this.place);
-    // It makes the indexes now, and not at the first sign-in.
-    endpoint.prepare();
-    return new Lookup(endpoint);
+  /** At most two rows, which is enough to know that one is not alone. With no sandbox, of the file. */
+  find(sandbox: Sandbox | undefined, where: Expression): readonly Row[] {
+    return this.data.withRows(
+      sandbox?.rows,
+      (rows) => rows.read({ table: this.table, where, order: [], limit: 2 }).rows,
+    );
+  }
+
+  count(where: Expression): number {
+    return this.data.withRows(undefined, (rows) => rows.count(this.table, where));
   }
 
   /** The first cells of a query on the files' rows, as text. */
   async firstCells(sql: string): Promise<string[]> {
     const { rows } = parseJson(await this.data.query(sql)) as { rows: JsonObject[string][][] };
-    return rows.map(([cell]) => String(cell));
+    return rows.map(([first]) => String(first));
   }
 
   /** A secret that was read as a number, a date or a boolean may no longer be what the file says. */
