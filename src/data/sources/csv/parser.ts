@@ -1,4 +1,4 @@
-import { CsvError, type InfoRecord, parse } from 'csv-parse/sync';
+import { CsvError, type InfoRecord, type Options, parse } from 'csv-parse/sync';
 import { guarded } from '../inference/null-words.js';
 import { type Escapes, escapesOf, literal } from './escapes.js';
 import {
@@ -39,6 +39,8 @@ export function csvParser(dialect: CsvDialect): LineParser {
 export function parseCsv(text: string, dialect: CsvDialect, firstLine: number): Parsed {
   const escapes = escapesOf(dialect.escape, dialect.delimiter);
   const prepared = prepare(escapes ? escapes.hide(text) : text, dialect);
+  const regular = escapes ? undefined : parseRegular(prepared, dialect, firstLine);
+  if (regular) return regular;
   const end = Math.max(prepared.lastIndexOf('\n'), prepared.lastIndexOf('\r')) + 1;
   const reader = new RecordReader(Buffer.from(prepared.slice(0, end)), dialect, escapes, firstLine);
   for (;;) {
@@ -50,6 +52,36 @@ export function parseCsv(text: string, dialect: CsvDialect, firstLine: number): 
     if (!(error instanceof CsvError)) return { rows, lines, nextLine, isUnfinished: end < prepared.length };
     return { rows, lines, nextLine, fault: reader.explain(error), isUnfinished: isUnclosed(error) };
   }
+}
+
+const optionsFor = ({ delimiter, isPadded }: CsvDialect): Options => ({
+  delimiter,
+  trim: isPadded,
+  record_delimiter: LINE_ENDS,
+  relax_column_count: true,
+  skip_empty_lines: true,
+});
+
+/**
+ * Undefined unless the text is standard CSV with no empty line. Then the rows tell their own lines, and csv-parse need
+ * not be asked for each record's place, which doubles its time.
+ */
+function parseRegular(text: string, dialect: CsvDialect, firstLine: number): Parsed | undefined {
+  let rows: string[][];
+  try {
+    rows = parse(text, optionsFor(dialect));
+  } catch (error) {
+    if (error instanceof CsvError) return undefined;
+    throw error;
+  }
+  const lineCount = countLineBreaks(text);
+  let nextLine = firstLine;
+  const lines = rows.map((row) => {
+    const line = nextLine;
+    nextLine += rows.length === lineCount ? 1 : 1 + countLineBreaks(row.join());
+    return line;
+  });
+  return nextLine === firstLine + lineCount ? { rows, lines, nextLine } : undefined;
 }
 
 const isUnclosed = (error: Error | undefined): boolean =>
@@ -109,13 +141,10 @@ class RecordReader {
     };
     try {
       parse(this.bytes.subarray(start), {
+        ...optionsFor(this.dialect),
         ...options,
-        delimiter: this.dialect.delimiter,
-        record_delimiter: LINE_ENDS,
         // A quote inside a cell, such as an inch mark, is text.
         relax_quotes: true,
-        relax_column_count: true,
-        skip_empty_lines: true,
         on_record: onRecord,
       });
     } catch (error) {
