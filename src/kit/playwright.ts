@@ -14,6 +14,8 @@ const NO_SERVER = `There is no mock server. Set CSVMOCK_URL, or add this to Play
   import { csvmock } from 'csvmock/playwright';
   export default { globalSetup: csvmock({ rootDir: 'mocks' }) };`;
 
+const NO_URL = /^$/;
+
 function serverAddress(): ServerAddress {
   const told = process.env[ADDRESS_VARIABLE];
   const address = told ? (JSON.parse(told) as ServerAddress) : addressInEnvironment();
@@ -36,6 +38,9 @@ export const test: ReturnType<typeof base.extend<{ mock: MockSandbox }>> = base.
   // `test.use({ extraHTTPHeaders })` replaces the fixture above, so these two do not rely on it.
   context: async ({ context, extraHTTPHeaders, mock }, use): Promise<void> => {
     await context.setExtraHTTPHeaders({ ...extraHTTPHeaders, ...mock.headers });
+    // The header makes the browser ask leave of every other origin, which a font's host refuses. With any route set,
+    // Playwright answers those preflights itself.
+    await context.route(NO_URL, (route) => route.fallback());
     await use(context);
   },
   request: async ({ playwright, extraHTTPHeaders, mock }, use): Promise<void> => {

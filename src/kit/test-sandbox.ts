@@ -13,7 +13,7 @@ const BODY_CHARACTERS = 2000;
 
 /** It is named after the test, so that it can be found in the console. */
 export function sandboxFor({ url, credentials, sandboxHeader }: ServerAddress, title: string): MockSandbox {
-  const words = title.replace(/[^A-Za-z0-9]+/g, '-').slice(0, TITLE_CHARACTERS);
+  const words = (title.match(/[A-Za-z0-9]+/g)?.join('-') ?? 'test').slice(0, TITLE_CHARACTERS);
   return connect(url, { credentials, sandboxHeader }).sandbox(`${words}.${randomUUID().slice(-12)}`);
 }
 

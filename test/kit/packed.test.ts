@@ -104,10 +104,13 @@ browserTest('so does its Playwright suite, in CommonJS, also for a page on anoth
     import { expect, test } from 'csvmock/playwright';
     test.use({ extraHTTPHeaders: { 'X-Own': 'kept' } });
     test('fetch, WebSocket and request', async ({ mock, page, request, baseURL }) => {
-      const app = http.createServer((_, response) => response.end('app')).listen(0, 'localhost');
+      const app = http.createServer((_, response) => response.setHeader('Access-Control-Allow-Origin', '*').end('app')).listen(0, '127.0.0.1');
       await new Promise((resolve) => app.on('listening', resolve));
       await mock.stub({ request: { url: '/feed' }, response: { openWebsocketChannel: true } });
-      await page.goto('http://localhost:' + (app.address() as { port: number }).port);
+      const { port } = app.address() as { port: number };
+      await page.goto('http://127.0.0.1:' + port);
+      // A third party that allows no further headers.
+      expect(await page.evaluate(async (url) => (await fetch(url)).text(), 'http://localhost:' + port)).toBe('app');
       await page.evaluate(async (api) => {
         await fetch(api + '/books/1/lend');
         await new Promise((onopen, onerror) => Object.assign(new WebSocket(api.replace('http', 'ws') + '/feed'), { onopen, onerror }));

@@ -75,5 +75,6 @@ export async function verify(admin: AdminClient, pattern: RequestPattern, option
     ...(count < least ? await nearestLines(admin, pattern) : []),
     ...(warning === undefined ? [] : [warning]),
   ];
-  throw new AssertionError({ message: lines.join('\n') });
+  // The runner then shows the test's line, not this one.
+  throw new AssertionError({ message: lines.join('\n'), stackStartFn: verify });
 }
