@@ -136,7 +136,10 @@ export class Sandbox {
   }
 
   async resetRows(): Promise<void> {
-    await this.atomically(() => this.ledger.make(inverse(this.rows.entries())));
+    await this.atomically(() => {
+      this.ledger.make(inverse(this.rows.entries()));
+      this.schedule.clear();
+    });
   }
 
   /** Back to what the files say, with an empty journal. */

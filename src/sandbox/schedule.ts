@@ -89,6 +89,12 @@ export class Schedule {
     }
   }
 
+  /** Inside a transaction. */
+  clear(): void {
+    this.entries.clear();
+    this.failures.clear();
+  }
+
   /** Resolves when all that is due by now has run. Those who ask while a run is under way share the next. */
   runDue(): Promise<void> {
     this.nextRun ??= this.running.then(async () => {

@@ -121,6 +121,19 @@ test("and so in HSQLDB's, defaults included", async () => {
   ]);
 });
 
+test("HSQLDB's time becomes a timestamp on the clock's day, however often the statement has run", async () => {
+  const query = "VALUES DAY(CAST(TIME '09:00:00' AS TIMESTAMP))";
+  const server = await serveStubs(
+    [csvStub('/day', { query, resultType: 'value' })],
+    {},
+    { 'db/Database.script': SCRIPT },
+  );
+  for (const day of ['11', '12']) {
+    await server.clock.freeze(`2031-01-${day}`);
+    expect(await server.text('/day')).toBe(day);
+  }
+});
+
 test('a child process and a side thread get the time with their work', async () => {
   const { data, rows } = await openFolder(undefined, {}, { budgetMs: -1 });
   const now = Date.parse(AT);

@@ -134,6 +134,25 @@ test('open channels see each state, at its time, and a message can plan too', as
   expect(await client.json(1)).toEqual([expect.stringMatching(/^lost 00:00/)]);
 });
 
+test('beside table, it has the stored row, whose defaultSql has the time', async () => {
+  const tables = { orders: { primaryKey: 'id', rules: { log: { defaultSql: "date('now')" } } } };
+  const later = [{ after: 'P1M', query: "UPDATE orders SET log = ${log} || ' ' || date() WHERE id = ${id}" }];
+  const server = await frozen([csvStub('/rest', { table: 'orders', later })], { 'WireMockCsv.json.conf': { tables } });
+  expect(await server.status('/rest', { body: { status: 'new' } })).toBe(201);
+  await server.clock.advance('P1Y');
+  expect(await logOf(server)).toBe('2031-01-01 2031-02-01');
+});
+
+test('undoing the writes drops the planned ones too, and leaves the clock', async () => {
+  const server = await frozen();
+  await server.text('/soon');
+  await server.admin('POST', '/csv/reset');
+  expect([(await server.clock.advance('P1D')).now, await server.text('/count')]).toEqual([
+    '2031-01-02T00:00:00.000Z',
+    '0',
+  ]);
+});
+
 test('a slow one runs in another process, at its own time', async () => {
   const { data, rows, value } = await openFolder({ 'db/notes.csv': 'text\n-\n' }, {}, { budgetMs: -1 });
   const holes = [{ name: 'a', values: [{ type: 'text', text: 'on ' }] }];

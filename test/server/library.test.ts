@@ -91,6 +91,7 @@ describe.for(['in this process', 'through connect'])('%s', (way) => {
     onTestFinished(() => void vi.useRealTimers().unstubAllGlobals());
     await mock.addRows('orders', 'id,status\n5,new\n');
     expect(await mock.sql('SELECT status FROM orders WHERE id = 5')).toEqual([{ status: 'new' }]);
+    await mock.clock.advance('P1D');
     await mock.reset();
     expect(await mock.changes()).toEqual({ tables: {} });
   });

@@ -114,7 +114,7 @@ async function readNotes(sandbox: Sandbox): Promise<Found> {
 
 export async function findNotes(sandbox: Sandbox, test: NoteTest): Promise<Found> {
   const { notes, dropped } = await readNotes(sandbox);
-  return { notes: await withOffload(() => notes.filter(test)), dropped };
+  return { notes: await withOffload(() => sandbox.atOwnTime(() => notes.filter(test))), dropped };
 }
 
 export async function removeNotes(sandbox: Sandbox, test: NoteTest): Promise<Note[]> {
@@ -136,7 +136,7 @@ export async function awaitNotes(
   for (;;) {
     const { notes, dropped } = await readNotes(sandbox);
     const unseen = notes.filter((note) => !seen.has(keyOf(note)));
-    for (const note of await withOffload(() => unseen.filter(test))) found.push(note);
+    for (const note of await withOffload(() => sandbox.atOwnTime(() => unseen.filter(test)))) found.push(note);
     if (found.length >= count || isOver()) return { notes: found.slice(0, count), dropped };
     if (unseen.length > 0) seen = new Set(notes.map(keyOf));
     await sleep(POLL_MS);

@@ -31,7 +31,9 @@ export function convert(value: Value, to: SqlType, status = value.bound ? 400 : 
   }
   const change = conversion(from, to);
   if (!change) throw new MockError(`cannot convert ${typeName(from)} to ${typeName(to)}.`);
-  const cell = value.literal && (value.literal.cell === null ? null : change(value.literal.cell));
+  // A time takes the day on which the statement runs.
+  const constant = from.kind === 'time' && to.kind === 'timestamp' ? undefined : value.literal;
+  const cell = constant && (constant.cell === null ? null : change(constant.cell));
   if (cell !== undefined) return literal(to, cell);
   if (from.kind === 'integer' && to.kind === 'double') return atom(to, `CAST(${value.sql} AS REAL)`);
   if (from.kind === 'integer' && to.kind === 'text' && !to.size) return atom(to, `CAST(${value.sql} AS TEXT)`);
