@@ -12,7 +12,7 @@ import type { HsqldbProject, ProjectPlace } from './sql/hsqldb/project.js';
 import type { ReadOptions } from './sql/hsqldb/reading/reader.js';
 
 const QUIET_MS = 100;
-const NO_SOURCES: FolderSources = { sources: [], problems: [], passedOver: [], listings: new Map() };
+const NO_SOURCES: FolderSources = { sources: [], problems: [], skipped: [], listings: new Map() };
 
 /** A `Database.script` that loaded. */
 export interface Project extends HsqldbProject {

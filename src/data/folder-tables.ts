@@ -125,7 +125,7 @@ export class FolderTables {
         before,
         folder,
         turn: ++this.turns,
-        ...(await this.loader.start(folder.sources, folder.passedOver, this.isOpening)),
+        ...(await this.loader.start(folder.sources, folder.skipped, this.isOpening)),
       };
     });
     this.reading = listing.catch(() => undefined);

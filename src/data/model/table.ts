@@ -109,7 +109,7 @@ export interface TableSource {
 }
 
 /** A file in the data folder that gives no table, though someone may expect it to. */
-export interface PassedOver {
+export interface SkippedFile {
   /** The table that it would be. Undefined if it could hold any. */
   readonly name: string | undefined;
   /** A sentence that starts with the file. */

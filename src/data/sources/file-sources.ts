@@ -25,12 +25,12 @@ export interface Listing extends Contents {
  */
 export async function listFile({ path: fullPath, file, kind }: TableFile, last: Listing | undefined): Promise<Listing> {
   const name = tableNameOf(fullPath);
-  if (!kind.lister) return { tables: [{ name }], passedOver: [] };
+  if (!kind.lister) return { tables: [{ name }], skipped: [] };
   let state = await fileState(fullPath);
   if (last && state.signature === last.signature) return last;
   if (!(await staysUnchanged(fullPath, state, QUIET_MS))) state = await fileState(fullPath);
   try {
-    const { tables, objects, passedOver } = await (await kind.lister()).listContents(fullPath, file, name);
+    const { tables, objects, skipped } = await (await kind.lister()).listContents(fullPath, file, name);
     const names = tables.map((table) => table.name).join(', ');
     const reason = `${file} holds several tables, each under its own name: ${names}.`;
     const isSeveral = tables.length > 0 && tables.every((table) => table.name !== name);
@@ -38,7 +38,7 @@ export async function listFile({ path: fullPath, file, kind }: TableFile, last: 
       signature: state.signature,
       tables,
       objects,
-      passedOver: isSeveral ? [...passedOver, { name, reason }] : passedOver,
+      skipped: isSeveral ? [...skipped, { name, reason }] : skipped,
     };
   } catch (error) {
     const reason = error instanceof MockError ? error.message : `${file}: ${messageOf(error)}.`;
@@ -46,7 +46,7 @@ export async function listFile({ path: fullPath, file, kind }: TableFile, last: 
       ...(error instanceof MockError && { signature: state.signature }),
       tables: last?.tables.length ? last.tables : [{ name }],
       objects: last?.objects,
-      passedOver: [{ name: undefined, reason: `It may be in a file that cannot be read: ${reason}` }],
+      skipped: [{ name: undefined, reason: `It may be in a file that cannot be read: ${reason}` }],
     };
   }
 }
@@ -106,7 +106,7 @@ export function namedApart(
     if (rivals.length < 2 || !rivals.includes(source) || !kind) return source;
     const [name, { part }] = [tableNameOf(source.file), source.options as PartOptions];
     const tables = [{ name, ...(part !== undefined && { part }) }];
-    const own = sourcesIn({ path: source.path ?? '', file: source.file, kind }, { tables, passedOver: [] }, settings);
+    const own = sourcesIn({ path: source.path ?? '', file: source.file, kind }, { tables, skipped: [] }, settings);
     return source === rivals[0] && (hasSettings(source.name) || !hasSettings(name)) ? [...own, source] : own;
   });
 }

@@ -2,7 +2,7 @@ import type { TableSettings } from '../model/table.js';
 import { type Origin, placeIn } from './places.js';
 
 /** What the reader is told of one table. */
-export interface CsvOptions extends Origin {
+export interface TableOptions extends Origin {
   readonly name: string;
   readonly path: string;
   readonly settings: TableSettings;
@@ -11,12 +11,12 @@ export interface CsvOptions extends Origin {
 }
 
 /** A setting as a message names it: `tables.orders.dateFormat`. */
-export function settingName({ name }: CsvOptions, key: keyof TableSettings): string {
+export function settingName({ name }: TableOptions, key: keyof TableSettings): string {
   return `tables.${name}.${key}`;
 }
 
 /** The start of a message: `db/orders.csv line 812, column "qty"`. */
-export function placeOf(options: CsvOptions, line: number, column?: string): string {
+export function placeOf(options: TableOptions, line: number, column?: string): string {
   if (column === undefined) return placeIn(options, line);
   return `${placeIn(options, line, options.letterOf?.(column))}, column ${JSON.stringify(column)}`;
 }

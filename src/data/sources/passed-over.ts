@@ -1,7 +1,7 @@
 import type { Dirent } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import type { PassedOver } from '../model/table.js';
+import type { SkippedFile } from '../model/table.js';
 import { kindOfFile, PASSING_FILE, tableNameOf } from './file-kinds.js';
 import { shownPath } from './places.js';
 
@@ -10,12 +10,12 @@ export const OTHER_SPREADSHEET = /\.(?:xls[mb]?|ods|numbers)$/i;
 const MOST_FOLDERS = 50;
 
 /** The files in and below a data folder that are no tables because of their place or their ending. */
-export async function passedOverFiles(
+export async function skippedFiles(
   rootDir: string,
   dataDir: string,
   entries: readonly Dirent[],
-): Promise<PassedOver[]> {
-  const found: PassedOver[] = [];
+): Promise<SkippedFile[]> {
+  const found: SkippedFile[] = [];
   const folders = [dataDir];
   for (const folder of folders) {
     const inside = folder === dataDir ? entries : await fs.readdir(folder, { withFileTypes: true }).catch(() => []);

@@ -7,7 +7,7 @@ import { type PackedRows, unpackRows } from './packed-rows.js';
 
 /** Below this, starting a thread costs more than it saves. */
 const THREAD_FROM_BYTES = 1024 * 1024;
-/** One core is for inserting, which a few readers keep busy. */
+/** One core is left for inserting. A second reader on two cores gains nothing on plain files, and takes 70 MB. */
 const MOST_THREADS = Math.min(3, Math.max(1, os.availableParallelism() - 1));
 /** With less, a batch of rows outlives the young generation and loading takes a quarter longer. */
 const YOUNG_MB = 24;
@@ -23,7 +23,7 @@ export type ReaderMessage =
   ReadEvent | PackedRows | { readonly kind: 'failed'; readonly message: string; readonly code?: string };
 
 let threads = 0;
-/** Each is handed the thread that has just finished a file, whose code is warm, or else the right to start one. */
+/** Files that wait for a thread. Each gets one that has finished its file, or undefined if it must start a new one. */
 const waiting: ((worker: Worker | undefined) => void)[] = [];
 
 export async function runReader({ reader, options }: ReaderJob): Promise<AsyncIterable<ReadEvent>> {

@@ -4,10 +4,10 @@ import path from 'node:path';
 import { codeOf } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import type { Problem } from '../../base/errors/problem.js';
-import type { PassedOver, TableSettings, TableSource } from '../model/table.js';
+import type { SkippedFile, TableSettings, TableSource } from '../model/table.js';
 import { FILE_KINDS, kindOfFile, PASSING_FILE, tableNameOf } from './file-kinds.js';
 import { type Listing, listFile, namedApart, sourcesIn } from './file-sources.js';
-import { OTHER_SPREADSHEET, passedOverFiles } from './passed-over.js';
+import { OTHER_SPREADSHEET, skippedFiles } from './passed-over.js';
 import { CONFIGURATION_FILE, shownPath } from './places.js';
 
 export interface FolderSources {
@@ -15,7 +15,7 @@ export interface FolderSources {
   /** The top-level objects of JSON files, each as a table of one row. */
   readonly objects?: TableSource[];
   readonly problems: Problem[];
-  readonly passedOver: PassedOver[];
+  readonly skipped: SkippedFile[];
   /** What each file held, by its path. */
   readonly listings: ReadonlyMap<string, Listing>;
 }
@@ -32,7 +32,7 @@ export async function tableSources(
   only?: readonly string[],
 ): Promise<FolderSources> {
   const tables = new Map<string, TableSource>();
-  const [warnings, passedOver, listings] = [[] as string[], [] as PassedOver[], new Map<string, Listing>()];
+  const [warnings, skipped, listings] = [[] as string[], [] as SkippedFile[], new Map<string, Listing>()];
   const covered = new Set<string>();
   const objects: TableSource[] = [];
   for (const dataDir of [dataDirs].flat()) {
@@ -49,12 +49,12 @@ export async function tableSources(
     for (const file of files) {
       const listing = await listFile(file, last?.get(file.path));
       listings.set(file.path, listing);
-      passedOver.push(...listing.passedOver);
+      skipped.push(...listing.skipped);
       found.push(...sourcesIn(file, listing, settings));
-      objects.push(...sourcesIn(file, { tables: listing.objects ?? [], passedOver: [] }, {}));
+      objects.push(...sourcesIn(file, { tables: listing.objects ?? [], skipped: [] }, {}));
     }
     warnings.push(...addTables(tables, namedApart(found, settings)), ...spreadsheetWarnings(fileNames, show, tables));
-    passedOver.push(...(await passedOverFiles(rootDir, dataDir, entries)));
+    skipped.push(...(await skippedFiles(rootDir, dataDir, entries)));
     for (const name of fileNames) covered.add(name);
   }
   const sources = [...tables.values()];
@@ -68,12 +68,12 @@ export async function tableSources(
     sources,
     objects: objects.filter(isFirst),
     problems: warnings.map((message) => ({ severity: 'warning', message })),
-    passedOver,
+    skipped,
     listings,
   };
 }
 
-/** A table of an upper folder wins silently, and so does a CSV file over another format: it is often that one's export. */
+/** Warns of two files for one table, unless one is in a profile or is a CSV file, which is often the other's export. */
 function addTables(tables: Map<string, TableSource>, found: readonly TableSource[]): string[] {
   const isNamedAfterFile = ({ name, file }: TableSource): number => Number(name === tableNameOf(file));
   const warnings: string[] = [];

@@ -2,7 +2,7 @@ import type { Statement as Prepared } from 'better-sqlite3';
 import { MockError } from '../../base/errors/mock-error.js';
 import { quoteName, type Table } from '../model/table.js';
 import type { TableDatabase } from '../store/database.js';
-import { numberedKey } from '../store/writes.js';
+import { numberedKey } from '../store/numbered-key.js';
 import { shapeOf } from './datum.js';
 import type { Binding, Datum, Dialect, JsonValues, ResultColumn } from './dialect.js';
 import { explainPrepareError } from './explain-error.js';

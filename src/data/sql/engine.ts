@@ -7,7 +7,7 @@ import { NO_WRITES, type WriteCounters } from '../store/changes/change-set.js';
 import type { SwitchedTable } from '../store/changes/switched-table.js';
 import { TableSwitcher } from '../store/changes/table-switcher.js';
 import type { TableDatabase } from '../store/database.js';
-import { NEXT_KEY_FUNCTION } from '../store/writes.js';
+import { NEXT_KEY_FUNCTION } from '../store/numbered-key.js';
 import { withDefaults } from './column-defaults.js';
 import { type CompileContext, compile, type Statement } from './compile.js';
 import type { Datum, Dialect } from './dialect.js';

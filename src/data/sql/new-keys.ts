@@ -1,6 +1,6 @@
 import { type Cell, quoteName } from '../model/table.js';
 import { nameKey } from '../store/database.js';
-import { numberedKey } from '../store/writes.js';
+import { numberedKey } from '../store/numbered-key.js';
 import type { ResolvedSql } from './sqlite/syntax/resolve.js';
 import { type Edit, insertAfter, insertBefore } from './tokens.js';
 

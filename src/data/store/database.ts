@@ -1,6 +1,6 @@
 import Sqlite, { type Database } from 'better-sqlite3';
 import { MockError } from '../../base/errors/mock-error.js';
-import type { PassedOver, Table, TableSchema } from '../model/table.js';
+import type { SkippedFile, Table, TableSchema } from '../model/table.js';
 
 /** Starts the name of every table, index and trigger of our own. No file's name holds a colon on Windows. */
 export const INTERNAL_PREFIX = 'csvmock:';
@@ -31,7 +31,7 @@ const AS_IF_IN_MEMORY = [
 /** The in-memory database and the tables in service in it. */
 export class TableDatabase {
   readonly sqlite: Database;
-  passedOver: readonly PassedOver[] = [];
+  skipped: readonly SkippedFile[] = [];
   /** Set while the tables are being copied to the cache. */
   beforeChange: (() => void) | undefined;
   private readonly states = new Map<string, TableState>();
@@ -81,10 +81,10 @@ export class TableDatabase {
     return state?.table;
   }
 
-  /** Sentences on the files that might have been this missing table, each after a space. */
+  /** For the end of an error message: why the files that might hold this table were skipped. */
   whyMissing(name: string): string {
-    const named = this.passedOver.filter((file) => file.name?.toLowerCase() === name.toLowerCase());
-    const files = named.length > 0 ? named : this.passedOver.filter((file) => file.name === undefined);
+    const named = this.skipped.filter((file) => file.name?.toLowerCase() === name.toLowerCase());
+    const files = named.length > 0 ? named : this.skipped.filter((file) => file.name === undefined);
     return files
       .slice(0, 3)
       .map(({ reason }) => ` ${reason}`)

@@ -14,7 +14,7 @@ export interface StoreOptions extends CachePlace {
   readonly cache?: boolean | undefined;
 }
 
-/** Only a folder that is slow to load has to do with the cache, or loads its code. */
+/** The cache is used, and its code loaded, only for a folder that is slow to read. */
 export async function openStore(sources: readonly TableSource[], options: StoreOptions): Promise<TableStore> {
   await removeAbandoned(os.tmpdir());
   const weighed = await Promise.all(
@@ -25,7 +25,7 @@ export async function openStore(sources: readonly TableSource[], options: StoreO
   );
   if (weighed.reduce((sum, { weight }) => sum + weight, 0) >= SLOW_FROM_BYTES) {
     const { openCache } = await import('./cache/table-cache.js');
-    // A user with no home folder has no place for a cache, for one.
+    // The files are read if the cache cannot be opened, as for a user with no home folder.
     const cache = await openCache(options, weighed, SLOW_FROM_BYTES).catch(() => undefined);
     if (cache) return cache;
   }

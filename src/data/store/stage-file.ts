@@ -7,14 +7,14 @@ import { type FileState, fileState, NO_FILE, sizeOf, staysUnchanged } from '../s
 import { readEvents } from '../sources/read-events.js';
 import { INTERNAL_PREFIX, type TableDatabase } from './database.js';
 import { analyzeIndexes } from './indexes.js';
-import { dropGradually, StagedTable, temporaryName } from './staging.js';
+import { dropGradually, StagedTable, temporaryName } from './staged-table.js';
 
 /** A file counts as saved once it has not changed for this long; for longer if it was caught growing. */
 const QUIET_MS = 150;
 const QUIET_AFTER_GROWTH_MS = 600;
 const STILL_CHANGING_LIMIT_MS = 60_000;
 const LOCKED_LIMIT_MS = 3_000;
-/** SQLite keeps the first for its own tables. */
+/** The prefixes of SQLite's own tables and of ours. */
 const RESERVED_NAME = new RegExp(`^(?:sqlite_|${INTERNAL_PREFIX})`, 'i');
 const LOCKED_CODES = new Set(['EBUSY', 'EPERM', 'EACCES', 'EAGAIN', 'EMFILE']);
 
@@ -87,7 +87,7 @@ async function fill(database: TableDatabase, job: StagingJob, state: FileState):
       `${source.file}: the file is empty.${source.isIncidental ? '' : ' A table needs a header row at least.'}`,
     );
   }
-  // This thread has time to hash while another starts to parse. A file that cannot be hashed cannot be read either.
+  // Hashing runs beside the parsing. Its error can wait, since reading the file then fails too.
   const digest = digestOf(source, state);
   digest.catch(() => {});
   const inService = database.peek(source.name);

@@ -2,13 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import { counted } from '../../base/errors/counts.js';
 import { messageOf } from '../../base/errors/mock-error.js';
 import type { Log, Problem } from '../../base/errors/problem.js';
-import { type PassedOver, quoteName, type Table, type TableReport, type TableSource } from '../model/table.js';
+import { quoteName, type SkippedFile, type Table, type TableReport, type TableSource } from '../model/table.js';
 import { fileState } from '../sources/file-state.js';
 import { type Origin, placeIn } from '../sources/places.js';
 import { nameKey, type TableDatabase } from './database.js';
 import { analyzeIndexes } from './indexes.js';
 import { discard, type Staged, type StagedVersion, type StagingJob, stageFile } from './stage-file.js';
-import { dropGradually, temporaryName } from './staging.js';
+import { dropGradually, temporaryName } from './staged-table.js';
 import type { ReadyTable } from './table-store.js';
 
 /** Told 0 when a table starts to load, and 1 when that has ended in any way. */
@@ -45,10 +45,10 @@ export class TableLoader {
   /** Starts reading each source that changed. Calls must not overlap, but the reading that they start may. */
   async start(
     sources: readonly TableSource[],
-    passedOver: readonly PassedOver[],
+    skipped: readonly SkippedFile[],
     isAtStart: boolean,
   ): Promise<{ readonly staged: Promise<StagedChange> }> {
-    this.database.passedOver = passedOver;
+    this.database.skipped = skipped;
     const states = await Promise.all(sources.map((source) => fileState(source.path)));
     const wanted = new Set(sources.map((source) => nameKey(source.name)));
     const removed = [...new Set([...this.jobs.keys(), ...this.outcomes.keys()])].filter((key) => !wanted.has(key));
@@ -98,7 +98,7 @@ export class TableLoader {
     await Promise.all(this.drops);
   }
 
-  /** The tables that were in the database from the first, and whose files have not changed since. The rest go. */
+  /** Takes the tables from the cache whose files have not changed since, and drops the others. */
   private takeReady(jobs: readonly StagingJob[]): Map<StagingJob, StagedVersion> {
     const taken = new Map<StagingJob, StagedVersion>();
     for (const { source, signature, version } of this.ready) {
@@ -116,7 +116,7 @@ export class TableLoader {
     try {
       return await stageFile(this.database, job);
     } finally {
-      // A newer job for the table has taken its place in the display.
+      // If a newer job is loading the same table, the progress shown is that job's.
       if (!job.cancelled || this.jobs.get(nameKey(name))?.source.name !== name) this.onProgress(name, 1);
     }
   }

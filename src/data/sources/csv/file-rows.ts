@@ -3,7 +3,7 @@ import { decodeFile, type TextPiece } from '../../../base/formats/text/decode-fi
 import { type Header, readHeader } from '../headers/header.js';
 import { RowShapes } from '../headers/row-shapes.js';
 import { NULL_WORDS, type NullValues } from '../inference/null-words.js';
-import { type CsvOptions, placeOf, settingName } from '../options.js';
+import { placeOf, settingName, type TableOptions } from '../options.js';
 import { findLayout, type Layout, quoteFault } from './layout.js';
 import { csvParser } from './parser.js';
 import { countLineBreaks, RecordStream, type Records } from './records.js';
@@ -30,7 +30,7 @@ export interface RowBatch extends Records {
 
 /** One pass over a file: its rows of text below the header, in at least one batch. */
 export async function* fileRows(
-  options: CsvOptions,
+  options: TableOptions,
   encoding: string,
   nullValues: NullValues | undefined,
 ): AsyncGenerator<RowBatch> {
@@ -74,7 +74,7 @@ export async function* fileRows(
   }
 }
 
-async function* pieces(options: CsvOptions, encoding: string): AsyncGenerator<TextPiece> {
+async function* pieces(options: TableOptions, encoding: string): AsyncGenerator<TextPiece> {
   try {
     yield* decodeFile(options.path, encoding);
   } catch (error) {

@@ -1,7 +1,7 @@
 import { MockError } from '../../../base/errors/mock-error.js';
 import { findHeader, type HeaderGuess, headerDoubts } from '../headers/titles.js';
 import { looksLikeValue } from '../inference/candidates.js';
-import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
+import { placeOf, settingName, showCell, type TableOptions } from '../options.js';
 import { type CsvDialect, csvParser } from './parser.js';
 import { isBlank, NO_SEPARATOR, type QuoteError, RecordStream, type Records } from './records.js';
 
@@ -29,7 +29,7 @@ interface Trial extends HeaderGuess {
 }
 
 /** Finds the separator and the header from the start of a file's text. */
-export function findLayout(options: CsvOptions, head: string, isWhole: boolean): Layout {
+export function findLayout(options: TableOptions, head: string, isWhole: boolean): Layout {
   const { settings } = options;
   if (settings.header === false && Object.keys(settings.columns ?? {}).length === 0) {
     const needed = `${settingName(options, 'columns')} must name the columns in order`;
@@ -61,7 +61,7 @@ export function findLayout(options: CsvOptions, head: string, isWhole: boolean):
   return { ...dialect, isPadded, header: row, headerLine: sample.lines[index] ?? 1, warnings };
 }
 
-function givenDelimiter(options: CsvOptions): string | undefined {
+function givenDelimiter(options: TableOptions): string | undefined {
   const { delimiter } = options.settings;
   if (delimiter !== undefined && /^$|["\r\n]/.test(delimiter)) {
     throw new MockError(`${options.file}: ${settingName(options, 'delimiter')} cannot be ${showCell(delimiter)}.`);
@@ -69,7 +69,7 @@ function givenDelimiter(options: CsvOptions): string | undefined {
   return delimiter === '\\t' || delimiter === 'tab' ? '\t' : delimiter;
 }
 
-function givenEscape(options: CsvOptions): string | undefined {
+function givenEscape(options: TableOptions): string | undefined {
   const { escape: mark, delimiter } = options.settings;
   if (mark === undefined || mark === '"') return undefined;
   if (mark.length === 1 && !/[\s,;|]/.test(mark) && mark !== delimiter) return mark;
@@ -78,12 +78,12 @@ function givenEscape(options: CsvOptions): string | undefined {
 }
 
 /** The error with its place, and with the setting that would read a database's `\"`. */
-export function quoteFault(options: CsvOptions, fault: QuoteError, column?: string): MockError {
+export function quoteFault(options: TableOptions, fault: QuoteError, column?: string): MockError {
   const hint = fault.mayBeEscaped ? ` If \\" stands for a quote, set ${settingName(options, 'escape')} to "\\\\".` : '';
   return new MockError(`${placeOf(options, fault.line, column)}: ${fault.message}${hint}`);
 }
 
-function tryDelimiter(options: CsvOptions, delimiter: string, lines: readonly string[], isWhole: boolean): Trial {
+function tryDelimiter(options: TableOptions, delimiter: string, lines: readonly string[], isWhole: boolean): Trial {
   const { settings } = options;
   const dialect = { delimiter, isPadded: false, escape: givenEscape(options) };
   const { sample, fault } = readSample(dialect, lines, isWhole);
@@ -130,7 +130,7 @@ function hasPadding(lines: readonly string[], delimiter: string): boolean {
 }
 
 /** The guesses that could have gone another way. */
-function doubts(options: CsvOptions, best: Trial, second: Trial | undefined): string[] {
+function doubts(options: TableOptions, best: Trial, second: Trial | undefined): string[] {
   const { delimiter, index, sample } = best;
   const { rows, lines } = sample;
   const setting = settingName(options, 'delimiter');

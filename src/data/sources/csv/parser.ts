@@ -24,7 +24,7 @@ export interface CsvDialect {
   readonly isPadded: boolean;
   /** Makes text of the quote, separator, line break or escape that follows it. */
   readonly escape?: string | undefined;
-  /** Words that may mean null. In quotes they are given `guarded`. */
+  /** Words that may mean null. In quotes they are text, and come out as `="NULL"` to say so. */
   readonly nullWords?: ReadonlySet<string>;
 }
 

@@ -3,22 +3,22 @@ import { detectFileEncoding } from '../../../base/formats/text/detect-encoding.j
 import type { Cell, ReadEvent } from '../../model/table.js';
 import { unnamedWarning } from '../headers/header.js';
 import { candidates } from '../inference/candidates.js';
+import { type ColumnChecks, columnChecks } from '../inference/column-checks.js';
 import { ColumnEvidence } from '../inference/column-evidence.js';
-import { type ColumnSigns, columnSigns } from '../inference/column-signs.js';
 import { type ObservedColumn, type TypedColumn, typeColumns } from '../inference/column-types.js';
 import { isNullWord, NullValues, nullWordsOf, unguarded } from '../inference/null-words.js';
 import { plainInteger } from '../inference/numbers.js';
-import { type CsvOptions, placeOf, settingName } from '../options.js';
+import { placeOf, settingName, type TableOptions } from '../options.js';
 import { type FileShape, fileRows, type RowBatch } from './file-rows.js';
 
 /** Reads a CSV file with a header. It is a `TableReader`. */
-export async function* readTable(options: CsvOptions): AsyncGenerator<ReadEvent> {
+export async function* readTable(options: TableOptions): AsyncGenerator<ReadEvent> {
   yield* readAs(options, options.settings.encoding ?? (await detectFileEncoding(options.path)));
 }
 
 /** Rows go out with the types of the first batch. If a later cell changes one, the file is read a second time. */
 async function* readAs(
-  options: CsvOptions,
+  options: TableOptions,
   encoding: string,
   nullValues = options.settings.nullValues && new NullValues(options.settings.nullValues),
 ): AsyncGenerator<ReadEvent> {
@@ -26,16 +26,16 @@ async function* readAs(
   let firstAccentLine: number | undefined;
   let columns: readonly ObservedColumn[] = [];
   let typed: readonly TypedColumn[] = [];
-  let signs: readonly (ColumnSigns | undefined)[] = [];
+  let checks: readonly (ColumnChecks | undefined)[] = [];
   let isGuessGood = true;
   const start = ({ header }: FileShape): ReadEvent => {
-    signs = typed.map(({ column, index }) =>
-      columns[index]?.declared ? undefined : columnSigns(options, column, true),
+    checks = typed.map(({ column, index }) =>
+      columns[index]?.declared ? undefined : columnChecks(options, column, true),
     );
     return { kind: 'start', schema: { columns: typed.map(({ column }) => column), primaryKey: header.primaryKey } };
   };
   const rows = (batch: RowBatch): ReadEvent => {
-    for (const [at, { index }] of typed.entries()) signs[at]?.observe(batch.lines, (row) => batch.rows[row]?.[index]);
+    for (const [at, { index }] of typed.entries()) checks[at]?.observe(batch.lines, (row) => batch.rows[row]?.[index]);
     return {
       kind: 'rows',
       cells: cellsOf(options, batch, typed, columns),
@@ -70,21 +70,21 @@ async function* readAs(
     unnamedWarning(options, column, column.evidence.index, column.evidence.first),
   );
   const ofShape = [...file.layout.warnings, ...file.header.warnings, ...file.shapes.warnings(), ...unnamed];
-  const ofTypes = typed.flatMap(({ doubt }, at) => signs[at]?.warnings(doubt?.message) ?? doubt?.message ?? []);
+  const ofTypes = typed.flatMap(({ doubt }, at) => checks[at]?.warnings(doubt?.message) ?? doubt?.message ?? []);
   yield {
     kind: 'end',
     warnings: [...encodingWarning(options, encoding, firstAccentLine), ...ofShape, ...ofTypes],
-    columns: typed.map(({ column }, at) => ({ ...column, ...signs[at]?.facts() })),
+    columns: typed.map(({ column }, at) => ({ ...column, ...checks[at]?.facts() })),
   };
 }
 
-function encodingWarning(options: CsvOptions, encoding: string, line = 1): string[] {
+function encodingWarning(options: TableOptions, encoding: string, line = 1): string[] {
   if (options.settings.encoding !== undefined || /^utf/i.test(encoding)) return [];
   const fix = `If its letters look wrong, save it as UTF-8 or set ${settingName(options, 'encoding')}.`;
   return [`${placeOf(options, line)}: this is not UTF-8, so the file was read as ${encoding}. ${fix}`];
 }
 
-function observedColumns(options: CsvOptions, { header }: FileShape): ObservedColumn[] {
+function observedColumns(options: TableOptions, { header }: FileShape): ObservedColumn[] {
   return header.columns.map((column, index) => {
     const { name, declared } = column;
     const nullWords = nullWordsOf(
@@ -102,7 +102,7 @@ function readAlike(before: readonly TypedColumn[], after: readonly TypedColumn[]
 }
 
 function cellsOf(
-  options: CsvOptions,
+  options: TableOptions,
   { rows }: RowBatch,
   typed: readonly TypedColumn[],
   columns: readonly ObservedColumn[],

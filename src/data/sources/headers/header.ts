@@ -3,7 +3,7 @@ import { suggestion } from '../../../base/errors/nearest.js';
 import type { ColumnType } from '../../model/table.js';
 import type { Layout } from '../csv/layout.js';
 import { unguarded } from '../inference/null-words.js';
-import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
+import { placeOf, settingName, showCell, type TableOptions } from '../options.js';
 
 export interface HeaderColumn {
   readonly name: string;
@@ -22,7 +22,7 @@ export interface Header {
 const fold = (name: string): string => name.normalize('NFC').trim().toLowerCase();
 
 /** Names the file's columns, and ties the table's settings to them. */
-export function readHeader(options: CsvOptions, layout: Pick<Layout, 'header' | 'headerLine'>): Header {
+export function readHeader(options: TableOptions, layout: Pick<Layout, 'header' | 'headerLine'>): Header {
   const { settings } = options;
   const cells = layout.header ?? Object.keys(settings.columns ?? {});
   const written = cells.map((cell) => unguarded(cell.trim()).normalize('NFC').trim());
@@ -51,7 +51,7 @@ export function readHeader(options: CsvOptions, layout: Pick<Layout, 'header' | 
 
 /** `first` is the column's first cell, if it has any. */
 export function unnamedWarning(
-  options: CsvOptions,
+  options: TableOptions,
   { name, isUnnamed }: HeaderColumn,
   index: number,
   first: { readonly line: number } | undefined,

@@ -2,7 +2,7 @@ import { MockError } from '../../../base/errors/mock-error.js';
 import type { Layout } from '../csv/layout.js';
 import { isBlank, type Records } from '../csv/records.js';
 import { unguarded } from '../inference/null-words.js';
-import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
+import { placeOf, settingName, showCell, type TableOptions } from '../options.js';
 import type { Header } from './header.js';
 
 const SEPARATOR_NAMES: Readonly<Record<string, string>> = { ',': 'a comma', ';': 'a semicolon', '\t': 'a tab' };
@@ -15,7 +15,7 @@ interface OddRows {
 }
 
 /** For a table's last row. */
-export function footerWarning(options: CsvOptions, row: readonly string[], line: number): string[] {
+export function footerWarning(options: TableOptions, row: readonly string[], line: number): string[] {
   const label = row.find((cell) => cell.trim() !== '')?.trim() ?? '';
   if (!FOOTER.test(label)) return [];
   const cause = `${showCell(label)} looks like a footer, but is served as a row. Delete the line if it is one.`;
@@ -33,7 +33,7 @@ export class RowShapes {
   private last: { readonly row: readonly string[]; readonly line: number } | undefined;
 
   constructor(
-    private readonly options: CsvOptions,
+    private readonly options: TableOptions,
     private readonly layout: Layout,
     private readonly header: Header,
   ) {

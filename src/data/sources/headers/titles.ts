@@ -1,7 +1,7 @@
 import type { Records } from '../csv/records.js';
 import { looksLikeValue } from '../inference/candidates.js';
 import { NULL_WORDS } from '../inference/null-words.js';
-import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
+import { placeOf, settingName, showCell, type TableOptions } from '../options.js';
 
 type Row = readonly string[];
 
@@ -15,7 +15,7 @@ export interface HeaderGuess {
 }
 
 /** A row that may be the header, among its neighbours. */
-interface Setting {
+interface Candidate {
   readonly above: readonly Row[];
   readonly row: Row;
   readonly below: readonly Row[];
@@ -35,7 +35,7 @@ export function findHeader({ rows, lines }: Records): HeaderGuess {
 }
 
 /** Whether the rows above are a title. */
-function judge({ above, row, below, followsGap }: Setting): 'yes' | 'perhaps' | 'no' {
+function judge({ above, row, below, followsGap }: Candidate): 'yes' | 'perhaps' | 'no' {
   const width = extent(row);
   const fitting = below.filter((other) => other.length === row.length).length;
   const wider = below.filter((other) => extent(other) > width).length;
@@ -85,9 +85,9 @@ function namesValues(row: Row, below: readonly Row[]): boolean {
   });
 }
 
-/** Warnings of a guess that could have gone another way. */
+/** Warnings for a header that may be a title or a row of data. */
 export function headerDoubts(
-  options: CsvOptions,
+  options: TableOptions,
   { rows, lines }: Records,
   { index, isUnsure }: HeaderGuess,
 ): string[] {
@@ -112,7 +112,7 @@ export function headerDoubts(
   return found;
 }
 
-/** A title as wide as its table can only be told by the lone gap under it, and the words after that. */
+/** A title as wide as its table looks like a header, except that one empty line and then a row of words follow it. */
 function isTitleLike(header: readonly string[], next: readonly string[], lines: readonly number[]): boolean {
   return header.length <= 2 && !next.some(looksLikeValue) && lines[2] === (lines[1] ?? 0) + 1;
 }

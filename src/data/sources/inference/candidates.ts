@@ -3,15 +3,16 @@ import {
   CLEAR_DATES,
   compileDateFormat,
   DAY_FIRST,
+  isIsoCell,
   MONTH_FIRST,
+  readSpelt,
   SHORT_YEAR_DATES,
 } from '../../../base/formats/dates/spellings.js';
 import { stringifyJson } from '../../../base/formats/json/json.js';
 import { parseJson } from '../../../base/formats/json/parse-json.js';
 import type { ColumnType } from '../../model/table.js';
-import { type CsvOptions, settingName } from '../options.js';
+import { settingName, type TableOptions } from '../options.js';
 import { withAmounts } from './amounts.js';
-import { dateReading } from './dates.js';
 import { timestampOfDayNumber } from './day-numbers.js';
 import { declaredDecimal, declaredInteger, guessedDecimal, guessedInteger } from './numbers.js';
 import type { Reading } from './reading.js';
@@ -45,7 +46,7 @@ const JSON_READING: Reading = {
 };
 
 /** The readings that a column may have, narrowest first. Text needs none. */
-export function candidates(options: CsvOptions, column: string, declared: ColumnType | undefined): Reading[] {
+export function candidates(options: TableOptions, column: string, declared: ColumnType | undefined): Reading[] {
   const { decimalSeparator, dateFormat } = options.settings;
   const marks = decimalSeparator ? [decimalSeparator] : (['.', ','] as const);
   const dates = dateFormat === undefined ? guessedDates() : formattedDates(options, dateFormat);
@@ -71,7 +72,7 @@ export function candidates(options: CsvOptions, column: string, declared: Column
 }
 
 /** The readings that a `columns` setting could give a column of text. */
-export function declarableReadings(options: CsvOptions): Reading[] {
+export function declarableReadings(options: TableOptions): Reading[] {
   return [...DECLARED_BOOLEANS, ...candidates(options, '', 'decimal')];
 }
 
@@ -88,6 +89,19 @@ function withDayNumbers(reading: Reading): Reading {
   return { ...reading, read: (cell) => reading.read(cell) ?? reading.read(readDayNumber(cell) ?? '') };
 }
 
+/** ISO cells fit every reading, and stay as written. A timestamp column may also hold dates alone. */
+function dateReading(type: 'date' | 'timestamp', spellings: readonly RegExp[]): Reading {
+  const read = (cell: string): string | undefined => {
+    if (isIsoCell(cell, type === 'timestamp')) return cell;
+    for (const spelling of spellings) {
+      const moment = readSpelt(cell, spelling);
+      if (moment) return type === 'timestamp' || moment.length === 10 ? moment : undefined;
+    }
+    return undefined;
+  };
+  return { type, read };
+}
+
 function guessedDates(): Reading[] {
   const trusted = DATE_TYPES.flatMap((type): Reading[] => [
     { ...dateReading(type, [DAY_FIRST, ...CLEAR_DATES]), dateOrder: 'dayFirst' },
@@ -96,7 +110,7 @@ function guessedDates(): Reading[] {
   return [...trusted, ...doubtedDates(SHORT_YEAR_DATES, 'looks like a date, but its year has two digits')];
 }
 
-function formattedDates(options: CsvOptions, format: string): Reading[] {
+function formattedDates(options: TableOptions, format: string): Reading[] {
   try {
     const spellings = [compileDateFormat(format), ...CLEAR_DATES];
     const others = [...spellings, DAY_FIRST, MONTH_FIRST, ...SHORT_YEAR_DATES];

@@ -4,7 +4,8 @@ import { isNullWord, unguarded } from './null-words.js';
 import { plainInteger } from './numbers.js';
 import type { Reading } from './reading.js';
 
-export interface Witness {
+/** A cell to quote in a message. */
+export interface CellOnLine {
   readonly line: number;
   readonly cell: string;
 }
@@ -21,12 +22,12 @@ const ROWS_LOOKED_AHEAD = 20;
 export class ColumnEvidence {
   /** Narrowest first. The readings of one group gave the same value for every cell. */
   groups: readonly (readonly Reading[])[];
-  first: Witness | undefined;
+  first: CellOnLine | undefined;
   /** The cell that last changed the narrowest type that fits. */
-  widening: Witness | undefined;
+  widening: CellOnLine | undefined;
   neighbours: Neighbours | undefined;
   /** The last cell that two readings read differently. */
-  dispute: Witness | undefined;
+  dispute: CellOnLine | undefined;
   /** The null words that the column holds. They fit every reading. */
   readonly nulls = new Set<string>();
   private readonly proven = new Set<Reading>();
@@ -96,20 +97,20 @@ export class ColumnEvidence {
     return reading.provenBy !== undefined && !this.proven.has(reading) && reading.provenBy.test(cell);
   }
 
-  private narrow(witness: Witness): void {
+  private narrow(example: CellOnLine): void {
     const before = this.first && this.groups[0]?.[0];
     const groups = this.groups.flatMap((group) => {
-      const parts = this.partition(group, witness.cell);
-      if (parts.length > 1) this.dispute = witness;
+      const parts = this.partition(group, example.cell);
+      if (parts.length > 1) this.dispute = example;
       return parts;
     });
     const rank = (group: readonly Reading[]): number => this.candidates.findIndex((one) => group.includes(one));
     this.groups = groups.sort((a, b) => rank(a) - rank(b));
     const after = this.groups[0]?.[0];
     if (!before || before.type !== after?.type || this.isTrusted(before) !== this.isTrusted(after)) {
-      this.widening = witness;
+      this.widening = example;
     }
-    this.first ??= witness;
+    this.first ??= example;
     this.isNumeric = this.groups.flat().every((reading) => reading.decimalMark !== undefined);
   }
 

@@ -2,8 +2,8 @@ import { MockError } from '../../../base/errors/mock-error.js';
 import type { Column, ColumnType } from '../../model/table.js';
 import { NO_SEPARATOR } from '../csv/records.js';
 import type { HeaderColumn } from '../headers/header.js';
-import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
-import type { ColumnEvidence, Neighbours, Witness } from './column-evidence.js';
+import { placeOf, settingName, showCell, type TableOptions } from '../options.js';
+import type { CellOnLine, ColumnEvidence, Neighbours } from './column-evidence.js';
 import { STANDS_FOR_NULL, unguarded } from './null-words.js';
 import type { Reading } from './reading.js';
 
@@ -33,7 +33,11 @@ const ONLY_NULLS: Reading = { type: 'text', read: () => undefined };
 const CODE = /^\+?[\w-]*\d[\w-]*$/;
 
 /** Columns with neither a name nor a cell are left out. Throws for a cell that breaks its declared type. */
-export function typeColumns(options: CsvOptions, columns: readonly ObservedColumn[], delimiter: string): TypedColumn[] {
+export function typeColumns(
+  options: TableOptions,
+  columns: readonly ObservedColumn[],
+  delimiter: string,
+): TypedColumn[] {
   const marks = new Set(columns.map(({ evidence }) => shownMark(evidence)));
   const isPointUsual = !marks.has(',') && (marks.has('.') || delimiter === ',' || delimiter === NO_SEPARATOR);
   return columns
@@ -47,10 +51,10 @@ function shownMark({ groups }: ColumnEvidence): string | undefined {
   return marks.size === 1 ? [...marks][0] : undefined;
 }
 
-export function typeColumn(options: CsvOptions, observed: ObservedColumn, isPointUsual: boolean): TypedColumn {
+export function typeColumn(options: TableOptions, observed: ObservedColumn, isPointUsual: boolean): TypedColumn {
   const { name, declared, evidence } = observed;
   const { index, groups, first, widening, dispute, neighbours } = evidence;
-  const typed = (reading: Reading | undefined, by: Witness | undefined): TypedColumn => {
+  const typed = (reading: Reading | undefined, by: CellOnLine | undefined): TypedColumn => {
     const widenedBy = by && !declared ? { widenedBy: { line: by.line, cell: unguarded(by.cell) } } : {};
     const type = declared ?? reading?.type ?? 'text';
     return {
@@ -65,10 +69,10 @@ export function typeColumn(options: CsvOptions, observed: ObservedColumn, isPoin
       reading,
     };
   };
-  const unsure = (witness: Witness, cause: string, fix: string): TypedColumn => {
+  const unsure = (example: CellOnLine, cause: string, fix: string): TypedColumn => {
     const outcome = declared ? '' : ', so the column is text';
-    const message = `${placeOf(options, witness.line, name)}: ${showCell(unguarded(witness.cell))} ${cause}${outcome}. ${fix}`;
-    return { ...typed(undefined, witness), doubt: { message, isError: declared !== undefined } };
+    const message = `${placeOf(options, example.line, name)}: ${showCell(unguarded(example.cell))} ${cause}${outcome}. ${fix}`;
+    return { ...typed(undefined, example), doubt: { message, isError: declared !== undefined } };
   };
   // `NA` alone may be Namibia or North America.
   if (!first && evidence.nulls.size > 0 && (declared || !evidence.nulls.has('NA'))) return typed(ONLY_NULLS, undefined);
@@ -97,7 +101,7 @@ export function typeColumn(options: CsvOptions, observed: ObservedColumn, isPoin
 }
 
 function dateFacts(
-  { settings: { dateFormat } }: CsvOptions,
+  { settings: { dateFormat } }: TableOptions,
   type: ColumnType,
   { groups }: ColumnEvidence,
   reading: Reading | undefined,
@@ -117,14 +121,14 @@ export function isStray(cell: string, { type, count }: Neighbours): boolean {
   return STANDS_FOR_NULL.test(cell) || (count > 1 && !CODE.test(cell));
 }
 
-export function brokenType(options: CsvOptions, name: string, type: ColumnType, { line, cell }: Witness): string {
+export function brokenType(options: TableOptions, name: string, type: ColumnType, { line, cell }: CellOnLine): string {
   const mayBeLocal = type === 'date' || type === 'timestamp' || (/^(?:int|dec)/.test(type) && /\d[.,]\d/.test(cell));
   const cause = `${showCell(cell)} is not ${expected(type)}`;
   const fix = mayBeLocal ? ` ${settlingAdvice(options, type)}` : '';
   return `${placeOf(options, line, name)}: ${cause}, which ${settingName(options, 'columns')} asks for.${fix}`;
 }
 
-export function strayAdvice(options: CsvOptions, cell: string): string {
+export function strayAdvice(options: TableOptions, cell: string): string {
   const forNull = `Leave a cell empty for null, or list this in ${settingName(options, 'nullValues')}.`;
   const fix = STANDS_FOR_NULL.test(unguarded(cell)) ? forNull : 'Correct the cell.';
   return `${fix} If text is meant, say so in ${settingName(options, 'columns')}.`;
@@ -132,9 +136,9 @@ export function strayAdvice(options: CsvOptions, cell: string): string {
 
 export const expected = (type: ColumnType = 'text'): string => EXPECTED[type] ?? `a ${type}`;
 
-const declareAdvice = (options: CsvOptions): string => `Give its type in ${settingName(options, 'columns')}.`;
+const declareAdvice = (options: TableOptions): string => `Give its type in ${settingName(options, 'columns')}.`;
 
-function settlingAdvice(options: CsvOptions, type: ColumnType): string {
+function settlingAdvice(options: TableOptions, type: ColumnType): string {
   if (type === 'integer' || type === 'decimal') return `Set ${settingName(options, 'decimalSeparator')} to "." or ",".`;
   return `Set ${settingName(options, 'dateFormat')} to how the dates are written, such as dd/MM/yyyy or MM/dd/yy.`;
 }

@@ -11,14 +11,14 @@ const LARGEST_OBJECT = 16 * 1024;
 export async function listContents(path: string, file: string, name: string): Promise<Contents> {
   const { signature, size } = await fileState(path);
   const stream = new JsonStream(file, path, 'utf-8');
-  const none = (table: string, what: string): Contents['passedOver'][number] => ({
+  const none = (table: string, what: string): Contents['skipped'][number] => ({
     name: table,
     reason: `${what} is not a table, because it is not an array of objects.`,
   });
   try {
     if (await stream.take('[')) {
       const isTable = !/["[\w-]/.test(await stream.peek());
-      return isTable ? { tables: [{ name }], passedOver: [] } : { tables: [], passedOver: [none(name, file)] };
+      return isTable ? { tables: [{ name }], skipped: [] } : { tables: [], skipped: [none(name, file)] };
     }
     if ((await stream.peek()) !== '{') throw await stream.unexpected(' A table is an array of objects.');
     const keys = new Map<string, boolean>();
@@ -43,7 +43,7 @@ export async function listContents(path: string, file: string, name: string): Pr
       const range = ranges.get(key);
       return range && range.end - range.start <= LARGEST_OBJECT ? { name: key + OBJECT_SUFFIX, part: key, range } : [];
     });
-    return { tables, objects, passedOver: tables.length > 0 ? others.slice(0, 100) : [none(name, file)] };
+    return { tables, objects, skipped: tables.length > 0 ? others.slice(0, 100) : [none(name, file)] };
   } finally {
     await stream.close();
   }

@@ -76,7 +76,7 @@ export class JsonStream {
     return new MockError(`${place}: not valid JSON. ${cause}${hint}`);
   }
 
-  /** The next value, then the objects that follow it whole in the same piece, which need no waiting. */
+  /** The next value, and any objects after it that are already read. An `await` for each would be slow. */
   async values(areInArray: boolean): Promise<Written[]> {
     const found = [await this.value()];
     for (;;) {

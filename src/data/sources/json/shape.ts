@@ -24,7 +24,7 @@ export interface JsonColumn {
 /** The keys that the objects at one place of a file have, between them. */
 export class Shape {
   private readonly fields = new Map<string, Shape>();
-  /** Its values are not taken apart, because their columns could not be put together again. */
+  /** It is one JSON column, since a column for each key would not give the same values back. */
   private isWhole = false;
   private hasNulls = false;
 

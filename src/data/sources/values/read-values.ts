@@ -1,8 +1,8 @@
 import { MockError } from '../../../base/errors/mock-error.js';
 import type { Cell, Column, ReadEvent } from '../../model/table.js';
 import { type Header, unnamedWarning } from '../headers/header.js';
-import { type ColumnSigns, columnSigns } from '../inference/column-signs.js';
-import { type CsvOptions, placeOf } from '../options.js';
+import { type ColumnChecks, columnChecks } from '../inference/column-checks.js';
+import { placeOf, type TableOptions } from '../options.js';
 import { textOf, type Value } from './value.js';
 import { type Format, type Storage, ValueColumn } from './value-column.js';
 
@@ -16,7 +16,7 @@ export interface ValueBatch {
 
 /** A file whose cells have types of their own. */
 export interface ValueFile {
-  readonly options: CsvOptions;
+  readonly options: TableOptions;
   readonly format: Format;
   /** Each call reads the rows from the start, in at least one batch. */
   batches(): AsyncIterable<ValueBatch>;
@@ -35,7 +35,7 @@ export async function* readValues(file: ValueFile): AsyncGenerator<ReadEvent> {
   const columns: ValueColumn[] = [];
   let primaryKey: readonly string[] = [];
   let stored: readonly Stored[] | undefined;
-  let signs: readonly (ColumnSigns | undefined)[] = [];
+  let checks: readonly (ColumnChecks | undefined)[] = [];
   let isGuessGood = true;
   const described = ({ column }: Stored): Column => {
     const letter = options.letterOf?.(column.name);
@@ -43,15 +43,15 @@ export async function* readValues(file: ValueFile): AsyncGenerator<ReadEvent> {
     return { ...column, ...(letter && { letter }), ...(isNested && { isNested }) };
   };
   const start = (all: readonly Stored[]): ReadEvent => {
-    signs = all.map(({ column, values }) =>
+    checks = all.map(({ column, values }) =>
       values.header.declared || column.type === 'decimal'
         ? undefined
-        : columnSigns(options, column, format.name === 'sheet'),
+        : columnChecks(options, column, format.name === 'sheet'),
     );
     return { kind: 'start', schema: { columns: all.map(described), primaryKey } };
   };
   const rowsEvent = ({ rows, lines, bytesRead }: ValueBatch, all: readonly Stored[]): ReadEvent => {
-    for (const [at, { index }] of all.entries()) signs[at]?.observe(lines, (row) => textOf(rows[row]?.[index]));
+    for (const [at, { index }] of all.entries()) checks[at]?.observe(lines, (row) => textOf(rows[row]?.[index]));
     return { kind: 'rows', cells: cellsOf(options, rows, all), lines, bytesRead };
   };
   for await (const batch of checkedBatches(file)) {
@@ -77,12 +77,12 @@ export async function* readValues(file: ValueFile): AsyncGenerator<ReadEvent> {
   }
   const ofColumns = stored.flatMap(({ values, index, warning }, at) => [
     ...unnamedWarning(options, values.header, index, values.first),
-    ...(warning ? [warning] : (signs[at]?.warnings() ?? [])),
+    ...(warning ? [warning] : (checks[at]?.warnings() ?? [])),
   ]);
   yield {
     kind: 'end',
     warnings: [...file.warnings(), ...ofColumns],
-    columns: stored.map((column, at) => ({ ...described(column), ...signs[at]?.facts() })),
+    columns: stored.map((column, at) => ({ ...described(column), ...checks[at]?.facts() })),
   };
 }
 
@@ -110,7 +110,7 @@ function storeAlike(before: readonly Stored[], after: readonly Stored[]): boolea
   return before.length === after.length && before.every((column, at) => isAlike(column, after[at]));
 }
 
-function cellsOf(options: CsvOptions, rows: readonly Value[][], stored: readonly Stored[]): Cell[] {
+function cellsOf(options: TableOptions, rows: readonly Value[][], stored: readonly Stored[]): Cell[] {
   const cells = new Array<Cell>(rows.length * stored.length).fill(null);
   for (const [offset, { index, column, values, store }] of stored.entries()) {
     for (let at = 0; at < rows.length; at++) {

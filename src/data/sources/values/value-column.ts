@@ -1,14 +1,13 @@
 import { MockError } from '../../../base/errors/mock-error.js';
-import type { Column, ColumnType } from '../../model/table.js';
+import type { Cell, Column, ColumnType } from '../../model/table.js';
 import type { HeaderColumn } from '../headers/header.js';
 import { candidates } from '../inference/candidates.js';
-import { ColumnEvidence, type Witness } from '../inference/column-evidence.js';
+import { type CellOnLine, ColumnEvidence } from '../inference/column-evidence.js';
 import { brokenType, typeColumn } from '../inference/column-types.js';
-import type { Epoch } from '../inference/day-numbers.js';
+import { type Epoch, timestampOfDayNumber } from '../inference/day-numbers.js';
 import { NULL_WORDS } from '../inference/null-words.js';
 import type { Reading } from '../inference/reading.js';
-import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
-import { asItIs, asJson, asText, asType, type Store } from './storing.js';
+import { placeOf, settingName, showCell, type TableOptions } from '../options.js';
 import { type Kind, kindOf, textOf, type Value } from './value.js';
 
 /** In a sheet people type `NULL` among numbers, and a mixed column is text. JSON must come back as it went in. */
@@ -36,18 +35,18 @@ const NOUNS: Readonly<Record<Kind, string>> = {
 };
 
 /** Only text is in quotes, so that a message can tell 1 from "1". */
-function shown(kind: Kind, { cell }: Witness): string {
+function shown(kind: Kind, { cell }: CellOnLine): string {
   return kind === 'text' || kind === 'json' ? showCell(cell) : showCell(cell).slice(1, -1);
 }
 
 /** Finds the type of a column whose cells each have their own. */
 export class ValueColumn {
   /** The first value of each kind, in the order in which they came. */
-  private readonly kinds = new Map<Kind, Witness>();
+  private readonly kinds = new Map<Kind, CellOnLine>();
   private lastKind: Kind | undefined;
-  private nullWord: Witness | undefined;
-  private bigInteger: Witness | undefined;
-  /** Text is read as in a CSV file only where a setting asks for it. */
+  private nullWord: CellOnLine | undefined;
+  private bigInteger: CellOnLine | undefined;
+  /** The column's text cells, if a setting asks for them to be read as dates or numbers. */
   private readonly texts: ColumnEvidence | undefined;
   /** What a sheet's text would be in a CSV file. It is only for a warning. */
   private readonly lookalike: ColumnEvidence | undefined;
@@ -56,7 +55,7 @@ export class ValueColumn {
   private readonly takesNullWords: boolean;
 
   constructor(
-    private readonly options: CsvOptions,
+    private readonly options: TableOptions,
     readonly header: HeaderColumn,
     private readonly format: Format,
     isKey: boolean,
@@ -77,7 +76,7 @@ export class ValueColumn {
     this.lookalike = isWatched ? new ColumnEvidence(0, guesses, new Set(), false) : undefined;
   }
 
-  get first(): Witness | undefined {
+  get first(): CellOnLine | undefined {
     return this.kinds.values().next().value ?? this.nullWord;
   }
 
@@ -146,7 +145,7 @@ export class ValueColumn {
     return type === 'text' || (type === 'json' && this.format.name === 'json');
   }
 
-  /** Digits alone are passed over: they are stored as text to keep a code. */
+  /** The warning for dates or decimals that a sheet stores as text. Integers get none: they are mostly codes. */
   private storedAsText(): string | undefined {
     const { lookalike } = this;
     const type = lookalike?.groups.flat().find((reading) => lookalike.isTrusted(reading))?.type;
@@ -156,9 +155,9 @@ export class ValueColumn {
   }
 
   private tooLong(): Storage {
-    const witness = this.kinds.get('long') ?? this.bigInteger ?? { line: 0, cell: '' };
-    const cause = `${shown('long', witness)} has more digits than a decimal holds, so the column is served exactly but compares as text`;
-    return this.warned('json', asJson, witness, `${cause}. To round it, declare it "decimal"`);
+    const example = this.kinds.get('long') ?? this.bigInteger ?? { line: 0, cell: '' };
+    const cause = `${shown('long', example)} has more digits than a decimal holds, so the column is served exactly but compares as text`;
+    return this.warned('json', asJson, example, `${cause}. To round it, declare it "decimal"`);
   }
 
   private mixed(are: (...kinds: readonly Kind[]) => boolean): Storage {
@@ -166,24 +165,72 @@ export class ValueColumn {
     const isJson = this.format.name === 'json';
     if (isJson && are('text', 'date', 'timestamp')) return { column: { name, type: 'text' }, store: asText };
     const [[firstKind = 'text', first = { line: 0, cell: '' }] = [], ...later] = this.kinds;
-    const [kind = 'text', witness = { line: 0, cell: '' }] =
+    const [kind = 'text', example = { line: 0, cell: '' }] =
       later.find(([other]) => NOUNS[other] !== NOUNS[firstKind]) ?? [];
     const earlier = `${shown(firstKind, first)} ${isJson ? 'on line' : 'in row'} ${first.line}`;
-    const cause = `${shown(kind, witness)} is ${NOUNS[kind]}, but ${earlier} is ${NOUNS[firstKind]}, so`;
+    const cause = `${shown(kind, example)} is ${NOUNS[kind]}, but ${earlier} is ${NOUNS[firstKind]}, so`;
     const fix = 'Give the column one type';
-    if (!isJson) return this.warned('text', asText, witness, `${cause} the column is text. ${fix}`);
+    if (!isJson) return this.warned('text', asText, example, `${cause} the column is text. ${fix}`);
     if (!are('integer', 'decimal', 'text', 'date', 'timestamp')) {
-      return this.warned('json', asJson, witness, `${cause} the column is JSON and compares as its JSON text. ${fix}`);
+      return this.warned('json', asJson, example, `${cause} the column is JSON and compares as its JSON text. ${fix}`);
     }
-    const storage = this.warned('text', asItIs, witness, `${cause} 1 and "1" are different values in it. ${fix}`);
+    const storage = this.warned('text', asItIs, example, `${cause} 1 and "1" are different values in it. ${fix}`);
     // SQLite converts nothing that goes into such a column.
     return { ...storage, column: { ...storage.column, declaration: 'BLOB' } };
   }
 
-  private warned(type: ColumnType, store: Store, witness: Witness, message: string): Storage {
+  private warned(type: ColumnType, store: Store, example: CellOnLine, message: string): Storage {
     const { name } = this.header;
-    const place = placeOf(this.options, witness.line, name);
+    const place = placeOf(this.options, example.line, name);
     const warning = `${place}: ${message} in ${settingName(this.options, 'columns')}.`;
-    return { column: { name, type, widenedBy: witness }, store, warning };
+    return { column: { name, type, widenedBy: example }, store, warning };
+  }
+}
+
+/** Undefined if the value does not fit the column. */
+type Store = (value: NonNullable<Value>) => Cell | undefined;
+
+const asText: Store = textOf;
+
+const asJson: Store = (value) => {
+  const kind = kindOf(value);
+  return kind === 'text' || kind === 'date' || kind === 'timestamp' ? JSON.stringify(textOf(value)) : textOf(value);
+};
+
+/** For a column in which numbers stay numbers and strings stay strings. */
+const asItIs: Store = (value) => (typeof value === 'object' || typeof value === 'boolean' ? textOf(value) : value);
+
+function asMoment(value: NonNullable<Value>, epoch: Epoch | undefined): string | undefined {
+  if (typeof value === 'object') return value.kind === 'date' || value.kind === 'timestamp' ? value.text : undefined;
+  const timestamp = typeof value === 'number' && epoch ? timestampOfDayNumber(value, epoch) : undefined;
+  return Number.isInteger(value) ? timestamp?.slice(0, 10) : timestamp;
+}
+
+/** Stores values as `type`. `reading` is for those that are text, and `epoch` for numbers that are days. */
+function asType(type: ColumnType, reading: Reading | undefined, epoch: Epoch | undefined): Store {
+  if (type === 'text') return asText;
+  const own = ownStore(type, epoch);
+  return (value) => (typeof value === 'string' ? reading?.read(value.trim()) : own(value));
+}
+
+function ownStore(type: ColumnType, epoch: Epoch | undefined): Store {
+  switch (type) {
+    case 'integer':
+      return (value) =>
+        typeof value === 'bigint' || Number.isSafeInteger(value) ? (value as number | bigint) : undefined;
+    case 'decimal':
+      return (value) => {
+        if (typeof value === 'number') return value;
+        const number = typeof value === 'bigint' || kindOf(value) === 'long' ? Number(textOf(value)) : Number.NaN;
+        return Number.isFinite(number) ? number : undefined;
+      };
+    case 'boolean':
+      return (value) => (typeof value === 'boolean' || value === 0 || value === 1 ? Number(value) : undefined);
+    case 'date':
+      return (value) => /^(.{10})(?:[T ]00:00(?::00(?:\.0+)?)?Z?)?$/.exec(asMoment(value, epoch) ?? '')?.[1];
+    case 'timestamp':
+      return (value) => asMoment(value, epoch);
+    default:
+      return asJson;
   }
 }

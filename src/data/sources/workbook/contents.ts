@@ -8,20 +8,20 @@ export async function listContents(path: string, file: string, name: string): Pr
   const archive = await Archive.open(path, file);
   try {
     const used: string[] = [];
-    const passedOver: Contents['passedOver'][number][] = [];
+    const skipped: Contents['skipped'][number][] = [];
     for (const sheet of (await readBook(archive)).sheets) {
       const cause = sheet.isHidden ? 'is hidden' : (await hasData(archive, sheet)) ? undefined : 'is empty';
       if (cause)
-        passedOver.push({ name: sheet.name, reason: `${file}, sheet ${sheet.name} is not read, because it ${cause}.` });
+        skipped.push({ name: sheet.name, reason: `${file}, sheet ${sheet.name} is not read, because it ${cause}.` });
       else used.push(sheet.name);
     }
     const [first] = used;
     if (first === undefined)
-      return { tables: [], passedOver: [...passedOver, { name, reason: `${file} has no visible sheet with data.` }] };
-    if (used.length > 1) return { tables: used.map((part) => ({ name: part.trim(), part })), passedOver };
+      return { tables: [], skipped: [...skipped, { name, reason: `${file} has no visible sheet with data.` }] };
+    if (used.length > 1) return { tables: used.map((part) => ({ name: part.trim(), part })), skipped };
     const reason = `${file} has one sheet of data, so its table is "${name}".`;
-    if (first.toLowerCase() !== name.toLowerCase()) passedOver.push({ name: first, reason });
-    return { tables: [{ name, part: first }], passedOver };
+    if (first.toLowerCase() !== name.toLowerCase()) skipped.push({ name: first, reason });
+    return { tables: [{ name, part: first }], skipped };
   } finally {
     archive.close();
   }

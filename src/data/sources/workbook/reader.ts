@@ -3,7 +3,7 @@ import type { ReadEvent } from '../../model/table.js';
 import type { PartOptions } from '../contents.js';
 import { type Header, readHeader } from '../headers/header.js';
 import { footerWarning } from '../headers/row-shapes.js';
-import type { CsvOptions } from '../options.js';
+import type { TableOptions } from '../options.js';
 import { readValues, type ValueBatch } from '../values/read-values.js';
 import { textOf, type Value } from '../values/value.js';
 import { Archive } from './archive.js';
@@ -67,12 +67,12 @@ async function uncalculatedFormulas(archive: Archive, part: string): Promise<Sha
 
 /** A sheet's rows below its header. */
 class SheetReader {
-  readonly options: CsvOptions;
+  readonly options: TableOptions;
   warnings: readonly string[] = [];
   private header: Header | undefined;
 
   constructor(
-    options: CsvOptions,
+    options: TableOptions,
     private readonly archive: Archive,
     private readonly part: string,
     private readonly shared: Shared,

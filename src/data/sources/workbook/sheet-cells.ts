@@ -23,7 +23,7 @@ export interface SheetRows {
 }
 
 /** Cells of one column that are null or in doubt for one cause. */
-interface Gap {
+interface CellWarning {
   readonly place: string;
   readonly cause: string;
   count: number;
@@ -38,7 +38,7 @@ const DOUBTFUL_ZERO =
 /** Turns a sheet's XML into rows of values. Rows that hold nothing are left out. */
 export class SheetCells implements XmlListener {
   private taken: SheetRows = { rows: [], lines: [] };
-  private readonly gaps = new Map<string, Gap>();
+  private readonly cellWarnings = new Map<string, CellWarning>();
   private row: Value[] = [];
   private isRowUsed = false;
   private line = 0;
@@ -48,7 +48,7 @@ export class SheetCells implements XmlListener {
   private hasFormula = false;
   private hasInlineText = false;
   private inValue = false;
-  private inAid = false;
+  private inPhonetic = false;
   private textLength = 0;
 
   constructor(
@@ -68,7 +68,7 @@ export class SheetCells implements XmlListener {
   }
 
   warnings(): string[] {
-    return [...this.gaps.values()].map(
+    return [...this.cellWarnings.values()].map(
       ({ place, cause, count }) => `${place}${count > 1 ? ` (and ${count - 1} more)` : ''}: ${cause}`,
     );
   }
@@ -81,7 +81,7 @@ export class SheetCells implements XmlListener {
       this.hasFormula = false;
       this.hasInlineText = false;
     } else if (name === 'v') this.inValue = !this.hasInlineText;
-    else if (name === 't') this.inValue = !this.inAid && (this.hasInlineText || this.written === '');
+    else if (name === 't') this.inValue = !this.inPhonetic && (this.hasInlineText || this.written === '');
     else if (name === 'is') {
       // A cell may have both a value and inline text. Its type says which counts.
       this.hasInlineText = this.cell.t === 'inlineStr';
@@ -91,7 +91,7 @@ export class SheetCells implements XmlListener {
       this.line = Number(r) || this.line + 1;
       this.index = -1;
     } else if (name === 'f') this.hasFormula = true;
-    else if (name === 'rPh') this.inAid = true;
+    else if (name === 'rPh') this.inPhonetic = true;
   }
 
   text(text: string): void {
@@ -101,7 +101,7 @@ export class SheetCells implements XmlListener {
   close(name: string): void {
     this.inValue = false;
     if (name === 'c') this.endCell();
-    else if (name === 'rPh') this.inAid = false;
+    else if (name === 'rPh') this.inPhonetic = false;
     else if (name === 'row') {
       if (this.isRowUsed) {
         this.taken.rows.push(this.row);
@@ -129,7 +129,7 @@ export class SheetCells implements XmlListener {
   }
 
   private nothing(): null {
-    return this.hasFormula && this.cell.t !== 'str' ? this.gap('result', NO_RESULT) : null;
+    return this.hasFormula && this.cell.t !== 'str' ? this.warn('result', NO_RESULT) : null;
   }
 
   private value(): Value | undefined {
@@ -143,13 +143,13 @@ export class SheetCells implements XmlListener {
       case 'b':
         return written === '1' || written === 'true';
       case 'e':
-        return this.gap('error', `the cell holds the error ${written.slice(0, 20)}, so it is null.`);
+        return this.warn('error', `the cell holds the error ${written.slice(0, 20)}, so it is null.`);
       case 'd':
         return isoValue(written, this.format(), shared.epoch);
       default:
         if (this.hasFormula && written === '0' && shared.uncalculated !== 'none') {
-          if (shared.uncalculated === 'all') return this.gap('result', NO_RESULT);
-          this.gap('zero', DOUBTFUL_ZERO);
+          if (shared.uncalculated === 'all') return this.warn('result', NO_RESULT);
+          this.warn('zero', DOUBTFUL_ZERO);
         }
         return numberValue(written, this.format(), shared.epoch);
     }
@@ -160,11 +160,11 @@ export class SheetCells implements XmlListener {
   }
 
   /** The row counts, though all its cells may be null. */
-  private gap(kind: string, cause: string): null {
+  private warn(kind: string, cause: string): null {
     const key = `${kind} ${this.index}`;
-    const gap = this.gaps.get(key) ?? { place: this.place(), cause, count: 0 };
-    gap.count++;
-    this.gaps.set(key, gap);
+    const warning = this.cellWarnings.get(key) ?? { place: this.place(), cause, count: 0 };
+    warning.count++;
+    this.cellWarnings.set(key, warning);
     this.isRowUsed = true;
     while (this.row.length <= Math.min(this.index, MOST_SHEET_COLUMNS)) this.row.push(null);
     return null;

@@ -1,6 +1,6 @@
 import { MockError } from '../../../base/errors/mock-error.js';
 import { findHeader, headerDoubts } from '../headers/titles.js';
-import { type CsvOptions, settingName } from '../options.js';
+import { settingName, type TableOptions } from '../options.js';
 import { textOf } from '../values/value.js';
 import type { Merge } from './merges.js';
 import type { SheetRows } from './sheet-cells.js';
@@ -17,7 +17,7 @@ export interface SheetHeader {
 }
 
 /** Finds the header among a sheet's first rows, as in the CSV file that the sheet would be saved as. */
-export function findSheetHeader(options: CsvOptions, head: SheetRows, merges: readonly Merge[]): SheetHeader {
+export function findSheetHeader(options: TableOptions, head: SheetRows, merges: readonly Merge[]): SheetHeader {
   const { header, columns = {} } = options.settings;
   const texts = head.rows.slice(0, HEAD_ROWS).map((row) => row.map(textOf));
   const margin = Math.min(

@@ -13,18 +13,18 @@ export function unescapeText(text: string): string {
 export async function readSharedStrings(archive: Archive, part: string | undefined): Promise<string[]> {
   const strings: string[] = [];
   if (part === undefined) return strings;
-  let [text, inText, inAid] = ['', false, false];
+  let [text, inText, inPhonetic] = ['', false, false];
   await readXml(archive, part, {
     open(name): void {
-      if (name === 'rPh') inAid = true;
-      inText = name === 't' && !inAid;
+      if (name === 'rPh') inPhonetic = true;
+      inText = name === 't' && !inPhonetic;
     },
     text(piece): void {
       if (inText) text += piece;
     },
     close(name): void {
       inText = false;
-      if (name === 'rPh') inAid = false;
+      if (name === 'rPh') inPhonetic = false;
       if (name !== 'si') return;
       strings.push(unescapeText(text));
       text = '';

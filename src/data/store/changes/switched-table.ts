@@ -4,7 +4,7 @@ import { addIndex, indexesOf, missingIndex } from '../indexes.js';
 import { isNumberedRight, rowNumberIndex } from '../row-numbers.js';
 import type { FileRows } from './file-rows.js';
 import { MOST_ROWS_AT_ONCE, type TableChanges } from './table-changes.js';
-import { TableCopies, type Workshop } from './table-copies.js';
+import { type CopyContext, TableCopies } from './table-copies.js';
 import { type TableCopy, UNKNOWN } from './table-copy.js';
 
 /** Putting another copy in service costs about as much as switching this many rows. */
@@ -36,10 +36,10 @@ export class SwitchedTable {
   private unswitched: { readonly changes: TableChanges; turns: number } | undefined;
 
   constructor(
-    private readonly workshop: Workshop,
+    private readonly context: CopyContext,
     readonly table: Table,
   ) {
-    this.copies = new TableCopies(workshop, table);
+    this.copies = new TableCopies(context, table);
   }
 
   get file(): FileRows {
@@ -83,7 +83,7 @@ export class SwitchedTable {
     if (this.table.uniqueKeys?.length || !inService.isNumberedRight() || !this.isNumberedRight(changes)) return false;
     const state = changes.states.get(id);
     if (inService.holds.get(id) === state) return true;
-    this.workshop.willChange();
+    this.context.willChange();
     inService.borrow(id, state);
     return true;
   }
@@ -97,7 +97,7 @@ export class SwitchedTable {
     this.copies.putInService(copy);
     copy.lastUsed = ++this.uses;
     if (last !== changes) copy.follow(changes);
-    if (cost > 0) this.workshop.batches.run(() => copy.catchUp());
+    if (cost > 0) this.context.batches.run(() => copy.catchUp());
     if (isHurried && last !== changes && changes.states.size >= MANY_CHANGES) this.charge(changes, cost);
     return true;
   }
@@ -109,15 +109,15 @@ export class SwitchedTable {
 
   /** Unless `atOnce`, a large table gets the index by being copied in the background. */
   ensureIndex(wanted: readonly string[], atOnce: boolean): void {
-    const { copies, workshop } = this;
-    const existing = indexesOf(workshop.sqlite, this.table.name);
+    const { copies, context } = this;
+    const existing = indexesOf(context.sqlite, this.table.name);
     const coming = copies.addedIndexes.slice(copies.inService.indexCount).map((keys) => ({ keys, unique: false }));
     const keys = missingIndex([...existing, ...coming], wanted);
     if (keys === undefined) return;
-    workshop.willChange();
+    context.willChange();
     const rows = copies.all.reduce((sum, copy) => sum + this.file.count + copy.holds.size, 0);
     if (!this.indexing && this.building.size === 0 && (atOnce || rows <= MOST_ROWS_INDEXED_AT_ONCE)) {
-      for (const copy of copies.all) addIndex(workshop.sqlite, copies.nameOf(copy), keys);
+      for (const copy of copies.all) addIndex(context.sqlite, copies.nameOf(copy), keys);
       return;
     }
     copies.addedIndexes.push(keys);

@@ -1,7 +1,7 @@
 import type { Database } from 'better-sqlite3';
 import { quoteName, type Table } from '../../model/table.js';
 import { analyzeIndexes } from '../indexes.js';
-import { dropGradually } from '../staging.js';
+import { dropGradually } from '../staged-table.js';
 import type { Batches } from './batches.js';
 import type { Copier } from './copier.js';
 import { FileRows } from './file-rows.js';
@@ -11,7 +11,7 @@ import { TableChanges } from './table-changes.js';
 import { TableCopy } from './table-copy.js';
 
 /** What the copies of all tables share. */
-export interface Workshop {
+export interface CopyContext {
   readonly sqlite: Database;
   readonly batches: Batches;
   readonly copier: Copier;
@@ -31,12 +31,12 @@ export class TableCopies {
   private readonly whileInService: RowStatements;
 
   constructor(
-    private readonly workshop: Workshop,
+    private readonly context: CopyContext,
     private readonly table: Table,
   ) {
-    this.whileInService = new RowStatements(workshop.sqlite, table.name, table);
-    this.file = new FileRows(workshop.sqlite, table, this.whileInService);
-    this.inService = new TableCopy(workshop.sqlite, table, this.file, this.unchanged);
+    this.whileInService = new RowStatements(context.sqlite, table.name, table);
+    this.file = new FileRows(context.sqlite, table, this.whileInService);
+    this.inService = new TableCopy(context.sqlite, table, this.file, this.unchanged);
     this.inService.statements = this.whileInService;
     this.all = [this.inService];
   }
@@ -49,7 +49,7 @@ export class TableCopies {
   putInService(copy: TableCopy): void {
     const last = this.inService;
     if (copy === last) return;
-    const { sqlite } = this.workshop;
+    const { sqlite } = this.context;
     const name = quoteName(this.table.name);
     sqlite.transaction(() => {
       sqlite.exec(`ALTER TABLE ${name} RENAME TO ${quoteName(last.spareName)}`);
@@ -65,7 +65,7 @@ export class TableCopies {
   /** Builds a copy that holds `changes`, a slice at a time. Undefined if the table left service meanwhile. */
   async add(changes: TableChanges): Promise<TableCopy | undefined> {
     if (this.isRetired) return undefined;
-    const { sqlite, batches, copier } = this.workshop;
+    const { sqlite, batches, copier } = this.context;
     const copy = new TableCopy(sqlite, this.table, this.file, this.unchanged);
     const slices = (work: (until: number) => boolean): Promise<void> =>
       inSlices((until) => this.isRetired || batches.run(() => work(until)));
@@ -102,6 +102,6 @@ export class TableCopies {
 
   private async discard(copy: TableCopy): Promise<void> {
     copy.stop();
-    if (this.workshop.sqlite.open) await dropGradually(this.workshop.sqlite, copy.spareName);
+    if (this.context.sqlite.open) await dropGradually(this.context.sqlite, copy.spareName);
   }
 }

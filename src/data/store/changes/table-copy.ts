@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import type { Database } from 'better-sqlite3';
 import type { Cell, Table } from '../../model/table.js';
 import { isNumberedRight, rowNumberIndex } from '../row-numbers.js';
-import { temporaryName } from '../staging.js';
+import { temporaryName } from '../staged-table.js';
 import type { FileRows } from './file-rows.js';
 import { Follower } from './follower.js';
 import { RowStatements } from './row-statements.js';

@@ -3,7 +3,7 @@ import { nameKey, type TableDatabase } from '../database.js';
 import { Batches } from './batches.js';
 import { Copier } from './copier.js';
 import { SwitchedTable } from './switched-table.js';
-import type { Workshop } from './table-copies.js';
+import type { CopyContext } from './table-copies.js';
 import { WriteTriggers } from './write-triggers.js';
 
 const TIDY_AFTER_MS = 2_000;
@@ -21,14 +21,14 @@ export class TableSwitcher {
   version = 0;
   /** The tables in service. A reload replaces the list. */
   known: readonly Table[];
-  private readonly workshop: Workshop;
+  private readonly context: CopyContext;
   private readonly switched = new Map<string, SwitchedTable>();
   private tidyTimer: NodeJS.Timeout | undefined;
   private readonly retiring = new Set<Promise<void>>();
 
   constructor(private readonly database: TableDatabase) {
     const { sqlite } = database;
-    this.workshop = {
+    this.context = {
       sqlite,
       batches: new Batches(sqlite),
       copier: new Copier(sqlite),
@@ -44,7 +44,7 @@ export class TableSwitcher {
     let found = this.switched.get(key);
     const table = found ? undefined : this.database.peek(name);
     if (table) {
-      found = new SwitchedTable(this.workshop, table);
+      found = new SwitchedTable(this.context, table);
       this.switched.set(key, found);
     }
     return found;
@@ -58,13 +58,13 @@ export class TableSwitcher {
   /** From now on the copy in service reports writes. */
   watchWrites({ table, inService }: SwitchedTable): void {
     if (inService.hasTriggers) return;
-    this.workshop.willChange();
+    this.context.willChange();
     this.triggers.addTo(table);
     inService.hasTriggers = true;
   }
 
   batch<T>(work: () => T): T {
-    return this.workshop.batches.run(work);
+    return this.context.batches.run(work);
   }
 
   /** To be called in the same turn as a reload's commit. Drops the changes of the tables that left, and names them. */

@@ -1,8 +1,8 @@
 import type { Database } from 'better-sqlite3';
 import { type Cell, quoteName, quoteText, type Table } from '../../model/table.js';
 import { rowidName } from '../database.js';
-import { temporaryName } from '../staging.js';
-import { numberedKey } from '../writes.js';
+import { numberedKey } from '../numbered-key.js';
+import { temporaryName } from '../staged-table.js';
 import { installTypeChecks, typeChecks } from './type-checks.js';
 
 const WATCHING_FUNCTION = 'csvmock_watching';

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { TableDatabase } from '../../../src/data/store/database.js';
-import { execSorting } from '../../../src/data/store/sorting.js';
+import { execSorting } from '../../../src/data/store/indexes.js';
 
 const INDEX = 'CREATE INDEX i ON t (text)';
 

@@ -7,7 +7,7 @@ import { type Cell, type Column, type ColumnType, quoteName, type TableSchema } 
 import { type Origin, placeIn } from '../sources/places.js';
 import { INTERNAL_PREFIX } from './database.js';
 import { createIndex, indexesOf } from './indexes.js';
-import { NEXT_KEY_FUNCTION, numberedKey } from './writes.js';
+import { NEXT_KEY_FUNCTION, numberedKey } from './numbered-key.js';
 
 const STORAGE: Readonly<Record<ColumnType, string>> = {
   integer: 'INTEGER',

@@ -1,9 +1,9 @@
 import { counted } from '../../../base/errors/counts.js';
 import { type Column, GUID } from '../../model/table.js';
-import { type CsvOptions, placeOf, settingName, showCell } from '../options.js';
+import { placeOf, settingName, showCell, type TableOptions } from '../options.js';
 import { numberInAmount } from './amounts.js';
 import { candidates, declarableReadings, readDayNumber } from './candidates.js';
-import type { Witness } from './column-evidence.js';
+import type { CellOnLine } from './column-evidence.js';
 import { expected, isStray, strayAdvice } from './column-types.js';
 import { isNullWord, NULL_WORDS, STANDS_FOR_NULL, unguarded } from './null-words.js';
 import type { Reading } from './reading.js';
@@ -17,19 +17,19 @@ const MOST_SPELLINGS = 50_000;
 /** With more different words than this among its numbers or dates, a column is meant as text. */
 const MOST_STRAY_WORDS = 5;
 
-type Warning = readonly [witness: Witness, cause: string] | undefined;
+type Warning = readonly [example: CellOnLine, cause: string] | undefined;
 type Facts = Pick<Column, 'declarableAs' | 'holdsGuids'>;
 
-/** Watches the cells of a column whose type was guessed, for signs that they mean something else. */
-export interface ColumnSigns {
+/** Checks a column whose type was guessed for cells that probably mean something else. */
+export interface ColumnChecks {
   observe(lines: readonly number[], cellAt: (row: number) => string | undefined): void;
   facts(): Facts;
   /** `doubt` is what the guess itself had to say. */
   warnings(doubt?: string): string[];
 }
 
-/** One kind of sign. `see` returns false once further cells can tell it nothing. */
-interface Watch {
+/** One kind of check. `see` returns false once further cells can tell it nothing. */
+interface Check {
   see(cell: string, line: number): boolean;
   /** It is shown the null words too. */
   readonly seesNulls?: boolean;
@@ -38,35 +38,35 @@ interface Watch {
 }
 
 /** `isUntyped` is false for JSON, where a string is text on purpose. */
-export function columnSigns(options: CsvOptions, { name, type }: Column, isUntyped: boolean): ColumnSigns {
+export function columnChecks(options: TableOptions, { name, type }: Column, isUntyped: boolean): ColumnChecks {
   const declare = (as: string): string => `"${name}": "${as}" in ${settingName(options, 'columns')}`;
   const words = name.replace(/(?<=[a-z])(?=[A-Z])|[\W_]+/g, ' ').toLowerCase();
-  const watches = [
+  const checks = [
     ...(type === 'text' ? [declarable(options, declare), guids()] : []),
     ...(type === 'decimal' ? [shortened(declare), respelt(declare)] : []),
     ...((type === 'integer' || type === 'decimal') && DATE_NAME.test(words) ? [dayNumbers(declare, type)] : []),
   ];
   const ofText = type === 'text' && isUntyped ? [strayWords(options, name), nullsAmongText(options)] : [];
-  const open = new Set([...watches, ...ofText]);
-  const warningsOf = (some: readonly Watch[]): string[] =>
-    some.flatMap((watch) => {
-      const [witness, cause] = watch.warning?.() ?? [];
-      return witness ? `${placeOf(options, witness.line, name)}: ${showCell(witness.cell)} ${cause}` : [];
+  const open = new Set([...checks, ...ofText]);
+  const warningsOf = (some: readonly Check[]): string[] =>
+    some.flatMap((check) => {
+      const [example, cause] = check.warning?.() ?? [];
+      return example ? `${placeOf(options, example.line, name)}: ${showCell(example.cell)} ${cause}` : [];
     });
   return {
     observe(lines, cellAt): void {
-      for (const watch of open) {
+      for (const check of open) {
         for (let at = 0; at < lines.length; at++) {
           const cell = cellAt(at)?.trim();
-          if (!cell || (!watch.seesNulls && isNullWord(cell, NULL_WORDS)) || watch.see(cell, lines[at] ?? 0)) continue;
-          open.delete(watch);
+          if (!cell || (!check.seesNulls && isNullWord(cell, NULL_WORDS)) || check.see(cell, lines[at] ?? 0)) continue;
+          open.delete(check);
           break;
         }
       }
     },
-    facts: () => Object.assign({}, ...watches.map((watch) => watch.facts?.())),
+    facts: () => Object.assign({}, ...checks.map((check) => check.facts?.())),
     warnings(doubt): string[] {
-      const found = warningsOf(watches);
+      const found = warningsOf(checks);
       if (found.length > 0) return found;
       return doubt === undefined ? warningsOf(ofText).slice(0, 1) : [doubt];
     },
@@ -75,10 +75,10 @@ export function columnSigns(options: CsvOptions, { name, type }: Column, isUntyp
 
 type Advice = (type: string) => string;
 
-function declarable(options: CsvOptions, declare: Advice): Watch {
+function declarable(options: TableOptions, declare: Advice): Check {
   let fitting: readonly Reading[] = declarableReadings(options);
   let isEmpty = true;
-  let amount: Witness | undefined;
+  let amount: CellOnLine | undefined;
   return {
     see(written, line): boolean {
       const cell = unguarded(written);
@@ -99,7 +99,7 @@ function declarable(options: CsvOptions, declare: Advice): Watch {
   };
 }
 
-function guids(): Watch {
+function guids(): Check {
   let fits = false;
   return {
     see(cell): boolean {
@@ -111,11 +111,11 @@ function guids(): Watch {
 }
 
 /** Numbers, dates or booleans with a few words among them, wherever in the file those stand. */
-function strayWords(options: CsvOptions, name: string): Watch {
+function strayWords(options: TableOptions, name: string): Check {
   let fitting = candidates(options, name, undefined).filter(({ doubt, provenBy }) => !doubt || provenBy);
   const words = new Set<string>();
   let [values, strays] = [0, 0];
-  let first: Witness | undefined;
+  let first: CellOnLine | undefined;
   return {
     see(cell, line): boolean {
       const left = words.has(cell) ? [] : fitting.filter((reading) => reading.read(cell) !== undefined);
@@ -141,8 +141,8 @@ function strayWords(options: CsvOptions, name: string): Watch {
   };
 }
 
-function nullsAmongText(options: CsvOptions): Watch {
-  let found: Witness | undefined;
+function nullsAmongText(options: TableOptions): Check {
+  let found: CellOnLine | undefined;
   let [hasText, hasWords] = [false, false];
   return {
     seesNulls: true,
@@ -163,8 +163,8 @@ function nullsAmongText(options: CsvOptions): Watch {
 }
 
 /** A spreadsheet shows a long number so, and saves what it shows. */
-function shortened(declare: Advice): Watch {
-  let found: Witness | undefined;
+function shortened(declare: Advice): Check {
+  let found: CellOnLine | undefined;
   return {
     see(cell, line): boolean {
       const [, fraction = '', exponent] = (cell.includes('+') && SHORTENED.exec(cell)) || [];
@@ -179,9 +179,9 @@ function shortened(declare: Advice): Watch {
   };
 }
 
-function respelt(declare: Advice): Watch {
+function respelt(declare: Advice): Check {
   const spellings = new Map<string, string>();
-  let found: readonly [Witness, string] | undefined;
+  let found: readonly [CellOnLine, string] | undefined;
   return {
     see(cell, line): boolean {
       const short = cell.endsWith('0') ? /^(-?\d+[.,]\d*[1-9])0+$/.exec(cell)?.[1] : cell;
@@ -199,8 +199,8 @@ function respelt(declare: Advice): Watch {
   };
 }
 
-function dayNumbers(declare: Advice, type: 'integer' | 'decimal'): Watch {
-  let first: Witness | undefined;
+function dayNumbers(declare: Advice, type: 'integer' | 'decimal'): Check {
+  let first: CellOnLine | undefined;
   let fits = true;
   return {
     see(cell, line): boolean {
@@ -209,7 +209,7 @@ function dayNumbers(declare: Advice, type: 'integer' | 'decimal'): Watch {
       first ??= { line, cell };
       return fits;
     },
-    warning(): readonly [Witness, string] | undefined {
+    warning(): readonly [CellOnLine, string] | undefined {
       if (!first || !fits) return undefined;
       const fix = `If it is, put ${declare(type === 'integer' ? 'date' : 'timestamp')}; if not, "${type}".`;
       return [first, `is read as a number, but may be Excel's day number for ${readDayNumber(first.cell)}. ${fix}`];
