@@ -13,6 +13,8 @@ export class Refusal extends Error {
   }
 }
 
+export class NoAnswer extends Error {}
+
 const TOKEN_KEY = `csvmock.token ${ROOT_URL}`;
 
 export const storedToken = (): string | null => sessionStorage.getItem(TOKEN_KEY);
@@ -43,7 +45,7 @@ export async function callAt(
     },
     body: body === undefined || typeof body === 'string' || body instanceof Blob ? body : stringifyJson(body),
   }).catch(() => {
-    throw new Error('The server does not answer. Is csvmock still running?');
+    throw new NoAnswer('The server does not answer. Is csvmock still running?');
   });
   if (response.ok) return response;
   throw new Refusal(explanation(await response.text()) || `The server answered ${response.status}.`, response.status);
@@ -83,6 +85,8 @@ export async function admin<T>(method: string, path: string, body?: unknown, sig
 export function putOver(path: string, body: unknown, tag: string | null): Promise<Response> {
   return call('PUT', path, body, undefined, tag === null ? { 'If-None-Match': '*' } : { 'If-Match': tag });
 }
+
+export const isConflict = (error: unknown): boolean => error instanceof Refusal && error.status === 412;
 
 /** For `useRemote`. */
 export function getting<T>(path: string): (signal: AbortSignal) => Promise<T> {

@@ -1,5 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import { messageOf } from '../base/errors/mock-error.js';
+import { NoAnswer } from './admin-api.js';
 
 export interface Remote<T> {
   /** The last answer. It stays while the next one is on its way, and through an error. */
@@ -11,7 +12,7 @@ export interface Remote<T> {
 
 export const POLL_MS = 1000;
 
-/** Loads when `inputs` change, and again `everyMs` after each answer while the page is visible. */
+/** Loads when `inputs` change, and again `everyMs` after each answer while the page is visible. It keeps asking a server that is away. */
 export function useRemote<T>(
   load: (signal: AbortSignal) => Promise<T>,
   inputs: readonly unknown[],
@@ -23,16 +24,20 @@ export function useRemote<T>(
     const stop = new AbortController();
     let timer: number | undefined;
     const run = async (): Promise<void> => {
+      let isAnswered = true;
       const outcome = await load(stop.signal).then(
         (value) => ({ value, error: undefined }),
-        (error: unknown) => ({ error: messageOf(error) }),
+        (error: unknown) => {
+          isAnswered = !(error instanceof NoAnswer);
+          return { error: messageOf(error) };
+        },
       );
       if (stop.signal.aborted) return;
       setState((old) => ({ ...old, ...outcome, busy: false }));
-      if (everyMs !== undefined) wait();
+      if (everyMs !== undefined || !isAnswered) wait();
     };
     const wait = (): void => {
-      timer = window.setTimeout(() => (document.hidden ? wait() : run()), everyMs);
+      timer = window.setTimeout(() => (document.hidden ? wait() : run()), everyMs ?? POLL_MS);
     };
     setState((old) => ({ ...old, busy: true }));
     void run();

@@ -49,7 +49,9 @@ export function Warnings({ messages }: { messages: readonly string[] }): VNode {
 export function NewerVersion({ what, onTheirs, onMine }: { what: string; onTheirs(): void; onMine(): void }): VNode {
   return (
     <>
-      <Notice kind="warning">This {what} has changed since you began to edit it.</Notice>
+      <Notice kind="error">
+        This {what} has changed since you began to edit it. Yours is not saved until you choose.
+      </Notice>
       <div class="actions">
         <button type="button" onClick={onTheirs}>
           Load the newer version

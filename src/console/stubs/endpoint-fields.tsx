@@ -42,7 +42,7 @@ function relationsOf(table: string, tables: readonly TableReport[]): string[] {
 function TableFields({ endpoint, tables, onChange }: FieldsProps): VNode {
   const { table, path, embed } = endpoint;
   const key = tables.find(({ name }) => name === table)?.primaryKey ?? [];
-  const keyPath = key.length === 1 ? '/{id}' : key.map((column) => `/{${column}}`).join('');
+  const keyPath = key.length <= 1 ? '/{id}' : key.map((column) => `/{${column}}`).join('');
   const isItem = path.includes('{id}') || (key.length > 0 && key.every((column) => path.includes(`{${column}}`)));
   const chooseRows = (rows: string): void =>
     onChange({
@@ -62,12 +62,7 @@ function TableFields({ endpoint, tables, onChange }: FieldsProps): VNode {
         onChange={(name): void => onChange(withTable(endpoint, name))}
       />
       <span>Rows</span>
-      <Select
-        label="Rows"
-        value={isItem ? 'item' : 'list'}
-        choices={key.length > 0 || isItem ? ROWS : { list: ROWS.list }}
-        onChange={chooseRows}
-      />
+      <Select label="Rows" value={isItem ? 'item' : 'list'} choices={ROWS} onChange={chooseRows} />
       {relations.length > 0 && <span>Also include</span>}
       {relations.length > 0 && (
         <div class="choices">

@@ -130,7 +130,7 @@ export function endpointForRequest({ method, url }: LoggedRequest, tables: reado
     tables.find(({ name }) => listPathOf(name).toLowerCase().replaceAll('_', '-') === `/${segments.at(at)}`);
   const [list, item] = [namedAt(-1), namedAt(-2)];
   if (list) return { ...endpointForTable(list.name), method, path };
-  if (item?.primaryKey.length === 1 && !path.endsWith('/'))
+  if (item && !path.endsWith('/'))
     return { ...endpointForTable(item.name), method, path: path.replace(/[^/]*$/, '{id}') };
   return { ...NEW_ENDPOINT, method, path };
 }

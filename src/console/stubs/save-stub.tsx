@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { DEFAULT_SANDBOX } from '../address.js';
-import { admin, putOver } from '../admin-api.js';
+import { admin, isConflict, putOver } from '../admin-api.js';
 import type { Problem, Stub } from '../admin-types.js';
 import { Checkbox } from '../parts/form.js';
 import { ErrorNotice, ProblemNotices } from '../parts/notice.js';
@@ -16,7 +16,7 @@ interface Saving {
   /** Faults that the page has found by itself. */
   readonly doubts?: readonly Problem[];
   onSaved(stub: Stub): void;
-  onRefused?(): void;
+  onConflict?(): void;
 }
 
 export interface SaveStub {
@@ -27,7 +27,7 @@ export interface SaveStub {
 }
 
 /** Saves a stub, unless the server doubts that it can work. */
-export function useSaveStub({ text, keep, over, doubts = [], onSaved, onRefused }: Saving): SaveStub {
+export function useSaveStub({ text, keep, over, doubts = [], onSaved, onConflict }: Saving): SaveStub {
   const [held, setHeld] = useState<{ text: string; problems: readonly Problem[] }>();
   const save = useAction(async (anyway: boolean) => {
     const check = `csv/stubs/check${over ? `?id=${over.id}` : ''}`;
@@ -37,11 +37,13 @@ export function useSaveStub({ text, keep, over, doubts = [], onSaved, onRefused 
     if (problems.length > 0) return;
     const whole = { ...mapping, persistent: mapping.persistent ?? (keep || undefined) };
     const saving = over ? putOver(`mappings/${over.id}`, whole, `"${over.version}"`) : admin('POST', 'mappings', whole);
-    await saving.catch((error: unknown) => {
-      onRefused?.();
-      throw error;
-    });
-    onSaved(mapping);
+    try {
+      await saving;
+      onSaved(mapping);
+    } catch (error) {
+      if (!isConflict(error) || !onConflict) throw error;
+      onConflict();
+    }
   });
   const problems = held?.text === text ? held.problems : [];
   const notices = (

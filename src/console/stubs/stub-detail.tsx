@@ -75,7 +75,7 @@ export function StubDetail({ report, tab: wanted, folder, onChanged }: StubDetai
           report={report}
           folder={folder}
           onSaved={saved}
-          onRefused={onChanged}
+          onConflict={onChanged}
         />
       )}
       {tab === 'json' && (

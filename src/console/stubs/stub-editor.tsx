@@ -40,8 +40,8 @@ interface StubEditorProps {
   readonly start?: Endpoint;
   readonly folder: Overview;
   onSaved(saved: Stub): void;
-  /** The stub may have changed. */
-  onRefused?(): void;
+  /** The stub has changed, and must be read again. */
+  onConflict?(): void;
 }
 
 export function StubEditor({
@@ -50,7 +50,7 @@ export function StubEditor({
   start = NEW_ENDPOINT,
   folder,
   onSaved,
-  onRefused,
+  onConflict,
 }: StubEditorProps): VNode {
   const draft = useDraft<Editing>(draftName, report ? editingOf(report) : { content: start, keep: true });
   const { content, keep, version } = draft.value;
@@ -63,7 +63,7 @@ export function StubEditor({
     keep,
     over: report && { id: report.mapping.id, version: version ?? '' },
     doubts: !isJson && hasBrokenJson(content) ? [BROKEN_JSON] : [],
-    onRefused,
+    onConflict,
     onSaved(saved): void {
       draft.discard();
       onSaved(saved);

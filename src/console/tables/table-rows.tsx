@@ -112,7 +112,7 @@ export function TableRows({ table, folder: { started, dataRevision, changedRows 
           chosen={rows.findIndex(({ number }) => String(number) === String(editing?.row?.number))}
           onEdit={mayEdit ? edit : undefined}
         >
-          <ErrorNotice error={page.error} />
+          <ErrorNotice error={page.error?.replace(/^parameter /, 'The filter of ')} />
           {page.error && query.size > 0 && <div class="empty">{clear}</div>}
           {shown?.total === 0 && isFiltered && <Empty title="No row fits the filters">{clear}</Empty>}
           {shown?.total === 0 && !isFiltered && (

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useRole } from '../access/session.js';
-import { admin, call, putOver, Refusal } from '../admin-api.js';
+import { admin, call, isConflict, putOver, Refusal } from '../admin-api.js';
 import { download } from '../download.js';
 import { useDraft, useHasDraft } from '../draft.js';
 import { ConfirmButton } from '../parts/buttons.js';
@@ -25,9 +25,18 @@ function FileEditor({ name, file, tag, onTried }: FileEditorProps): VNode {
   const draft = useDraft(fileDraftName(name), { ...file, tag });
   const { text } = draft.value;
   const setText = (typed: string): void => draft.set({ ...draft.value, text: typed });
-  const save = useAction(() =>
-    putOver(filePath(name), savedText(draft.value), draft.value.tag).then(draft.discard).finally(onTried),
-  );
+  const save = useAction(async () => {
+    try {
+      await putOver(filePath(name), savedText(draft.value), draft.value.tag);
+      draft.discard();
+      return text;
+    } catch (error) {
+      if (!isConflict(error)) throw error;
+      return undefined;
+    } finally {
+      onTried();
+    }
+  });
   return (
     <Form class="sheet editor" onSubmit={save.start}>
       <TextArea label="Content" value={text} onChange={setText} />
@@ -45,7 +54,7 @@ function FileEditor({ name, file, tag, onTried }: FileEditorProps): VNode {
           </button>
         )}
         <span class="muted grow">This writes the file, which all sandboxes share.</span>
-        {!draft.isChanged && <Done action={save} />}
+        {!draft.isChanged && <Done action={{ isDone: save.value === text }} />}
       </div>
     </Form>
   );

@@ -85,7 +85,7 @@ test("filters compare by the column's type, and a value that is none of it is re
     await field(page, `Filter ${column}`).fill('');
   }
   await field(page, 'Filter total').fill('>1,000');
-  await textOf(page.getByRole('alert')).toContain('"total" must be a number, but is "1,000"');
+  await textOf(page.getByRole('alert')).toContain('The filter of "total" must be a number, but is "1,000"');
   await rowsOf(page).toEqual([]);
   await inspect(page, 'filter-refused');
   await press(page, 'Show all rows');

@@ -24,7 +24,7 @@ test('a stub is not saved over a newer version on disk until its user says so', 
   await field(page, 'Body').fill('mine');
   mock.write({ 'mappings/a.json': stub('/a', 'theirs') });
   await press(page, 'Save');
-  await textOf(page.getByRole('alert')).toContain('The stub has changed since it was read');
+  await textOf(page.getByRole('alert')).toContain('This stub has changed since you began');
   expect(onDisk(mock, 'mappings/a.json')).toContain('theirs');
   await inspect(page, 'stub-conflict');
   await press(page, 'Let mine replace it');
@@ -45,7 +45,7 @@ test('nor is a file', async () => {
   await field(page, 'Content').fill('mine');
   mock.write({ '__files/a.txt': 'theirs' });
   await press(page, 'Save');
-  await textOf(page.getByRole('alert')).toContain('__files/a.txt has changed since it was read');
+  await textOf(page.getByRole('alert')).toContain('This file has changed since you began');
   expect(onDisk(mock, '__files/a.txt')).toBe('theirs');
   await press(page, 'Load the newer version');
   await typedIn(page, 'Content').toBe('theirs');
