@@ -30,7 +30,7 @@ export interface CsvStub {
   readonly settings: Settings;
 }
 
-/** A result is as deep as its subqueries and `__` labels make it, which the transformer has already bounded. */
+/** No real limit: the transformer has already bounded the nesting that subqueries and `__` labels make. */
 const RESULT_DEPTH = 2000;
 
 function withContentType(headers: HeaderList, contentType: string): HeaderList {

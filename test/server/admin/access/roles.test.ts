@@ -45,7 +45,8 @@ test.each(PREFIXES)(
     const shutdownLast = routes.toSorted((a, b) => Number(a.url === '/shutdown') - Number(b.url === '/shutdown'));
     for (const route of shutdownLast) {
       const path = `${prefix}/__admin${route.url.replace(/:\w+|\*/g, 'x')}`;
-      const ask = (headers) => mock.request(path, { method: route.method, headers });
+      const body = route.url.includes('/wait') ? { timeoutMillis: 0 } : undefined;
+      const ask = (headers) => mock.request(path, { method: route.method, headers, body });
       if (OPEN.test(route.name)) {
         expect([401, 403], route.name).not.toContain((await ask({})).status);
         continue;
