@@ -1,8 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { stringifyJson } from '../../../src/base/formats/json/json.js';
 import { parseExactJson } from '../../../src/console/exact-json.js';
-import { pageRows } from '../../../src/console/tables/page.js';
-import { pageSql, whereClause } from '../../../src/console/tables/page-sql.js';
 import { ownRedis, redisTest } from '../../sandbox/redis/with-redis.js';
 import { serveFolder } from '../../support/server.js';
 
@@ -28,14 +26,14 @@ const column = async (mock, name) =>
 
 /** The rows as the console's grid has them. */
 async function page(mock, filters = {}, sort?, offset = 0) {
-  const { tables, dialect } = (await mock.admin('GET', '/csv/overview')).json;
-  const where = whereClause(tables[0], new Map(Object.entries(filters)));
-  const result = await query(mock, pageSql(tables[0], dialect, where, sort, 100, offset));
-  return pageRows(tables[0], result, offset).map(({ number, cells }) => {
-    const was = Object.fromEntries(tables[0].columns.map(({ name }, at) => [name, cells[at]]));
+  const asked = new URLSearchParams(Object.entries(filters).map(([name, typed]) => [`filter.${name}`, typed]));
+  const order = sort ? `&sort=${sort.column}&order=${sort.descending ? 'desc' : 'asc'}` : '';
+  const { columns, rows } = parseExactJson((await mock.admin('GET', `${ROWS}?offset=${offset}${order}&${asked}`)).text);
+  return rows.map(({ number, cells }) => {
+    const was = Object.fromEntries(columns.map(({ name }, at) => [name, cells[at]]));
     return {
-      set: (json) => mock.admin('PATCH', `${ROWS}/${number}`, `{"was":${stringifyJson(was)},"set":${json}}`),
-      remove: () => mock.admin('DELETE', `${ROWS}/${number}`, stringifyJson({ was })),
+      set: (json) => mock.admin('PATCH', `${ROWS}/${number}?by=rowid`, `{"was":${stringifyJson(was)},"set":${json}}`),
+      remove: () => mock.admin('DELETE', `${ROWS}/${number}?by=rowid`, stringifyJson({ was })),
     };
   });
 }
@@ -171,4 +169,9 @@ test('a body is read by its declared charset, else as UTF-8', async () => {
   );
   expect(await (await post('text/csv; charset=klingon', 'x')).text()).toContain('unknown encoding');
   expect(await column(mock, 'NAME')).toEqual(['Ada', 'Łódź', '5 €']);
+});
+
+test("without by=rowid, an HSQLDB row's number is its place in the order of its key", async () => {
+  const mock = await serveFolder(hsqldb(' PRIMARY KEY', 'ID,NAME,PRICE,SEEN\n3,c,,\n1,a,,\n2,b,,\n'));
+  expect((await mock.admin('PATCH', `${ROWS}/1`, { set: { NAME: 'first' } })).json.row).toMatchObject({ ID: 1 });
 });
