@@ -7,7 +7,7 @@ import { type Later, later, whenReady } from '../base/workers/later.js';
 import type { CsvEndpoint } from './data-service.js';
 import { type EndpointSettings, failure, resultOf } from './endpoint.js';
 import type { Model } from './model/model.js';
-import { type Api, answerByApi, callOf, type Protocol, type Route } from './rows/protocol.js';
+import { type Api, answerByApi, callOf, csvAnswerOf, type Protocol, type Route } from './rows/protocol.js';
 import { changeSetOf } from './rows/sandbox-rows.js';
 import type { Job } from './slow-lane/messages.js';
 import type { SlowLane } from './slow-lane/slow-lane.js';
@@ -131,7 +131,13 @@ export class ApiEndpoint implements CsvEndpoint {
         const copy = copyRequest(request, [...this.inputs(), ...route.pathNames, ...(request.names?.() ?? [])]);
         return { kind: 'api', module: module.path, keys: stringifyJson(this.keys()), origin, route, request: copy };
       },
-      resultOf: (reply): CsvAnswer => resultOf(reply, origin),
+      resultOf: (reply): CsvAnswer => {
+        const result = resultOf(reply, origin);
+        const compiled = this.current(protocol);
+        if (result.kind !== 'error' || compiled.error !== undefined || !compiled.api.errorBody) return result;
+        const { status, message, trace } = result;
+        return csvAnswerOf({ status, body: compiled.api.errorBody(message), failure: message }, trace);
+      },
     });
   }
 

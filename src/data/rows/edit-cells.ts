@@ -1,6 +1,5 @@
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
-import { compareNumbers, parseDecimal } from '../../base/formats/decimal/decimal.js';
-import { ExactNumber, type JsonObject, stringifyJson } from '../../base/formats/json/json.js';
+import { type JsonObject, stringifyJson } from '../../base/formats/json/json.js';
 import { call, constant, ROW_NUMBER } from '../expressions/expression.js';
 import type { TableModel } from '../model/model.js';
 import type { Column } from '../model/table.js';
@@ -11,7 +10,7 @@ import { jsonCells, readNewRows, unknownColumn } from './new-rows.js';
 import { Order } from './order.js';
 import type { Row } from './read.js';
 import type { Cells, Statements } from './statements.js';
-import { hasNumber } from './writer.js';
+import { hasNumber, roundingFault } from './writer.js';
 
 type GivenCells = readonly (readonly [Column, Datum])[];
 
@@ -84,10 +83,8 @@ function rowAt(statements: Statements, table: TableModel, { number, isPosition, 
 /** SQL rounds a number to what its column can hold. Someone who has typed it in must hear of that. */
 function refuseRounding(given: GivenCells, stored: Row): void {
   for (const [column, { text }] of given) {
-    const served = stored.jsonAt(stored.table.columns.indexOf(column));
-    if ((column.type !== 'integer' && column.type !== 'decimal') || !served || !parseDecimal(text.trim())) continue;
-    if (parseDecimal(served) && compareNumbers(new ExactNumber(served), new ExactNumber(text.trim())) === 0) continue;
-    throw new MockError(`column "${column.name}" cannot hold ${text} exactly: it would become ${served}.`, 400);
+    const fault = roundingFault(stored, column, text);
+    if (fault) throw new MockError(`column "${column.name}" ${fault}.`, 400);
   }
 }
 

@@ -5,10 +5,12 @@ import type { JsonObject } from '../../base/formats/json/json.js';
 import type { Model, TableModel } from '../model/model.js';
 import type { Catalog } from '../sql/dialect.js';
 import type { Session } from '../sql/session.js';
-import type { CsvAnswer, RequestValues } from '../transformer/exchange.js';
+import type { CsvAnswer, RequestValues, Trace } from '../transformer/exchange.js';
 import { planWrites } from '../transformer/planning.js';
 import { Run } from '../transformer/run.js';
 import { RowApi } from './row-api.js';
+
+type BodyAnswer = Extract<CsvAnswer, { kind: 'body' }>;
 
 /** What a stub says outside its `transformerParameters`. */
 export interface Route {
@@ -52,6 +54,8 @@ export interface Api {
    * `rows`. What it throws undoes all writes, and answers `{error}` with the mapping's file.
    */
   answer(call: ApiCall): ApiAnswer | undefined;
+  /** The body of a 500 in the protocol's own form, for a request whose child process was stopped. */
+  errorBody?(message: string): string;
 }
 
 export interface ApiAnswer {
@@ -84,6 +88,26 @@ export function callOf(request: RequestValues, session: Session): ApiCall {
   return { request, run, rows: new RowApi(session, run.log) };
 }
 
+export function csvAnswerOf(answer: ApiAnswer, trace: Trace, planned?: BodyAnswer['planned']): BodyAnswer {
+  const { status, headers, body, contentType = 'application/json', data, failure } = answer;
+  const [statusMessage, delayMs, stream] = [undefined, undefined, undefined];
+  return {
+    kind: 'body',
+    status,
+    statusMessage,
+    delayMs,
+    headers,
+    body,
+    contentType,
+    data,
+    hasRows: failure === undefined,
+    stream,
+    failure,
+    planned,
+    trace,
+  };
+}
+
 /** Runs the request as one transaction. It never throws: a fault is an answer that names `origin`. */
 export function answerByApi(api: Api, request: RequestValues, session: Session, origin: string): CsvAnswer {
   const call = callOf(request, session);
@@ -95,23 +119,7 @@ export function answerByApi(api: Api, request: RequestValues, session: Session, 
     const planned = deferred?.flatMap(({ queries, scope }) => planWrites(queries, scope, call.run, origin));
     session.end(isKept);
     if (!answer) return { kind: 'fallThrough', trace };
-    const { status, headers, body, contentType = 'application/json', data, failure } = answer;
-    const [statusMessage, delayMs, stream] = [undefined, undefined, undefined];
-    return {
-      kind: 'body',
-      status,
-      statusMessage,
-      delayMs,
-      headers,
-      body,
-      contentType,
-      data,
-      hasRows: isKept,
-      stream,
-      failure,
-      planned,
-      trace,
-    };
+    return csvAnswerOf(answer, trace, planned);
   } catch (error) {
     session.end(false);
     const { status, message } = errorAt(origin, error);

@@ -1,5 +1,12 @@
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
-import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { compareNumbers, parseDecimal } from '../../base/formats/decimal/decimal.js';
+import {
+  ExactNumber,
+  isJsonObject,
+  type JsonObject,
+  type JsonValue,
+  stringifyJson,
+} from '../../base/formats/json/json.js';
 import { call, cell, constant, type Expression, equalsAll, ROW_NUMBER } from '../expressions/expression.js';
 import type { Relation, TableModel } from '../model/model.js';
 import { fieldName, freeName } from '../model/names.js';
@@ -25,10 +32,23 @@ export interface WriteOptions extends BodyOptions {
   readonly replaces?: boolean;
   /** Columns that the caller never sees, and that `replaces` therefore leaves alone. */
   readonly hidden?: readonly Column[];
+  /** A child that brings an old one's key keeps the cells that it leaves out. */
+  readonly patchesChildren?: boolean;
+  /** A number that its column would round is a fault. */
+  readonly isExact?: boolean;
 }
 
 export const hasNumber = ({ number }: Row): Expression =>
   call('eq', ROW_NUMBER, constant({ type: 'integer', text: String(number) }));
+
+/** Undefined unless the stored cell is another number than the one that was given for it. */
+export function roundingFault(stored: Row, column: Column, text: string): string | undefined {
+  const served = stored.jsonAt(stored.table.columns.indexOf(column));
+  if ((column.type !== 'integer' && column.type !== 'decimal') || !served || !parseDecimal(text.trim()))
+    return undefined;
+  const isSame = parseDecimal(served) && compareNumbers(new ExactNumber(served), new ExactNumber(text.trim())) === 0;
+  return isSame ? undefined : `cannot hold ${text} exactly: it would become ${served}`;
+}
 
 /** One write of rows with their children. It goes on after a fault, so that `finish` can name them all. */
 export class RowWriter {
@@ -148,6 +168,10 @@ export class RowWriter {
   private complete(row: Row, body: Body, oldExtras: JsonObject, options: WriteOptions, path: string, old?: Row): Row {
     const { table, number } = row;
     this.paths.set(`${number} ${table.name}`, path);
+    for (const [column, { text }] of options.isExact ? body.cells : []) {
+      const message = !options.fixed?.has(column) && roundingFault(row, column, text);
+      if (message) this.faults.push({ field: path + fieldName(column), message });
+    }
     const extras = options.extraFields ?? mergeFields(oldExtras, body.extraFields);
     const text = Object.keys(extras).length > 0 ? stringifyJson(extras) : undefined;
     if (text !== old?.extraFields) this.statements.session.setExtraFields(table.name, number, text);
@@ -161,7 +185,7 @@ export class RowWriter {
     parent: Row,
     { columns, target, targetColumns }: Relation,
     children: readonly JsonValue[],
-    { unknownFields, reaches }: BodyOptions,
+    { unknownFields, reaches, patchesChildren, isExact }: WriteOptions,
     path: string,
     replaces: boolean,
   ): void {
@@ -191,10 +215,11 @@ export class RowWriter {
       return match;
     });
     const passedOver = target.key.length === 1 ? [] : [freeName('id', target.columns)];
+    const options = { unknownFields, reaches, patchesChildren, isExact, passedOver, fixed, replaces: !patchesChildren };
     const staying = new Set(matches);
     for (const row of old) if (!staying.has(row)) statements.delete(target, hasNumber(row));
     for (const [at, child] of children.entries()) {
-      const [match, options] = [matches[at], { unknownFields, reaches, passedOver, fixed, replaces: true }];
+      const match = matches[at];
       if (match) this.update(match, child, options, `${path}${at}.`);
       else this.create(target, child, options, `${path}${at}.`);
     }

@@ -4,7 +4,7 @@ import { headerPairs } from '../../base/http/header-list.js';
 import { maskedBy } from '../../data/model/build-model.js';
 import type { TableModel } from '../../data/model/model.js';
 import { type Api, type ApiAnswer, type ApiCall, type ApiContext, servedTable } from '../../data/rows/protocol.js';
-import { type Answer, answerOfError } from './answer.js';
+import { type Answer, answerOfError, errorAnswer } from './answer.js';
 import { runBatch } from './batch/run-batch.js';
 import { dispatch } from './dispatch.js';
 import type { Context, ODataRequest } from './request.js';
@@ -72,7 +72,7 @@ export function compileApi(written: JsonObject, given: ApiContext): Api {
     }
   }
 
-  return { warnings, answer };
+  return { warnings, answer, errorBody: (message) => errorAnswer(500, message).body };
 }
 
 function listedTables(names: readonly string[], context: ApiContext): TableModel[] {

@@ -78,7 +78,7 @@ function parentOf(
   if (value === null || url === null) return undefined;
   if (url === undefined) {
     if (!isNew) throw new MockError(`${place}: changing a parent is not supported. Use "${name}@odata.bind".`, 501);
-    return context.rows.create(target.table, rowOf(target, value, true, context, `${place}/`));
+    return context.rows.create(target.table, rowOf(target, value, true, context, `${place}/`), { isExact: true });
   }
   const { service, rows, limits } = context;
   const path = typeof url === 'string' ? percentDecode(context.relative(url)) : '';

@@ -22,7 +22,7 @@ export function write(request: ODataRequest, target: Target, options: Options, c
   const json = (): JsonValue => parseJson(request.body(), limits.maxDepth);
   if (method === 'POST') {
     const [fixed, entity] = [linkOf(resource, context), json()];
-    const row = rows.create(set.table, rowOf(set, entity, true, context), { fixed });
+    const row = rows.create(set.table, rowOf(set, entity, true, context), { fixed, isExact: true });
     const url = context.root + entityPath(set, row);
     const { status, headers, body } = written(request, set, row, entity, options, context);
     return { status: body ? 201 : status, headers: [...headers, 'Location', url, 'OData-EntityId', url], body };
@@ -31,7 +31,7 @@ export function write(request: ODataRequest, target: Target, options: Options, c
   checkPreconditions(request, old, context);
   if (property) {
     const value = method === 'DELETE' ? null : suffix ? rawBody(request, property, json) : valueIn(json());
-    const row = rows.update(old, rowOf(set, { [property.name]: value }, false, context));
+    const row = rows.update(old, rowOf(set, { [property.name]: value }, false, context), { isExact: true });
     return { ...NO_CONTENT, headers: etagHeader(row, context) };
   }
   if (method === 'DELETE') {
@@ -43,7 +43,8 @@ export function write(request: ODataRequest, target: Target, options: Options, c
   const { references, columns: all } = set.table;
   const hidden = [...references.flatMap(({ columns }) => columns), ...all.filter((one) => !propertyOf(set, one))];
   const entity = json();
-  const row = rows.update(old, rowOf(set, entity, false, context), { replaces: method === 'PUT', hidden });
+  const how = { replaces: method === 'PUT', patchesChildren: method === 'PATCH', hidden, isExact: true };
+  const row = rows.update(old, rowOf(set, entity, false, context), how);
   return written(request, set, row, entity, options, context);
 }
 

@@ -24,6 +24,9 @@ const FILTERS = {
     "email in ('ann@example.com',null)": '1 3',
     "not (email in ('ann@example.com'))": '2 3',
     'id in ()': '',
+    "email eq 'tom@example.com' or email eq null": '2 3',
+    'not (id eq 1 or id eq 2)': '3',
+    "id eq 1 or country eq 'FR'": '1 3',
     vip: '1',
     'not vip': '2',
     'vip ne true': '2 3',
@@ -204,6 +207,14 @@ describe('reading by OData', () => {
     const deep = `${'orders($expand=customer($expand='.repeat(40)}orders${'))'.repeat(40)}`;
     expect(await ids(`customers?$expand=${deep}`)).toContain('--max-rows');
     expect(await ids(`customers?$filter=${'('.repeat(40)}vip${' eq vip)'.repeat(40)}`)).toMatch(/^400 .* too large/);
+  });
+
+  it('words a request that runs out of time as any other error', async () => {
+    const endless = 'customer/orders/any(o:o/'.repeat(8);
+    const rows = Array.from({ length: 50 }, (_, at) => `${at},1`).join('\n');
+    const files = { 'db/orders.csv': `id,customerId\n${rows}`, 'db/customers.csv': 'id\n1' };
+    const { ids } = await serveOData(files, {}, { queryTimeout: 200 });
+    expect(await ids(`orders?$filter=${endless}id lt 0${')'.repeat(8)}`)).toMatch(/^500 .*--query-timeout/);
   });
 
   it('pages after 1,000 rows', async () => {

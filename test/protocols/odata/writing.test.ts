@@ -35,6 +35,8 @@ describe.each(['sqlite', 'hsqldb'])('writing by OData in %s', (dialect) => {
       customerId: null,
       status: 'new',
     });
+    const { lines } = (await send('PATCH', 'orders(10)', { lines: [{ id: 101, quantity: 5 }] })).json;
+    expect(lines).toEqual([{ id: 101, orderId: 10, quantity: 5, price: 7.5 }]);
     await send('PUT', 'orders(10)/total', { value: 1.25 });
     await send('PUT', 'orders(10)/placed/$value', '2025-01-02');
     expect((await send('DELETE', 'orders(10)/status')).status).toBe(204);
@@ -49,6 +51,7 @@ describe.each(['sqlite', 'hsqldb'])('writing by OData in %s', (dialect) => {
       ['POST', 'orders', { lines: [{ quantity: 1.5 }] }, 400, 'Edm.Int64'],
       ['POST', 'orders', { 'customer@odata.bind': 'orders(10)' }, 400, 'no entity of customers'],
       ['POST', 'orders', { 'lines@odata.bind': ['lines(100)'] }, 501, 'not supported'],
+      ['POST', 'orders', { lines: [{ price: '0.12345678901234567890123' }] }, 400, 'lines.0.price cannot hold'],
       ['POST', 'orders', { id: 10 }, 409, 'taken'],
       ['POST', 'orders', '{', 400, 'line 1'],
       ['POST', 'orders?$select=nope', {}, 400, 'nope'],

@@ -60,6 +60,8 @@ function bind(node: Node, scope: Scope, isExact: boolean): Value {
   if (node.kind !== 'call') return test(bindAggregate(node, scope));
   const { name, operands } = node;
   const [first, ...rest] = operands;
+  const list = name === 'or' && asList(node);
+  if (list) return bind(list, scope, isExact);
   if (name === 'and' || name === 'or')
     return truth({ kind: 'call', operator: name, operands: operands.map((one) => bindCondition(one, scope, isExact)) });
   if (name === 'not' && first) return truth(call('isFalse', bindCondition(first, scope, true)));
@@ -70,6 +72,17 @@ function bind(node: Node, scope: Scope, isExact: boolean): Value {
   const values = operands.map((one) => bindValue(one, scope));
   if (name !== 'eq' && name !== 'ne' && !ORDERINGS.has(name)) return applyFunction(node, values);
   return test(compare(node, ...(values as [Value, Value])));
+}
+
+/** OData 4.0 has no `in`, so clients write `id eq 1 or id eq 2 or …`. Hundreds of those take seconds to prepare. */
+function asList({ operands, place }: Call): Call | undefined {
+  const pairs = operands.map((one) => (one.kind === 'call' && one.name === 'eq' ? one.operands : []));
+  const pathOf = (node?: Node): string => (node?.kind === 'member' ? node.path.map(({ text }) => text).join('/') : '');
+  const first = pairs[0]?.[0];
+  const path = pathOf(first);
+  const items = pairs.flatMap(([left, right]) => (pathOf(left) === path && right?.kind === 'literal' ? right : []));
+  if (!first || path === '' || items.length < pairs.length) return undefined;
+  return { kind: 'call', name: 'in', operands: [first, ...items], place };
 }
 
 function compare({ name, place }: Call, left: Value, right: Value): Expression {
