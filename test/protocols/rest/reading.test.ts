@@ -156,8 +156,7 @@ test('embedding stops at --max-rows and --max-depth', async () => {
 test('a level of relations is one query, and the trace shows it', async () => {
   const { json } = await serveShop();
   await json('/api/customers?embed=orders.lines');
-  const [{ id }] = (await json('/__admin/requests')).requests;
-  const { queries } = await json(`/__admin/csv/requests/${id}`);
+  const [{ queries }] = (await json('/__admin/requests')).requests;
   expect(queries.map(({ place, depth }) => [place, depth])).toEqual([['customers', 0], ['orders', 1], ['lines', 2]]);
 });
 
