@@ -24,7 +24,10 @@ test('named files are served where they lie, and nothing else is read or written
   const { root, request } = await serve();
   const { json, headers } = await request('/people/1?embed=pets', { headers: { Origin: 'http://app.test' } });
   expect(json).toEqual({ id: 1, name: 'Ann', pets: [{ id: 1, personId: 1 }] });
-  expect(headers).toMatchObject({ 'access-control-allow-origin': 'http://app.test', 'access-control-expose-headers': 'ETag' });
+  expect(headers).toMatchObject({
+    'access-control-allow-origin': 'http://app.test',
+    'access-control-expose-headers': 'ETag',
+  });
   expect([(await request('/other')).status, (await request('/a')).status]).toEqual([404, 404]);
   const kept = await request('/__admin/mappings', { body: { ...stub('/b'), persistent: true } });
   expect(kept.text).toContain('--root-dir');

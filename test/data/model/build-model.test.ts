@@ -13,7 +13,10 @@ const table = (name, columns) => ({
 
 const referencesIn = ({ tables }) =>
   tables.flatMap(({ references }) =>
-    references.map(({ child, columns, parent, as, inverse }) => `${child.name}.${columns.map(({ name }) => name)} > ${parent.name} (${as}, ${inverse})`),
+    references.map(
+      ({ child, columns, parent, as, inverse }) =>
+        `${child.name}.${columns.map(({ name }) => name)} > ${parent.name} (${as}, ${inverse})`,
+    ),
   );
 
 test('keys and references are guessed from names', () => {
@@ -26,7 +29,12 @@ test('keys and references are guessed from names', () => {
     ],
     {},
   );
-  expect(model.tables.map(({ key }) => key.map(({ name }) => name).join())).toEqual(['CategoryID', 'id', 'sku', 'Sale ID']);
+  expect(model.tables.map(({ key }) => key.map(({ name }) => name).join())).toEqual([
+    'CategoryID',
+    'id',
+    'sku',
+    'Sale ID',
+  ]);
   expect(referencesIn(model)).toEqual([
     'items.category_id > categories (category, items)',
     'Sales Export (1).Person ID > people (Person, Sales Export (1))',
@@ -37,10 +45,14 @@ test('keys and references are guessed from names', () => {
 test('relations that want one name get longer ones, and a warning names the setting', () => {
   const tables = [table('towns', 'id'), table('trips', 'id,fromId,toId,townId')];
   const model = buildModel(tables, { trips: { references: { fromId: 'towns', toId: 'towns', townId: null } } });
-  expect(referencesIn(model)).toEqual(['trips.fromId > towns (from, tripsByFrom)', 'trips.toId > towns (to, tripsByTo)']);
+  expect(referencesIn(model)).toEqual([
+    'trips.fromId > towns (from, tripsByFrom)',
+    'trips.toId > towns (to, tripsByTo)',
+  ]);
   expect(model.problems[0]).toEqual({
     severity: 'warning',
-    message: 'tables.trips.references.fromId: towns has another "trips", so this relation is "tripsByFrom". Name it with "inverse".',
+    message:
+      'tables.trips.references.fromId: towns has another "trips", so this relation is "tripsByFrom". Name it with "inverse".',
   });
 });
 
@@ -49,7 +61,10 @@ test.each([
   [{ references: { m: 'towns' } }, 'references.m: no column "m" in t.'],
   [{ references: { n: 'logs' } }, 'logs has no key to refer to'],
   [{ references: { 'id,n': 'towns' } }, "one column for each of towns's key"],
-  [{ references: { n: { table: 'towns', onDelete: 'setNull' } }, rules: { n: { required: true } } }, '"setNull" cannot hold'],
+  [
+    { references: { n: { table: 'towns', onDelete: 'setNull' } }, rules: { n: { required: true } } },
+    '"setNull" cannot hold',
+  ],
   [{ rules: { n: { minimun: 1 } } }, 'rules.n: unknown keyword "minimun". Did you mean "minimum"?'],
   [{ rules: { s: { minimum: 1 } } }, '"minimum" says nothing of a column of type text'],
   [{ rules: { n: { enum: ['1'] } } }, 'values that a column of type integer cannot hold'],
@@ -58,6 +73,8 @@ test.each([
   [{ rules: { s: { format: 'emial' } } }, 'unknown format "emial"'],
   [{ rules: { s: { pattern: '(' } } }, 'Invalid regular expression'],
 ])('the setting %j is an error', (settings, cause) => {
-  const { problems } = buildModel([table('towns', 'id'), table('logs', 'at'), table('t', 'id,n,s:text')], { T: settings });
+  const { problems } = buildModel([table('towns', 'id'), table('logs', 'at'), table('t', 'id,n,s:text')], {
+    T: settings,
+  });
   expect(problems).toEqual([{ severity: 'error', message: expect.stringContaining(cause) }]);
 });

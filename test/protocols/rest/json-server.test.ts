@@ -26,15 +26,49 @@ const serveDb = () =>
   });
 
 const READS = [
-  ...['', 'pages_gte=15', 'pages_lte=x', 'pages_ne=15', 'sold=true', 'price=9.5', 'price_like=5$', 'title_like=^s&title_like=g$'],
-  ...['tags=sea', 'tags_like=foo', 'tags[0]=sea', 'q=SEA', 'q=12', 'q=[', 'nothing=1', 'nothing_gte=1', 'id=1&id=2', 'title='],
-  ...['_sort=pages', '_sort=pages&_order=desc', '_sort=nothing,title', '_start=1&_limit=1', '_start=-1&_end=9', '_limit=0'],
+  ...[
+    '',
+    'pages_gte=15',
+    'pages_lte=x',
+    'pages_ne=15',
+    'sold=true',
+    'price=9.5',
+    'price_like=5$',
+    'title_like=^s&title_like=g$',
+  ],
+  ...[
+    'tags=sea',
+    'tags_like=foo',
+    'tags[0]=sea',
+    'q=SEA',
+    'q=12',
+    'q=[',
+    'nothing=1',
+    'nothing_gte=1',
+    'id=1&id=2',
+    'title=',
+  ],
+  ...[
+    '_sort=pages',
+    '_sort=pages&_order=desc',
+    '_sort=nothing,title',
+    '_start=1&_limit=1',
+    '_start=-1&_end=9',
+    '_limit=0',
+  ],
   ...['_page=1&_limit=2', '_page=0', '_page=2&_limit=2&_expand=author', '_embed=comments', '_start=1'],
 ].map((query) => ['GET', `/books?${query}`]);
 
 const STEPS = [
   ...READS,
-  ...['/authors?home.city=Oslo', '/authors?q=oslo', '/authors?q=2024', '/authors/1?_embed=books', '/authors/9/books', '/db'].map((path) => ['GET', path]),
+  ...[
+    '/authors?home.city=Oslo',
+    '/authors?q=oslo',
+    '/authors?q=2024',
+    '/authors/1?_embed=books',
+    '/authors/9/books',
+    '/db',
+  ].map((path) => ['GET', path]),
   ['PATCH', '/authors/1', { home: { street: 'Main' }, left: 'soon', books: [{ id: 9 }] }],
   ['PATCH', '/books/1', { pages: '12', price: null, title: 7, id: 5 }],
   ['PUT', '/books/3', { id: 3, title: 'Sand', sold: 1, extra: [1] }],
@@ -47,7 +81,14 @@ const STEPS = [
   ['POST', '/comments', { postId: 2, body: 'a' }],
   ['POST', '/comments', { postId: 3, body: 'b' }],
   ['PUT', '/posts/2', { title: 'two' }],
-  ...['?_sort=id&_order=desc&_end=3', '?views_gte=60', '?q=TWO', '?_sort=title,views&_order=asc,desc', '/2?_embed=comments', '/2/comments'].map((rest) => ['GET', `/posts${rest}`]),
+  ...[
+    '?_sort=id&_order=desc&_end=3',
+    '?views_gte=60',
+    '?q=TWO',
+    '?_sort=title,views&_order=asc,desc',
+    '/2?_embed=comments',
+    '/2/comments',
+  ].map((rest) => ['GET', `/posts${rest}`]),
   ['GET', '/comments?_expand=post'],
   ['DELETE', '/posts/2'],
   ['GET', '/comments'],
@@ -60,20 +101,29 @@ const STEPS = [
 ];
 
 test('the style answers as json-server itself does', async () => {
-  const real = jsonServer.create().use(jsonServer.router(structuredClone(DB))).listen(0, '127.0.0.1');
+  const real = jsonServer
+    .create()
+    .use(jsonServer.router(structuredClone(DB)))
+    .listen(0, '127.0.0.1');
   onTestFinished(() => void real.close());
   const mock = await serveDb();
   const urls = [`http://127.0.0.1:${real.address().port}`, mock.url];
   for (const [method, path, body] of STEPS) {
     const [theirs, ours] = await Promise.all(
       urls.map(async (url) => {
-        const { status, json, headers } = await send(url, path, { method, body, headers: { 'Content-Type': 'application/json' } });
+        const { status, json, headers } = await send(url, path, {
+          method,
+          body,
+          headers: { 'Content-Type': 'application/json' },
+        });
         return { status, json, total: headers['x-total-count'], link: headers.link?.replaceAll(url, '') };
       }),
     );
     expect.soft(ours, `${method} ${path}`).toEqual(theirs);
   }
-  expect((await mock.admin('GET', '/csv/tables')).json.tables.map(({ name }) => name)).not.toContain('profile (object)');
+  expect((await mock.admin('GET', '/csv/tables')).json.tables.map(({ name }) => name)).not.toContain(
+    'profile (object)',
+  );
 });
 
 test("react-admin's data provider makes each of its calls", async () => {
@@ -88,15 +138,22 @@ test("react-admin's data provider makes each of its calls", async () => {
     },
     getMany: async () => expect(titles(await provider.getMany('books', { ids: [3, 2] }))[0]).toEqual(['Salt', 'Ash']),
     getManyReference: async () => {
-      const found = await provider.getManyReference('books', { ...list, target: 'authorId', id: 1, filter: { q: 'fo' } });
+      const found = await provider.getManyReference('books', {
+        ...list,
+        target: 'authorId',
+        id: 1,
+        filter: { q: 'fo' },
+      });
       expect(titles(found)).toEqual([['Fog'], 1]);
     },
-    create: async () => expect((await provider.create('posts', { data: { title: 'Hi' } })).data).toEqual({ id: 1, title: 'Hi' }),
+    create: async () =>
+      expect((await provider.create('posts', { data: { title: 'Hi' } })).data).toEqual({ id: 1, title: 'Hi' }),
     update: async () => {
       const data = { ...DB.books[0], pages: null, note: 'x' };
       expect((await provider.update('books', { id: 1, data, previousData: DB.books[0] })).data).toEqual(data);
     },
-    updateMany: async () => expect((await provider.updateMany('books', { ids: [1, 2], data: { sold: true } })).data).toEqual([1, 2]),
+    updateMany: async () =>
+      expect((await provider.updateMany('books', { ids: [1, 2], data: { sold: true } })).data).toEqual([1, 2]),
     delete: async () => {
       await provider.delete('authors', { id: 2 });
       await expect(provider.getOne('books', { id: 3 })).rejects.toMatchObject({ status: 404 });

@@ -73,27 +73,36 @@ const action = fc.oneof(
 );
 
 // Pages of one row leave the total to be counted, and so to be remembered.
-test.each(['sqlite', 'hsqldb'])('random reads, nested writes and cascades in %s agree with a plain model', async (dialect) => {
-  const { json, send } = await serveShop({ dialect, configuration: { tables: RULES } });
-  const tablesIn = async (base) =>
-    Object.fromEntries(await Promise.all(TABLES.map(async (name) => [name, (await json(`${base}/${name}`)).items])));
-  const files = await tablesIn('/api');
-  const play = async (actions) => {
-    const shops = [0, 1, 2].map(() => new PlainShop(files));
-    for (const one of actions) {
-      const [shop, base] = [shops[one.sandbox], `/__sandbox/s${one.sandbox}/api`];
-      const statusOf = async (method, path) => (await send(method, base + path, one.body)).status;
-      if (one.kind === 'create') expect(await statusOf('POST', '/orders')).toBe(shop.create(one.body));
-      if (one.kind === 'patch') expect(await statusOf('PATCH', `/orders/${one.id}`)).toBe(shop.patch(one.id, one.body));
-      if (one.kind === 'delete') expect(await statusOf('DELETE', `/${one.table}/${one.id}`)).toBe(shop.delete(one.table, one.id));
-      if (one.kind !== 'list') continue;
-      const query = `status=${one.status}&lines.quantity_gte=${one.least || ''}&limit=1&page=${one.page}&embed=lines`;
-      expect(await json(`${base}/orders?${query}`)).toEqual(shop.list(one));
-    }
-    for (const [at, shop] of shops.entries()) expect(await tablesIn(`/__sandbox/s${at}/api`)).toEqual(shop.tables);
-  };
-  const reset = async () => {
-    for (const at of [0, 1, 2]) await send('POST', `/__sandbox/s${at}/__admin/csv/reset`);
-  };
-  await fc.assert(fc.asyncProperty(fc.array(action, { minLength: 40, maxLength: 60 }), play).afterEach(reset), { seed: 27, numRuns: 15 });
-}, 120_000);
+test.each(['sqlite', 'hsqldb'])(
+  'random reads, nested writes and cascades in %s agree with a plain model',
+  async (dialect) => {
+    const { json, send } = await serveShop({ dialect, configuration: { tables: RULES } });
+    const tablesIn = async (base) =>
+      Object.fromEntries(await Promise.all(TABLES.map(async (name) => [name, (await json(`${base}/${name}`)).items])));
+    const files = await tablesIn('/api');
+    const play = async (actions) => {
+      const shops = [0, 1, 2].map(() => new PlainShop(files));
+      for (const one of actions) {
+        const [shop, base] = [shops[one.sandbox], `/__sandbox/s${one.sandbox}/api`];
+        const statusOf = async (method, path) => (await send(method, base + path, one.body)).status;
+        if (one.kind === 'create') expect(await statusOf('POST', '/orders')).toBe(shop.create(one.body));
+        if (one.kind === 'patch')
+          expect(await statusOf('PATCH', `/orders/${one.id}`)).toBe(shop.patch(one.id, one.body));
+        if (one.kind === 'delete')
+          expect(await statusOf('DELETE', `/${one.table}/${one.id}`)).toBe(shop.delete(one.table, one.id));
+        if (one.kind !== 'list') continue;
+        const query = `status=${one.status}&lines.quantity_gte=${one.least || ''}&limit=1&page=${one.page}&embed=lines`;
+        expect(await json(`${base}/orders?${query}`)).toEqual(shop.list(one));
+      }
+      for (const [at, shop] of shops.entries()) expect(await tablesIn(`/__sandbox/s${at}/api`)).toEqual(shop.tables);
+    };
+    const reset = async () => {
+      for (const at of [0, 1, 2]) await send('POST', `/__sandbox/s${at}/__admin/csv/reset`);
+    };
+    await fc.assert(fc.asyncProperty(fc.array(action, { minLength: 40, maxLength: 60 }), play).afterEach(reset), {
+      seed: 27,
+      numRuns: 15,
+    });
+  },
+  120_000,
+);

@@ -19,7 +19,8 @@ describe.each(['sqlite', 'hsqldb'])('in the dialect %s', (dialect) => {
       'limit=2&offset=1&page=2': [13, 14],
       'limit=0': [],
     };
-    for (const [query, rows] of Object.entries(expected)) expect(await ids(`/api/orders?${query}`), query).toEqual(rows);
+    for (const [query, rows] of Object.entries(expected))
+      expect(await ids(`/api/orders?${query}`), query).toEqual(rows);
   });
 
   test('relations are embedded, with the fields that are asked for', async () => {
@@ -92,13 +93,18 @@ test('a mask and a where hold through relations too', async () => {
 
 test("a team's paths fix columns, however they spell them", async () => {
   const stubs = [
-    restStub('/c/{customer_id}/o/{orderId}', { table: 'orders', subqueries: { n: { query: 'SELECT count(*) FROM lines WHERE orderId = ${id}', resultType: 'value' } } }),
+    restStub('/c/{customer_id}/o/{orderId}', {
+      table: 'orders',
+      subqueries: { n: { query: 'SELECT count(*) FROM lines WHERE orderId = ${id}', resultType: 'value' } },
+    }),
     restStub('/customers/{id}/orders', { table: 'orders' }),
     restStub('/by-mail/{id}', { table: 'customers', key: 'email' }),
   ];
   const { json, ids, status } = await serveShop({ stubs });
   expect(await json('/c/1/o/10')).toMatchObject({ id: 10, n: 2 });
-  expect([await status('/c/2/o/10'), await status('/c/x/o/10'), await status('/customers/9/orders')]).toEqual([404, 404, 404]);
+  expect([await status('/c/2/o/10'), await status('/c/x/o/10'), await status('/customers/9/orders')]).toEqual([
+    404, 404, 404,
+  ]);
   expect(await ids('/customers/2/orders')).toEqual([12, 13]);
   expect(await json('/by-mail/tom%40example.com')).toMatchObject({ id: 2 });
 });
@@ -107,7 +113,9 @@ test('rows with no key go by their numbers, and a column keeps its name as a fil
   const more = { 'db/Log Entries.csv': 'order,address__city\nb,Oslo\na,Bonn' };
   const { json } = await serveShop({ more });
   expect(await json('/api/log-entries/2')).toEqual({ id: 2, order: 'a', address: { city: 'Bonn' } });
-  expect((await json('/api/log-entries?order=b&_order=desc&fields=address')).items).toEqual([{ address: { city: 'Oslo' } }]);
+  expect((await json('/api/log-entries?order=b&_order=desc&fields=address')).items).toEqual([
+    { address: { city: 'Oslo' } },
+  ]);
 });
 
 test('a guessed key that repeats is an error, and not one of its rows', async () => {
@@ -157,7 +165,11 @@ test('a level of relations is one query, and the trace shows it', async () => {
   const { json } = await serveShop();
   await json('/api/customers?embed=orders.lines');
   const [{ queries }] = (await json('/__admin/requests')).requests;
-  expect(queries.map(({ place, depth }) => [place, depth])).toEqual([['customers', 0], ['orders', 1], ['lines', 2]]);
+  expect(queries.map(({ place, depth }) => [place, depth])).toEqual([
+    ['customers', 0],
+    ['orders', 1],
+    ['lines', 2],
+  ]);
 });
 
 test('a wrong setting of a stub is named at load', async () => {

@@ -24,7 +24,10 @@ const declaration = ([name, columns]) => [
 /** The same shop for each dialect. */
 export const SHOPS = {
   sqlite: files((name) => [Object.keys(COLUMNS[name]).join(), ...ROWS[name]]),
-  hsqldb: { ...files((name) => ROWS[name]), 'db/Database.script': Object.entries(COLUMNS).flatMap(declaration).join('\n') },
+  hsqldb: {
+    ...files((name) => ROWS[name]),
+    'db/Database.script': Object.entries(COLUMNS).flatMap(declaration).join('\n'),
+  },
 };
 
 export const RULES = {
@@ -34,7 +37,10 @@ export const RULES = {
     rules: { status: { enum: ['open', 'paid'], default: 'open' } },
   },
   lines: {
-    references: { orderId: { table: 'orders', onDelete: 'cascade' }, productId: { table: 'products', onDelete: 'setNull' } },
+    references: {
+      orderId: { table: 'orders', onDelete: 'cascade' },
+      productId: { table: 'products', onDelete: 'setNull' },
+    },
     rules: { quantity: { required: true, minimum: 1 } },
   },
 };

@@ -7,7 +7,10 @@ const faultsOf = ({ status, json }) => [status, ...json.fields.map(({ field, mes
 describe.each(['sqlite', 'hsqldb'])('in the dialect %s', (dialect) => {
   test('a row is written with its children, to any depth', async () => {
     const { send, url } = await serveShop({ dialect, configuration });
-    const made = await send('POST', '/api/customers', { name: 'Bo', orders: [{ lines: [{ productId: 3, quantity: '2' }] }] });
+    const made = await send('POST', '/api/customers', {
+      name: 'Bo',
+      orders: [{ lines: [{ productId: 3, quantity: '2' }] }],
+    });
     expect([made.status, made.headers.location]).toEqual([201, `${url}/api/customers/4`]);
     expect(made.json).toEqual({
       id: 4,
@@ -42,7 +45,10 @@ describe.each(['sqlite', 'hsqldb'])('in the dialect %s', (dialect) => {
     ]);
     expect(await ids('/api/lines?id_gte=103')).toEqual([103]);
     await send('DELETE', '/api/orders/15');
-    expect((await send('POST', '/api/orders', { lines: [{ quantity: 1 }] })).json).toMatchObject({ id: 16, lines: [{ id: 105 }] });
+    expect((await send('POST', '/api/orders', { lines: [{ quantity: 1 }] })).json).toMatchObject({
+      id: 16,
+      lines: [{ id: 105 }],
+    });
     await send('POST', '/__admin/csv/reset');
     expect((await send('POST', '/api/orders', {})).json.id).toBe(15);
   });
@@ -59,7 +65,10 @@ describe.each(['sqlite', 'hsqldb'])('in the dialect %s', (dialect) => {
     const { json, request, ids } = await serveShop({ dialect, configuration, stubs });
     expect([await json('/add'), await json('/copy')]).toEqual([['open', 'open'], ['open']]);
     expect(await request('/rekey')).toMatchObject({ status: 409, text: expect.stringContaining('2 rows of lines') });
-    expect(await request('/twin')).toMatchObject({ status: 409, text: expect.stringContaining('customers.email must be unique') });
+    expect(await request('/twin')).toMatchObject({
+      status: 409,
+      text: expect.stringContaining('customers.email must be unique'),
+    });
     await request('/drop');
     expect(await ids('/api/lines')).toEqual([103, 104]);
   });
@@ -73,7 +82,9 @@ describe.each(['sqlite', 'hsqldb'])('in the dialect %s', (dialect) => {
       product: { id: 1, label: 'Chai', price: 19.99, meta: { a: 1, b: 2 } },
     });
     expect(await json('/api/products/1')).toEqual({ id: 1, label: 'Tea', price: 19.99 });
-    expect((await send('PUT', '/__sandbox/t/api/products/1', { label: 'Tea', price: 19.99 })).json.meta).toBeUndefined();
+    expect(
+      (await send('PUT', '/__sandbox/t/api/products/1', { label: 'Tea', price: 19.99 })).json.meta,
+    ).toBeUndefined();
     expect(await json('/__sandbox/t/__admin/csv/changes')).toEqual({ tables: {} });
   });
 });
@@ -82,9 +93,19 @@ test('a write that is too large for the serving thread holds to the same rules',
   const { send, json } = await serveShop({ configuration: { ...configuration, style: { unknownFields: 'keep' } } });
   await send('DELETE', '/api/lines/104');
   const lines = Array.from({ length: 4100 }, () => ({ quantity: 1, note: 'x' }));
-  const refused = await send('POST', '/api/orders', { lines: [...lines, { quantity: 0 }] }, { 'Content-Type': 'application/json' });
+  const refused = await send(
+    'POST',
+    '/api/orders',
+    { lines: [...lines, { quantity: 0 }] },
+    { 'Content-Type': 'application/json' },
+  );
   expect(faultsOf(refused)).toEqual([400, 'lines.4100.quantity must be >= 1']);
-  expect((await send('POST', '/api/orders', { lines })).json.lines[0]).toEqual({ id: 105, orderId: 15, quantity: 1, note: 'x' });
+  expect((await send('POST', '/api/orders', { lines })).json.lines[0]).toEqual({
+    id: 105,
+    orderId: 15,
+    quantity: 1,
+    note: 'x',
+  });
   expect(await json('/api/lines/4204')).toMatchObject({ note: 'x' });
   await send('DELETE', '/api/orders/15');
   expect((await json('/api/lines')).total).toBe(4);
@@ -94,8 +115,16 @@ test('PUT clears what it leaves out, but not what the caller cannot see or did n
   const tables = { orders: { rules: { placed: { defaultSql: "date('2030-01-02')" }, status: { default: 'open' } } } };
   const stubs = [restStub('/people/{id}', { table: 'customers', mask: ['email'] })];
   const { send, json } = await serveShop({ configuration: { tables }, stubs });
-  expect((await send('POST', '/api/orders', { status: null })).json).toEqual({ id: 15, status: 'open', placed: '2030-01-02' });
-  expect((await send('PUT', '/api/orders/11', { id: 77 })).json).toEqual({ id: 11, status: 'open', placed: '2024-02-10' });
+  expect((await send('POST', '/api/orders', { status: null })).json).toEqual({
+    id: 15,
+    status: 'open',
+    placed: '2030-01-02',
+  });
+  expect((await send('PUT', '/api/orders/11', { id: 77 })).json).toEqual({
+    id: 11,
+    status: 'open',
+    placed: '2024-02-10',
+  });
   await send('PUT', '/people/1', { name: 'Ann' });
   expect(await json('/api/customers/1')).toEqual({ id: 1, name: 'Ann', email: 'ann@example.com' });
 });
@@ -131,15 +160,19 @@ test("a file's row that breaks a rule is a warning with its line, and can still 
     'db/customers.csv': 'id,name,country,email\n1,A,NO,a@example.com\n2,B,NO,a@example.com',
   };
   const { problems, send, write, reload } = await serveShop({ configuration, more });
-  await expect.poll(problems).toEqual([
-    'db/customers.csv line 3, column "email": it must be unique, but "a@example.com" is taken. In all, 2 rows break the rules of this column.',
-    'db/lines.csv line 4, column "quantity": it must be >= 1. In all, 2 rows break the rules of this column.',
-    'db/lines.csv line 4, column "orderId": it must refer to a row of orders, but there is no 77.',
-  ]);
+  await expect
+    .poll(problems)
+    .toEqual([
+      'db/customers.csv line 3, column "email": it must be unique, but "a@example.com" is taken. In all, 2 rows break the rules of this column.',
+      'db/lines.csv line 4, column "quantity": it must be >= 1. In all, 2 rows break the rules of this column.',
+      'db/lines.csv line 4, column "orderId": it must refer to a row of orders, but there is no 77.',
+    ]);
   expect((await send('PATCH', '/api/lines/101', { productId: 2 })).status).toBe(200);
   write({ 'WireMockCsv.json.conf': { tables: { lines: { rules: { quantity: { defaultSql: 'nowt()' } } } } } });
   await reload();
-  expect(await problems()).toEqual([expect.stringContaining('tables.lines.rules.quantity.defaultSql: no such function')]);
+  expect(await problems()).toEqual([
+    expect.stringContaining('tables.lines.rules.quantity.defaultSql: no such function'),
+  ]);
   expect((await send('GET', '/api/lines/101')).json.productId).toBe(2);
 });
 
