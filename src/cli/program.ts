@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { MockError } from '../base/errors/mock-error.js';
 import { VERSION } from '../base/settings/version.js';
 import { checkCommand } from './check.js';
+import { growCommand } from './grow.js';
 import { hashPasswordCommand } from './hash-password.js';
 import { initCommand } from './init.js';
 import { openapiCommand } from './openapi.js';
@@ -18,6 +19,7 @@ export async function runProgram(): Promise<void> {
     .addCommand(serve, { isDefault: true })
     .addCommand(runCommand())
     .addCommand(initCommand())
+    .addCommand(growCommand())
     .addCommand(checkCommand())
     .addCommand(sqlCommand())
     .addCommand(openapiCommand())

@@ -154,6 +154,8 @@ export interface TableSettings {
   readonly references?: Readonly<Record<string, string | ReferenceSetting | null>>;
   /** By column: JSON Schema's keywords, and `required`, `unique`, `default` and `defaultSql`. */
   readonly rules?: Readonly<Record<string, JsonObject>>;
+  /** By column, for `csvmock grow`: a method of Faker, such as `commerce.isbn`, or an expression. */
+  readonly generate?: Readonly<Record<string, string | { readonly sql: string }>>;
 }
 
 export type OnDelete = 'restrict' | 'cascade' | 'setNull';

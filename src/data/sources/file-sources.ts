@@ -61,7 +61,7 @@ export function sourcesIn(
     const name = written.normalize('NFC');
     const all = Object.entries(settings).findLast(([key]) => key.toLowerCase() === name.toLowerCase())?.[1] ?? {};
     // These belong to the model. Editing them must not read the file again, which would drop sandboxes' changes.
-    const { references: _, rules: __, ...own } = all;
+    const { references: _, rules: __, generate: ___, ...own } = all;
     // The file was listed as UTF-8.
     const range = own.encoding === undefined ? listed : undefined;
     const options: PartOptions = {
