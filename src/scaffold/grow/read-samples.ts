@@ -44,7 +44,7 @@ async function readTable(source: TableSource): Promise<{ schema: NamedSchema; ro
 
 /** The folder's own tables as their files have them: `asOf` moves dates only when they are served. */
 export async function readSamples(rootDir: string): Promise<FolderSamples> {
-  const folder = await readDataFolder(rootDir, undefined, undefined, '2000-01-01');
+  const folder = await readDataFolder({ rootDir }, undefined, '2000-01-01');
   if (folder.fault !== undefined) throw new MockError(folder.fault);
   const read: (Awaited<ReturnType<typeof readTable>> & { source: TableSource })[] = [];
   const unread = new Map<string, string>();
