@@ -10,7 +10,14 @@ import {
   type Source,
   whereAt,
 } from '../sqlite/syntax/resolve.js';
-import { type Expression, flatten, type Query, type Select, withoutBrackets } from '../sqlite/syntax/tree.js';
+import {
+  type Expression,
+  flatten,
+  positionOf,
+  type Query,
+  type Select,
+  withoutBrackets,
+} from '../sqlite/syntax/tree.js';
 import { applyEdits, contains, type Edit, insertAfter, insertBefore, type Range, replaceRange } from '../tokens.js';
 import { bareColumns, type Calls, callsOf, isExtreme, isListing, tiesIn } from './calls.js';
 import { conditionsOf } from './choose-indexes.js';
@@ -27,6 +34,10 @@ export function keepOrder(resolved: ResolvedSql, aggregates: ReadonlySet<string>
   const gathered = resolved.edited(new Ordering(resolved, aggregates).gatherRows());
   return gathered.edited(new Ordering(gathered, aggregates).addSortKeys());
 }
+
+const WITH_DIRECTION = /^(.*?)((?: ASC| DESC)?(?: NULLS \w+)?)$/s;
+/** Each arm's keys are columns of all arms, so their number grows with the square. */
+const MOST_KEYED_ARMS = 20;
 
 const lastOf = (ranges: readonly (Range | undefined)[]): number => Math.max(...ranges.map((one) => one?.to ?? 0)) - 1;
 
@@ -45,9 +56,10 @@ class Ordering {
   private readonly calls = new Map<Block, Calls>();
   private readonly labels = new Map<Source, string>();
   private readonly sourceKeys = new Map<Source, string[]>();
+  private readonly blockKeys = new Map<Block, string[]>();
   private readonly queryKeys = new Map<Query, string[]>();
   private readonly tableReaders = new Map<Block, boolean>();
-  private readonly sorted = new Set<Query>();
+  private readonly sorted = new Set<Query | Block>();
   /** The queries and sources that have hidden columns. */
   private readonly widened = new Set<Query | Source | undefined>();
 
@@ -66,7 +78,7 @@ class Ordering {
     const { blocks, queries, statement } = this.resolved;
     // Subqueries come first, so that a copy of an expression has the edits of the subqueries in it.
     for (const [query, role] of queries) {
-      for (const block of this.blocksOf(query)) if (!this.needsNoKeys(block)) this.orderCalls(block);
+      for (const block of this.blocksOf(query)) this.orderCalls(block);
       if (role === 'result' || query.limit.length > 0) this.sort(query);
     }
     const write = blocks.find(({ node }) => node === statement);
@@ -115,7 +127,14 @@ class Ordering {
     }
     const list = [...columns].map(([sql, name]) => `${sql} AS ${name}`).join(', ');
     this.insert(rows.from - 1, ` (SELECT ${list || '1'} FROM `);
-    // The LIMIT keeps SQLite from dropping the order that the second pass adds.
+    // Rows that come group by group need no second sort, and a LIMIT can stop them.
+    const groups = block.node.group.filter((term) => resolved.columnUse(term)?.block === block);
+    this.addTerms(
+      rows.to,
+      [],
+      groups.map((term) => resolved.text(term)),
+    );
+    // The LIMIT keeps SQLite from dropping the order that the second pass completes.
     this.insert(rows.to - 1, ' LIMIT -1) ');
   }
 
@@ -127,6 +146,8 @@ class Ordering {
 
   /** Settles what aggregates and window functions make of tied rows. */
   private orderCalls(block: Block<Select>): void {
+    if (this.sorted.has(block) || this.needsNoKeys(block)) return;
+    this.sorted.add(block);
     const { resolved } = this;
     const { node } = block;
     const calls = this.callsOf(block);
@@ -166,7 +187,10 @@ class Ordering {
       else if (keys.length > 0) {
         // A compound's own ORDER BY sorts stably, but without the LIMIT it would replace this one.
         this.edits.push(insertBefore(this.resolved.tokens, block.node.from, ' SELECT * FROM ('));
-        this.addTerms(block.node.to, [], this.withoutScan(block, keys));
+        // With that order's own terms first, an index can serve both.
+        const asked = order.every((term) => positionOf(term) !== undefined) ? order : [];
+        const terms = asked.map((term) => this.resolved.text(term) + this.directionOf(term));
+        this.addTerms(block.node.to, [], terms.length > 0 ? [...terms, ...keys] : this.withoutScan(block, keys));
         // Before an upsert's ON, SQLite's grammar needs a WHERE.
         this.insert(block.node.to - 1, `${order.length > 0 ? ' LIMIT -1' : ''}) WHERE 1 `);
       }
@@ -189,6 +213,11 @@ class Ordering {
   }
 
   private resultKeys(block: Block<Select>): string[] {
+    this.orderCalls(block);
+    return once(this.blockKeys, block, () => this.findResultKeys(block));
+  }
+
+  private findResultKeys(block: Block<Select>): string[] {
     const { resolved } = this;
     const { node } = block;
     const { isGrouped, windowed } = this.callsOf(block);
@@ -238,7 +267,13 @@ class Ordering {
   /** Whether the query can hand its sort keys to the query around it. Otherwise it is sorted, and its rows numbered. */
   private hasKeys(query: Query): boolean {
     const { blocks, usedAsSets } = this.resolved;
-    if (query.order.length + query.limit.length > 0 || this.isRecursive(query)) return false;
+    const {
+      order,
+      limit,
+      arms: [, second],
+    } = query;
+    const hasOwnOrder = order.some((term) => second !== undefined || term.kind === 'collate');
+    if (hasOwnOrder || limit.length > 0 || query.arms.length > MOST_KEYED_ARMS || this.isRecursive(query)) return false;
     if ((query.operators.at(-1) ?? 'UNION ALL') !== 'UNION ALL') return true;
     // These would take a hidden column for one of the user's.
     const joinsNaturally = ({ node, sources }: Block): boolean =>
@@ -253,29 +288,44 @@ class Ordering {
     return arms.length === query.arms.length && query.operators.every((operator) => operator === 'UNION ALL');
   }
 
-  /** The names of the columns by which the query's rows sort. */
+  /** The columns by which the query's rows sort, each with its direction. */
   private keysOfQuery(source: Source, query: Query): string[] {
     const { resolved } = this;
     return once(this.queryKeys, query, () => {
       if (query.operators.some((operator) => operator !== 'UNION ALL')) {
         return resolved.columnsOf(source).map(({ name }) => quoteName(name));
       }
-      const arms = this.blocksOf(query).map((block, at, { length }) => {
-        const keys = this.resultKeys(block);
-        // The plus keeps one arm's affinity from converting another's keys.
-        return { block, keys: length > 1 ? [`${at}`, ...keys.map((key) => `+(${key})`)] : keys };
+      const blocks = this.blocksOf(query);
+      const keys = blocks.flatMap((block) => {
+        const asked = query.order.map((term) => this.termSql(block, term, 'order') + this.directionOf(term));
+        return [...asked, ...this.resultKeys(block)].map((key) => {
+          const [, sql = '', direction = ''] = WITH_DIRECTION.exec(key) ?? [];
+          // In the other arms it is null. The plus keeps a column's affinity from converting it.
+          const sqlIn = (arm: Block): string => (arm !== block ? 'NULL' : blocks.length > 1 ? `+(${sql})` : sql);
+          return { sqlIn, direction };
+        });
       });
-      const names = Array.from({ length: Math.max(...arms.map(({ keys }) => keys.length)) }, () => resolved.newName());
-      for (const { block, keys } of arms) {
+      const armNumber = { sqlIn: (arm: Block<Select>): string => `${blocks.indexOf(arm)}`, direction: '' };
+      const columns = (blocks.length > 1 ? [armNumber, ...keys] : keys).map((key) => ({
+        ...key,
+        name: resolved.newName(),
+      }));
+      for (const block of blocks) {
         this.insert(
           lastOf(block.node.items),
-          `${names.map((name, at) => `, ${keys[at] ?? 'NULL'} AS ${name}`).join('')} `,
+          `${columns.map(({ sqlIn, name }) => `, ${sqlIn(block)} AS ${name}`).join('')} `,
         );
       }
-      if (source.common?.columns) this.insert(source.common.asAt - 2, names.map((name) => `, ${name}`).join(''));
-      if (names.length > 0) this.widened.add(query);
-      return names;
+      if (source.common?.columns) this.insert(source.common.asAt - 2, columns.map(({ name }) => `, ${name}`).join(''));
+      if (columns.length > 0) this.widened.add(query);
+      return columns.map(({ name, direction }) => name + direction);
     });
+  }
+
+  /** What follows a term of `ORDER BY`, such as ` DESC NULLS LAST`. */
+  private directionOf(term: Expression | undefined): string {
+    const after = term ? this.resolved.tokens.slice(term.to, term.to + 3).map(({ key }) => ` ${key}`) : [];
+    return /^(?: ASC| DESC)?(?: NULLS \w+)?/.exec(after.join(''))?.[0] ?? '';
   }
 
   /** A `*` must not show hidden columns. */
