@@ -6,7 +6,7 @@ import type { CsvAnswer, StreamedRows } from './exchange.js';
 import { readFromRow, requireLabels } from './from-row.js';
 import { requestInputs } from './inspect.js';
 import type { StreamKeys } from './keys.js';
-import type { ConditionNode, Node, Plan, RowsNode, Step, Subquery } from './plan.js';
+import type { ConditionNode, Node, Plan, RowsNode, ScopedNode, Subquery } from './plan.js';
 import { planWrites } from './planning.js';
 import { type Json, type RowShape, shapeOf } from './row-shape.js';
 import type { Run } from './run.js';
@@ -88,8 +88,8 @@ function plainText(json: string): string {
   return json.startsWith('"') ? (JSON.parse(json) as string) : json;
 }
 
-function select(step: Step, outer: Scope, run: Run): Selection {
-  const selection = selectRows(step, outer, run);
+function select(scoped: ScopedNode, outer: Scope, run: Run): Selection {
+  const selection = selectRows(scoped, outer, run);
   const { node, scope, shape, rows } = selection;
   const row = node.later.length > 0 ? rows[0] : undefined;
   if (row) {
@@ -99,7 +99,7 @@ function select(step: Step, outer: Scope, run: Run): Selection {
   return selection;
 }
 
-function selectRows({ customParameters, node: start }: Step, outer: Scope, run: Run): Selection {
+function selectRows({ customParameters, node: start }: ScopedNode, outer: Scope, run: Run): Selection {
   const scope = customParameters.length > 0 ? withCustomParameters(customParameters, outer, run) : outer;
   let node = start;
   while (node.kind === 'condition') node = chooseBranch(node, scope, run);
@@ -155,8 +155,8 @@ function membersOf({ node, scope, shape }: Selection, row: Row, run: Run): strin
   }
 }
 
-export function writeSubquery({ steps, isArray }: Subquery, scope: Scope, run: Run): Json {
-  const [only] = steps;
+export function writeSubquery({ nodes, isArray }: Subquery, scope: Scope, run: Run): Json {
+  const [only] = nodes;
   if (only && !isArray) return write(select(only, scope, run), run);
-  return `[${steps.flatMap((step) => write(select(step, scope, run), run) ?? []).join(',')}]`;
+  return `[${nodes.flatMap((scoped) => write(select(scoped, scope, run), run) ?? []).join(',')}]`;
 }

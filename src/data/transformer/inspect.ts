@@ -9,7 +9,7 @@ import type { Layout } from '../sql/layout.js';
 import type { Session } from '../sql/session.js';
 import { requireLabels } from './from-row.js';
 import type { Parameter } from './parameter.js';
-import type { Node, Plan, RowsNode, Step } from './plan.js';
+import type { Node, Plan, RowsNode, ScopedNode } from './plan.js';
 import { type LaidOut, Query } from './query.js';
 import { shapeOf } from './row-shape.js';
 import { ADDRESSES } from './scope.js';
@@ -93,7 +93,7 @@ function inspect(plan: Plan, preparer: Preparer): Inspection {
     for (const { query } of node.later)
       if (visitQuery(query, inner)?.writes === false)
         errors.add(`${query.place}: it only reads, so it does nothing. Write an INSERT, UPDATE or DELETE.`);
-    for (const step of node.subqueries.flatMap(({ steps }) => steps)) visitStep(step, inner, false);
+    for (const scoped of node.subqueries.flatMap(({ nodes }) => nodes)) visitScopedNode(scoped, inner, false);
   };
 
   const visitNode = (node: Node, visible: Visible, isRoot: boolean): void => {
@@ -104,7 +104,7 @@ function inspect(plan: Plan, preparer: Preparer): Inspection {
     }
   };
 
-  const visitStep = ({ customParameters, node }: Step, outer: Visible, isRoot: boolean): void => {
+  const visitScopedNode = ({ customParameters, node }: ScopedNode, outer: Visible, isRoot: boolean): void => {
     const visible = { ...outer, custom: new Map(outer.custom) };
     for (const { name, place, source, sample } of customParameters) {
       if (source instanceof Query) visitQuery(source, visible);
@@ -119,7 +119,7 @@ function inspect(plan: Plan, preparer: Preparer): Inspection {
     visitNode(node, visible, isRoot);
   };
 
-  visitStep(plan.root, { custom: new Map(), labels: new Set() }, true);
+  visitScopedNode(plan.root, { custom: new Map(), labels: new Set() }, true);
   try {
     if (plan.fromRow) requireLabels(plan.fromRow, rootLabels.flat());
     if (plan.stream) requireStreamLabels(plan.stream, rootLabels.flat());

@@ -31,21 +31,21 @@ export interface ConditionNode {
 
 export type Node = RowsNode | ConditionNode;
 
-/** The root or a subquery: the places that can have custom parameters. */
-export interface Step {
+/** The root or a subquery: a node with the custom parameters that it and its subqueries see. */
+export interface ScopedNode {
   readonly customParameters: readonly CustomParameter[];
   readonly node: Node;
 }
 
 export interface Subquery {
   readonly field: string;
-  readonly steps: readonly Step[];
+  readonly nodes: readonly ScopedNode[];
   readonly isArray: boolean;
 }
 
 /** A mapping's `transformerParameters`, with all that can be worked out before a request comes. */
 export interface Plan {
-  readonly root: Step;
+  readonly root: ScopedNode;
   readonly structure: Structure;
   readonly noLines: NoLines;
   readonly rollbackOnError: boolean;
@@ -95,7 +95,7 @@ export function compilePlan(keys: RootKeys, maxDepth: number): Plan {
   if (fromRow) checkFromRow(fromRow);
   const stream = keys.stream ?? undefined;
   return {
-    root: compileStep(keys, context, [...fromRowLabels(fromRow ?? {}), ...streamLabels(stream ?? {})]),
+    root: compileScopedNode(keys, context, [...fromRowLabels(fromRow ?? {}), ...streamLabels(stream ?? {})]),
     structure: compileStructure(keys.structure),
     noLines: compileNoLines(keys.noLines ?? {}),
     rollbackOnError: keys.rollbackOnError ?? false,
@@ -137,7 +137,7 @@ function compileQuery(
   }
 }
 
-function compileStep(keys: NodeKeys, outer: Context, taken: readonly string[]): Step {
+function compileScopedNode(keys: NodeKeys, outer: Context, taken: readonly string[]): ScopedNode {
   if (outer.depth > outer.maxDepth) {
     throw new MockError(`subqueries are nested more than ${outer.maxDepth} deep. Raise --max-depth to allow it.`);
   }
@@ -201,10 +201,10 @@ function compileNode(keys: NodeKeys, context: Context, outer: Inherited): Node {
 function compileSubqueries(keys: NodeKeys, context: Context): Subquery[] {
   return Object.entries(keys.subqueries ?? {}).map(([field, value]) => {
     const isArray = Array.isArray(value);
-    const steps = [value].flat().map((step, at) => {
+    const nodes = [value].flat().map((scoped, at) => {
       const place = `${context.place}subqueries.${field}.${isArray ? `${at}.` : ''}`;
-      return compileStep(step, { ...context, place, depth: context.depth + 1 }, []);
+      return compileScopedNode(scoped, { ...context, place, depth: context.depth + 1 }, []);
     });
-    return { field, steps, isArray };
+    return { field, nodes, isArray };
   });
 }

@@ -64,7 +64,7 @@ function rivalries(stub: Stub, all: readonly Stub[], folder: Folder): string[] {
 
 function rowsNodes(node: Node): RowsNode[] {
   if (node.kind !== 'rows') return [...node.branches.values(), node.otherwise].flatMap(rowsNodes);
-  return [node, ...node.subqueries.flatMap(({ steps }) => steps.flatMap((step) => rowsNodes(step.node)))];
+  return [node, ...node.subqueries.flatMap(({ nodes }) => nodes.flatMap((scoped) => rowsNodes(scoped.node)))];
 }
 
 /** A row that has a value in both columns is a 500. */

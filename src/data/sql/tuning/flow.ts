@@ -1,27 +1,27 @@
 import { BRANCHES, type Instruction } from './bytecode.js';
 
 /** Following a larger program would itself hold up other requests. */
-const MOST_STEPS = 20_000;
+const MOST_VERTICES = 20_000;
 
-/** An instruction as one chain of calls reaches it. A subroutine has its own steps for each caller. */
-export interface Step {
+/** A vertex of a program's control-flow graph: an instruction, once for each chain of calls that reaches it. */
+export interface Vertex {
   readonly id: number;
   readonly address: number;
   readonly instruction: Instruction;
-  readonly next: Step[];
+  readonly next: Vertex[];
 }
 
 /** Where each running subroutine returns to, by its register. */
 type Calls = Readonly<Record<number, number>>;
-type Place = readonly [address: number, calls: Calls];
+type State = readonly [address: number, calls: Calls];
 
 function without(calls: Calls, register: number): Calls {
   return register in calls ? Object.fromEntries(Object.entries(calls).filter(([key]) => +key !== register)) : calls;
 }
 
 /** A coroutine counts as a subroutine that makes all of its rows, which its reader then takes one by one. */
-function placesAfter({ name, p1, p2, p3 }: Instruction, [address, calls]: Place): Place[] {
-  const at = (target: number): Place => [target, calls];
+function statesAfter({ name, p1, p2, p3 }: Instruction, [address, calls]: State): State[] {
+  const at = (target: number): State => [target, calls];
   const next = address + 1;
   switch (name) {
     case 'Halt':
@@ -47,42 +47,43 @@ function placesAfter({ name, p1, p2, p3 }: Instruction, [address, calls]: Place)
   }
 }
 
-/** Every way through the program, whatever the data. Undefined if there are too many. */
-export function flowOf(program: readonly Instruction[]): Step[] | undefined {
-  const steps: Step[] = [];
-  const places: Place[] = [];
-  const byCalls = new Map<Calls, Map<number, Step>>();
-  const bySpelling = new Map<string, Map<number, Step>>();
-  const stepAt = (place: Place): Step[] => {
-    const [address, calls] = place;
+/** The program's control-flow graph. Undefined if it is too large. */
+export function flowOf(program: readonly Instruction[]): Vertex[] | undefined {
+  const vertices: Vertex[] = [];
+  const states: State[] = [];
+  const byCalls = new Map<Calls, Map<number, Vertex>>();
+  const bySpelling = new Map<string, Map<number, Vertex>>();
+  const vertexAt = (state: State): Vertex[] => {
+    const [address, calls] = state;
     const instruction = program[address];
     if (!instruction) return [];
     let known = byCalls.get(calls);
     if (!known) {
       const spelling = JSON.stringify(calls);
-      known = bySpelling.get(spelling) ?? new Map<number, Step>();
+      known = bySpelling.get(spelling) ?? new Map<number, Vertex>();
       bySpelling.set(spelling, known);
       byCalls.set(calls, known);
     }
-    let step = known.get(address);
-    if (!step) {
-      step = { id: steps.length, address, instruction, next: [] };
-      known.set(address, step);
-      steps.push(step);
-      places.push(place);
+    let vertex = known.get(address);
+    if (!vertex) {
+      vertex = { id: vertices.length, address, instruction, next: [] };
+      known.set(address, vertex);
+      vertices.push(vertex);
+      states.push(state);
     }
-    return [step];
+    return [vertex];
   };
-  stepAt([0, {}]);
-  for (const step of steps) {
-    if (steps.length > MOST_STEPS) return undefined;
-    for (const place of placesAfter(step.instruction, places[step.id] as Place)) step.next.push(...stepAt(place));
+  vertexAt([0, {}]);
+  for (const vertex of vertices) {
+    if (vertices.length > MOST_VERTICES) return undefined;
+    for (const state of statesAfter(vertex.instruction, states[vertex.id] as State))
+      vertex.next.push(...vertexAt(state));
   }
-  return steps;
+  return vertices;
 }
 
-/** Ways that are taken once for each run of the loop around them, though they lead backwards. */
-export function goesBackOnce(program: readonly Instruction[], { address, instruction }: Step, to: Step): boolean {
+/** Whether the edge jumps backwards without making a loop: it is taken once for each run of the loop around it. */
+export function goesBackOnce(program: readonly Instruction[], { address, instruction }: Vertex, to: Vertex): boolean {
   const { name, p3 } = instruction;
   // `NULLS LAST` reads an index in two passes.
   if (name === 'DecrJumpZero') return to.address < address;
@@ -91,33 +92,33 @@ export function goesBackOnce(program: readonly Instruction[], { address, instruc
   return name === 'IfPos' && p3 === 0 && to.address === address + 1 && nullsFollow();
 }
 
-/** The groups of steps that can follow each other for ever when only the open ways are taken (Tarjan's algorithm). */
-export function cyclesIn(steps: readonly Step[], isOpen: (from: Step, to: Step) => boolean): Step[][] {
-  const done = steps.length + 1;
-  const lowest = new Int32Array(steps.length);
-  const visited: Step[] = [];
-  const path: { readonly step: Step; readonly depth: number; tried: number }[] = [];
-  const cycles: Step[][] = [];
-  const enter = (step: Step): void => {
-    const depth = visited.push(step);
-    lowest[step.id] = depth;
-    path.push({ step, depth, tried: 0 });
+/** The cycles (strongly connected components, by Tarjan's algorithm) of the graph that has only the open edges. */
+export function cyclesIn(vertices: readonly Vertex[], isOpen: (from: Vertex, to: Vertex) => boolean): Vertex[][] {
+  const done = vertices.length + 1;
+  const lowest = new Int32Array(vertices.length);
+  const visited: Vertex[] = [];
+  const path: { readonly vertex: Vertex; readonly depth: number; tried: number }[] = [];
+  const cycles: Vertex[][] = [];
+  const enter = (vertex: Vertex): void => {
+    const depth = visited.push(vertex);
+    lowest[vertex.id] = depth;
+    path.push({ vertex, depth, tried: 0 });
   };
-  for (const start of steps) {
+  for (const start of vertices) {
     if (lowest[start.id] === 0) enter(start);
     for (let top = path.at(-1); top; top = path.at(-1)) {
-      const { step, depth } = top;
-      const to = step.next[top.tried];
+      const { vertex, depth } = top;
+      const to = vertex.next[top.tried];
       if (!to) {
         path.pop();
-        if (lowest[step.id] !== depth) continue;
+        if (lowest[vertex.id] !== depth) continue;
         const group = visited.splice(depth - 1);
         for (const { id } of group) lowest[id] = done;
-        if (group.length > 1 || (step.next.includes(step) && isOpen(step, step))) cycles.push(group);
-      } else if (!isOpen(step, to)) top.tried++;
+        if (group.length > 1 || (vertex.next.includes(vertex) && isOpen(vertex, vertex))) cycles.push(group);
+      } else if (!isOpen(vertex, to)) top.tried++;
       else if (lowest[to.id] === 0) enter(to);
       else {
-        lowest[step.id] = Math.min(lowest[step.id] ?? done, lowest[to.id] ?? done);
+        lowest[vertex.id] = Math.min(lowest[vertex.id] ?? done, lowest[to.id] ?? done);
         top.tried++;
       }
     }

@@ -12,8 +12,8 @@ const MOST_UNGUARDED_ROWS = 40_000;
 /** About as many entries of an index as a program of this length counts in 25 ms. */
 const MOST_COUNTED_ROWS = 1_000_000;
 const MOST_COUNT_INSTRUCTIONS = 30;
-/** The steps that work which grows with the square of the rows may come to. */
-const MOST_SQUARED_STEPS = 250_000;
+/** Where each row visits every other, as in some window frames, this many visits are allowed. */
+const MOST_SQUARED_VISITS = 250_000;
 
 /** What a statement may do while it cannot be stopped. Most have none. */
 export interface Risk {
@@ -37,7 +37,7 @@ const MAY_MAKE_LARGE_BLOB = /\b(?:zero|random)blob\b(?!\s*\(\s*\d{1,3}\s*\))/i;
 const ENDLESS = Number.POSITIVE_INFINITY;
 const UNPROVEN: Risk = { readOnce: [], readAgain: [], listRows: ENDLESS, sorts: false, mostRows: 0 };
 
-/** How many rows may ask the clock before the statement has to give way. Below zero it should not start. */
+/** How often the statement may call the clock before it must move to a child process. Below zero it must start there. */
 export function rowsAllowed(
   { readOnce, readAgain, listRows, mostRows }: Risk,
   sizeOf: (table: string) => number,
@@ -61,7 +61,7 @@ function riskOf(proof: Proof | undefined, sqlite: Database): Risk | undefined {
   const { readOnce, readAgain, listRows, sorts, squarings, fixedRows } = proof;
   const tableAt = (page: number): string =>
     sqlite.prepare('SELECT tbl_name FROM sqlite_schema WHERE rootpage = ?').pluck().get(page) as string;
-  const mostRows = squarings === 0 ? ENDLESS : MOST_SQUARED_STEPS ** (0.5 ** squarings) - fixedRows;
+  const mostRows = squarings === 0 ? ENDLESS : MOST_SQUARED_VISITS ** (0.5 ** squarings) - fixedRows;
   return { readOnce: readOnce.map(tableAt), readAgain: readAgain.map(tableAt), listRows, sorts, mostRows };
 }
 

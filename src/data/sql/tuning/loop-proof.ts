@@ -1,7 +1,12 @@
 import { ADVANCES, INSERTS, type Instruction, names } from './bytecode.js';
-import { cyclesIn, flowOf, goesBackOnce, type Step } from './flow.js';
+import { cyclesIn, flowOf, goesBackOnce, type Vertex } from './flow.js';
 import { Repeats } from './repeats.js';
 import { CLOCK_FUNCTION } from './time-guards.js';
+
+/*
+ * SQLite cannot be interrupted, so a statement may run on the serving thread only if each of its loops passes a time
+ * guard or is known to be short. The planner decides where a guard ends up, so this reads the compiled program.
+ */
 
 /** All that a program can do between two looks at the clock, beyond a fixed amount of work for each row. */
 export interface Proof {
@@ -24,17 +29,17 @@ const STEADY_WINDOW =
   /^(?:(?:csvmock_)?(?:sum|total|avg)|count|min|max|row_number|(?:dense_|percent_)?rank|cume_dist|ntile|(?:first|last|nth)_value|lead|lag)\(/;
 const SORTING_AGGREGATE = /median|percentile/;
 
-type Way = (from: Step, to: Step) => boolean;
+type EdgeTest = (from: Vertex, to: Vertex) => boolean;
 
-const advances: Way = ({ instruction: { name, p2 } }, to) => ADVANCES.has(name) && to.address === p2;
+const advances: EdgeTest = ({ instruction: { name, p2 } }, to) => ADVANCES.has(name) && to.address === p2;
 
 /** The addresses that ask the clock, or decide whether this row does. */
 function guardsIn(program: readonly Instruction[]): Set<number> {
   const calls = (at: number, name: string): boolean =>
     program[at]?.name === 'Function' && program[at].p4.startsWith(`${name}(`);
-  const drawsLot = (at: number): boolean => {
+  const drawsRandom = (at: number): boolean => {
     if (!calls(at, 'random')) return false;
-    const [mask, branch] = program.slice(at + 1, at + 4).filter(({ name }, step) => step > 0 || name !== 'Integer');
+    const [mask, branch] = program.slice(at + 1, at + 4).filter(({ name }, offset) => offset > 0 || name !== 'Integer');
     if (mask?.name !== 'BitAnd' || branch?.name !== 'IfNot') return false;
     const skip = program[branch.p2 - 1];
     return skip?.name === 'Goto' && calls(skip.p2 - 1, CLOCK_FUNCTION);
@@ -44,7 +49,9 @@ function guardsIn(program: readonly Instruction[]): Set<number> {
     const [remainder, branch] = program.slice(at + 1, at + 4).filter(({ name }) => name !== 'Integer');
     return remainder?.name === 'Remainder' && branch?.name === 'If' && calls(branch.p2 - 2, CLOCK_FUNCTION);
   };
-  return new Set([...program.keys()].filter((at) => calls(at, CLOCK_FUNCTION) || drawsLot(at) || dividesRowNumber(at)));
+  return new Set(
+    [...program.keys()].filter((at) => calls(at, CLOCK_FUNCTION) || drawsRandom(at) || dividesRowNumber(at)),
+  );
 }
 
 /**
@@ -56,7 +63,7 @@ export function proveLoops(program: readonly Instruction[], countsOnLimit: boole
   if (!flow) return undefined;
   const repeats = new Repeats(program, flow);
   const guards = guardsIn(program);
-  const isUnguarded: Way = ({ address, instruction: { name, p1, p2 } }, to) => {
+  const isUnguarded: EdgeTest = ({ address, instruction: { name, p1, p2 } }, to) => {
     if (guards.has(address)) return false;
     // A branch of an OR passes over a row that an earlier branch has taken through the guard.
     if (to.address !== address + 1) return name !== 'RowSetTest';
@@ -64,21 +71,21 @@ export function proveLoops(program: readonly Instruction[], countsOnLimit: boole
     if ((name === 'Yield' && p2 > 0) || name === 'RowSetRead') return false;
     return !(countsOnLimit && name === 'DecrJumpZero' && repeats.startsSmall(p1) && repeats.isSetOnce(p1));
   };
-  const isOnce: Way = (from, to) => goesBackOnce(program, from, to);
+  const isOnce: EdgeTest = (from, to) => goesBackOnce(program, from, to);
   const cursors = cyclesIn(flow, (from, to) => isUnguarded(from, to) && !isOnce(from, to)).flatMap((cycle) => {
     const members = new Set(cycle);
-    const loops = cycle.filter((step) => step.next.some((to) => members.has(to) && advances(step, to)));
+    const loops = cycle.filter((vertex) => vertex.next.some((to) => members.has(to) && advances(vertex, to)));
     return loops.map(({ instruction }) => instruction.p1);
   });
-  const isLeft: Way = (from, to) => isUnguarded(from, to) && !advances(from, to);
+  const isLeft: EdgeTest = (from, to) => isUnguarded(from, to) && !advances(from, to);
   return allEnd(flow, isLeft, isOnce, repeats) ? weigh(program, repeats, new Set(cursors)) : undefined;
 }
 
 /** For the cycles that neither ask the clock nor take a cursor's next row. */
-function allEnd(flow: readonly Step[], isLeft: Way, isOnce: Way, repeats: Repeats): boolean {
+function allEnd(flow: readonly Vertex[], isLeft: EdgeTest, isOnce: EdgeTest, repeats: Repeats): boolean {
   const left = cyclesIn(flow, isLeft).flat();
   const filled = new Set(left.flatMap(({ instruction: { name, p1 } }) => (INSERTS.has(name) ? [p1] : [])));
-  const leadsToEnd: Way = ({ instruction: { name, p1, p2, p3 } }, to) => {
+  const leadsToEnd: EdgeTest = ({ instruction: { name, p1, p2, p3 } }, to) => {
     // A recursive query takes rows from a queue, which ends unless it also adds some.
     if (name === 'Delete') return !filled.has(p1);
     // A window leaves its loops at the end of a partition, and counts down the offsets of its frame.

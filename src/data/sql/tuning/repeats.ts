@@ -1,5 +1,5 @@
 import { ADVANCES, INSERTS, type Instruction, names } from './bytecode.js';
-import { cyclesIn, goesBackOnce, type Step } from './flow.js';
+import { cyclesIn, goesBackOnce, type Vertex } from './flow.js';
 import { ROWS_PER_CHECK } from './time-guards.js';
 
 const REPOSITIONS = names('Rewind Last Sort SorterSort SeekGE SeekGT SeekLE SeekLT SeekRowid NotExists');
@@ -7,15 +7,16 @@ const EMPTIES = names('OpenEphemeral OpenAutoindex SorterOpen ResetSorter');
 
 type Test = (instruction: Instruction) => boolean;
 
-const holds = (steps: readonly Step[], test: Test): boolean => steps.some(({ instruction }) => test(instruction));
+const holds = (vertices: readonly Vertex[], test: Test): boolean =>
+  vertices.some(({ instruction }) => test(instruction));
 
 /** Answers questions on how often a program's instructions can run. */
 export class Repeats {
-  private readonly cycles: readonly Step[][];
+  private readonly cycles: readonly Vertex[][];
 
   constructor(
     private readonly program: readonly Instruction[],
-    private readonly flow: readonly Step[],
+    private readonly flow: readonly Vertex[],
   ) {
     this.cycles = this.avoiding(() => false);
   }
@@ -34,7 +35,7 @@ export class Repeats {
     // A window's cursors are rewound for the first row of a partition only, which no flow shows.
     const spared = this.isWindowCursor(cursor) ? 'Rewind' : undefined;
     const goesBack: Test = ({ name, p1 }) => p1 === cursor && REPOSITIONS.has(name) && name !== spared;
-    const doesBoth = (cycle: readonly Step[]): boolean =>
+    const doesBoth = (cycle: readonly Vertex[]): boolean =>
       holds(cycle, goesBack) && holds(cycle, ({ name, p1 }) => p1 === cursor && ADVANCES.has(name));
     return this.cycles.some(doesBoth) && this.whileKept(cursor).some(doesBoth);
   }
@@ -62,13 +63,13 @@ export class Repeats {
   }
 
   /** What can repeat without the cursor's table being emptied. */
-  private whileKept(cursor: number): Step[][] {
+  private whileKept(cursor: number): Vertex[][] {
     const owner = this.ownerOf(cursor);
     return this.avoiding(({ name, p1 }) => EMPTIES.has(name) && p1 === owner);
   }
 
-  private avoiding(isAvoided: Test): Step[][] {
-    const isOpen = (from: Step, to: Step): boolean => {
+  private avoiding(isAvoided: Test): Vertex[][] {
+    const isOpen = (from: Vertex, to: Vertex): boolean => {
       const isFirstTime = from.instruction.name === 'Once' && to.address === from.address + 1;
       return !isFirstTime && !isAvoided(from.instruction) && !goesBackOnce(this.program, from, to);
     };

@@ -3,7 +3,7 @@ import { fieldPath } from '../../../data/model/names.js';
 import type { TableReport } from '../../../data/model/table.js';
 import type { CustomParameter } from '../../../data/transformer/custom-parameters.js';
 import type { Inspection } from '../../../data/transformer/inspect.js';
-import type { Node, Step } from '../../../data/transformer/plan.js';
+import type { Node, ScopedNode } from '../../../data/transformer/plan.js';
 import { Query } from '../../../data/transformer/query.js';
 import { anyOf, type CellSchema, type Field, objectSchema, orNull } from '../shapes/json-schemas.js';
 import { type Use, usesOf } from './input-types.js';
@@ -20,11 +20,11 @@ export interface CsvInputs {
   readonly readsXml: boolean;
 }
 
-function partsOf({ customParameters, node }: Step): (Query | CustomParameter)[] {
+function partsOf({ customParameters, node }: ScopedNode): (Query | CustomParameter)[] {
   const ofNode = (one: Node): (Query | CustomParameter)[] =>
     one.kind === 'condition'
       ? [one.query, ...[...one.branches.values(), one.otherwise].flatMap(ofNode)]
-      : [...(one.query ? [one.query] : []), ...one.subqueries.flatMap(({ steps }) => steps.flatMap(partsOf))];
+      : [...(one.query ? [one.query] : []), ...one.subqueries.flatMap(({ nodes }) => nodes.flatMap(partsOf))];
   return [...customParameters.map((one) => (one.source instanceof Query ? one.source : one)), ...ofNode(node)];
 }
 

@@ -52,14 +52,14 @@ export function resultSchema(
         ? []
         : field(label, cellSchema(column.type, column.table), column.neverNull === true);
     });
-    const results = node.subqueries.map(({ field: label, steps, isArray }) => {
-      const schema = anyOf(steps.map((step) => ofNode(step.node, true, false)));
+    const results = node.subqueries.map(({ field: label, nodes, isArray }) => {
+      const schema = anyOf(nodes.map((scoped) => ofNode(scoped.node, true, false)));
       return isArray
         ? field(label, { type: 'array', items: schema }, true)
         : field(
             label,
             schema,
-            steps.every((step) => !givesValue(step.node)),
+            nodes.every((scoped) => !givesValue(scoped.node)),
           );
     });
     const { required, ...rest } = objectSchema([...cells, ...results], (schema) => ({ schema, isRequired: true }));

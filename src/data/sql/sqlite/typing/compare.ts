@@ -2,7 +2,7 @@ import { readMoment } from '../../../../base/formats/dates/spellings.js';
 import { quoteName } from '../../../model/table.js';
 import { quoted } from '../../fill.js';
 import { convertedFor, meet, momentsWanted } from './constants.js';
-import { keyed, type Meeting } from './instants.js';
+import { type DateReading, keyed } from './instants.js';
 import { comparedWith } from './misuse.js';
 import { type Constant, type Rewrite, type Typed, type TypedQuery, typed, type Value } from './typed.js';
 import { isMoment, isNumber, UNKNOWN } from './types.js';
@@ -22,39 +22,39 @@ export function introduce(subject: Value, other: Value, isRange: boolean, typing
   }
 }
 
-/** How the parties are read, if they compare as instants. */
-function meetingOf(parties: readonly Value[], isBound: boolean, typing: Typing): Meeting | undefined {
-  const computed = parties.filter(({ constant, type }) => !constant && type.kind !== 'null');
-  const moments = (computed.length > 0 ? computed : parties).filter(({ type }) => isMoment(type));
+/** How the operands are read, if they compare as instants. */
+function dateReadingOf(operands: readonly Value[], isBound: boolean, typing: Typing): DateReading | undefined {
+  const computed = operands.filter(({ constant, type }) => !constant && type.kind !== 'null');
+  const moments = (computed.length > 0 ? computed : operands).filter(({ type }) => isMoment(type));
   const isForeign = ({ type, constants = [], carried = [] }: Value): boolean =>
     type.kind === 'boolean' || (isNumber(type) && constants.length + carried.length === 0);
   if (moments.length === 0 || computed.some(isForeign)) return undefined;
   // Dates that equal dates stay bare, which lets SQLite index a subquery by itself.
-  if (!isBound && parties.every(({ type, constant }) => type.kind === 'date' && !constant)) return undefined;
+  if (!isBound && operands.every(({ type, constant }) => type.kind === 'date' && !constant)) return undefined;
   const spelling = moments.find(({ type }) => type.spelling)?.type.spelling;
-  const isStray = ({ constant }: Value): boolean =>
+  const isNoDate = ({ constant }: Value): boolean =>
     constant?.text !== undefined && readMoment(constant.text, spelling, isBound) === undefined;
-  const strays = parties.filter(isStray);
+  const noDates = operands.filter(isNoDate);
   const isStrict = moments.some(({ type }) => !type.isMixed);
-  for (const { constant } of isBound && isStrict ? strays : []) {
+  for (const { constant } of isBound && isStrict ? noDates : []) {
     const text = constant?.text ?? '';
     if (text) typing.warnings.add(`${quoted(text)} is compared as text, since it is not ${momentsWanted(spelling)}.`);
   }
-  if (parties.filter(({ type }) => type.kind !== 'null').length - strays.length < 2) return undefined;
-  for (const party of parties) {
-    for (const constant of [...(party.constants ?? []), ...(party.carried ?? [])]) {
+  if (operands.filter(({ type }) => type.kind !== 'null').length - noDates.length < 2) return undefined;
+  for (const operand of operands) {
+    for (const constant of [...(operand.constants ?? []), ...(operand.carried ?? [])]) {
       const as =
-        constant === party.constant
+        constant === operand.constant
           ? 'key'
-          : isMoment(party.type) && party.constants?.includes(constant)
+          : isMoment(operand.type) && operand.constants?.includes(constant)
             ? 'iso'
             : 'given';
       if (as !== 'given' || !constant.moment) constant.moment = { spelling, isBound, as };
       if (isBound && isStrict) constant.mustBe = 'moment';
     }
     // What `date` cannot read is not refused: authors test its null to find a bad date.
-    if (party.inside && isMoment(party.type)) party.inside.moment ??= { spelling, isBound: false, as: 'iso' };
-    if (party.pieces && isBound && isStrict) requireJoinedMoment(party.pieces, spelling);
+    if (operand.inside && isMoment(operand.type)) operand.inside.moment ??= { spelling, isBound: false, as: 'iso' };
+    if (operand.pieces && isBound && isStrict) requireJoinedMoment(operand.pieces, spelling);
   }
   return { spelling, isBound };
 }
@@ -68,27 +68,27 @@ function requireJoinedMoment(pieces: readonly Constant[], spelling: string | und
   value.joined = { before: texts.slice(0, at).join(''), after: texts.slice(at + 1).join(''), spelling };
 }
 
-function asKey(value: Typed, meeting: Meeting, isJoin: boolean): Typed {
+function asKey(value: Typed, reading: DateReading, isJoin: boolean): Typed {
   if (value.constant || value.type.kind === 'null') return value;
-  if (!isJoin || !value.keyColumn) return keyed(value, meeting);
+  if (!isJoin || !value.keyColumn) return keyed(value, reading);
   const column = value.keyColumn();
   return typed(value, value.type, () => column);
 }
 
 /** The subject and the values that it is compared with, in forms that SQLite compares rightly. */
-export function comparable(parties: readonly Typed[], isRange: boolean, typing: Typing): readonly Typed[] {
-  const [subject, ...others] = parties;
-  if (!subject) return parties;
-  if (parties.some(({ row, query }) => row ?? query)) return comparableRows(parties, isRange, typing);
+export function comparable(operands: readonly Typed[], isRange: boolean, typing: Typing): readonly Typed[] {
+  const [subject, ...others] = operands;
+  if (!subject) return operands;
+  if (operands.some(({ row, query }) => row ?? query)) return comparableRows(operands, isRange, typing);
   for (const other of others) introduce(subject, other, isRange, typing);
-  const meeting = meetingOf(parties, isRange, typing);
-  const isJoin = !isRange && parties.every(({ isPlain, constant }) => isPlain && !constant);
-  if (meeting) return parties.map((party) => asKey(party, meeting, isJoin));
-  const targetOf = (party: Typed): Typed | undefined =>
-    party === subject ? others.find((other) => !isRequests(other) && other.type.kind !== 'null') : subject;
-  return parties.map((party) => {
-    const target = targetOf(party);
-    return target && !isRequests(target) ? convertedFor(target.type, party, typing) : party;
+  const reading = dateReadingOf(operands, isRange, typing);
+  const isJoin = !isRange && operands.every(({ isPlain, constant }) => isPlain && !constant);
+  if (reading) return operands.map((operand) => asKey(operand, reading, isJoin));
+  const targetOf = (operand: Typed): Typed | undefined =>
+    operand === subject ? others.find((other) => !isRequests(other) && other.type.kind !== 'null') : subject;
+  return operands.map((operand) => {
+    const target = targetOf(operand);
+    return target && !isRequests(target) ? convertedFor(target.type, operand, typing) : operand;
   });
 }
 
@@ -113,15 +113,19 @@ function byMember(rows: readonly (readonly Typed[])[], isRange: boolean, typing:
   return rows.map((_, at) => columns.flatMap((column) => column[at] ?? []));
 }
 
-function comparableRows(parties: readonly Typed[], isRange: boolean, typing: Typing): readonly Typed[] {
-  const rows = parties.map(({ row, query }) => row ?? (query && membersOf(query)) ?? []);
-  if (rows.some(({ length }) => length !== rows[0]?.length)) return parties;
+function comparableRows(operands: readonly Typed[], isRange: boolean, typing: Typing): readonly Typed[] {
+  const rows = operands.map(({ row, query }) => row ?? (query && membersOf(query)) ?? []);
+  if (rows.some(({ length }) => length !== rows[0]?.length)) return operands;
   const compared = byMember(rows, isRange, typing);
-  return parties.map((party, at) => rebuilt(party, rows[at] ?? [], compared[at] ?? [], typing));
+  return operands.map((operand, at) => rebuilt(operand, rows[at] ?? [], compared[at] ?? [], typing));
 }
 
-function rebuilt(party: Typed, before: readonly Typed[], after: readonly Typed[], typing: Typing): Typed {
-  return typed(party, UNKNOWN, typing.splice(party, party.query ? [selectFrom(party.query, before, after)] : after));
+function rebuilt(operand: Typed, before: readonly Typed[], after: readonly Typed[], typing: Typing): Typed {
+  return typed(
+    operand,
+    UNKNOWN,
+    typing.splice(operand, operand.query ? [selectFrom(operand.query, before, after)] : after),
+  );
 }
 
 /** The two sides of `subject IN (query)`. */

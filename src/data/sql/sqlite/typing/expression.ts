@@ -1,7 +1,6 @@
 import { isRowid } from '../syntax/resolve.js';
 import type { Expression, Node, Window } from '../syntax/tree.js';
 import { isExactOperator, typeQuotient, typeSum } from './arithmetic.js';
-import type { Call } from './call.js';
 import { typeCast } from './cast.js';
 import { comparable, comparableToQuery } from './compare.js';
 import { convertedFor, meet, typeLiteral, typeMarker } from './constants.js';
@@ -13,6 +12,7 @@ import { typeGlob, typeLike } from './like.js';
 import { usedAs, usedAsWhole } from './misuse.js';
 import { typeQuery } from './query.js';
 import { lookUp, type Scope } from './scope.js';
+import type { Call } from './typed.js';
 import { type Rewrite, type Typed, typed } from './typed.js';
 import { INTEGER, isMoment, isNumber, JSON_TYPE, numberFrom, TEXT, TRUTH, type Type, UNKNOWN } from './types.js';
 

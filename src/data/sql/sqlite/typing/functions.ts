@@ -1,4 +1,3 @@
-import type { Call, Rule } from './call.js';
 import { oneOf } from './choice.js';
 import { comparable, introduce } from './compare.js';
 import { meet } from './constants.js';
@@ -18,6 +17,7 @@ import {
   sum,
   toFifteenDigits,
 } from './number-functions.js';
+import type { Call, Rule } from './typed.js';
 import { type Typed, through, type Value } from './typed.js';
 import { DECIMAL, FLOAT, INTEGER, isMoment, JSON_TYPE, TEXT, TIME, TRUTH, type Type, UNKNOWN } from './types.js';
 

@@ -6,18 +6,18 @@ import type { Typing } from './typing.js';
 
 /*
  * Timestamps are stored as written, and compared by their keys (see `instantKey`). Indexes hold these very
- * expressions, so `tuning/index-keys.ts` must know each form that is made here.
+ * expressions, so `tuning/choose-indexes.ts` must know each form that is made here.
  */
 
-/** What a value is read by if it is no date itself, but meets one. */
-export interface Meeting {
+/** How to read a value that is compared with a date: in that column's spelling, and `2024` only as a range's bound. */
+export interface DateReading {
   readonly spelling: string | undefined;
   readonly isBound: boolean;
 }
 
-export function keySql(sql: string, type: Type, isPlain: boolean, meeting?: Meeting): string {
-  if (meeting && (!isMoment(type) || type.isMixed)) {
-    return `csvmock_read_instant(${sql}, ${quoteText(meeting.spelling ?? '')}, ${Number(meeting.isBound)})`;
+export function keySql(sql: string, type: Type, isPlain: boolean, reading?: DateReading): string {
+  if (reading && (!isMoment(type) || type.isMixed)) {
+    return `csvmock_read_instant(${sql}, ${quoteText(reading.spelling ?? '')}, ${Number(reading.isBound)})`;
   }
   if (type.kind === 'date' && !type.mayWiden) return sql;
   // A date is its own key, which spares nearly every row the call.
@@ -25,8 +25,8 @@ export function keySql(sql: string, type: Type, isPlain: boolean, meeting?: Meet
   return `csvmock_instant(${sql})`;
 }
 
-export function keyed(value: Typed, meeting?: Meeting): Typed {
-  return typed(value, value.type, () => keySql(value.sql(), value.type, value.isPlain ?? false, meeting));
+export function keyed(value: Typed, reading?: DateReading): Typed {
+  return typed(value, value.type, () => keySql(value.sql(), value.type, value.isPlain ?? false, reading));
 }
 
 export const hasSpellings = ({ type }: Value): boolean => type.kind === 'timestamp' || type.hasTimestamps === true;

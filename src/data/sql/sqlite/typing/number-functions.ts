@@ -1,5 +1,5 @@
-import type { Call, Rule } from './call.js';
 import { usedAs } from './misuse.js';
+import type { Call, Rule } from './typed.js';
 import { through } from './typed.js';
 import { DECIMAL, FLOAT, INTEGER, isWhole, numberFrom, TEXT, type Type } from './types.js';
 

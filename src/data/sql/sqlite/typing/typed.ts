@@ -1,12 +1,14 @@
 import type { Range } from '../../tokens.js';
+import type { Node } from '../syntax/tree.js';
 import type { Type } from './types.js';
+import type { Typing } from './typing.js';
 
 /** A run of tokens and its new SQL. That is written last, because a later clause can change an earlier one. */
 export interface Rewrite extends Range {
   sql(): string;
 }
 
-/** A literal or a request's value. What it meets decides how it is read. */
+/** A literal or a request's value. It is read as the type of what it meets: what it is compared with or stored in. */
 export interface Constant {
   /** A value's place among the statement's values. */
   readonly index?: number;
@@ -31,7 +33,7 @@ export interface Value {
   readonly constant?: Constant;
   /** The constants that may be its value. */
   readonly constants?: readonly Constant[];
-  /** The same, from behind a subquery's column. Their other uses keep them from being converted for this one. */
+  /** The same, from behind a subquery's column. That may have other uses, so they are converted in SQL, not when bound. */
   readonly carried?: readonly Constant[];
   /** The constant that a date function reads, as in `date(?, '-1 day')`. */
   readonly inside?: Constant;
@@ -42,7 +44,7 @@ export interface Value {
 export interface Typed extends Rewrite, Value {
   /** A column or constant, which costs little to read twice. */
   readonly isPlain?: boolean;
-  /** For a column of a subquery that SQLite holds in a table of its own: adds the key there, where an index can reach. */
+  /** For a date from a materialized subquery: adds its instant as a column there, which SQLite can index, and names it. */
   readonly keyColumn?: () => string;
   /** The members of a row value. */
   readonly row?: readonly Typed[];
@@ -69,3 +71,15 @@ export const typed = ({ from, to }: Range, type: Type, sql: () => string): Typed
 export function through(name: string, value: Typed, type = value.type, ...more: string[]): Typed {
   return typed(value, type, () => `${name}(${[value.sql(), ...more].join(', ')})`);
 }
+
+/** A call whose parts are typed. */
+export interface Call {
+  readonly node: Node<'call'>;
+  readonly args: readonly Typed[];
+  readonly typing: Typing;
+  /** Its SQL with other arguments, and perhaps another name. `ORDER BY`, `FILTER` and `OVER` stay. */
+  with(args: readonly Rewrite[], name?: string): () => string;
+}
+
+/** Gives a function's type, and its SQL if that changes. */
+export type Rule = (call: Call) => Pick<Typed, 'type' | 'constants' | 'carried' | 'inside'> & { sql?(): string };
