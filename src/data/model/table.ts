@@ -29,7 +29,7 @@ export interface Column {
   readonly widenedBy?: { readonly line: number; readonly cell: string };
   /** For a text column: the type that would read every cell, were it declared. `$9.50` is a decimal, `t` a boolean. */
   readonly declarableAs?: 'decimal' | 'boolean';
-  /** For a text column whose type was guessed: it has values, and each is a GUID. */
+  /** A UUID of a `Database.script`, or a text column whose type was guessed and whose values are all GUIDs. */
   readonly holdsGuids?: boolean;
   /** For a date or timestamp column whose cells show whether `01/02/2024` starts with the day or the month. */
   readonly dateOrder?: 'dayFirst' | 'monthFirst';
