@@ -5,10 +5,19 @@ import { parse } from 'csv-parse';
 import Fastify from 'fastify';
 import { STATIC_BODY } from './shop.js';
 
-// The limit for this stack: the shop's five URLs, with the schema, indexes and routes that a developer would write.
+// The limit for this stack: the shop's URLs, with the schema, indexes and routes that a developer would write.
 
 interface Keys {
   Querystring: { id: string; city?: string; zip?: string };
+}
+
+interface ListKeys {
+  Querystring: { limit: string; page?: string; status: string; city: string; q?: string };
+}
+
+interface Item {
+  id: number;
+  orders?: object[];
 }
 
 const ROWS_PER_INSERT = 100;
@@ -19,7 +28,7 @@ const TABLES = {
   order_lines: 'id INTEGER PRIMARY KEY, orderId INTEGER, productId INTEGER, quantity INTEGER',
 };
 
-const [root = '', port = ''] = process.argv.slice(2);
+const [root = '', port = '', more] = process.argv.slice(2);
 const db = new Sqlite(':memory:');
 
 async function load(name: string, columns: string): Promise<void> {
@@ -60,6 +69,32 @@ const lines = db.prepare<[number], { id: number; quantity: number; label: string
    WHERE l.orderId = ? ORDER BY l.id`,
 );
 
+/** The lists that `csvmock init` makes. Only the part that measures them pays for their index. */
+function addLists(): void {
+  db.exec('CREATE INDEX by_status ON orders (status)');
+  const list = (
+    from: string,
+  ): ((query: ListKeys['Querystring'], ...values: string[]) => { total: unknown; items: Item[] }) => {
+    const count = db.prepare(`SELECT count(*) FROM ${from}`).pluck();
+    const rows = db.prepare<unknown[], Item>(`SELECT * FROM ${from} ORDER BY id LIMIT ? OFFSET ?`);
+    return ({ limit, page = '1' }, ...values) => ({
+      total: count.get(...values),
+      items: rows.all(...values, Number(limit), (Number(page) - 1) * Number(limit)),
+    });
+  };
+  const [byStatus, allLines, inCity] = ['orders WHERE status = ?', 'order_lines', 'customers WHERE city = ?'].map(list);
+  const search = list('customers WHERE name LIKE ? OR email LIKE ? OR city LIKE ? OR zip LIKE ?');
+  const ordersOf = db.prepare<[number], object>('SELECT * FROM orders WHERE customerId = ? ORDER BY id');
+  app.get<ListKeys>('/orders', ({ query }) => byStatus?.(query, query.status));
+  app.get<ListKeys>('/order_lines', ({ query }) => allLines?.(query));
+  app.get<ListKeys>('/customers', ({ query }) => {
+    if (query.q) return search(query, ...Array<string>(4).fill(`%${query.q}%`));
+    const found = inCity?.(query, query.city);
+    for (const item of found?.items ?? []) item.orders = ordersOf.all(item.id);
+    return found;
+  });
+}
+
 const app = Fastify();
 app.get('/static', () => STATIC_BODY);
 app.get<Keys>('/lookup', ({ query }) => customer.get(Number(query.id)));
@@ -78,4 +113,5 @@ app.get<Keys>('/nested', ({ query }) => {
   }
   return Object.assign(customer.get(id) ?? {}, { orders: found });
 });
+if (more === 'lists') addLists();
 await app.listen({ port: Number(port), host: '127.0.0.1' });

@@ -32,8 +32,8 @@ export const csvmock = (root: string, probe = '/nested?id=5'): Launch => ({
   probe,
 });
 
-export const handWritten = (root: string): Launch => ({
-  command: (port) => [process.execPath, local('hand-written.js'), root, port],
+export const handWritten = (root: string, ...more: 'lists'[]): Launch => ({
+  command: (port) => [process.execPath, local('hand-written.js'), root, port, ...more],
   probe: '/nested?id=5',
 });
 
