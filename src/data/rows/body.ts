@@ -24,6 +24,8 @@ export interface BodyOptions {
   readonly unknownFields?: UnknownFields | undefined;
   /** Fields that answers have though they are no columns, and that a caller may therefore send back. */
   readonly passedOver?: readonly string[];
+  /** Columns whose fields are passed over. */
+  readonly readOnly?: readonly Column[];
   /** Whether children may be written to that table. If not, their field is an unknown one. */
   reaches?(table: TableModel): boolean;
 }
@@ -52,7 +54,7 @@ export function cellDatum(column: Column, value: JsonValue): Datum | undefined {
 
 /** `{"address": {"city": …}}` is the column `address__city`, as in answers. A parent's row is passed over. */
 export function readBody(table: TableModel, object: JsonObject, options: BodyOptions): Body {
-  const { unknownFields, passedOver, reaches } = options;
+  const { unknownFields, passedOver, readOnly = [], reaches } = options;
   const body: Body = { cells: new Map(), children: [], extraFields: {}, faults: [] };
   const fault = (field: string, message: string, value?: JsonValue): void => {
     const found = value === undefined ? '' : `, but is ${stringifyJson(value).slice(0, 60)}`;
@@ -66,6 +68,8 @@ export function readBody(table: TableModel, object: JsonObject, options: BodyOpt
       const named = column || above ? undefined : table.relation(key);
       const relation = named && reaches?.(named.target) !== false ? named : undefined;
       const inner = column || relation ? [] : columnsInside(table, field);
+      if (column ? readOnly.includes(column) : inner.length > 0 && inner.every((one) => readOnly.includes(one)))
+        continue;
       if (column) {
         const datum = cellDatum(column, value);
         if (!datum) fault(field, `must be ${needsOf(column)}`, value);

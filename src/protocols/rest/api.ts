@@ -2,6 +2,7 @@ import { errorAt, MockError } from '../../base/errors/mock-error.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
 import { columnNamed, maskedBy } from '../../data/model/build-model.js';
 import type { TableModel } from '../../data/model/model.js';
+import { fieldName } from '../../data/model/names.js';
 import { type Column, quoteName } from '../../data/model/table.js';
 import { AuthorSql } from '../../data/rows/author-sql.js';
 import { type Api, type ApiAnswer, type ApiCall, type ApiContext, servedTable } from '../../data/rows/protocol.js';
@@ -9,12 +10,23 @@ import { inspectPlan } from '../../data/transformer/inspect.js';
 import { compilePlan } from '../../data/transformer/plan.js';
 import { answerAsJsonServer } from './json-server/answer.js';
 import { answerRequest } from './operations.js';
-import { parameterNames, type Resource, Resources, type RestKeys, Visibility } from './resource.js';
+import { numberField, parameterNames, type Resource, Resources, type RestKeys, Visibility } from './resource.js';
 import { apiRouter, type Router, tableRouter } from './routes.js';
 import { compileStyle } from './style.js';
 import { viewOf } from './view.js';
 
-const TABLE_KEYS = ['key', 'embed', 'where', 'set', 'later'] as const;
+const TABLE_KEYS = [
+  'key',
+  'embed',
+  'where',
+  'set',
+  'later',
+  'operation',
+  'sort',
+  'readOnly',
+  'nullFields',
+  'ignoreParameters',
+] as const;
 const API_KEYS = ['root', 'tables'] as const;
 
 function at<T>(place: string, work: () => T): T {
@@ -37,7 +49,11 @@ export function compileApi(written: JsonObject, context: ApiContext): Api {
   const table = named === undefined ? undefined : at('table', () => servedTable(named, context));
   const listed = keys.tables?.map((name) => at('tables', () => servedTable(name, context)));
   const own = table ? [table] : (listed ?? model.tables);
-  const masks = (keys.mask ?? []).map((entry) => ({ entry, columns: maskedBy(entry, own, model) }));
+  const ownParts = table && ownKeys(table, keys, context);
+  const number = table && numberField(table, ownParts?.key);
+  const masks = (keys.mask ?? [])
+    .filter((entry) => entry !== number)
+    .map((entry) => ({ entry, columns: maskedBy(entry, own, model) }));
   const isJsonServer = keys.style === 'json-server';
   const style = compileStyle(typeof keys.style === 'object' ? keys.style : {});
   const common = {
@@ -54,6 +70,12 @@ export function compileApi(written: JsonObject, context: ApiContext): Api {
     ...common,
     table: one,
     key: one.key,
+    numberField: numberField(one),
+    operation: undefined,
+    sort: undefined,
+    readOnly: [],
+    nullFields: new Set(),
+    ignoreParameters: [],
     isAsInFile: isJsonServer && /\.json$/i.test(context.catalog.find(one.name)?.file ?? ''),
     parameters: parameterNames(one, style),
     embed: [],
@@ -62,7 +84,11 @@ export function compileApi(written: JsonObject, context: ApiContext): Api {
     plan: undefined,
     placeholders: new Set(),
   });
-  const resource = table && { ...plain(table), ...ownKeys(table, keys, context) };
+  const resource = table && {
+    ...plain(table),
+    ...ownParts,
+    numberField: keys.mask?.includes(number ?? '') ? undefined : number,
+  };
   if (resource) viewOf(resource, [], undefined);
   const resources = new Resources(model, common.visibility, plain);
   const router: Router = resource
@@ -116,8 +142,27 @@ function ownKeys(table: TableModel, keys: RestKeys, { limits }: ApiContext): Par
     // In a subquery, a column's name is the row's cell.
     ...[...(plan?.references ?? [])].filter((reference) => !table.columns.some((column) => column.name === reference)),
   ];
+  const columnsOf = (place: string, names: readonly string[]): Column[] =>
+    names.map((one) => at(place, () => columnNamed(table, one)));
+  const computed = Object.keys(subqueries ?? {});
+  if (keys.sort !== undefined)
+    columnsOf(
+      'sort',
+      keys.sort.split(',').map((term) => term.trim().replace(/^-/, '')),
+    );
   return {
-    key: key === undefined ? table.key : [at('key', () => columnNamed(table, key))],
+    key: key === undefined ? table.key : columnsOf('key', [key].flat()),
+    operation: keys.operation,
+    sort: keys.sort,
+    readOnly: columnsOf('readOnly', keys.readOnly ?? []),
+    nullFields: new Set(
+      keys.nullFields?.map(
+        (field) =>
+          computed.find((one) => fieldName({ name: one }) === field) ??
+          at('nullFields', () => columnNamed(table, field)).name,
+      ),
+    ),
+    ignoreParameters: keys.ignoreParameters ?? [],
     embed: keys.embed ?? [],
     where,
     set: new Map(set),

@@ -11,8 +11,8 @@ import { childrenIn, versionOf } from '../../data/rows/row-api.js';
 import type { WriteOptions } from '../../data/rows/writer.js';
 import { answerList } from './list.js';
 import { QueryString } from './query-string.js';
-import { bodyOf } from './request-body.js';
-import { nodeOf, numberField, planLater, type Resource } from './resource.js';
+import { rowIn } from './request-body.js';
+import { nodeOf, planLater, type Resource } from './resource.js';
 import type { Target } from './routes.js';
 import { type View, viewOf } from './view.js';
 
@@ -22,22 +22,23 @@ const OF_LISTS: Readonly<Record<string, Operation>> = { GET: list, HEAD: list, P
 const OF_ITEMS: Readonly<Record<string, Operation>> = {
   GET: get,
   HEAD: get,
-  PUT: update,
-  PATCH: update,
+  PUT: replace,
+  PATCH: patch,
   DELETE: remove,
 };
+const WRITES: Readonly<Record<NonNullable<Resource['operation']>, Operation>> = { create, replace, patch, upsert };
 
 export function answerRequest(target: Target, call: ApiCall): ApiAnswer {
   const { resource, isItem, missing } = target;
-  const operations = isItem ? OF_ITEMS : OF_LISTS;
+  const write = resource.operation && WRITES[resource.operation];
+  const usual = isItem ? OF_ITEMS : OF_LISTS;
+  const operations: typeof usual = write ? { POST: write, PUT: write, PATCH: write } : usual;
   const method = call.request.method?.() ?? 'GET';
   const operation = Object.hasOwn(operations, method) ? operations[method] : undefined;
   if (operation) return missing ? notFound(resource, missing) : refusing(resource, () => operation(target, call));
   const allowed = Object.keys(operations).join(', ');
-  return {
-    ...refusal(resource, 405, `${method} is not for this path, which takes ${allowed}.`),
-    headers: [['Allow', allowed]],
-  };
+  const answer = refusal(resource, 405, `${method} is not for this path, which takes ${allowed}.`);
+  return { ...answer, headers: [...(answer.headers ?? []), ['Allow', allowed]] };
 }
 
 /** Answers a fault of the request in the stub's style. One of the stub or the server is thrown on. */
@@ -52,18 +53,22 @@ export function refusing(resource: Resource, work: () => ApiAnswer): ApiAnswer {
   }
 }
 
-function errorBody({ style }: Resource, status: number, message: string, fields?: WriteError['fields']): string {
+function errorAnswer({ style }: Resource, status: number, message: string, fields?: WriteError['fields']): ApiAnswer {
   const values: Readonly<Record<string, unknown>> = { status, message, fields };
-  return style.error?.((name) => JSON.stringify(values[name])) ?? JSON.stringify({ error: message, fields });
+  const body = style.error?.((name) => JSON.stringify(values[name])) ?? JSON.stringify({ error: message, fields });
+  const { errorType } = style.written;
+  if (errorType === undefined) return { status, body };
+  const isText = body.startsWith('"') && !errorType.includes('json');
+  return { status, headers: [['Content-Type', errorType]], body: isText ? (JSON.parse(body) as string) : body };
 }
 
 function refusal(resource: Resource, status: number, message: string, fields?: WriteError['fields']): ApiAnswer {
-  return { status, body: errorBody(resource, status, message, fields), failure: message };
+  return { ...errorAnswer(resource, status, message, fields), failure: message };
 }
 
 /** As with `noLines`, it is an answer of the stub's, with its delay. */
 function notFound(resource: Resource, { name }: TableModel = resource.table): ApiAnswer {
-  return { status: 404, body: errorBody(resource, 404, `No such row in ${name}.`) };
+  return errorAnswer(resource, 404, `No such row in ${name}.`);
 }
 
 export const conditionOf = ({ resource, where }: Target, { run }: ApiCall): Expression | undefined =>
@@ -73,22 +78,24 @@ export const findItem = (target: Target, call: ApiCall): Row | undefined =>
   call.rows.find(target.resource.table, conditionOf(target, call) as Expression);
 
 export function writeOptions({ resource, fixed }: Target, { run }: ApiCall): WriteOptions {
-  const { table, key, set, visibility, style } = resource;
+  const { table, key, set, visibility, style, readOnly } = resource;
   const cells = new Map<Column, Expression>(Array.from(fixed, ([column, datum]) => [column, constant(datum)]));
   for (const [column, sql] of set) cells.set(column, sql.expression(run));
   const computed = nodeOf(resource)?.subqueries.map(({ field }) => field) ?? [];
   return {
     key,
     fixed: cells,
-    hidden: visibility.hidden(table),
+    hidden: [...visibility.hidden(table), ...readOnly],
+    readOnly,
     unknownFields: style.written.unknownFields,
-    passedOver: [...computed, numberField(table, key) ?? []].flat(),
+    passedOver: [...computed, resource.numberField ?? []].flat(),
     reaches: (other) => visibility.shows(other),
   };
 }
 
-export function locationOf({ key }: Resource, row: Row, { request }: ApiCall): string {
-  const id = key.length === 1 && key[0] ? row.datum(key[0]).text : String(row.number);
+export function locationOf({ key, numberField }: Resource, row: Row, { request }: ApiCall): string {
+  const last = key.at(-1);
+  const id = last && numberField === undefined ? row.datum(last).text : String(row.number);
   return `${request.baseUrl()}${request.url().replace(/\/?(?:\?.*)?$/s, '')}/${encodeURIComponent(id)}`;
 }
 
@@ -150,7 +157,7 @@ function create(target: Target, call: ApiCall): ApiAnswer {
   const { resource } = target;
   const { table, style } = resource;
   const { rows, run } = call;
-  const body = bodyOf(table, call);
+  const body = rowIn(resource, call);
   const view = itemView(resource, call, Array.isArray(body) ? body : [body]);
   const status = Number(style.written.statuses?.create ?? resource.status ?? 201);
   if (Array.isArray(body)) {
@@ -162,20 +169,31 @@ function create(target: Target, call: ApiCall): ApiAnswer {
   }
   const row = rows.create(table, body, writeOptions(target, call));
   const answer = itemAnswer(resource, status, row, view, call);
+  if (target.isItem) return answer;
   return { ...answer, headers: [...(answer.headers ?? []), ['Location', locationOf(resource, row, call)]] };
 }
 
-function update(target: Target, call: ApiCall): ApiAnswer {
+function replace(target: Target, call: ApiCall): ApiAnswer {
+  return update(target, call, true);
+}
+
+function patch(target: Target, call: ApiCall): ApiAnswer {
+  return update(target, call, false);
+}
+
+function upsert(target: Target, call: ApiCall): ApiAnswer {
+  const isNew = !findItem(target, call) && !Array.isArray(rowIn(target.resource, call));
+  return isNew ? create(target, call) : replace(target, call);
+}
+
+function update(target: Target, call: ApiCall, replaces: boolean): ApiAnswer {
   const { resource } = target;
-  const body = bodyOf(resource.table, call);
+  const body = rowIn(resource, call);
   const view = itemView(resource, call, [body]);
   const old = findItem(target, call);
   if (!old) return notFound(resource);
   refuseStale(old, call);
-  const row = call.rows.update(old, body, {
-    ...writeOptions(target, call),
-    replaces: call.request.method?.() === 'PUT',
-  });
+  const row = call.rows.update(old, body, { ...writeOptions(target, call), replaces });
   return itemAnswer(
     resource,
     Number(resource.style.written.statuses?.update ?? resource.status ?? 200),

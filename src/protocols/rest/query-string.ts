@@ -14,7 +14,7 @@ import type { ApiCall } from '../../data/rows/protocol.js';
 import type { OrderTerm } from '../../data/rows/read.js';
 import { MOST_VALUES, quoted, tooManyValues } from '../../data/sql/fill.js';
 import type { QueryField } from '../../data/transformer/exchange.js';
-import { numberField, type Resource } from './resource.js';
+import type { Resource } from './resource.js';
 import { NUMBER, subjectOf } from './routes.js';
 import { PARAMETERS, type Parameter } from './style.js';
 
@@ -53,6 +53,7 @@ export class QueryString {
     takes: readonly Parameter[] = PARAMETERS,
   ) {
     for (const field of request.queryFields?.() ?? []) {
+      if (resource.ignoreParameters.includes(field.name)) continue;
       const parameter = takes.find((one) => resource.parameters[one] === field.name);
       const values = field.values.filter((value) => value !== '');
       if (parameter) this.own.set(parameter, values);
@@ -93,7 +94,10 @@ export class QueryString {
     const wrong = directions.find((direction) => !/^(?:asc|desc)$/i.test(direction));
     if (wrong !== undefined) throw refusal(parameters.order, ` must be ASC or DESC, but is ${quoted(wrong)}.`);
     const isDescending = (at: number): boolean => /^d/i.test(directions[directions.length === 1 ? 0 : at] ?? '');
-    const names = this.items('sort');
+    const usual = this.resource.sort
+      ?.split(',')
+      .map((term) => (directions.length > 0 ? term.trim().replace(/^-/, '') : term.trim()));
+    const names = this.has('sort') ? this.sortTerms() : (usual ?? []);
     if (names.length === 0)
       return [{ by: key.length === 1 && key[0] ? cell(key[0]) : ROW_NUMBER, descending: isDescending(0) }];
     return [...new Set(names)].map((text, at): OrderTerm => {
@@ -105,6 +109,17 @@ export class QueryString {
       const by = field.column === NUMBER ? ROW_NUMBER : cell(field.column, field.relations);
       return { by, descending: (name !== text && text.startsWith('-')) || isDescending(at) };
     });
+  }
+
+  /** Other servers write `-name` as `name:desc`, `name,desc` or `name desc`. */
+  private sortTerms(): string[] {
+    const terms: string[] = [];
+    for (const item of this.items('sort')) {
+      const [, name, direction] = (!this.field(item) && /^(?:(.+)[:_ ])?(asc|desc)$/is.exec(item)) || [];
+      const term = direction === undefined ? item : (name ?? terms.pop() ?? item);
+      terms.push(/^d/i.test(direction ?? '') && term !== item ? `-${term}` : term);
+    }
+    return terms;
   }
 
   /** What the filters and `q` ask for. */
@@ -160,8 +175,8 @@ export class QueryString {
   }
 
   private field(name: string): Field | undefined {
-    const { table, key, visibility } = this.resource;
-    if (name === numberField(table, key)) return { relations: [], column: NUMBER };
+    const { numberField, visibility } = this.resource;
+    if (name === numberField) return { relations: [], column: NUMBER };
     const { relations, table: last, rest } = this.follow(name);
     const column = visibility.column(last, rest);
     return column && { relations, column };

@@ -2,8 +2,22 @@ import { MockError } from '../../base/errors/mock-error.js';
 import { isJsonObject, type JsonObject, type JsonValue, ownValue, setOwn } from '../../base/formats/json/json.js';
 import type { TableModel } from '../../data/model/model.js';
 import type { ApiCall } from '../../data/rows/protocol.js';
+import type { Resource } from './resource.js';
 
 const FORM_FIELD = 'request.form.';
+
+/** What a write sends, less the style's envelope. A stub that says what it does and sets needs no body. */
+export function rowIn({ table, style, operation, set }: Resource, call: ApiCall): JsonValue {
+  if (operation && set.size > 0 && call.run.body().isEmpty) return {};
+  return style.requestPath.reduce<JsonValue>(
+    (outer, key) => {
+      const inner = isJsonObject(outer) ? ownValue(outer, key) : undefined;
+      if (inner !== undefined) return inner;
+      throw new MockError(`the body has no "${style.requestPath.join('.')}", which holds the row.`, 400);
+    },
+    bodyOf(table, call),
+  );
+}
 
 /** The body as JSON, whatever its Content-Type says, since curl calls everything a form. Else its form's fields. */
 export function bodyOf(table: TableModel, { request, run }: ApiCall): JsonValue {

@@ -19,7 +19,12 @@ export interface RestKeys
     'mask' | 'subqueries' | 'later' | 'includeNulls' | 'computedBooleans' | 'rawParameters' | 'resultType'
   > {
   readonly table?: string;
-  readonly key?: string;
+  readonly key?: string | readonly string[];
+  readonly operation?: Resource['operation'];
+  readonly sort?: string;
+  readonly readOnly?: readonly string[];
+  readonly nullFields?: readonly string[];
+  readonly ignoreParameters?: readonly string[];
   readonly embed?: readonly string[];
   readonly where?: string;
   readonly set?: Readonly<Record<string, string>>;
@@ -76,6 +81,17 @@ export interface Resource {
   readonly table: TableModel;
   /** What tells its rows apart. */
   readonly key: readonly Column[];
+  /** Undefined if the key is one column, or if the stub masks it. */
+  readonly numberField: string | undefined;
+  /** What a request with a body does, whatever its method. */
+  readonly operation: 'create' | 'replace' | 'patch' | 'upsert' | undefined;
+  /** The order of a list whose request asks for none. */
+  readonly sort: string | undefined;
+  /** A body cannot set them, and a `PUT` leaves them. */
+  readonly readOnly: readonly Column[];
+  /** Those that are written as null, where others are left out. */
+  readonly nullFields: ReadonlySet<string>;
+  readonly ignoreParameters: readonly string[];
   readonly visibility: Visibility;
   readonly style: Style;
   readonly parameters: Readonly<Record<Parameter, string>>;
@@ -100,7 +116,8 @@ export function numberField(table: TableModel, key = table.key): string | undefi
 
 /** A column keeps its name as a filter, so a parameter that the style does not name gets an underscore. */
 export function parameterNames(table: TableModel, { written }: Style): Resource['parameters'] {
-  const names = PARAMETERS.map((name) => [name, written.parameters?.[name] ?? freeName(name, table.columns)]);
+  const taken = [...table.columns, ...Object.values(written.parameters ?? {}).map((name) => ({ name }))];
+  const names = PARAMETERS.map((name) => [name, written.parameters?.[name] ?? freeName(name, taken)]);
   return Object.fromEntries(names) as Resource['parameters'];
 }
 

@@ -1,3 +1,4 @@
+import { MockError } from '../../base/errors/mock-error.js';
 import {
   allOf,
   call,
@@ -75,6 +76,10 @@ export function tableRouter(
   });
   const fixes = (column: Column): boolean => parameters.some((parameter) => parameter.column === column);
   const isItem = !isList && (fixes(NUMBER) || (key.length > 0 && key.every(fixes)));
+  if (!isItem && !resource.where && (resource.operation ?? 'create') !== 'create')
+    throw new MockError(
+      `operation: "${resource.operation}" needs one row. Put its key in the path, or pick it with "where".`,
+    );
   const parents = isItem ? [] : table.references.filter(({ columns }) => columns.every(fixes));
   return {
     resourceNamed: (name) => (resources.named(name)?.table === table ? resource : resources.named(name)),

@@ -6,14 +6,21 @@ import type { UnknownFields } from '../../data/rows/body.js';
 export const PARAMETERS = ['limit', 'page', 'offset', 'cursor', 'sort', 'order', 'embed', 'fields', 'q'] as const;
 export type Parameter = (typeof PARAMETERS)[number];
 
-const PAGE_VALUES = ['total', 'count', 'page', 'pageSize', 'pages', 'offset', 'hasMore', 'nextCursor', 'nextUrl'];
+const PAGE_VALUES = [
+  ...['total', 'count', 'page', 'pageSize', 'pages', 'offset', 'hasMore', 'hasPrevious', 'isFirst', 'isLast'],
+  ...['nextCursor', 'nextUrl', 'nextPage', 'nextOffset'],
+];
+/** A string that is one value: `${name}`, `${name?}` or `${name:-other}`. */
+const WHOLE_VALUE = /^\$\{(\w*)(?:(\?)|:-([^}]*))?\}$/;
 const VALUE = /\$\{([^}]*)\}/;
 
 /** `style` as written, once the schema has passed it. */
 export interface StyleKeys {
   readonly list?: JsonValue;
   readonly item?: JsonValue;
+  readonly request?: JsonValue;
   readonly error?: JsonValue;
+  readonly errorType?: string;
   readonly headers?: Readonly<Record<string, string>>;
   readonly parameters?: Readonly<Partial<Record<Parameter, string>>>;
   readonly pageSize?: number;
@@ -31,6 +38,8 @@ export interface Style {
   readonly written: StyleKeys;
   list(values: Values): string;
   item(values: Values): string;
+  /** The keys that lead to the row in a request's body. */
+  readonly requestPath: readonly string[];
   /** Undefined for our own body. */
   readonly error: ((values: Values) => string) | undefined;
   /** A header whose text comes out empty is left out. */
@@ -56,7 +65,8 @@ export function compileStyle(written: StyleKeys): Style {
   return {
     written,
     list,
-    item: compileJson(item, { place: 'style.item', known: ['row'] }),
+    item: item === '' ? (): string => '' : compileJson(item, { place: 'style.item', known: ['row'] }),
+    requestPath: pathToRow(written.request ?? '${row}'),
     error:
       error === undefined
         ? undefined
@@ -67,6 +77,13 @@ export function compileStyle(written: StyleKeys): Style {
     pageSize: Number(written.pageSize ?? 100),
     firstPage: Number(written.firstPage ?? 1),
   };
+}
+
+function pathToRow(template: JsonValue): string[] {
+  if (template === '${row}') return [];
+  const [only, further] = isJsonObject(template) ? Object.entries(template) : [];
+  if (!only || further) throw new MockError('style.request: it is one key around "${row}", as in {"data": "${row}"}.');
+  return [only[0], ...pathToRow(only[1])];
 }
 
 interface Context {
@@ -90,10 +107,11 @@ function compileText(text: string, context: Context): (values: Values) => string
 /** A string that is one `${name}` becomes that value, with its type. */
 function compileJson(template: JsonValue, context: Context): (values: Values) => string {
   if (typeof template === 'string') {
-    const [all, name] = VALUE.exec(template) ?? [];
-    if (name !== undefined && all === template) {
+    const [, name, , other] = WHOLE_VALUE.exec(template) ?? [];
+    if (name !== undefined) {
       checked(name, context);
-      return (values) => values(name) ?? 'null';
+      const otherwise = other === undefined ? 'null' : /^-?(?:0|[1-9]\d*)$/.test(other) ? other : JSON.stringify(other);
+      return (values) => values(name) ?? otherwise;
     }
     const fill = compileText(template, context);
     return (values) => JSON.stringify(fill(values));
@@ -103,9 +121,15 @@ function compileJson(template: JsonValue, context: Context): (values: Values) =>
   const members = Object.entries(template).map(([key, value]) => ({
     label: isList ? '' : `${JSON.stringify(key)}:`,
     fill: compileJson(value, context),
+    isOptional: typeof value === 'string' && WHOLE_VALUE.exec(value)?.[2] !== undefined,
   }));
   return (values) => {
-    const text = members.map(({ label, fill }) => label + fill(values)).join(',');
+    const text = members
+      .flatMap(({ label, fill, isOptional }) => {
+        const json = fill(values);
+        return isOptional && json === 'null' ? [] : label + json;
+      })
+      .join(',');
     return isList ? `[${text}]` : `{${text}}`;
   };
 }

@@ -33,7 +33,9 @@ export class View {
   ) {
     this.numberField = resource.isAsInFile
       ? undefined
-      : numberField(table, table === resource.table ? resource.key : table.key);
+      : table === resource.table
+        ? resource.numberField
+        : numberField(table);
     this.subqueries = (isRoot && nodeOf(resource)?.subqueries) || [];
   }
 
@@ -124,12 +126,17 @@ export class View {
 
   private sources(statement: Statement | undefined): FieldSource[] {
     const { table, numberField: number, children } = this;
+    const isNullShown = (label: string): boolean =>
+      table === this.resource.table && this.resource.nullFields.has(label);
     const cell = ({ name: label, isNested, hasNulls }: Column, at: number): FieldSource => {
-      const absent = hasNulls && this.resource.isAsInFile ? 'null' : undefined;
+      const absent = (hasNulls && this.resource.isAsInFile) || isNullShown(label) ? 'null' : undefined;
       const json = statement?.columns[at]?.json ?? String;
       return { label, isNested, read: (cells) => (cells[at] === null ? absent : json(cells[at] as string)) };
     };
-    const result = (label: string, at: number): FieldSource => ({ label, read: (_, results) => results[at] });
+    const result = (label: string, at: number): FieldSource => ({
+      label,
+      read: (_, results) => results[at] ?? (isNullShown(label) ? 'null' : undefined),
+    });
     const columns = this.resource.visibility.columns(table).filter((column) => this.isPicked(column));
     return [
       ...(number !== undefined && this.isPicked(number)
