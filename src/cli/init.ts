@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { MockError } from '../base/errors/mock-error.js';
 import type { InitOptions } from '../scaffold/init/run-init.js';
+import { terminalProgress } from './progress.js';
 
 const MOST_ROWS = 100_000;
 
@@ -19,7 +20,8 @@ async function init(files: string[], options: Omit<InitOptions, 'files'>): Promi
     throw new MockError(`${files[0]}: with --openapi, init finds a table by its resource's name. Put the file in db/.`);
   }
   const { runInit } = await import('../scaffold/init/run-init.js');
-  console.log(await runInit({ ...options, files }));
+  const progress = terminalProgress(process.stderr, Date.now, 'Writing');
+  console.log(await runInit({ ...options, files, onProgress: progress.update }).finally(progress.done));
 }
 
 export function initCommand(): Command {
@@ -28,6 +30,7 @@ export function initCommand(): Command {
     .argument('[files...]', 'CSV, Excel or JSON files (default: all in the folder)')
     .option('--root-dir <dir>', 'the mock folder', '.')
     .option('--yaml', 'write the mappings as YAML')
+    .option('--strict', 'enforce the references that are found')
     .option('--openapi <file>', "write tables and mappings for this contract's resources")
     .option('--rows <number>', 'with --openapi, the rows of each new table; 10 unless given', rowCount)
     .action(init);

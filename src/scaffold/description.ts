@@ -22,6 +22,8 @@ export interface NewTable {
   readonly rows: Iterable<readonly Row[]> | AsyncIterable<readonly Row[]>;
   /** For showing progress. An estimate will do. */
   readonly rowCount?: number | undefined;
+  /** The server reads its cells rightly with no settings, so its columns stay free to be renamed. */
+  readonly hasEvidentTypes?: boolean | undefined;
   readonly settings?: Pick<TableSettings, 'primaryKey' | 'references' | 'rules'> | undefined;
 }
 
@@ -59,6 +61,10 @@ export interface Route {
   readonly method?: string | undefined;
   readonly name?: string | undefined;
   readonly priority?: number | undefined;
+  /** Further keys of the mapping, of its `request` and of its `response`. */
+  readonly metadata?: JsonObject | undefined;
+  readonly request?: JsonObject | undefined;
+  readonly response?: JsonObject | undefined;
   /** Further `transformerParameters`, such as `embed`, `where` or a `style` of its own. */
   readonly parameters?: JsonObject | undefined;
 }

@@ -31,7 +31,8 @@ export interface SampleRequest {
 export const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
-const shellWord = (text: string): string => (/^[\w/:.%-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+export const shellWord = (text: string): string =>
+  /^[\w/:.%-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 function listed(names: readonly string[]): string {
   if (names.length <= MOST_NAMED) return names.join(', ');
@@ -39,7 +40,8 @@ function listed(names: readonly string[]): string {
 }
 
 function curl({ path: url, method = 'GET', headers = [], body }: SampleRequest): string {
-  const all = body === undefined ? headers : [...headers, 'Content-Type: application/json'];
+  const isTyped = body === undefined || headers.some((header) => /^content-type:/i.test(header));
+  const all = isTyped ? headers : [...headers, 'Content-Type: application/json'];
   const words = [
     ...(method === 'GET' ? [] : ['-X', method]),
     BASE_URL + url,

@@ -115,7 +115,7 @@ export function jsonLinesEncoder(columns: readonly NewColumn[]): Encoder {
   return {
     header: '',
     line: (row) => `{${keys.map((key, at) => key + stringifyJson(row[at] ?? null)).join(',')}}\n`,
-    settings: () => ({ columns: Object.fromEntries(columns.map(({ name, type }) => [name, type])) }),
+    settings: () => ({}),
     notes: () => [],
   };
 }

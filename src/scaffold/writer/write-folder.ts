@@ -55,7 +55,7 @@ export async function writeFolder(
         const rowCount = await stage(target, (file) => writeRows(file, table, encoder, options));
         tables.push({ name: table.name, file: shownPath(rootDir, target), rowCount });
         notes.push(...encoder.notes().map((note) => `${shownPath(rootDir, target)}: ${note}`));
-        own = { ...own, ...encoder.settings() };
+        if (!table.hasEvidentTypes) own = { ...own, ...encoder.settings() };
       } else if (table.copyOf !== undefined && !copies.has(table.copyOf)) {
         const [from, to] = [table.copyOf, path.join(dataDir, path.basename(table.copyOf))];
         await stage(to, (file) => fs.promises.copyFile(from, file));
@@ -111,15 +111,15 @@ async function writeRows(file: string, table: NewTable, encoder: Encoder, option
   }
 }
 
-function stubOf(
-  { table, path: url, method = 'ANY', name, priority, parameters }: Route,
-  style?: JsonValue,
-): JsonObject {
+function stubOf(route: Route, style: JsonValue | undefined): JsonObject {
+  const { table, path: url, method = 'ANY', name, priority, metadata, request, response, parameters } = route;
   return {
     ...(name !== undefined && { name }),
     ...(priority !== undefined && { priority }),
-    request: { method, [url.includes('{') ? 'urlPathTemplate' : 'urlPath']: url },
+    ...(metadata && { metadata }),
+    request: { method, [url.includes('{') ? 'urlPathTemplate' : 'urlPath']: url, ...request },
     response: {
+      ...response,
       transformers: ['csv'],
       transformerParameters: { table, ...(style !== undefined && { style }), ...parameters },
     },

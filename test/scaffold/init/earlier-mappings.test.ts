@@ -28,7 +28,7 @@ test.each(Object.keys(MAPPINGS))(
       ['GET', '/products?sort=sku&order=desc&limit=1&offset=1', undefined, page(3, ['B', 'Bolt'])],
       ['POST', '/products', { sku: 'D', label: 'Pin', other: 1 }, [201, { sku: 'D', label: 'Pin' }]],
       ['POST', '/products', { sku: 'D' }, [409, expect.anything()]],
-      ['POST', '/products', [], [400, expect.anything()]],
+      ['POST', '/products', [7], [400, expect.anything()]],
       ['PATCH', '/products/A', { sku: 'Z' }, [200, { sku: 'A', label: 'Nut' }]],
       ['PUT', '/products/A', {}, [200, { sku: 'A' }]],
       ['DELETE', '/products/B', undefined, [204, '']],

@@ -69,19 +69,17 @@ describe('two CSV files in a folder', () => {
 
   test('get mappings in YAML when asked, which a second run keeps', async () => {
     const { rootDir, ids, send } = await initAndServe(SHOP, { yaml: true });
-    expect(contents(rootDir)['mappings/orders.yaml']).toMatch(
-      /query: \|-\n +SELECT \* FROM orders WHERE \$\{where\}\n +ORDER BY/,
-    );
+    expect(contents(rootDir)['mappings/orders.yaml']).toContain('table: orders');
     expect(await ids('/customers/1/orders?total_lt=20')).toEqual([12]);
     expect(await send('POST', '/customers', { name: 'Bo' })).toEqual([201, { id: 4, name: 'Bo' }]);
-    expect(await runInit({ rootDir, files: [] })).toContain('Kept mappings/orders.yaml');
+    expect(await runInit({ rootDir, files: [] })).toContain('mappings/orders.yaml. Delete');
   });
 
   test('pass csvmock check after csvmock init', async () => {
     const cwd = makeFolder(SHOP);
     const main = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
     const csvmock = async (command) => (await promisify(execFile)(process.execPath, [main, command], { cwd })).stdout;
-    expect(await csvmock('init')).toContain('Copied orders.csv to db/orders.csv');
+    expect(await csvmock('init')).toContain('orders.csv to db/orders.csv');
     expect(await csvmock('check')).toContain('0 errors, 0 warnings');
   });
 
@@ -93,7 +91,7 @@ describe('two CSV files in a folder', () => {
     expect((await send('GET', '/customers/9/orders'))[0]).toBe(404);
   });
 
-  test('refuse a body that is not one object, and store nothing', async () => {
+  test('refuse a body that is no row, and store nothing', async () => {
     const { send, get } = await initAndServe(SHOP);
     const before = await get('/customers');
     for (const [method, url] of [
@@ -101,8 +99,8 @@ describe('two CSV files in a folder', () => {
       ['PUT', '/customers/1'],
       ['PATCH', '/customers/1'],
     ]) {
-      for (const body of [[{ name: 'Bo' }], 'Bo', 7]) {
-        expect(await send(method, url, body)).toEqual([400, { error: expect.stringContaining('one JSON object') }]);
+      for (const body of [['Bo'], 'Bo', 7]) {
+        expect(await send(method, url, body)).toMatchObject([400, { error: expect.stringContaining('JSON object') }]);
       }
     }
     expect(await get('/customers')).toEqual(before);
@@ -169,7 +167,7 @@ test('a table of 1,500 columns gets the same mappings as one of two, and they wo
   const { rootDir, send, get, ids } = await initAndServe(table(1500));
   const text = contents(rootDir)['mappings/wide.json'];
   expect(text).toBe(contents(narrow)['mappings/wide.json']);
-  expect(text.split('\n').length).toBeLessThan(85);
+  expect(text.split('\n').length).toBeLessThan(15);
   const row = await get('/wide/1');
   expect(await send('POST', '/wide', { ...row, id: null })).toEqual([201, { ...row, id: 2 }]);
   expect(await send('PUT', '/wide/1', { c1499: 5 })).toEqual([200, { id: 1, c1499: 5 }]);
@@ -178,8 +176,10 @@ test('a table of 1,500 columns gets the same mappings as one of two, and they wo
 
 test('a plain file name is its own route, and an awkward one is tidied', async () => {
   const names = ['Order_Lines', 'größe', 'v1.2', 'Report (2)', 'Report (10)', "Ann's Q&A", 'sales', 'Sales (1)', '(!)'];
-  const { printed } = await initAndServe(Object.fromEntries(names.map((name) => [`${name}.csv`, 'id\n1\n'])));
-  const routes = names.map((name) => printed.split(`Wrote mappings/${name}.json: `)[1].split(',')[0]);
+  const { rootDir } = await initAndServe(Object.fromEntries(names.map((name) => [`${name}.csv`, 'id\n1\n'])));
+  const routes = names.map(
+    (name) => JSON.parse(contents(rootDir)[`mappings/${name}.json`]).mappings[0].request.urlPath,
+  );
   expect(routes).toEqual([
     '/Order_Lines',
     '/gr%C3%B6%C3%9Fe',
@@ -203,7 +203,7 @@ test("a column with the name of another table's key is a relation", async () => 
   expect((await get('/customer-export/7/orders')).total).toBe(2);
   expect((await get('/orders/2/lines?id_gt=5')).items).toEqual([{ id: 6, 'Order No': 2 }]);
   expect((await get('/customer-export/8/profiles')).total).toBe(1);
-  expect(printed).not.toMatch(/\/lines\/\{id\}\/|\{id\}\/customer-export/);
+  expect(printed.match(/->/g)).toHaveLength(3);
 });
 
 test('a column called page keeps its filter', async () => {
@@ -212,10 +212,52 @@ test('a column called page keeps its filter', async () => {
   expect(await ids('/notes?page=2&limit=1&_page=2')).toEqual([3]);
 });
 
-test('a new configuration asks for computed booleans, and says so to a folder that has mappings', async () => {
-  const { rootDir, printed } = await initAndServe({ 'logs.csv': 'a\n1\n1\n', 'mappings/mine.json': { mappings: [] } });
-  expect(JSON.parse(contents(rootDir)['WireMockCsv.json.conf'])).toEqual({ computedBooleans: true });
-  expect(printed).toContain('also holds for the mappings that were there');
+test('the stubs that a folder has answer as they did', async () => {
+  const response = { transformers: ['csv'], transformerParameters: { query: 'SELECT 1 < 2 AS less' } };
+  const files = { 'logs.csv': 'id\n1\n2\n' };
+  const { get } = await initAndServe({ ...files, 'mappings/a.json': { request: { url: '/logs/1' }, response } });
+  expect([await get('/logs/1'), await get('/logs/2')]).toEqual([[{ less: 1 }], { id: 2 }]);
+  const { rootDir } = await initAndServe(files);
+  expect(JSON.parse(contents(rootDir)['WireMockCsv.json.conf'])).toMatchObject({ computedBooleans: true });
+});
+
+test('samples are written only in a folder with nothing else', async () => {
+  const stub = JSON.stringify({ request: { url: '/orders' }, response: { body: 'recorded' } });
+  for (const [files, hint] of [
+    [{ 'mappings/get-orders.json': stub }, 'csvmock import'],
+    [{ '__files/a.txt': 'a' }, '--root-dir'],
+  ]) {
+    const rootDir = makeFolder(files);
+    expect(await runInit({ rootDir, files: [] })).toContain(hint);
+    expect(contents(rootDir)).toEqual(files);
+  }
+  const { ids } = await initAndServe({ 'package.json': {}, 'README.md': '', 'node_modules/a/index.js': '' });
+  expect(await ids('/customers/1/orders')).toEqual([1, 2]);
+});
+
+test('two saved answers with one key are two tables', async () => {
+  const { get } = await initAndServe({
+    'Customers.json': { '@odata.context': 'x', value: [{ id: 1 }] },
+    'Orders.json': { '@odata.context': 'x', value: [{ id: 5, customerId: 1 }] },
+  });
+  expect((await get('/Customers/1/Orders')).items).toEqual([{ id: 5, customerId: 1 }]);
+  expect((await get('/__admin/csv/tables')).tables.map(({ name }) => name)).toEqual(['Customers', 'Orders']);
+});
+
+test('--strict enforces the references, and nothing else does', async () => {
+  for (const [strict, statuses] of [
+    [true, [400, 400, 409, 201]],
+    [false, [201, 201, 204, 201]],
+  ]) {
+    const { send } = await initAndServe(SHOP, { strict });
+    const answers = [
+      await send('POST', '/orders', { customer_id: 9 }),
+      await send('POST', '/orders', { total: 1 }),
+      await send('DELETE', '/customers/1'),
+      await send('POST', '/orders', { customer_id: 2 }),
+    ];
+    expect(answers.map(([status]) => status)).toEqual(statuses);
+  }
 });
 
 describe.each([
@@ -241,7 +283,7 @@ describe.each([
     expect(await get('/lands/007')).toEqual({ code: '007', name: 'Norway' });
     expect(await send('POST', '/lands', { code: 'a/b c' })).toEqual([201, { code: 'a/b c' }]);
     expect(await get('/lands/a%2Fb%20c')).toEqual({ code: 'a/b c' });
-    expect((await send('POST', '/lands', { name: 'x' }))[1]).toEqual({ error: expect.stringContaining('code') });
+    expect((await send('POST', '/lands', { name: 'x' }))[1]).toMatchObject({ error: expect.stringContaining('code') });
   });
 
   test('rows with no key of their own are numbered', async () => {
@@ -255,10 +297,16 @@ describe.each([
     expect(await get('/logs/2')).toEqual({ _id: 2, id: 1 });
   });
 
-  test('a table with no rows numbers them from 1', async () => {
-    const { send } = await serve({ 'notes.csv': 'id,text\n' });
-    for (let id = 1; id <= 11; id++) expect(Number((await send('POST', '/notes', { text: 'x' }))[1].id)).toBe(id);
+  test('a table with no rows gives each new one a key', async () => {
+    const { send, get } = await serve({ 'notes.csv': 'id,text\n' });
+    const [, note] = await send('POST', '/notes', { text: 'x' });
+    expect(await get(`/notes/${note.id}`)).toEqual(note);
   });
+});
+
+test('a table with no rows numbers them from 1, and refers by numbers', async () => {
+  const { send } = await initAndServe({ ...SHOP, 'notes.csv': 'id,customerId\n' });
+  expect(await send('POST', '/notes', { customerId: 2 })).toEqual([201, { id: 1, customerId: 2 }]);
 });
 
 test('a declared key and a json column are respected', async () => {
@@ -276,7 +324,7 @@ test.skipIf(process.platform === 'win32').each([
 ])('the curl lines printed for %s work', async (_, files) => {
   const { printed, server } = await initAndServe(files);
   const lines = printed.match(/curl .*/g);
-  expect(lines.length).toBeGreaterThan(6);
+  expect(lines).toHaveLength(3);
   const script = lines
     .map((line) => `${line.replace('http://localhost:8080', server.url)} -fsS --noproxy '*'`)
     .join(' && ');
@@ -313,14 +361,14 @@ describe('files', () => {
     expect(await runInit({ rootDir, files: [] })).toContain('orders.csv: not copied, because db/orders.csv is already');
     const first = contents(rootDir);
     expect(first).toMatchObject(mine);
-    expect(await runInit({ rootDir, files: [] })).toContain('Kept mappings/orders.json');
+    expect(await runInit({ rootDir, files: [] })).toContain('Kept mappings/customers.json, mappings/orders.json');
     expect(contents(rootDir)).toEqual(first);
   });
 
   test('only named files get mappings, wherever they lie', async () => {
     const rootDir = makeFolder({ 'db/customers.csv': SHOP['customers.csv'], 'other.csv': 'id\n1\n' });
     const printed = await runInit({ rootDir, files: [path.join(makeFolder(SHOP), 'orders.csv')] });
-    expect(printed).toContain('/customers/{id}/orders');
+    expect(printed).toContain('customer_id -> customers');
     expect(Object.keys(contents(rootDir))).toEqual([
       'WireMockCsv.json.conf',
       'db/customers.csv',
@@ -341,9 +389,12 @@ describe('files', () => {
     [{ 'stock.xlsx': 'x' }, [], 'stock.xlsx'],
     [{ 'people.json': '[{"id": 1},' }, [], 'people.json'],
     [{ 'a.json': '{"b": 1}' }, ['a.json'], 'a.json: it holds no table'],
-    [{ 'a.csv': 'a,a\n' }, [], 'both named "a"'],
+    [{ 'a.csv': 'a,b\n1,2,3\n' }, [], 'a.csv line 2'],
+    [{ 'staging.har': '{}' }, [], '"csvmock import staging.har"'],
+    [{ 'my app.db': 'SQLite format 3\0' }, ['my app.db'], `"csvmock import 'my app.db'"`],
+    [{ 'db/dump.sql': 'CREATE' }, [], 'db/dump.sql: SQL is not read'],
     [SHOP, ['order.csv'], 'order.csv: there is no such file.'],
-    [{ 'csv/Database.script': 'x' }, [], 'csv/Database.script: init writes mappings for CSV files with headers'],
+    [{ 'csv/Database.script': 'x' }, [], 'csv/Database.script: this command is for CSV files with headers'],
     [{ ...SHOP, 'WireMockCsv.json.conf': '{' }, [], 'WireMockCsv.json.conf line 1'],
   ])('nothing is written when nothing can be done (%#)', async (files, named, message) => {
     const rootDir = makeFolder(files);

@@ -94,7 +94,7 @@ test('beside a configuration that exists, cells keep their types with no setting
   ];
   const loaded = await roundTrip({ zip: 'text', note: 'text', tags: 'json' }, rows, { 'WireMockCsv.json.conf': '{}' });
   expect(loaded.rows).toEqual(rows.map((row) => stringifyJson(row)));
-  expect(loaded.written.notes).toEqual([expect.stringContaining('Add to it: "tables":{"t":{"columns"')]);
+  expect(loaded.written.tables).toEqual([{ name: 't', file: 'db/t.jsonl', rowCount: 2 }]);
 });
 
 const table = (name, rows = [[[1]]]) => ({ name, columns: [{ name: 'id', type: 'integer' }], rows });

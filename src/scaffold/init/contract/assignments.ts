@@ -1,4 +1,5 @@
-import { stringifyJson } from '../../../base/formats/json/json.js';
+import { type JsonObject, type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
+import { bareName } from '../../../data/model/names.js';
 import type { Column } from '../../../data/model/table.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import { makeValue } from '../../../protocols/openapi/samples/make-value.js';
@@ -6,22 +7,14 @@ import { discriminatorName } from '../../../protocols/openapi/schemas/discrimina
 import { keyword } from '../../../protocols/openapi/schemas/merge.js';
 import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
 import { itemSchema } from '../../../protocols/openapi/validation/typed-text.js';
-import { bareName } from '../names.js';
-import { sqlName } from '../sql-names.js';
-import { newKeySql } from './new-keys.js';
+import { typesOf } from './columns.js';
+import { isKeyMadeByStub, keySchema, newKeySql } from './new-keys.js';
 import { columnsIn, isNullable, project, type Shown } from './projection.js';
 import type { Endpoint, Input } from './resource.js';
-import { isUsable } from './seed-rows.js';
+import { sqlName } from './sql-names.js';
 import { sqlCell, sqlText } from './sql-values.js';
-import { typesOf } from './table-text.js';
-import type { Store } from './tables.js';
-import { defaultOf, propertiesOf, requiredOf, schemaName } from './views.js';
-
-/** What a write does to each column, as SQL, and the request's fields that it cannot keep. */
-export interface Assignments {
-  readonly cells: Map<Column, string>;
-  readonly unkept: readonly string[];
-}
+import { columnOf, type Store, scopeOfKey } from './tables.js';
+import { defaultOf, isUsable, propertiesOf, requiredOf, schemaName, valueAt } from './views.js';
 
 const CLOCKS: Readonly<Record<string, string>> = {
   date: "date('now')",
@@ -69,23 +62,24 @@ function completed(schemas: Schemas, sent: Loose, kept: Loose, json: string): st
   return removed.length > 0 ? `json_remove(${full}, ${removed.join(', ')})` : full;
 }
 
-function valueSql({ schemas }: Store, input: Input, sent: Shown, kept: Loose, isPatch: boolean): string {
+/** Undefined where a `table` stub stores the right value by itself. */
+function valueSql({ schemas }: Store, input: Input, sent: Shown, kept: Loose, isPatch: boolean): string | undefined {
   const { column, path, schema } = sent;
   const isScalar = column.type !== 'json' && !typesOf(schemas, schema).some((type) => /array|object/.test(type));
-  if (isScalar) return givenSql(input, path, column);
+  const isAsItIs = input.from !== 'query' && path.join('__').toLowerCase() === column.name.toLowerCase();
+  if (isScalar) return isAsItIs ? undefined : givenSql(input, path, column);
+  const unlessUsual = (sql: string): string | undefined =>
+    sql === json && isAsItIs && column.type === 'json' ? undefined : sql;
   const json = `nullif(${givenJson(input, path)}, 'null')`;
   const items = itemSchema(schemas, kept);
   if (items !== undefined) {
     const item = completed(schemas, itemSchema(schemas, schema), items, 'value');
     const list = `(SELECT json_group_array(${item}) FROM json_each(${json}))`;
-    return item === 'value' ? json : `iif(${json} IS NULL, NULL, ${list})`;
+    return unlessUsual(item === 'value' ? json : `iif(${json} IS NULL, NULL, ${list})`);
   }
   const isMerged = isPatch && input.from === 'mergePatch';
-  return completed(
-    schemas,
-    schema,
-    kept,
-    isMerged ? `json_patch(coalesce(${sqlName(column.name)}, '{}'), ${json})` : json,
+  return unlessUsual(
+    completed(schemas, schema, kept, isMerged ? `json_patch(coalesce(${sqlName(column.name)}, '{}'), ${json})` : json),
   );
 }
 
@@ -99,66 +93,126 @@ function isOfFirstBranch({ schemas, resource }: Store, shown: Shown | undefined)
   return !isTold && choices.some(({ branches }) => requiredOf(schemas, branches[0]).has(shown?.path[0] ?? ''));
 }
 
-/** What the server itself gives a column: a default, the time, or a made value where every answer needs one. */
-function fallbackSql(
+/** What the server itself gives a column. Only a `default` of the contract also holds for a replaced row. */
+interface Fallback {
+  readonly sql: string;
+  readonly default?: JsonValue;
+}
+
+/** A default, a key, the time, or a made value where every answer needs one. */
+function fallbackOf(
   store: Store,
   column: Column,
   uses: readonly Shown[],
   sent: Shown | undefined,
-): string | undefined {
-  const { schemas } = store;
-  const [{ schema } = { schema: undefined }] = uses;
+): Fallback | undefined {
+  const { schemas, resource, table, seeds } = store;
+  const field = resource.key;
+  if (field !== undefined && column === columnOf(table, field))
+    return isKeyMadeByStub(store) ? undefined : { sql: newKeySql(store, column, keySchema(schemas, resource), field) };
+  // A row that is created outside its parent, as by `POST /user/repos`, still needs one to be found under.
+  const outer = scopeOfKey(resource).find((one) => columnOf(table, one) === column);
+  if (outer !== undefined) return { sql: sqlCell(column, valueAt(seeds[0], [outer]) ?? '1') };
+  const schema = uses[0]?.schema;
+  if (schema === undefined) return undefined;
   const usual = [sent?.schema, schema]
     .map((one) => defaultOf(schemas, one))
     .find((one) => isUsable(schemas, schema, one));
-  if (usual !== undefined && usual !== null) return sqlCell(column, usual);
-  const isNeeded =
-    uses.some((one) => one.isRequired && !isNullable(store, one.schema)) || (!sent && isOfFirstBranch(store, uses[0]));
+  if (usual !== undefined && usual !== null) return { sql: sqlCell(column, usual), default: usual };
+  const isNeeded = needsValue(store, uses) || (!sent && isOfFirstBranch(store, uses[0]));
   const clock = CLOCKS[String(keyword(schemas.merge(schema), 'format'))];
-  if (clock && (isNeeded || (!sent && /created|updated|modified/.test(bareName(column.name))))) return clock;
+  if (clock && (isNeeded || (!sent && /created|updated|modified/.test(bareName(column.name))))) return { sql: clock };
   if (bareName(column.name) === 'id' && column.type !== 'json' && (isNeeded || !sent))
-    return newKeySql(store, column, schema ?? {}, column.name);
+    return { sql: newKeySql(store, column, schema, column.name) };
   if (!isNeeded) return undefined;
-  return sqlCell(column, isUsable(schemas, schema, []) ? [] : makeValue(schemas, schema).value);
+  return { sql: sqlCell(column, isUsable(schemas, schema, []) ? [] : makeValue(schemas, schema).value) };
 }
 
-/** The columns that a create, replace or patch writes. Those of the key and the path are the caller's. */
-export function assignmentsOf(store: Store, kind: Endpoint['kind'], input: Input): Assignments {
+const needsValue = (store: Store, uses: readonly Shown[]): boolean =>
+  uses.some((one) => one.isRequired && !isNullable(store, one.schema));
+
+/** What each column of the table is to a request with this input. */
+function columnRoles(
+  store: Store,
+  input: Input,
+): { column: Column; uses: Shown[]; sent: Shown | undefined; fallback: Fallback | undefined }[] {
   const { schemas, resource, table } = store;
   const views = new Set([resource.row, ...resource.endpoints.flatMap(({ view }) => view?.schema ?? [])]);
   const shown = [...views].flatMap((view) => project(store, view).shown);
   const sentColumns = columnsIn(store, input.view.schema, 'request');
   const isText = input.from === 'form' || input.from === 'query';
-  const cells = new Map<Column, string>();
-  const keptNames = new Set<string>();
-  for (const column of table.columns) {
-    const name = sqlName(column.name);
+  return table.columns.map((column) => {
     const uses = shown.filter((one) => one.column === column);
-    const kept = uses[0]?.schema;
     const sent = sentColumns.find(
       (one) =>
         one.column === column &&
-        areAlike(schemas, one.schema, kept) &&
+        areAlike(schemas, one.schema, uses[0]?.schema) &&
         !(isText && (one.path.length > 1 || column.type === 'json' || !/^[^}:]+$/.test(one.path[0] ?? ''))),
     );
-    const fallback = kept === undefined ? undefined : fallbackSql(store, column, uses, sent);
+    return { column, uses, sent, fallback: fallbackOf(store, column, uses, sent) };
+  });
+}
+
+const isSure = ({ isRequired, path }: Shown): boolean => isRequired && path.length === 1;
+
+/** The table's `rules`: the fallbacks of the columns that some request may leave out. */
+export function defaultRules(store: Store): Record<string, JsonObject> {
+  const inputs = store.resource.endpoints.flatMap(({ kind, input }) => (kind === 'patch' ? [] : (input ?? [])));
+  const rules = inputs
+    .flatMap((input) => columnRoles(store, input))
+    .flatMap(({ column, sent, fallback }): [string, JsonObject][] => {
+      if (!fallback || (sent && isSure(sent) && !isNullable(store, sent.schema))) return [];
+      const isPlain = fallback.default !== undefined && store.isNew;
+      return [[column.name, isPlain ? { default: fallback.default ?? null } : { defaultSql: fallback.sql }]];
+    });
+  return Object.fromEntries(rules.filter(([name], at) => rules.findIndex(([other]) => other === name) === at));
+}
+
+/** A write's `readOnly` and `set`, and the request's fields that it cannot keep. `fixed` are the path's columns. */
+export function writeKeys(
+  store: Store,
+  { kind, view }: Pick<Endpoint, 'kind' | 'view'>,
+  input: Input,
+  fixed: readonly Column[],
+): { readonly keys: JsonObject; readonly unkept: readonly string[] } {
+  const { schemas, resource, table, hasRules } = store;
+  const readOnly: string[] = [];
+  const set: [string, string][] = [];
+  const roles = columnRoles(store, input);
+  for (const { column, uses, sent, fallback } of roles.filter((one) => !fixed.includes(one.column))) {
+    const name = sqlName(column.name);
+    const isOwedFallback = !hasRules && fallback !== undefined && kind !== 'patch';
     if (!sent) {
-      const isTouched = Object.values(CLOCKS).includes(fallback ?? '') && /updated|modified/.test(bareName(name));
-      if (fallback !== undefined && (kind === 'create' || isTouched)) cells.set(column, fallback);
+      // Where the answer does not tell a read-only key, a client can only find its row by the one that it sent.
+      const isChosenKey =
+        !view &&
+        column === columnOf(table, resource.key ?? '') &&
+        schemas.merge(input.view.schema).properties.has(resource.key ?? '');
+      const isTouched = Object.values(CLOCKS).includes(fallback?.sql ?? '') && /updated|modified/.test(bareName(name));
+      if (isChosenKey && isOwedFallback)
+        set.push([column.name, `coalesce(${givenSql(input, [resource.key ?? ''], column)}, ${fallback.sql})`]);
+      else if (fallback && (kind === 'create' ? isOwedFallback : isTouched)) set.push([column.name, fallback.sql]);
+      else if (!isChosenKey) readOnly.push(column.name);
       continue;
     }
-    keptNames.add(sent.path[0] ?? '');
-    const value = valueSql(store, input, sent, kept, kind === 'patch');
-    const isNeeded = uses.some((one) => one.isRequired && !isNullable(store, one.schema));
-    const canClear = !isText && !isNeeded && (input.from === 'mergePatch' || isNullable(store, sent.schema));
-    const isSure = sent.isRequired && sent.path.length === 1 && !(isNeeded && isNullable(store, sent.schema));
-    const ofReplace = isNeeded && defaultOf(schemas, kept) === undefined ? name : fallback;
-    const otherwise = kind === 'patch' ? name : isSure ? undefined : kind === 'replace' ? ofReplace : fallback;
-    if (otherwise === undefined) cells.set(column, value);
-    else if (canClear) cells.set(column, `iif(${givenJson(input, sent.path)} IS NULL, ${otherwise}, ${value})`);
-    else cells.set(column, `coalesce(${value}, ${otherwise})`);
+    const value = valueSql(store, input, sent, uses[0]?.schema, kind === 'patch');
+    if (value === undefined && (!isOwedFallback || isSure(sent))) continue;
+    const given =
+      value ??
+      (column.type === 'json' ? `nullif(${givenJson(input, sent.path)}, 'null')` : givenSql(input, sent.path, column));
+    const isKept = kind === 'patch' || (kind === 'replace' && fallback !== undefined && fallback.default === undefined);
+    const otherwise = isKept ? name : fallback?.sql;
+    const canClear =
+      !needsValue(store, uses) &&
+      (input.from === 'mergePatch' || (input.from === 'json' && isNullable(store, sent.schema)));
+    if (otherwise === undefined) set.push([column.name, given]);
+    else if (canClear) set.push([column.name, `iif(${givenJson(input, sent.path)} IS NULL, ${otherwise}, ${given})`]);
+    else set.push([column.name, `coalesce(${given}, ${otherwise})`]);
   }
-  const isShownAnywhere = (name: string): boolean => resource.fields.has(name);
+  const kept = new Set(roles.flatMap(({ sent }) => sent?.path[0] ?? []));
   const sendable = [...propertiesOf(schemas, input.view.schema, 'request').keys()];
-  return { cells, unkept: sendable.filter((name) => isShownAnywhere(name) && !keptNames.has(name)) };
+  return {
+    keys: { ...(readOnly.length > 0 && { readOnly }), ...(set.length > 0 && { set: Object.fromEntries(set) }) },
+    unkept: sendable.filter((name) => resource.fields.has(name) && name !== resource.key && !kept.has(name)),
+  };
 }

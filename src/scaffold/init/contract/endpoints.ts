@@ -1,11 +1,11 @@
+import { bareName } from '../../../data/model/names.js';
 import { essenceOf, FORM_TYPE, jsonMedia } from '../../../protocols/openapi/media-types.js';
 import { codeOf, type Operation, usualResponse } from '../../../protocols/openapi/operation.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
-import { bareName } from '../names.js';
+import { columnTypeOf, typesOf } from './columns.js';
 import type { Place } from './paths.js';
 import type { Endpoint, Input, Resource, Success, Variable } from './resource.js';
-import { columnTypeOf, typesOf } from './table-text.js';
 import { findList, findRow, propertiesOf, schemaName, stemOf, type View } from './views.js';
 
 type Kinds = Readonly<Record<string, Endpoint['kind']>>;

@@ -1,12 +1,12 @@
+import { bareName } from '../../../data/model/names.js';
 import type { Contract } from '../../../protocols/openapi/contract.js';
 import { unlessFlawed } from '../../../protocols/openapi/operation.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
-import { bareName } from '../names.js';
 import { keyField, successOf, toEndpoint } from './endpoints.js';
 import { readListParameters } from './list-parameters.js';
 import { type Place, placeOf } from './paths.js';
-import type { Endpoint, Resource } from './resource.js';
+import type { Endpoint, Resource, Variable } from './resource.js';
 import { findList, findRow, propertiesOf, schemaName, stemOf } from './views.js';
 
 /** A collection's paths: `/dogs` and `/dogs/{id}`. */
@@ -137,7 +137,7 @@ export function findResources({ operations, schemas }: Contract): Resource[] {
 }
 
 /** The resource whose key a field holds, as `ownerId` holds an owner's. */
-export function pointedAt(schemas: Schemas, field: string, resources: readonly Resource[]): Resource | undefined {
+function pointedAt(schemas: Schemas, field: string, resources: readonly Resource[]): Resource | undefined {
   const bare = bareName(field);
   return resources.find(({ key, noun, row }) => {
     if (key === undefined) return false;
@@ -146,4 +146,18 @@ export function pointedAt(schemas: Schemas, field: string, resources: readonly R
       (end) => bare.endsWith(end) && stems.includes(stemOf(bare.slice(0, -end.length))),
     );
   });
+}
+
+/** The scopes of a resource's paths, longest last. */
+export const scopesOf = ({ endpoints }: Resource): (readonly Variable[])[] =>
+  endpoints.map(({ scope }) => scope).sort((one, other) => one.length - other.length);
+
+/** The fields that hold another resource's key. */
+export function pointersOf(schemas: Schemas, resource: Resource, all: readonly Resource[]): Map<string, Resource> {
+  const named = [...resource.fields.keys()].map((field) => ({ field, parent: pointedAt(schemas, field, all) }));
+  return new Map(
+    [...named, ...scopesOf(resource).flat()].flatMap(({ field, parent }) =>
+      parent && field !== resource.key ? [[field, parent]] : [],
+    ),
+  );
 }

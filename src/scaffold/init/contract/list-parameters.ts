@@ -1,9 +1,10 @@
 import type { JsonValue } from '../../../base/formats/json/json.js';
+import { bareName } from '../../../data/model/names.js';
 import type { Operation } from '../../../protocols/openapi/operation.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
 import { itemSchema, possibleTypes } from '../../../protocols/openapi/validation/typed-text.js';
-import { bareName, fitsInPlaceholder } from '../names.js';
+import { fitsInPlaceholder } from './sql-values.js';
 import { stemOf } from './views.js';
 
 /** A query parameter as it stands in a URL: `limit`, `page[size]`. */
@@ -12,6 +13,8 @@ export interface QueryField {
   readonly schema: Loose;
   readonly required: boolean;
   readonly style: string;
+  /** A list is sent as `a=1&a=2`, and not in one value. */
+  readonly isRepeated: boolean;
 }
 
 export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=' | 'contains';
@@ -23,7 +26,7 @@ export interface Filter {
   readonly comparison: Comparison;
 }
 
-export type Role = 'size' | 'offset' | 'page' | 'cursor' | 'sort' | 'order';
+export type Role = 'limit' | 'offset' | 'page' | 'cursor' | 'sort' | 'order';
 
 export interface ListParameters {
   readonly filters: readonly Filter[];
@@ -33,7 +36,7 @@ export interface ListParameters {
 }
 
 const ROLES: readonly (readonly [Role, RegExp])[] = [
-  ['size', /^(?:(?:page)?(?:limit|size)|(?:items)?perpage|count|top|take|max(?:results|items|pagesize)?)$/],
+  ['limit', /^(?:(?:page)?(?:limit|size)|(?:items)?perpage|count|top|take|max(?:results|items|pagesize)?)$/],
   ['offset', /^(?:(?:page)?offset|skip|start(?:at)?)$/],
   ['page', /^page(?:number|num|no|index)?$/],
   ['cursor', /^(?:(?:page|next)?cursor|(?:page|next|nextpage|continuation)token)$/],
@@ -53,28 +56,29 @@ const COMPARISONS: readonly (readonly [Comparison, RegExp])[] = [
 ];
 const SEARCH = /^(?:q|query|search(?:term|text)?|keywords?)$/;
 
-function queryFields(schemas: Schemas, operation: Operation): QueryField[] {
+export function queryFields(schemas: Schemas, operation: Operation): QueryField[] {
   const inQuery = operation.signature().parameters.filter((parameter) => parameter.in === 'query');
   return inQuery.flatMap(({ name, schema, required, style, explode, mediaType }): QueryField[] => {
     const inner = schemas.merge(schema);
     const isSpread = inner.properties.size > 0 && mediaType === undefined && (explode || style === 'deepObject');
-    if (!isSpread) return [{ name, schema, required, style }];
+    if (!isSpread) return [{ name, schema, required, style, isRepeated: explode }];
     return [...inner.properties].map(([key, one]) => ({
       name: style === 'deepObject' ? `${name}[${key}]` : key,
       schema: one,
       required: required && inner.required.has(key),
       style: 'form',
+      isRepeated: true,
     }));
   });
 }
 
 /** The values that a parameter lists, as text. */
-export function listedValues(schemas: Schemas, schema: Loose): string[] {
+function listedValues(schemas: Schemas, schema: Loose): string[] {
   return (schemas.merge(itemSchema(schemas, schema) ?? schema).values ?? []).map(String);
 }
 
 /** `name`, for `-name` and `name:desc`. */
-export const SORT_MARKS = /^[-+ ]|[:, _](?:asc|desc|ASC|DESC)$/g;
+const SORT_MARKS = /^[-+ ]|[:, _](?:asc|desc|ASC|DESC)$/g;
 
 /** What each query parameter of a list means, by its name and type. A field's own name wins over any other meaning. */
 export function readListParameters(

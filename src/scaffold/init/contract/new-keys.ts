@@ -1,14 +1,49 @@
 import { type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
-import type { Column } from '../../../data/model/table.js';
-import { sqlName } from '../sql-names.js';
-import { isUsable, madeKeys } from './seed-rows.js';
+import { type Column, GUID } from '../../../data/model/table.js';
+import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
+import { makeValue } from '../../../protocols/openapi/samples/make-value.js';
+import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
+import { typed } from '../../../protocols/openapi/validation/typed-text.js';
+import type { Resource } from './resource.js';
+import { sqlName } from './sql-names.js';
 import { sqlText } from './sql-values.js';
 import type { Store } from './tables.js';
-import { valueAt } from './views.js';
+import { isUsable, valueAt } from './views.js';
 
 const hex = (bytes: number): string => `hex(randomblob(${bytes}))`;
 const UUID = `lower(${hex(4)} || '-' || ${hex(2)} || '-4' || substr(${hex(2)}, 2) || '-a' || substr(${hex(2)}, 2) || '-' || ${hex(6)})`;
 const SPARE_KEYS = 100;
+
+/** What a key must fit: its field's schema, and that of each path where the two agree. */
+export function keySchema(schemas: Schemas, { fields, key, endpoints }: Resource): JsonValue {
+  const own = fields.get(key ?? '') ?? {};
+  const all = { allOf: [own, ...new Set(endpoints.flatMap((one) => one.key?.schema ?? []))] };
+  return schemas.merge(all).types?.length === 0 || makeValue(schemas, all, { variant: 1 }).fault ? own : all;
+}
+
+/** Different keys that fit a schema and a URL, for as long as there are any. */
+export function* madeKeys(schemas: Schemas, schema: Loose, name: string): Generator<JsonValue> {
+  const seen = new Set<string>();
+  const isPlain = !schemas.merge(schema).parts.some((part) => part.pattern !== undefined);
+  for (let variant = 0; variant < seen.size * 2 + 50; variant++) {
+    const numbered = [typed(schemas, schema, String(variant + 1)), `${name}-${variant + 1}`];
+    const value =
+      (isPlain ? numbered.slice(/id$/i.test(name) ? 0 : 1) : []).find((one) => isUsable(schemas, schema, one)) ??
+      makeValue(schemas, schema, { name, variant }).value;
+    if (!seen.has(String(value))) yield value;
+    seen.add(String(value));
+  }
+}
+
+/** Whether a `table` stub makes a fitting key by itself: the next number, or a UUID among UUIDs. */
+export function isKeyMadeByStub({ schemas, resource, key, seeds, isNew }: Store): boolean {
+  const [column, further] = key;
+  if (!column || further || column.name !== resource.key) return false;
+  const schema = keySchema(schemas, resource);
+  if (column.type === 'integer') return seeds.length > 0 || madeKeys(schemas, schema, 'id').next().value === 1;
+  const areUuids = seeds.length > 0 && seeds.every((seed) => GUID.test(String(valueAt(seed, [resource.key ?? '']))));
+  return isNew && areUuids && /id$/i.test(column.name);
+}
 
 /** SQL for the key of a new row: the first way of making one whose results fit the schema. */
 export function newKeySql({ schemas, table, seeds }: Store, column: Column, schema: JsonValue, field: string): string {

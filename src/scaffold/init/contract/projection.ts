@@ -1,12 +1,11 @@
-import { fieldPath } from '../../../data/model/names.js';
+import type { JsonObject } from '../../../base/formats/json/json.js';
+import { bareName, fieldName, fieldPath, freeName } from '../../../data/model/names.js';
 import type { Column } from '../../../data/model/table.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import { makeValue } from '../../../protocols/openapi/samples/make-value.js';
 import type { Direction } from '../../../protocols/openapi/schemas/schemas.js';
-import { bareName, fitsInMapping } from '../names.js';
-import { sqlName } from '../sql-names.js';
-import { sqlConstant } from './sql-values.js';
-import { columnTypeOf, isLabel, typesOf } from './table-text.js';
+import { columnTypeOf, isLabel, typesOf } from './columns.js';
+import { fitsInPlaceholder, sqlConstant } from './sql-values.js';
 import { columnOf, type Store } from './tables.js';
 import { propertiesOf, requiredOf, valueAt } from './views.js';
 
@@ -21,9 +20,10 @@ export interface Shown {
 /** What turns a table's rows into those of a schema. */
 export interface Projection {
   readonly shown: readonly Shown[];
-  /** The terms after SELECT or RETURNING. */
-  readonly terms: readonly string[];
-  readonly mask: readonly string[];
+  /** The columns that the schema has under their own names and types. */
+  readonly visible: readonly Column[];
+  /** A stub's `mask`, `nullFields` and `subqueries`. */
+  readonly keys: JsonObject;
   /** Required fields that no column gives, and that are the same in every row. */
   readonly constants: readonly string[];
 }
@@ -36,7 +36,7 @@ export function columnsIn({ schemas, table }: Store, row: Loose, direction: Dire
   return table.columns.flatMap((column) => {
     const whole = top.includes(column.name) ? column.name : own.get(column);
     const keys = whole === undefined ? fieldPath(column.name) : [whole];
-    if (!fitsInMapping(column.name) || (whole === undefined && keys.length === 1)) return [];
+    if (whole === undefined && keys.length === 1) return [];
     let shown: Shown = { column, path: [], schema: row, isRequired: true };
     for (const key of keys) {
       const properties = propertiesOf(schemas, shown.schema, direction);
@@ -66,7 +66,7 @@ function castOf({ schemas, isNew }: Store, { column, schema }: Shown): string | 
 export const isNullable = ({ schemas }: Store, schema: Loose): boolean => !schemas.faults(schema, null, 'response');
 
 export function project(store: Store, row: Loose): Projection {
-  const { schemas, seeds, table, resource } = store;
+  const { schemas, seeds, table, resource, key } = store;
   // Two answers may give one name to different things, such as an owner and an owner's id.
   const agrees = (one: Shown): boolean =>
     row === resource.row ||
@@ -75,21 +75,10 @@ export function project(store: Store, row: Loose): Projection {
       const asShown = castOf(store, one) === 'TEXT' ? String(value) : value;
       return value === null || !schemas.faults(one.schema, asShown, 'response');
     });
-  const shown = columnsIn(store, row, 'response').filter(agrees);
-  const labelOf = ({ path }: Pick<Shown, 'path'>): string => sqlName(path.join('__'));
-  const listed = shown.map((one) => {
-    const [name, cast] = [sqlName(one.column.name), castOf(store, one)];
-    return cast
-      ? `CAST(${name} AS ${cast}) AS ${labelOf(one)}`
-      : name === labelOf(one)
-        ? name
-        : `${name} AS ${labelOf(one)}`;
-  });
-  const isWhole = shown.every(({ column }, at) => listed[at] === sqlName(column.name));
-  // `includeNulls` would write every null. Of two columns with one label, the one that is not null is written.
-  const nulls = shown
-    .filter(({ isRequired, schema }) => isRequired && isNullable(store, schema))
-    .map((one) => `CAST(iif(${sqlName(one.column.name)} IS NULL, 'null', NULL) AS JSON) AS ${labelOf(one)}`);
+  const isAsItIs = (one: Shown): boolean => one.path.join('__') === one.column.name && !castOf(store, one);
+  const shown = columnsIn(store, row, 'response').filter(
+    (one) => agrees(one) && (isAsItIs(one) || fitsInPlaceholder(one.column.name)),
+  );
   const lacking = (schema: Loose, outer: readonly string[]): { path: string[]; schema: Loose }[] => {
     const properties = propertiesOf(schemas, schema, 'response');
     const required = [...requiredOf(schemas, schema)].filter(
@@ -105,13 +94,28 @@ export function project(store: Store, row: Loose): Projection {
     });
   };
   const constants = lacking(row, []);
-  const hidden = table.columns.filter((column) => !shown.some((one) => one.column === column)).map(({ name }) => name);
-  const usesStar = isWhole && constants.length === 0;
-  const fixed = constants.map((one) => `${sqlConstant(makeValue(schemas, one.schema).value)} AS ${labelOf(one)}`);
-  return {
-    shown,
-    terms: [...(usesStar ? ['*'] : listed), ...nulls, ...fixed],
-    mask: usesStar ? hidden : [],
-    constants: constants.map(({ path }) => path.join('.')),
+  const visible = shown.filter(isAsItIs).map(({ column }) => column);
+  const mask = table.columns.filter((column) => !visible.includes(column)).map(({ name }) => name);
+  // Without a key of one column, a stub would show each row's number.
+  if (key.length !== 1) mask.push(freeName('id', table.columns));
+  const nullFields = shown
+    .filter((one) => one.isRequired && isNullable(store, one.schema))
+    .map(({ path }) => fieldName({ name: path.join('__') }));
+  const converted = (one: Shown): string => {
+    const [cell, cast] = [
+      `\${${one.column.name}}`,
+      castOf(store, one) ?? (one.column.type === 'json' ? 'JSON' : one.column.type === 'boolean' && 'BOOLEAN'),
+    ];
+    return cast ? `CAST(${cell} AS ${cast})` : cell;
   };
+  const subqueries = [
+    ...shown.filter((one) => !isAsItIs(one)).map((one) => [one.path, converted(one)] as const),
+    ...constants.map((one) => [one.path, sqlConstant(makeValue(schemas, one.schema).value)] as const),
+  ].map(([path, sql]) => [path.join('__'), { query: `SELECT ${sql}`, resultType: 'value' }]);
+  const keys = {
+    ...(mask.length > 0 && { mask }),
+    ...(nullFields.length > 0 && { nullFields }),
+    ...(subqueries.length > 0 && { subqueries: Object.fromEntries(subqueries) }),
+  };
+  return { shown, visible, keys, constants: constants.map(({ path }) => path.join('.')) };
 }

@@ -6,15 +6,7 @@ import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import { makeValue } from '../../../protocols/openapi/samples/make-value.js';
 import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
 import { simpleText } from '../../../protocols/openapi/validation/styles.js';
-
-/** An answer that is the same for every request. */
-export interface FixedReply {
-  readonly status: number;
-  readonly type: string;
-  readonly headers: JsonObject;
-  /** Text unless the type is JSON. */
-  readonly body: JsonValue;
-}
+import { literal } from './envelopes.js';
 
 export const JSON_TYPE = 'application/json';
 
@@ -35,31 +27,47 @@ function validExample(schemas: Schemas, { schema, type, examples: { first } }: M
 
 /** For an answer that shows no row, such as a receipt. */
 export const fixedBody = (schemas: Schemas, media: Media): JsonValue =>
-  validExample(schemas, media) ?? makeValue(schemas, media.schema).value;
+  literal(validExample(schemas, media) ?? makeValue(schemas, media.schema).value);
 
-/** A made error with its real status and cause, wherever it stays valid with them. */
-function telling(schemas: Schemas, schema: Loose, made: JsonValue, status: number, message: string): JsonValue {
-  const said = (value: JsonValue, name: string): JsonValue => {
-    if (Array.isArray(value)) return value.map((item) => said(item, name));
-    if (isJsonObject(value))
-      return Object.fromEntries(Object.entries(value).map(([key, one]) => [key, said(one, key)]));
-    if (/^(?:status|code|status_?code)$/i.test(name) && typeof value === 'number') return status;
-    return value === 'string' && /^(?:|message|error|title|detail|description|msg)$/i.test(name) ? message : value;
+const STATUS_FIELD = /^(?:status|code|status_?code)$/i;
+const MESSAGE_FIELD = /^(?:|message|error|title|detail|description|msg)$/i;
+
+/** A made error with the real status and cause, wherever it stays valid with them. */
+function errorTemplate(schemas: Schemas, schema: Loose): JsonValue {
+  const made = literal(makeValue(schemas, schema).value);
+  const saying = (status: JsonValue, message: string): JsonValue => {
+    const said = (value: JsonValue, name: string): JsonValue => {
+      if (Array.isArray(value)) return value.map((item) => said(item, name));
+      if (isJsonObject(value))
+        return Object.fromEntries(Object.entries(value).map(([key, one]) => [key, said(one, key)]));
+      if (STATUS_FIELD.test(name) && typeof value === 'number') return status;
+      return typeof value === 'string' && MESSAGE_FIELD.test(name) ? message : value;
+    };
+    return said(made, '');
   };
-  const value = said(made, '');
-  return schemas.faults(schema, value, 'response') ? made : value;
+  const isValid = !schemas.faults(schema, saying(404, 'No such row in a table.'), 'response');
+  return isValid ? saying('${status}', '${message}') : made;
 }
 
-/** The contract's own answer for a status, or `{"error": …}` if it describes none. */
-export function errorReply(schemas: Schemas, operation: Operation, status: number, message: string): FixedReply {
+/** The keys of a style for the contract's answer with this status, and its headers. None if it describes no body. */
+export function errorStyle(
+  schemas: Schemas,
+  operation: Operation,
+  status: number,
+): { readonly style: JsonObject; readonly headers: JsonObject } {
   const response = responseFor(operation.signature(), status);
   const headers = requiredHeaders(schemas, response);
   const offer = negotiate(response?.content ?? [], undefined);
-  if (!offer) return { status, type: JSON_TYPE, headers, body: { error: message } };
+  if (!offer) return { style: {}, headers };
   const { type, media } = offer;
   const { schema = { properties: { error: { type: 'string' } } } } = media;
-  // The example of `default` or `4XX` tells of some other error.
-  const example = response?.status === String(status) ? validExample(schemas, media) : undefined;
-  const value = example ?? telling(schemas, schema, makeValue(schemas, schema).value, status, message);
-  return { status, type, headers, body: isJsonType(type) ? value : bodyText(schemas, schema, type, value) };
+  // An example tells of one error, and a write can fail in several ways.
+  const isOnlyError = response?.status === String(status) && !operation.signature().body;
+  const example = isOnlyError ? validExample(schemas, media) : undefined;
+  const value = example === undefined ? undefined : literal(example);
+  const isText = !isJsonType(type) && !type.startsWith('text/plain');
+  const error = isText
+    ? bodyText(schemas, schema, type, value ?? literal(makeValue(schemas, schema).value))
+    : (value ?? errorTemplate(schemas, schema));
+  return { style: { error, ...(type !== JSON_TYPE && { errorType: type }) }, headers };
 }

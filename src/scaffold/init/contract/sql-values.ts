@@ -19,11 +19,11 @@ export function sqlCell({ type }: Column, value: JsonValue): string {
 export const sqlConstant = (value: JsonValue): string =>
   typeof value === 'string' ? sqlText(value) : `CAST(${sqlText(stringifyJson(value))} AS JSON)`;
 
-export const inPath = (name: string): string => `\${request.path.${name}}`;
-
 export const inQuery = (name: string, fallback?: string | number): string =>
   `\${request.query.${name}${fallback === undefined ? '' : `:-${fallback}`}}`;
 
-/** One item to a line, with commas. */
-export const commaLines = (items: readonly string[]): string[] =>
-  items.map((item, at) => `  ${item}${at < items.length - 1 ? ',' : ''}`);
+/** False for a name that a mapping would take for a placeholder. */
+export const fitsInMapping = (name: string): boolean => !/[$@][{[]/.test(name);
+
+/** False for a name that cannot stand inside `${…}`. */
+export const fitsInPlaceholder = (name: string): boolean => fitsInMapping(name) && !/\}|:-/.test(name);

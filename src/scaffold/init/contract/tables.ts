@@ -1,33 +1,39 @@
+import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
-import { MockError } from '../../../base/errors/mock-error.js';
 import { type JsonObject, jsonNumber } from '../../../base/formats/json/json.js';
-import type { Cell, Column, TableSettings, TableSource } from '../../../data/model/table.js';
-import { sourcesOfFile } from '../../../data/sources/file-sources.js';
-import { shownPath } from '../../../data/sources/places.js';
+import { bareName, fieldPath, isNamedAfter } from '../../../data/model/names.js';
+import type { Cell, Column, TableSource } from '../../../data/model/table.js';
 import { runReader } from '../../../data/sources/read-events.js';
+import { tableSources } from '../../../data/sources/table-sources.js';
 import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
-import { createFile, type Folder } from '../folder.js';
-import { bareName, isNamedAfter } from '../names.js';
-import { type Survey, surveyTable } from '../survey.js';
+import type { NewColumn, NewTable, Row } from '../../description.js';
+import { writeFolder } from '../../writer/write-folder.js';
+import { surveyTable } from '../survey.js';
 import type { Resource } from './resource.js';
-import { csvText, newColumns } from './table-text.js';
-import { schemaName, stemOf } from './views.js';
+import { schemaName, stemOf, valueAt } from './views.js';
+
+interface Table {
+  readonly name: string;
+  readonly columns: readonly Column[];
+}
 
 /** A resource with the table that the server will read for it. */
 export interface Store {
   readonly schemas: Schemas;
   readonly resource: Resource;
-  readonly table: Survey;
+  readonly table: Table;
+  /** Empty if the resource has none. */
+  readonly key: readonly Column[];
   /** Rows that fit the contract, by field. They are the table's own if it is new. */
   readonly seeds: readonly JsonObject[];
   readonly isNew: boolean;
+  /** The configuration is new, so it can hold the table's defaults. Otherwise the stubs must. */
+  readonly hasRules: boolean;
 }
 
 /** `first_name` holds `firstName`, and `dog_id` in `dogs` its `id`. */
-export function columnOf(
-  { name: table, columns }: Pick<Survey, 'name' | 'columns'>,
-  field: string,
-): Column | undefined {
+export function columnOf({ name: table, columns }: Table, field: string): Column | undefined {
   return (
     columns.find(({ name }) => name === field) ??
     columns.find(({ name }) => bareName(name) === bareName(field)) ??
@@ -86,35 +92,26 @@ export function scopeOfKey({ endpoints }: Resource): string[] {
   return (scopes[0] ?? []).filter((field) => scopes.every((scope) => scope.includes(field)));
 }
 
-function settingsFor(schemas: Schemas, resource: Resource): TableSettings {
-  const columns = newColumns(schemas, resource);
-  const key = columns.find(({ name }) => name === resource.key);
-  const scope = key?.type === 'integer' ? [] : scopeOfKey(resource);
-  return {
-    ...(key && { primaryKey: scope.length > 0 ? [...scope, key.name] : key.name }),
-    columns: Object.fromEntries(columns.map(({ name, type }) => [name, type])),
-  };
+export function keyColumns(table: Table, resource: Resource): Column[] {
+  const key = resource.key === undefined ? undefined : columnOf(table, resource.key);
+  if (!key) return [];
+  return [...(key.type === 'integer' ? [] : scopeOfKey(resource)).flatMap((one) => columnOf(table, one) ?? []), key];
 }
 
-/** Writes a resource's table, and reads it back as the server will: with `settings` only if they can be written too. */
-export async function writeTable(
-  schemas: Schemas,
-  resource: Resource,
-  rows: readonly JsonObject[],
-  folder: Folder,
-  hasConfiguration: boolean,
-): Promise<{ table: Survey; file: string; settings: TableSettings }> {
-  const fullPath = path.join(folder.dataDir, `${resource.name}.csv`);
-  const file = shownPath(folder.rootDir, fullPath);
-  const columns = newColumns(schemas, resource);
-  if (columns.length === 0) throw new MockError(`${file}: none of its fields has a name that a column can have.`);
-  createFile(folder.rootDir, fullPath, csvText(columns, rows));
-  const settings = settingsFor(schemas, resource);
-  const [source] = await sourcesOfFile(
-    fullPath,
-    file,
-    hasConfiguration ? folder.settings : { [resource.name]: settings },
-  );
-  if (!source) throw new MockError(`${file}: it cannot be read as a table.`);
-  return { table: await surveyTable(source), file, settings };
+export function rowOf(columns: readonly NewColumn[]): (fields: JsonObject) => Row {
+  const paths = columns.map(({ name }) => fieldPath(name));
+  return (fields) => paths.map((keys) => valueAt(fields, keys) ?? null);
+}
+
+/** The columns that the server finds in a new table if no setting declares them. */
+export async function undeclaredColumns(table: NewTable): Promise<readonly Column[]> {
+  const rootDir = await fs.promises.mkdtemp(path.join(os.tmpdir(), 'csvmock-'));
+  try {
+    const folder = { rootDir, dataDir: path.join(rootDir, 'db'), configuration: {}, settings: {} };
+    await writeFolder(folder, { tables: [table], mappings: [] });
+    const { sources } = await tableSources(rootDir, folder.dataDir, {});
+    return (await surveyTable(sources[0] as TableSource)).columns;
+  } finally {
+    await fs.promises.rm(rootDir, { recursive: true, force: true });
+  }
 }

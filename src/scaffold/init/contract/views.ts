@@ -1,9 +1,9 @@
 import { isJsonObject, type JsonValue, ownValue } from '../../../base/formats/json/json.js';
+import { bareName } from '../../../data/model/names.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import { keyword } from '../../../protocols/openapi/schemas/merge.js';
 import type { Direction, Schemas } from '../../../protocols/openapi/schemas/schemas.js';
 import { alternativesOf, possibleTypes } from '../../../protocols/openapi/validation/typed-text.js';
-import { bareName } from '../names.js';
 
 /** How a body shows one row, or each row of a list. */
 export interface View {
@@ -101,3 +101,7 @@ export function findList(
   }
   return undefined;
 }
+
+/** Empty text is no value to show, or to put in a path. */
+export const isUsable = (schemas: Schemas, schema: Loose, value: Loose): value is JsonValue =>
+  value !== undefined && value !== '' && !schemas.faults(schema, value, 'response');

@@ -130,6 +130,25 @@ describe('a list', () => {
     expect([idsOf(first.items), idsOf(second.items), second.next_cursor]).toEqual([[1, 2], [3], null]);
   });
 
+  it('goes on after its cursor when a row before it is deleted, and leaves out a cursor that cannot be null', async () => {
+    const envelope = object({ dogs: array(ref('Dog')), nextPageToken: TEXT, next: { ...TEXT, nullable: true } });
+    const contract = kennel([query('pageToken', TEXT), query('pageSize')], json(envelope));
+    contract.paths['/dogs/{id}'] = { delete: { responses: { 204: { description: '' } } } };
+    const { get, request } = await initialised(contract, { rows: 4 });
+    const { nextPageToken, next } = await get('/dogs?pageSize=2');
+    await request('/dogs/1', { method: 'DELETE' });
+    const second = await get(`/dogs?pageSize=2&pageToken=${nextPageToken}`);
+    expect({ ...second, dogs: idsOf(second.dogs) }).toEqual({ dogs: [3, 4], next: null });
+    expect(new URL(next).searchParams.get('pageToken')).toBe(nextPageToken);
+  });
+
+  it('needs no SQL where its parameters are named after fields', async () => {
+    const parameters = [query('size', TEXT), query('id_gte'), query('search', TEXT), query('per_page')];
+    const { get, read } = await initialised(kennel([...parameters, query('sort', { ...TEXT, default: '-id' })]));
+    expect(idsOf(await get('/dogs?size=large&id_gte=3&search=name&per_page=3'))).toEqual([10, 8, 6]);
+    expect(read('mappings/dogs.json')).not.toMatch(/"where"|"query"/);
+  });
+
   it('is left to the contract where only its author knows the rows', async () => {
     const list = (parameters) => ({ get: answering(array(ref('Dog')), { parameters }) });
     const paths = {

@@ -51,8 +51,8 @@ describe('a new table', () => {
     expect(fs.readdirSync(`${rootDir}/db`).sort()).toEqual(['dogs.csv', 'owners.csv', 'walks.csv']);
     const dogs = await get('/dogs');
     expect(dogs).toHaveLength(4);
-    expect(dogs[0]).toEqual({ id: 7, firstName: 'Rex, "the" dog', ownerId: ANN });
-    expect(dogs[1]).toMatchObject({ id: 8, firstName: 'firstName 2', zip: '007' });
+    expect(dogs[2]).toEqual({ id: 7, firstName: 'Rex, "the" dog', ownerId: ANN });
+    expect(dogs[3]).toMatchObject({ id: 8, firstName: 'firstName 2', zip: '007' });
     for (const dog of dogs) {
       expect((await get(`/owners/${dog.ownerId}`)).id).toBe(dog.ownerId);
       expect(await get(`/owners/${dog.ownerId}/dogs`)).toContainEqual(dog);
@@ -83,7 +83,7 @@ describe('a folder that is not empty', () => {
     const files = { 'WireMockCsv.json.conf': '{"structure": {"data": "${WireMockCsv}"}, "noLines": {"status": 404}}' };
     const { get, read, printed } = await initialised(KENNEL, { files });
     expect(read('WireMockCsv.json.conf')).toBe(files['WireMockCsv.json.conf']);
-    expect(printed).toMatch(/Add to it: "openapi":\{"file":"api.json".*"tricks":"json".*--openapi \S+api.json"/s);
+    expect(printed).toMatch(/Add to it: "openapi":\{"file":"api.json".*"ownerId":"owners".*--openapi \S+api.json"/s);
     const bo = await get('/dogs', sending({ firstName: 'Bo', zip: '01', tricks: ['sit'] }));
     expect(await get(`/dogs/${bo.id}`)).toEqual({ id: 11, firstName: 'Bo', zip: '01', tricks: ['sit'] });
     expect(await get('/dogs/11/walks')).toEqual([]);

@@ -73,7 +73,7 @@ describe('a row', () => {
   it('comes back as it was sent, with what the server gives it and without what is writeOnly', async () => {
     const { request, get, read } = await initialised(kennel(Dog));
     const created = await request('/dogs', sending({ ...bo, id: 1, pin: '1', toys: [{ kind: 'ball' }] }));
-    expect(created).toMatchObject({ status: 201, headers: { location: '/dogs/11' } });
+    expect(created).toMatchObject({ status: 201, headers: { location: expect.stringMatching(/\/dogs\/11$/) } });
     expect(created.json).toEqual({ ...bo, id: 11, toys: [{ id: 1, kind: 'ball' }], createdAt: expect.any(String) });
     expect(Math.abs(Date.parse(created.json.createdAt) - Date.now())).toBeLessThan(600_000);
     expect([await get('/dogs/11'), (await get('/dogs')).at(-1)]).toEqual([created.json, created.json]);
@@ -159,14 +159,16 @@ describe('a key', () => {
 
   it('that the client chooses must be free', async () => {
     const { request } = await initialised(kennel(object({ id: TEXT, name: TEXT })));
-    expect((await request('/dogs', sending({ id: 'a/b' }))).headers.location).toBe('/dogs/a%2Fb');
+    expect((await request('/dogs', sending({ id: 'a/b' }))).headers.location).toMatch(/\/dogs\/a%2Fb$/);
     expect((await request('/dogs/a%2Fb')).json).toEqual({ id: 'a/b' });
     expect(await request('/dogs', sending({ id: 'a/b' }))).toMatchObject({ status: 409, json: { status: 409 } });
   });
 
   it('that no answer shows is kept all the same', async () => {
     const { request, get } = await initialised(kennel(object({ name: TEXT }, [], { additionalProperties: false })));
-    expect(await get((await request('/dogs', sending({ name: 'Bo' }))).headers.location)).toEqual({ name: 'Bo' });
+    expect(await get(new URL((await request('/dogs', sending({ name: 'Bo' }))).headers.location).pathname)).toEqual({
+      name: 'Bo',
+    });
   });
 
   it('that is no id may be used again under another parent', async () => {

@@ -1,13 +1,14 @@
-import { isJsonObject, type JsonObject, type JsonValue, ownValue, setOwn } from '../../../base/formats/json/json.js';
-import { exampleValue } from '../../../protocols/openapi/answers/body-text.js';
-import { codeOf, unlessFlawed } from '../../../protocols/openapi/operation.js';
-import { type Loose, listIn, objectIn } from '../../../protocols/openapi/reading/loose-json.js';
-import { examplesOf } from '../../../protocols/openapi/samples/given-values.js';
-import { makeValue } from '../../../protocols/openapi/samples/make-value.js';
-import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
-import { typed } from '../../../protocols/openapi/validation/typed-text.js';
-import type { Endpoint, Resource } from './resource.js';
-import { propertiesOf, requiredOf, valueAt } from './views.js';
+import { isJsonObject, type JsonObject, type JsonValue, ownValue, setOwn } from '../../../../base/formats/json/json.js';
+import { exampleValue } from '../../../../protocols/openapi/answers/body-text.js';
+import { codeOf, unlessFlawed } from '../../../../protocols/openapi/operation.js';
+import { type Loose, listIn, objectIn } from '../../../../protocols/openapi/reading/loose-json.js';
+import { examplesOf } from '../../../../protocols/openapi/samples/given-values.js';
+import { makeValue } from '../../../../protocols/openapi/samples/make-value.js';
+import type { Schemas } from '../../../../protocols/openapi/schemas/schemas.js';
+import { typed } from '../../../../protocols/openapi/validation/typed-text.js';
+import { keySchema, madeKeys } from '../new-keys.js';
+import type { Endpoint, Resource } from '../resource.js';
+import { isUsable, propertiesOf, requiredOf, valueAt } from '../views.js';
 
 /** A resource's first rows, by field. */
 export interface Seeds {
@@ -15,10 +16,6 @@ export interface Seeds {
   /** For each row, the example that it was made from, if any. */
   readonly examples: readonly (JsonObject | undefined)[];
 }
-
-/** A CSV file cannot tell empty text from no value. */
-export const isUsable = (schemas: Schemas, schema: Loose, value: Loose): value is JsonValue =>
-  value !== undefined && value !== '' && !schemas.faults(schema, value, 'response');
 
 /** The examples of an endpoint's answer. One that has the name of a path's example gets that one's values. */
 function examplesIn(schemas: Schemas, { kind, success, view, scope, key }: Endpoint): JsonObject[] {
@@ -52,27 +49,6 @@ export function exampleRows(schemas: Schemas, { endpoints, row, key }: Resource)
     byKey.set(identity, { ...example, ...byKey.get(identity) });
   }
   return [...byKey.values()];
-}
-
-/** What a key must fit: its field's schema, and that of each path where the two agree. */
-export function keySchema(schemas: Schemas, { fields, key, endpoints }: Resource): JsonValue {
-  const own = fields.get(key ?? '') ?? {};
-  const all = { allOf: [own, ...new Set(endpoints.flatMap((one) => one.key?.schema ?? []))] };
-  return schemas.merge(all).types?.length === 0 || makeValue(schemas, all, { variant: 1 }).fault ? own : all;
-}
-
-/** Different keys that fit a schema and a URL, for as long as there are any. */
-export function* madeKeys(schemas: Schemas, schema: Loose, name: string): Generator<JsonValue> {
-  const seen = new Set<string>();
-  const isPlain = !schemas.merge(schema).parts.some((part) => part.pattern !== undefined);
-  for (let variant = 0; variant < seen.size * 2 + 50; variant++) {
-    const numbered = [typed(schemas, schema, String(variant + 1)), `${name}-${variant + 1}`];
-    const value =
-      (isPlain ? numbered.slice(/id$/i.test(name) ? 0 : 1) : []).find((one) => isUsable(schemas, schema, one)) ??
-      makeValue(schemas, schema, { name, variant }).value;
-    if (!seen.has(String(value))) yield value;
-    seen.add(String(value));
-  }
 }
 
 /** The keys that a path's examples give: those that should be found, and those that stand for an error. */

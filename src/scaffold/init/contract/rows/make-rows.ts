@@ -1,35 +1,34 @@
-import { type JsonObject, type JsonValue, ownValue, setOwn } from '../../../base/formats/json/json.js';
-import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
-import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
-import { typed } from '../../../protocols/openapi/validation/typed-text.js';
-import { pointedAt } from './find-resources.js';
-import type { Resource, Variable } from './resource.js';
-import { exampleRows, isUsable, madeKeys, type Seeds, seedRows } from './seed-rows.js';
+import { type JsonObject, type JsonValue, ownValue, setOwn } from '../../../../base/formats/json/json.js';
+import type { Loose } from '../../../../protocols/openapi/reading/loose-json.js';
+import type { Schemas } from '../../../../protocols/openapi/schemas/schemas.js';
+import { typed } from '../../../../protocols/openapi/validation/typed-text.js';
+import { pointersOf, scopesOf } from '../find-resources.js';
+import { madeKeys } from '../new-keys.js';
+import type { Resource } from '../resource.js';
+import { isUsable } from '../views.js';
+import { exampleRows, type Seeds, seedRows } from './seed-rows.js';
 
-/** The scopes of a resource's paths, longest last. */
-const scopesOf = ({ endpoints }: Resource): (readonly Variable[])[] =>
-  endpoints.map(({ scope }) => scope).sort((one, other) => one.length - other.length);
-
-/** The fields that hold another resource's key. */
-function pointersOf(schemas: Schemas, resource: Resource, all: readonly Resource[]): Map<string, Resource> {
-  const named = [...resource.fields.keys()].map((field) => ({ field, parent: pointedAt(schemas, field, all) }));
-  return new Map(
-    [...named, ...scopesOf(resource).flat()].flatMap(({ field, parent }) =>
-      parent && field !== resource.key ? [[field, parent]] : [],
-    ),
-  );
+/** The rows for a resource's table, by field. */
+export interface MadeRows {
+  readonly count: number;
+  /** The first few, which are all that a mapping is fitted to. */
+  readonly first: readonly JsonObject[];
+  /** All of them, in batches. */
+  readonly batches: Iterable<readonly JsonObject[]> | AsyncIterable<readonly JsonObject[]>;
 }
 
+const FIRST_ROWS = 100;
+
 /**
- * The first rows of every resource, with keys that join. `present` has rows of the tables that exist already: their
+ * The rows of every resource, with keys that join. `present` has rows of the tables that exist already: their
  * keys, and the fields of their scopes.
  */
-export function joinedRows(
+export function makeRows(
   schemas: Schemas,
   resources: readonly Resource[],
   count: number,
   present: ReadonlyMap<Resource, readonly JsonObject[]>,
-): Map<Resource, JsonObject[]> {
+): Map<Resource, MadeRows> {
   const plans = resources.map((resource) => ({
     resource,
     examples: exampleRows(schemas, resource),
@@ -84,5 +83,10 @@ export function joinedRows(
       }
     }
   }
-  return new Map([...seeds].map(([resource, { rows }]) => [resource, rows]));
+  return new Map(
+    [...seeds].map(([resource, { rows }]) => [
+      resource,
+      { count: rows.length, first: rows.slice(0, FIRST_ROWS), batches: [rows] },
+    ]),
+  );
 }

@@ -1,18 +1,13 @@
-import { isJsonObject, type JsonObject, stringifyJson } from '../../../base/formats/json/json.js';
+import { isJsonObject } from '../../../base/formats/json/json.js';
 import { fieldPath } from '../../../data/model/names.js';
-import type { COLUMN_TYPES } from '../../../data/model/table.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import { keyword } from '../../../protocols/openapi/schemas/merge.js';
 import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
 import { alternativesOf, possibleTypes } from '../../../protocols/openapi/validation/typed-text.js';
-import { fitsInMapping } from '../names.js';
+import type { NewColumn } from '../../description.js';
 import type { Resource } from './resource.js';
-import { propertiesOf, requiredOf, valueAt } from './views.js';
-
-export interface NewColumn {
-  readonly name: string;
-  readonly type: (typeof COLUMN_TYPES)[number];
-}
+import { fitsInMapping } from './sql-values.js';
+import { propertiesOf, requiredOf } from './views.js';
 
 const DEEPEST_COLUMN = 3;
 const SCALAR_TYPES: Readonly<Record<string, NewColumn['type']>> = {
@@ -61,16 +56,4 @@ export function newColumns(schemas: Schemas, { fields, row }: Resource): NewColu
   const all = [...fields].flatMap(([name, schema]) => columnsOf([name], schema, required.has(name)));
   const names = all.map(({ name }) => name.toLowerCase());
   return all.filter(({ name }, at) => names.indexOf(name.toLowerCase()) === at);
-}
-
-const quoted = (text: string): string =>
-  /[",;|\t\r\n]|^\s|\s$|^#/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-
-export function csvText(columns: readonly NewColumn[], rows: readonly JsonObject[]): string {
-  const cellOf = (row: JsonObject, { name, type }: NewColumn): string => {
-    const value = valueAt(row, fieldPath(name)) ?? null;
-    return value === null ? '' : typeof value === 'string' && type !== 'json' ? value : stringifyJson(value);
-  };
-  const lines = [columns.map(({ name }) => name), ...rows.map((row) => columns.map((column) => cellOf(row, column)))];
-  return lines.map((cells) => `${cells.map(quoted).join(',')}\n`).join('');
 }

@@ -5,16 +5,20 @@ import { VARIABLE } from '../../../protocols/openapi/router.js';
 import { makeValue } from '../../../protocols/openapi/samples/make-value.js';
 import { authorizationWord } from '../../../protocols/openapi/validation/security.js';
 import { simpleText } from '../../../protocols/openapi/validation/styles.js';
-import { shellWord } from '../examples.js';
+import type { SampleRequest } from '../../summary.js';
 import type { Endpoint } from './resource.js';
 import type { Store } from './tables.js';
 import { valueAt } from './views.js';
 
-const KINDS: readonly Endpoint['kind'][] = ['list', 'get', 'create', 'delete'];
+const KINDS: readonly Endpoint['kind'][] = ['list', 'get', 'create'];
 const LONGEST_BODY = 400;
 
 /** A request that keeps to the contract, about the row `row`. */
-function curl({ schemas }: Store, { operation, scope, key, input }: Endpoint, row: JsonObject): string | undefined {
+function requestOf(
+  { schemas }: Store,
+  { operation, scope, key, input }: Endpoint,
+  row: JsonObject,
+): SampleRequest | undefined {
   const { parameters, security, body } = operation.signature();
   const textOf = ({ name, schema, examples, explode }: Parameter): string =>
     simpleText(examples.first ?? makeValue(schemas, schema, { name, direction: 'request' }).value, explode);
@@ -36,26 +40,29 @@ function curl({ schemas }: Store, { operation, scope, key, input }: Endpoint, ro
   });
   const media = input && jsonMedia(body?.content ?? []);
   const json =
-    media &&
-    stringifyJson(
-      media.examples.first ?? makeValue(schemas, media.schema, { direction: 'request', variant: 100 }).value,
-    );
-  if (input && (!json || json.length > LONGEST_BODY)) return undefined;
-  const words = [
-    ...(operation.method === 'GET' ? [] : ['-X', operation.method]),
-    `http://localhost:8080${path}${at('query').length > 0 ? `?${new URLSearchParams(at('query'))}` : ''}`,
-    ...at('header').flatMap(([name, text]) => ['-H', `${name}: ${text}`]),
-    ...at('cookie').flatMap(([name, text]) => ['-b', `${name}=${text}`]),
-    ...(json ? ['-H', `Content-Type: ${media.type.includes('*') ? 'application/json' : media.type}`, '-d', json] : []),
-  ];
-  return `curl ${words.map(shellWord).join(' ')}`;
+    media && (media.examples.first ?? makeValue(schemas, media.schema, { direction: 'request', variant: 100 }).value);
+  if (input && (json === undefined || stringifyJson(json).length > LONGEST_BODY)) return undefined;
+  return {
+    method: operation.method,
+    path: `${path}${at('query').length > 0 ? `?${new URLSearchParams(at('query'))}` : ''}`,
+    headers: [
+      ...at('header').map(([name, text]) => `${name}: ${text}`),
+      ...at('cookie').map(([name, text]) => `Cookie: ${name}=${text}`),
+      ...(media && !media.type.includes('*') ? [`Content-Type: ${media.type}`] : []),
+    ],
+    body: json,
+  };
 }
 
-/** Each kind of request once. They work in this order. */
-export function tryThese(store: Store, endpoints: readonly Endpoint[], row: JsonObject | undefined): string[] {
+/** A list, an item and a new row. */
+export function sampleRequests(
+  store: Store,
+  endpoints: readonly Endpoint[],
+  row: JsonObject | undefined,
+): SampleRequest[] {
   return KINDS.flatMap((kind) => {
     const endpoint = endpoints.find((one) => one.kind === kind);
     const needsRow = endpoint?.key !== undefined || endpoint?.scope.length !== 0;
-    return (endpoint && (row || !needsRow) && curl(store, endpoint, row ?? {})) || [];
+    return (endpoint && (row || !needsRow) && requestOf(store, endpoint, row ?? {})) || [];
   });
 }

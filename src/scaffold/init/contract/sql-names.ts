@@ -1,4 +1,4 @@
-import { quoteName } from '../../data/model/table.js';
+import { quoteName } from '../../../data/model/table.js';
 
 /** SQLite's keywords, and the further words that decide where a placeholder stands. */
 const KEYWORDS: ReadonlySet<string> = new Set(
