@@ -12,6 +12,8 @@ import { dropGradually, StagedTable, temporaryName } from './staged-table.js';
 /** A file counts as saved once it has not changed for this long; for longer if it was caught growing. */
 const QUIET_MS = 150;
 const QUIET_AFTER_GROWTH_MS = 600;
+/** Each holds buffers and file handles, which a folder of thousands would run out of. */
+const MOST_FILES_AT_ONCE = 32;
 const STILL_CHANGING_LIMIT_MS = 60_000;
 const LOCKED_LIMIT_MS = 3_000;
 /** The prefixes of SQLite's own tables and of ours. */
@@ -52,7 +54,7 @@ export async function stageFile(database: TableDatabase, job: StagingJob): Promi
     job.signature = state.signature;
     if (await staysUnchanged(path, state, quiet)) {
       try {
-        const staged = await fill(database, job, state);
+        const staged = await inTurn(() => fill(database, job, state));
         if (await staysUnchanged(path, state, 0)) return staged;
         await discard(database, staged);
       } catch (error) {
@@ -73,6 +75,21 @@ export async function stageFile(database: TableDatabase, job: StagingJob): Promi
   }
   job.signature = undefined;
   return { error: `${file}: the file is still being written.` };
+}
+
+let filling = 0;
+const waiting: (() => void)[] = [];
+
+async function inTurn<T>(work: () => Promise<T>): Promise<T> {
+  if (filling < MOST_FILES_AT_ONCE) filling++;
+  else await new Promise<void>((resolve) => waiting.push(resolve));
+  try {
+    return await work();
+  } finally {
+    const next = waiting.shift();
+    if (next) next();
+    else filling--;
+  }
 }
 
 export async function discard(database: TableDatabase, staged: Staged): Promise<void> {

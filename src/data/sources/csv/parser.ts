@@ -63,7 +63,7 @@ const optionsFor = ({ delimiter, isPadded }: CsvDialect): Options => ({
 });
 
 /**
- * Undefined unless the text is standard CSV with no empty line. Then the rows tell their own lines, and csv-parse need
+ * Undefined unless the text is standard CSV with no empty line between its rows. Then the rows tell their own lines, and csv-parse need
  * not be asked for each record's place, which doubles its time.
  */
 function parseRegular(text: string, dialect: CsvDialect, firstLine: number): Parsed | undefined {
@@ -74,14 +74,17 @@ function parseRegular(text: string, dialect: CsvDialect, firstLine: number): Par
     if (error instanceof CsvError) return undefined;
     throw error;
   }
-  const lineCount = countLineBreaks(text);
+  let end = text.length;
+  while (text[end - 1] === '\n' || text[end - 1] === '\r') end--;
+  const lineCount = countLineBreaks(text.slice(0, end)) + 1;
   let nextLine = firstLine;
   const lines = rows.map((row) => {
     const line = nextLine;
     nextLine += rows.length === lineCount ? 1 : 1 + countLineBreaks(row.join());
     return line;
   });
-  return nextLine === firstLine + lineCount ? { rows, lines, nextLine } : undefined;
+  if (nextLine !== firstLine + lineCount) return undefined;
+  return { rows, lines, nextLine: nextLine - 1 + countLineBreaks(text.slice(end)) };
 }
 
 const isUnclosed = (error: Error | undefined): boolean =>
