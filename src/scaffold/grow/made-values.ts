@@ -3,7 +3,7 @@ import { codeMaker } from '../made-up/codes.js';
 import { numberMaker } from '../made-up/numbers.js';
 import { hashText } from '../made-up/random.js';
 import { type Maker, madePerson, type Person, type Value } from '../made-up/source.js';
-import { spacedName, textMaker } from '../made-up/texts.js';
+import { isBlank, spacedName, textMaker } from '../made-up/texts.js';
 import { withinRules } from './rule-values.js';
 import { type Field, type Filler, type Link, type Table, textOf } from './table.js';
 
@@ -53,14 +53,15 @@ export function madeBy(field: Field, maker: Maker): (row: number, attempt: numbe
 
 export function asInSample(field: Field): Filler {
   const { distinct } = field;
-  const shown = distinct.slice(0, SHOWN_VALUES).map((value) => textOf(value).slice(0, 20));
+  const shown = distinct.slice(0, SHOWN_VALUES).map((value) => textOf(value).replace(/(?<=^.{15}).{2,}/s, '…') || '""');
   const list = `${shown.join(', ')}${distinct.length > SHOWN_VALUES ? ', …' : ''}`;
   const made = distinct.length === 0 ? 'empty, as in the samples' : `as in the sample row: ${list}`;
   return { made, value: withinRules(field, (row) => field.like(row)) };
 }
 
-export const hasFewValues = ({ distinct, samples }: Field): boolean =>
-  distinct.length <= Math.min(samples.length / 2, MOST_CATEGORIES);
+const filledCount = (values: readonly Value[]): number => values.filter((one) => !isBlank(one)).length;
+const repeats = ({ distinct, samples }: Field): boolean => filledCount(distinct) <= filledCount(samples) / 2;
+export const hasFewValues = (field: Field): boolean => repeats(field) && field.distinct.length <= MOST_CATEGORIES;
 
 function makerOf(field: Field): Maker | undefined {
   const { source, fields } = field.owner;
@@ -71,6 +72,7 @@ function makerOf(field: Field): Maker | undefined {
     return LABEL.test(spacedName(field.name)) ? undefined : numberMaker(source.random, field.samples);
   if (field.type !== 'text' || field.samples.some((one) => typeof one !== 'string')) return undefined;
   const maker = textMaker(source, field);
+  if (maker?.kind === 'text' && repeats(field)) return undefined;
   // A made-up city would lie in the wrong country.
   const hasCountries = fields.some(({ name, distinct }) => /country/i.test(name) && distinct.length > 1);
   if (maker?.kind === 'cities' && hasCountries && field.distinct.length >= ENOUGH_PLACES) return undefined;
@@ -109,7 +111,7 @@ export function withCopies(field: Field, own: Filler): Filler {
     const copy = like !== null && sample >= 0 && like === from.like(sample) ? from.value(link.parentOf(row)) : null;
     return copy === null || field.fault(copy) ? own.value(row) : copy;
   };
-  return { made: `as ${from.place}, where the sample row has that`, reads: [from, ...(own.reads ?? [])], value };
+  return { made: `copied from ${from.place}`, reads: [from, ...(own.reads ?? [])], value };
 }
 
 /** For a column that is no key, reference or date. */
@@ -118,10 +120,11 @@ export function usualFiller(field: Field): Filler {
   if (!maker) return asInSample(field);
   const make = madeBy(field, maker);
   // Programs take these for unique, whatever the rules say.
-  const isNumbered = /^(?:emails|user names)$/.test(maker.kind) && field.distinct.length === field.samples.length;
+  const isNumbered =
+    /^(?:emails|user names)$/.test(maker.kind) && filledCount(field.distinct) === filledCount(field.samples);
   const value = (row: number, attempt: number): Value | null => {
     const like = field.like(row);
-    if (like === '' || (like === null && !field.rule?.required)) return like;
+    if (isBlank(like) || (like === null && !field.rule?.required)) return like;
     const made = make(row, attempt);
     return isNumbered ? textOf(made).replace(/\d*(?=@|$)/, String(row + 1)) : made;
   };

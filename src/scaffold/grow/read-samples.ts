@@ -6,6 +6,7 @@ import { buildModel, type NamedSchema } from '../../data/model/build-model.js';
 import type { Model } from '../../data/model/model.js';
 import type { Cell, Column, TableSource } from '../../data/model/table.js';
 import { runReader } from '../../data/sources/read-events.js';
+import { writtenText } from '../../data/sql/hsqldb/values/decimal-cell.js';
 import type { Row } from '../description.js';
 import { declaredRules } from './script-tables.js';
 import type { SampleTable } from './table.js';
@@ -22,8 +23,8 @@ function served({ type }: Column, cell: Cell): JsonValue {
   if (cell === null) return null;
   if (type === 'boolean') return Number(cell) !== 0;
   if (type === 'json') return parseJson(String(cell));
-  // A script's decimals are held as text, with all their zeros.
-  if (type === 'decimal' && typeof cell === 'string') return jsonNumber(cell.replace(/\.0*$|(?<=\.\d*)0+$/, ''));
+  // A script's decimals are held as text that sorts.
+  if (type === 'decimal' && typeof cell === 'string') return jsonNumber(writtenText(cell));
   return typeof cell === 'bigint' ? jsonNumber(String(cell)) : cell;
 }
 

@@ -33,6 +33,12 @@ export function textFileOf(source: TableSource): TextFile | undefined {
   return 'path' in rows ? rows : undefined;
 }
 
+/** A decimal is served with as many digits as its file has. */
+const withScale = (value: JsonValue, column: ReadColumn | undefined): string =>
+  typeof value === 'number' && column?.type.kind === 'decimal' && Number(value.toFixed(column.type.scale)) === value
+    ? value.toFixed(column.type.scale)
+    : String(value);
+
 /** A text table's file, as its `SOURCE` describes it. */
 export function* textTableBytes(table: TableSource, batches: Iterable<readonly Row[]>): Iterable<Buffer> {
   const { columns } = table.options as ReadOptions;
@@ -41,15 +47,15 @@ export function* textTableBytes(table: TableSource, batches: Iterable<readonly R
   const ends = columns.map(({ type }) =>
     type.kind === 'text' && type.variant !== 'padded' ? textSeparator : separator,
   );
-  const cell = (value: JsonValue): string => {
-    const text = value === null ? '' : String(value);
+  const cell = (value: JsonValue, at: number): string => {
+    const text = value === null ? '' : withScale(value, columns[at]);
     const marks = [separator, textSeparator, quote ?? '\n', '\n', '\r'];
     if (value === null || (text.trim() !== '' && !marks.some((mark) => text.includes(mark)))) return text;
     if (quote) return quote + text.replaceAll(quote, quote + quote) + quote;
     return marks.reduce((rest, mark) => rest.replaceAll(mark, ' '), text);
   };
   const line = (row: Row): string =>
-    row.map((value, at) => cell(value) + (at < row.length - 1 ? ends[at] : '\n')).join('');
+    row.map((value, at) => cell(value, at) + (at < row.length - 1 ? ends[at] : '\n')).join('');
   const encoder = iconv.getEncoder(encoding as Parameters<typeof iconv.getEncoder>[0]);
   if (source.ignoreFirst) yield encoder.write(line(columns.map(({ name }) => name)));
   for (const batch of batches) {

@@ -2,7 +2,7 @@ import { counted, grouped } from '../../base/errors/counts.js';
 import { MockError } from '../../base/errors/mock-error.js';
 import { hashText } from '../made-up/random.js';
 import { Layout } from './layout.js';
-import type { Link, Table } from './table.js';
+import { type Link, NO_PARENT, type Table } from './table.js';
 
 /** Rows are numbered in 32 bits. */
 const MOST_ROWS = 2 ** 31 - 1;
@@ -14,14 +14,24 @@ const depthOf = ({ leader }: Table): number => (leader ? depthOf(leader.parent) 
 
 /** The link to the parent that grows most. Of equals, the one that the key holds, then the nearest relative. */
 function leaderOf(table: Table): Link | undefined {
-  const rank = ({ parent, reference, parents }: Link): number[] => [
-    parent.layout.root.count / parent.layout.root.sampleCount,
-    Number(reference.columns.every((column) => table.sample.model.key.includes(column))),
-    depthOf(parent),
-    parents.filter((row) => row >= 0).length,
+  const { key } = table.sample.model;
+  const isInKey = ({ reference }: Link): boolean => reference.columns.every((column) => key.includes(column));
+  // A table with one row for each row of a parent cannot outgrow that parent.
+  const limiting = table.links.filter(
+    (link) =>
+      !link.parents.includes(NO_PARENT) &&
+      (link.fields.some(({ rule }) => rule?.unique) || (isInKey(link) && link.fields.length === key.length)),
+  );
+  const growthOf = ({ parent: { layout } }: Link): number => layout.root.count / layout.root.sampleCount;
+  const limit = Math.min(...limiting.map(growthOf));
+  const rank = (link: Link): number[] => [
+    growthOf(link),
+    Number(isInKey(link)),
+    depthOf(link.parent),
+    link.parents.filter((row) => row >= 0).length,
   ];
-  const ranked = table.links
-    .filter(({ parent, parents }) => parent.layout.grows && parents.some((row) => row >= 0))
+  const ranked = (limiting.length > 0 ? limiting : table.links)
+    .filter((link) => link.parent.layout.grows && growthOf(link) <= limit && link.parents.some((row) => row >= 0))
     .map((link) => ({ link, rank: rank(link) }));
   ranked.sort((a, b) => a.rank.map((one, at) => (b.rank[at] ?? 0) - one).find((by) => by !== 0) ?? 0);
   return ranked[0]?.link;

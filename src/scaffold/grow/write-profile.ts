@@ -46,6 +46,13 @@ function nestedEncoder(columns: readonly Column[], given: TableSettings): Encode
   };
 }
 
+/** Such a column is left to be guessed again: a declared one refuses more writes, and is not known to hold GUIDs. */
+function showsItsType({ type, isDeclared, holdsGuids }: Column, samples: readonly Row[], at: number): boolean {
+  if (isDeclared || type === 'json') return false;
+  if (type === 'decimal') return samples.some((row) => !Number.isInteger(Number(row[at])));
+  return type !== 'text' || holdsGuids === true;
+}
+
 function* encoded(encoder: Encoder, batches: Iterable<readonly Row[]>): Iterable<string> {
   yield encoder.header;
   for (const batch of batches) yield batch.map((row) => encoder.line(row)).join('');
@@ -109,8 +116,11 @@ export function writeProfile(
       const file = await write(`${name}.${isJson ? 'jsonl' : 'csv'}`, [table], encoded(encoder, rowsOf(table)));
       notes.push(...encoder.notes().map((note) => `${file}: ${note}`));
       const { columns: types = {}, ...reading } = encoder.settings();
-      // Only a column whose type is guessed is known to hold GUIDs.
-      const declared = Object.entries(types).filter(([column]) => !table.model.column(column)?.holdsGuids);
+      const rows = samples.find((one) => one.model === table.model)?.rows ?? [];
+      const declared = Object.entries(types).filter(([name, type]) => {
+        const column = table.model.column(name);
+        return column?.type !== type || !showsItsType(column, rows, columns.indexOf(column));
+      });
       const kept = Object.entries(own).filter(([setting]) => KEPT_SETTINGS.includes(setting));
       settings.set(key, { ...Object.fromEntries(kept), columns: Object.fromEntries(declared), ...reading });
     }

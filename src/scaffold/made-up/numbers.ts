@@ -5,6 +5,8 @@ import type { Maker, Value } from './source.js';
 
 const MOST_DECIMALS = 10;
 
+const isLong = ({ text }: ExactNumber): boolean => text.replace(/^[-0.]+|\.0*$|(?<=\.\d*)0+$/g, '').length > 15;
+
 function decimalsOf(number: number): number {
   const [, fraction = '', exponent = '0'] = /(?:\.(\d+))?(?:e([+-]\d+))?$/.exec(String(number)) ?? [];
   return Math.max(fraction.length - Number(exponent), 0);
@@ -12,7 +14,9 @@ function decimalsOf(number: number): number {
 
 /** Numbers near a given one: within the samples' range, with as many decimals, and as round as they all are. */
 export function numberMaker(random: Random, samples: readonly Value[]): Maker {
-  const numbers = samples.filter((one) => typeof one === 'number');
+  const numbers = samples
+    .filter((one) => typeof one === 'number' || (one instanceof ExactNumber && !isLong(one)))
+    .map(Number);
   const least = numbers.reduce((a, b) => Math.min(a, b), Infinity);
   const most = numbers.reduce((a, b) => Math.max(a, b), -Infinity);
   const decimals = numbers.reduce((count, one) => Math.max(count, decimalsOf(one)), 0);
@@ -23,7 +27,7 @@ export function numberMaker(random: Random, samples: readonly Value[]): Maker {
   return {
     kind: least < most ? `numbers from ${least} to ${most}` : 'numbers near the sample',
     make(like = 100): Value {
-      if (like instanceof ExactNumber) {
+      if (like instanceof ExactNumber && isLong(like)) {
         const text = String(like);
         return /e/i.test(text) ? like : new ExactNumber(scrambled(random, text, text.length - 4));
       }

@@ -5,7 +5,7 @@ import { numberMaker } from './numbers.js';
 import { hashText } from './random.js';
 import { Seen } from './seen.js';
 import { type ColumnSamples, madePerson, type Source, type Value } from './source.js';
-import { textMaker } from './texts.js';
+import { isBlank, textMaker } from './texts.js';
 
 const DAY_MS = 86_400_000;
 const PLAIN_ATTEMPTS = 10;
@@ -63,7 +63,7 @@ export function standIns(
   };
 
   return (real) => {
-    if (real === '') return real;
+    if (isBlank(real)) return real;
     const written = stringifyJson(real);
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
       random.start(hashText(written, seed), hashText(written, seed + 1), attempt);

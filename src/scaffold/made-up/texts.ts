@@ -15,6 +15,7 @@ interface TextKind {
 
 /** Reserved for examples, so that no mail or request reaches anyone. */
 const DOMAINS = ['example.com', 'example.org', 'example.net'];
+const SHORT_TEXT = 30;
 const WORDS = /^[^\d@]*\p{L}[^\d@]*$/u;
 const FULL_NAME = /^\p{L}[\p{L}\p{M}.'’-]*(?:,? [\p{L}\p{M}.'’-]+){0,4}$/u;
 const FIRM = /\b(?:inc|ltd|llc|gmbh|corp|plc|co|ag|ab|as|asa|bv|sa|oy|group|company)\b\.?$/i;
@@ -25,6 +26,7 @@ const FIRMS =
   'compan(?:y|ie)|organi[sz]ation|org|supplier|vendor|shipper|manufacturer|employer|publisher|merchant|' +
   'business|tenant|brand|firma?|account|store|shop';
 const GOODS = 'product|item|article|good';
+const PERSONS_TITLE = new RegExp(`\\b(?:${PEOPLE})s? title$`);
 const named = (things: string): RegExp => new RegExp(`(?:^| )(?:${things})s?(?: ?name)?$`);
 
 const ascii = (name: string): string =>
@@ -48,18 +50,23 @@ function webAddress({ random }: Source, like = 'https://example.com/page/1234'):
   return `${scheme}${scheme ? '' : 'www.'}${random.pick(DOMAINS)}${folder}${page}${ending}`;
 }
 
-/** Words in the locale's language where Faker has them, about as many as `like` has. */
+/** About as long as `like`: two words of the locale's language for a short one, else sentences of filler text. */
 function prose({ faker, random }: Source, like = 'Some words that say a thing or two.'): string {
-  const length = like.length * (0.7 + random.next() * 0.4);
   const isSentence = /[.!?]$/.test(like);
-  const isTitle = !isSentence && /^\p{Lu}\S*(?: \S+)* \p{Lu}\S*$/u.test(like);
-  let text = '';
-  for (let count = 0; count === 0 || text.length < length - 4 || count % 2 === 1; count++) {
-    const word = count % 2 === 0 ? faker.word.adjective() : faker.word.noun();
-    text += (count === 0 ? '' : count % 2 === 0 && !isTitle ? ', ' : ' ') + (isTitle ? capitalised(word) : word);
+  let text = like.length < SHORT_TEXT && !isSentence ? `${faker.word.adjective()} ${faker.word.noun()}` : '';
+  const length = text ? 0 : like.length * (0.6 + random.next() * 0.4);
+  while (text.length < length) {
+    const words = Math.min(Math.max(Math.round((length - text.length) / 8), 2), random.between(6, 14));
+    text += (text && ' ') + faker.lorem.sentence(words);
   }
-  return (/^\p{Ll}/u.test(like) ? text : capitalised(text)) + (isSentence ? '.' : '');
+  if (!isSentence) text = text.replace(/\.$/, '');
+  if (/^\p{Lu}\S*(?: \p{Lu}\S*)+$/u.test(like)) return text.replace(/\S+/g, capitalised);
+  return /^\p{Ll}/u.test(like) ? text.charAt(0).toLowerCase() + text.slice(1) : capitalised(text);
 }
+
+/** Text that stands for no value, and so stays as it is. */
+export const isBlank = (value: unknown): boolean =>
+  typeof value === 'string' && value.length < 8 && /^\s*(?:null|none|n\/a|-+|\?)?\s*$/i.test(value);
 
 const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
@@ -87,16 +94,17 @@ const KINDS: readonly TextKind[] = [
     kind: 'phone numbers',
     name: /(?:phone|\bmobile?|\bfax|\btel|telefon)(?: ?(?:number|no|\d))?$/,
     needs: /\d/,
-    // The country's code stays.
+    // The codes of the country and the area stay.
     make: ({ faker, random }, like) =>
       like
-        ? scrambled(random, like, /^\D*\d{0,2}/.exec(like)?.[0].length, null)
+        ? scrambled(random, like, /^(?:\D*\d){2,5}?(?=(?:\D*\d){0,7}\D*$)/.exec(like)?.[0].length, null)
         : faker.phone.number({ style: 'national' }),
   },
   {
     kind: 'postcodes',
     name: /\b(?:zip|post(?:al)?) ?code$|\b(?:zip|plz)$/,
-    make: ({ faker, random }, like) => (like ? scrambled(random, like) : faker.location.zipCode()),
+    make: ({ faker, random }, like) =>
+      like ? scrambled(random, like, /^(?:\p{L}+-)?./u.exec(like)?.[0].length) : faker.location.zipCode(),
   },
   {
     kind: 'first names',
@@ -168,6 +176,8 @@ function kindOf({ table, name }: ColumnSamples, samples: readonly string[]): Tex
   const share = (pattern: RegExp): number => samples.filter((one) => pattern.test(one)).length / samples.length;
   const fits = (pattern?: RegExp): boolean => !pattern || samples.length === 0 || share(pattern) >= 0.8;
   const usual = (kind: string): TextKind | undefined => KINDS.find((one) => one.kind === kind);
+  // A person's title is a job or a salutation, and the samples have the right ones.
+  if (PERSONS_TITLE.test(words)) return samples.length > 0 ? undefined : usual('job titles');
   const found =
     KINDS.find(({ looks }) => looks && share(looks) >= 0.8) ??
     KINDS.find((kind) => kind.name?.test(words.replace(/ label$/, ' name')) && fits(kind.looks) && fits(kind.needs));
@@ -175,12 +185,12 @@ function kindOf({ table, name }: ColumnSamples, samples: readonly string[]): Tex
   // In a table that says nothing by its name, `Ann Berg` is still a person.
   if (found?.kind === 'text' && own === 'name' && share(/^\p{Lu}\p{Ll}+ \p{Lu}[\p{L}'’-]+$/u) === 1)
     return usual('full names');
-  return found ?? (share(/\S+ \S+ \S+ \S+/) >= 0.5 ? usual('text') : undefined);
+  return found ?? (share(/(?:\p{L}{2},? \p{L}*){3}\p{L}/u) >= 0.5 ? usual('text') : undefined);
 }
 
 /** Names, emails, phones, addresses, companies or prose. Undefined if the column shows no such kind. */
 export function textMaker(source: Source, column: ColumnSamples): Maker | undefined {
-  const samples = column.samples.slice(0, 1000).map(String).filter(Boolean);
+  const samples = column.samples.slice(0, 1000).flatMap((one) => (isBlank(one) ? [] : String(one)));
   if (samples.length > 0 && samples.every((one) => GUID.test(one))) return codeMaker(source.random, samples);
   const found = kindOf(column, samples);
   if (!found) return undefined;

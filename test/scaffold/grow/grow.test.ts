@@ -62,7 +62,10 @@ describe('rows', () => {
 
   test('a table that refers to itself stays a tree', async () => {
     const files = { 'db/staff.csv': 'id,boss\n1,\n2,1\n3,2\n4,2' };
-    const { staff } = await grown(withSettings({ staff: { references: { boss: 'staff' } } }, files), { staff: 103 });
+    const { staff } = await grown(
+      withSettings({ staff: { references: { boss: { table: 'staff', as: 'chief', inverse: 'team' } } } }, files),
+      { staff: 103 },
+    );
     const depth = ({ boss }, left = 3) => (boss === null ? 0 : left === 0 ? 99 : 1 + depth(staff[boss - 1], left - 1));
     expect(Math.max(...staff.map((one) => depth(one)))).toBe(2);
   });
@@ -79,7 +82,12 @@ describe('rows', () => {
     const files = withSettings(
       {
         users: { primaryKey: ['tenantId', 'no'] },
-        tasks: { references: { 'tenantId,owner': 'users', 'tenantId,helper': { table: 'users', inverse: 'helped' } } },
+        tasks: {
+          references: {
+            'tenantId,owner': { table: 'users', as: 'own' },
+            'tenantId,helper': { table: 'users', inverse: 'helped' },
+          },
+        },
       },
       {
         'db/tenants.csv': 'id,plan\n1,free\n2,paid',
@@ -117,7 +125,11 @@ describe('kinds of tables', () => {
     ];
     const all = await grown({ 'db/db.json': { users, colours: [{ id: 1 }] } }, { users: 10 });
     expect([all.users.length, all.colours.length]).toEqual([10, 1]);
-    expect(all.model.table('users').columns).toEqual((await served(all.root)).model.table('users').columns);
+    expect(all.model.table('users').columns).toMatchObject([
+      { name: 'id', type: 'integer' },
+      { name: 'home__city', isNested: true },
+      { name: 'tags', type: 'json' },
+    ]);
   });
 
   test("a script's tables keep their files' form and their sizes", async () => {

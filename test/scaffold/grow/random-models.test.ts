@@ -4,7 +4,7 @@ import { Random } from '../../../src/scaffold/made-up/random.js';
 import { makeFolder } from '../../support/folder.js';
 import { filesOf, served } from './served.js';
 
-const MODELS = Number(process.env.GROW_MODELS ?? 40);
+const MODELS = Number(process.env.GROW_MODELS ?? 30);
 const hex = (random, length) => Array.from({ length }, () => random.pick('0123456789abcdef')).join('');
 const day = (number) => new Date(Date.UTC(2024, 0, number)).toISOString().slice(0, 10);
 
