@@ -4,6 +4,7 @@ import { VERSION } from '../base/settings/version.js';
 import { checkCommand } from './check.js';
 import { growCommand } from './grow.js';
 import { hashPasswordCommand } from './hash-password.js';
+import { importCommand } from './import.js';
 import { initCommand } from './init.js';
 import { openapiCommand } from './openapi.js';
 import { runCommand } from './run.js';
@@ -19,6 +20,7 @@ export async function runProgram(): Promise<void> {
     .addCommand(serve, { isDefault: true })
     .addCommand(runCommand())
     .addCommand(initCommand())
+    .addCommand(importCommand())
     .addCommand(growCommand())
     .addCommand(checkCommand())
     .addCommand(sqlCommand())
