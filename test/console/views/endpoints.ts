@@ -127,7 +127,10 @@ test('a table becomes a list, and an unmatched request one of its rows', async (
   ];
   const answers = (server) =>
     Promise.all(['/orders', '/api/v2/customers/1'].map(async (url) => (await server.request(url)).json));
-  const wanted = [[{ ...order, customer: ada }], { ...ada, orders: [order] }];
+  const wanted = [
+    { items: [{ ...order, customer: ada }], total: 1 },
+    { ...ada, orders: [order] },
+  ];
   expect(await answers(mock)).toEqual(wanted);
   expect(await answers(await restart(mock))).toEqual(wanted);
 });
