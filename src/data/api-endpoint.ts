@@ -7,6 +7,7 @@ import { type Later, later, whenReady } from '../base/workers/later.js';
 import type { CsvEndpoint } from './data-service.js';
 import { type EndpointSettings, failure, resultOf } from './endpoint.js';
 import type { Model } from './model/model.js';
+import type { DescribedOperation, Describing } from './rows/description.js';
 import { type Api, answerByApi, callOf, csvAnswerOf, type Protocol, type Route } from './rows/protocol.js';
 import { changeSetOf } from './rows/sandbox-rows.js';
 import type { Job } from './slow-lane/messages.js';
@@ -100,6 +101,12 @@ export class ApiEndpoint implements CsvEndpoint {
 
   inspect(): undefined {
     return undefined;
+  }
+
+  describe(describing: Describing): readonly DescribedOperation[] | undefined {
+    const { protocol } = this.stub.module;
+    const compiled = protocol && this.current(protocol);
+    return compiled && compiled.error === undefined ? compiled.api.describe?.(describing) : undefined;
   }
 
   inputs(): readonly string[] {

@@ -4,6 +4,7 @@ import type { JsonObject } from '../base/formats/json/json.js';
 import type { Later } from '../base/workers/later.js';
 import type { Model } from './model/model.js';
 import type { TableReport } from './model/table.js';
+import type { DescribedOperation, Describing } from './rows/description.js';
 import type { Protocol, Route } from './rows/protocol.js';
 import type { RowApi } from './rows/row-api.js';
 import type { Rows, RowsListener } from './store/changes/rows.js';
@@ -20,6 +21,8 @@ export interface CsvEndpoint {
   prepare(): readonly Problem[];
   /** The plan with its queries prepared, or undefined if the parameters are faulty. */
   inspect(): Inspection | undefined;
+  /** The same for a stub with `table` or `api`, which has no plan. */
+  describe?(describing: Describing): readonly DescribedOperation[] | undefined;
   /** Never throws. It reads and writes the tables as `rows` has them. Slow SQL answers later. */
   answer(request: RequestValues, rows: Rows): CsvAnswer | Later<CsvAnswer>;
   /** The placeholders that a request can fill, as written: `id`, `request.headers.X-City`, `@{$.name}`. */

@@ -4,8 +4,8 @@ import { curlExamples, runCurl } from '../support/curl-examples.js';
 import { filesIn } from '../support/project.js';
 import { serveFolder } from '../support/server.js';
 
-test('the page on filters prints the answers that its example gives', async () => {
-  const page = fs.readFileSync('docs/reference/filters.md', 'utf8');
+test.each(['filters', 'resources'])('the page on %s prints the answers that its example gives', async (name) => {
+  const page = fs.readFileSync(`docs/reference/${name}.md`, 'utf8');
   const { url } = await serveFolder(filesIn(page));
   const examples = curlExamples(page);
   expect(examples).not.toEqual([]);

@@ -8,6 +8,7 @@ import type { Session } from '../sql/session.js';
 import type { CsvAnswer, RequestValues, Trace } from '../transformer/exchange.js';
 import { planWrites } from '../transformer/planning.js';
 import { Run } from '../transformer/run.js';
+import type { DescribedOperation, Describing } from './description.js';
 import { RowApi } from './row-api.js';
 
 type BodyAnswer = Extract<CsvAnswer, { kind: 'body' }>;
@@ -49,6 +50,8 @@ export interface Api {
   readonly warnings: readonly string[];
   /** Prepares the author's SQL without running it, and gives its faults, each starting with its key. */
   check?(call: ApiCall): readonly string[];
+  /** For the export of OpenAPI. */
+  describe?(describing: Describing): readonly DescribedOperation[];
   /**
    * Undefined leaves the request to the next stub. It may run again, also in a child process, so it changes nothing but
    * `rows`. What it throws undoes all writes, and answers `{error}` with the mapping's file.

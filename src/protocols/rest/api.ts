@@ -8,6 +8,7 @@ import { AuthorSql } from '../../data/rows/author-sql.js';
 import { type Api, type ApiAnswer, type ApiCall, type ApiContext, servedTable } from '../../data/rows/protocol.js';
 import { inspectPlan } from '../../data/transformer/inspect.js';
 import { compilePlan } from '../../data/transformer/plan.js';
+import { Describer, describeAsJsonServer } from './describe.js';
 import { answerAsJsonServer } from './json-server/answer.js';
 import { answerRequest } from './operations.js';
 import { numberField, parameterNames, type Resource, Resources, type RestKeys, Visibility } from './resource.js';
@@ -100,6 +101,12 @@ export function compileApi(written: JsonObject, context: ApiContext): Api {
       ...[resource?.where ?? [], ...(resource?.set.values() ?? [])].flat().flatMap((sql) => sql.faults(run)),
       ...(resource?.plan ? inspectPlan(resource.plan, run.session.engine).errors : []),
     ],
+    describe: (describing) =>
+      router
+        .shapes()
+        .flatMap((shape) =>
+          isJsonServer ? describeAsJsonServer(shape, describing) : new Describer(describing).operations(shape),
+        ),
     answer(call): ApiAnswer | undefined {
       if (isJsonServer) return answerAsJsonServer(router, call);
       const target = router.find(call);

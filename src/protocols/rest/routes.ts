@@ -29,7 +29,17 @@ export interface Target {
   readonly missing?: TableModel;
 }
 
+/** A route, before any request. */
+export interface RouteShape {
+  readonly resource: Resource;
+  readonly isItem: boolean;
+  /** Undefined for the stub's own. */
+  readonly path: string | undefined;
+  readonly variables: ReadonlyMap<string, Column>;
+}
+
 export interface Router {
+  shapes(): RouteShape[];
   /** Undefined if the path names no table. */
   find(call: ApiCall): Target | undefined;
   /** A table that the stub shows, by its name in a path or a parameter. */
@@ -82,6 +92,9 @@ export function tableRouter(
     );
   const parents = isItem ? [] : table.references.filter(({ columns }) => columns.every(fixes));
   return {
+    shapes: () => [
+      { resource, isItem, path: undefined, variables: new Map(parameters.map(({ name, column }) => [name, column])) },
+    ],
     resourceNamed: (name) => (resources.named(name)?.table === table ? resource : resources.named(name)),
     find({ request, rows }): Target {
       const target = targetOf(
@@ -125,6 +138,26 @@ export function apiRouter(root: string, { model, catalog }: ApiContext, resource
   };
   return {
     segments,
+    shapes: () =>
+      model.tables
+        .filter((table) => resources.visibility.shows(table))
+        .flatMap((table): RouteShape[] => {
+          const resource = resources.of(table);
+          const path = `/${[...above, table.name].map(encodeURIComponent).join('/')}`;
+          const related = resources.visibility
+            .relations(table)
+            .map(({ name, kind, target, targetColumns: [column = NUMBER] }) => ({
+              resource: resources.of(target),
+              isItem: kind === 'parent',
+              path: `${path}/{id}/${encodeURIComponent(name)}`,
+              variables: new Map([['id', kind === 'parent' ? idOf(resource) : column]]),
+            }));
+          return [
+            { resource, isItem: false, path, variables: new Map() },
+            { resource, isItem: true, path: `${path}/{id}`, variables: new Map([['id', idOf(resource)]]) },
+            ...related,
+          ];
+        }),
     resourceNamed: (name) => resources.named(name),
     objectNamed(name): Resource | undefined {
       const table = resources.named(name) ? undefined : model.objects.get(name);

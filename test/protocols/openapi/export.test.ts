@@ -11,6 +11,7 @@ import { checkFolder } from '../../../src/server/check-folder.js';
 import { launch } from '../../cli/launch.js';
 import { makeFolder } from '../../support/folder.js';
 import { send } from '../../support/server.js';
+import { API, RULES, restStub, SHOPS } from '../rest/shop.js';
 import { sending } from './contracts.js';
 
 const GENERATOR = path.resolve('test/protocols/openapi/typed-client/node_modules/openapi-typescript/bin/cli.js');
@@ -115,3 +116,51 @@ it('describes a folder that init wrote, which then keeps to it', async () => {
     [404, '/dogs/1'],
   ]);
 }, 60_000);
+
+describe('the export of table and api stubs', () => {
+  const style = { list: { data: '${rows}', next: '${nextCursor}' }, item: { data: '${row}' }, pageSize: 1 };
+  const mappings = [
+    API,
+    restStub('/c/{customerId}/orders', { table: 'orders', embed: ['lines'], mask: ['placed'], style }),
+    restStub({ urlPathPattern: '/js/.*' }, { api: 'rest', root: '/js', style: 'json-server', tables: ['products'] }),
+  ];
+  const files = { ...SHOPS.sqlite, 'WireMockCsv.json.conf': { tables: RULES }, 'mappings/api.json': { mappings } };
+
+  it('has their relations and rules, and the folder keeps to it', async () => {
+    const mock = await serveAgainstExport(makeFolder(files));
+    const { components, paths } = JSON.parse(mock.text);
+    const orders = JSON.stringify(paths['/api/orders/{id}'].get.responses[200]).match(/schemas\/(\w+)/)[1];
+    expect(components.schemas[orders].properties).toMatchObject({
+      status: { enum: ['open', 'paid'], default: 'open' },
+      customerId: { description: 'Refers to customers. On delete: restrict.' },
+      lines: { type: 'array', items: { $ref: expect.stringContaining('lines') } },
+    });
+    expect(Object.keys(paths['/api/orders'])).toEqual(['get', 'post']);
+    await expectNoViolations(mock, [
+      ...['/api/orders?embed=customer,lines.product&status=open', '/api/orders/10/lines', '/c/1/orders'].map((url) => [
+        200,
+        url,
+      ]),
+      [200, '/js/products?_page=1&price_gte=1'],
+      [200, '/js/products/1', { method: 'DELETE' }],
+      [201, '/c/1/orders', sending({ lines: [{ quantity: 1 }] })],
+      [200, '/api/lines/100', sending({ productId: null }, 'PATCH')],
+      [409, '/api/customers/1', { method: 'DELETE' }],
+      [404, '/api/orders/99'],
+    ]);
+    expect((await send(mock.url, '/api/lines', sending({ quantity: 0 }))).text).toContain('quantity');
+    expect((await send(mock.url, '/__admin/csv/violations')).json.violations).toHaveLength(1);
+  }, 90_000);
+
+  it('is what check holds against a contract', async () => {
+    const schema = { type: 'object', properties: { status: { type: 'integer' } } };
+    const get = { responses: { 200: { description: '', content: { 'application/json': { schema } } } } };
+    const rootDir = makeFolder({
+      ...SHOPS.sqlite,
+      'mappings/o.json': restStub('/o/{id}', { table: 'orders' }),
+      'api.json': { openapi: '3.1.0', info: { title: '', version: '' }, paths: { '/o/{id}': { get } } },
+    });
+    const { problems } = await checkFolder({ rootDir, openapi: path.join(rootDir, 'api.json') });
+    expect(problems.map(({ message }) => message)).toEqual([expect.stringMatching(/table: .*status/)]);
+  });
+});

@@ -52,6 +52,26 @@ function csvMisfits(
   );
 }
 
+/** Of the successes of a stub with `table`. */
+function tableMisfits({ schemas }: Contract, stub: Stub, operations: readonly Operation[]): Problem[] {
+  const described = stub.csv?.describe?.({ cell: ({ type }, { name }) => plainCellSchema(type, name) }) ?? [];
+  const misfitsOf = (operation: Operation): string[] =>
+    described
+      .filter(({ path, method }) => path === undefined && method === operation.method)
+      .flatMap(({ responses }) =>
+        responses.filter(({ status }) => status < 300 && !isExcused(stub.mapping, status)).slice(0, 1),
+      )
+      .flatMap(({ status, type, schema }) => {
+        const response = responseFor(operation.signature(), status);
+        if (!response) return `${operation.method} answers ${status}, which the contract does not have.`;
+        const media = type === undefined ? undefined : describingMedia(response, type);
+        return schema && media ? shapeMisfits(schemas, schema, media.schema) : [];
+      });
+  // Its operations differ from each other, so each is judged on its own.
+  const misfits = new Set(operations.flatMap(misfitsOf));
+  return Array.from(misfits, (misfit): Problem => ({ severity: 'error', message: `table: ${misfit}` }));
+}
+
 /** What `csvmock check` says of the stubs in files. */
 export function checkAgainstContract(
   contract: Contract,
@@ -78,7 +98,7 @@ export function checkAgainstContract(
     // One that could not be compiled has its own error.
     if (stub.problems.some(({ severity }) => severity === 'error')) return [];
     const fixed = fixedMisfits(contract, stub, context).map((message): Problem => ({ severity: 'error', message }));
-    return [...fixed, ...csvMisfits(contract, stub, own, context)].map(at);
+    return [...fixed, ...csvMisfits(contract, stub, own, context), ...tableMisfits(contract, stub, own)].map(at);
   });
   const count = `${stubbed.size} of ${operations.length} operation${operations.length === 1 ? '' : 's'}`;
   const rest = stubbed.size < operations.length ? ' The contract answers the rest.' : '';

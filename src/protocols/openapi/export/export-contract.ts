@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { JsonObject } from '../../../base/formats/json/json.js';
 import type { Settings } from '../../../base/settings/options.js';
+import type { DescribedOperation } from '../../../data/rows/description.js';
 import type { Sandbox } from '../../../sandbox/sandbox.js';
 import type { Folder } from '../../../stubs/files/folder.js';
 import { endpointOf } from '../../../stubs/mapping.js';
@@ -13,6 +14,7 @@ import { type Described, describeOperation } from './describe-operation.js';
 import { pathOf } from './paths.js';
 import { stubRequest } from './stub-request.js';
 import { stubResponses } from './stub-responses.js';
+import { describedAt, tableOperations } from './table-stubs.js';
 
 export interface Export {
   readonly document: JsonObject;
@@ -48,20 +50,39 @@ export async function exportContract(folder: Folder, sandbox: Sandbox, settings:
   const omissions: string[] = [];
   const omit = (stub: Stub, reason: string): void =>
     void omissions.push(`${stub.origin}: ${endpointOf(stub.mapping.request)} is left out: ${reason}.`);
-  const stubs = sandbox.stubs.all().filter((stub) => {
+  await folder.loadProtocols(sandbox.stubs.all());
+  const sound = sandbox.stubs.all().filter((stub) => {
     const isBroken = folder.problemsOf(stub).some(({ severity }) => severity === 'error');
     if (isBroken) omit(stub, 'it has an error');
     return !isBroken;
   });
-  const inspections = new Map(stubs.map((stub) => [stub, stub.csv?.inspect()]));
+  const inspections = new Map(sound.map((stub) => [stub, stub.csv?.inspect()]));
   const statements = [...inspections.values()].flatMap((one) => [...(one?.statements.values() ?? [])]);
   const timed = statements.filter(({ writes, shown }) => writes && /\bnow\b|\bcurrent_(?:time|date)/i.test(shown));
-  const cellSchema = await cellSchemas(folder.data, sandbox.rows, (table) =>
-    timed.some(({ shown }) => shown.toLowerCase().includes(table.toLowerCase())),
+  const cellSchema = await cellSchemas(
+    folder.data,
+    sandbox.rows,
+    (table) =>
+      timed.some(({ shown }) => shown.toLowerCase().includes(table.toLowerCase())) ||
+      [...(folder.data.model.table(table)?.rules.values() ?? [])].some(({ defaultSql }) => defaultSql !== undefined),
   );
+  const schemas = new Map<string, JsonObject>();
+  const ofTables = new Map<Stub, readonly DescribedOperation[]>();
+  const stubs = sound.filter((stub) => {
+    if (!stub.csv?.describe) return true;
+    const operations = tableOperations(stub, cellSchema, schemas);
+    if (operations) ofTables.set(stub, operations);
+    else omit(stub, 'its protocol describes itself');
+    return operations !== undefined;
+  });
+  const operationAt = (stub: Stub, template: string, method: string): DescribedOperation | undefined =>
+    ofTables.get(stub)?.find((one) => one.method === method && shapeOf(one.path ?? template) === shapeOf(template));
+  const serves = (stub: Stub, template: string, method: string): boolean =>
+    takes(stub, method) && (!ofTables.has(stub) || operationAt(stub, template, method) !== undefined);
   const tables = folder.data.tables(sandbox.rows);
   const known = new Map<Stub, Described>();
-  const describe = (stub: Stub): Described => {
+  const describe = (stub: Stub, template: string, method: string): Described => {
+    if (ofTables.has(stub)) return describedAt(stub, template, operationAt(stub, template, method));
     const inspection = inspections.get(stub);
     const described = known.get(stub) ?? {
       request: stubRequest(stub, inspection && csvInputs(inspection, tables, cellSchema)),
@@ -72,8 +93,10 @@ export async function exportContract(folder: Folder, sandbox: Sandbox, settings:
   };
 
   const byShape = new Map<string, { template: string; own: Stub[] }>();
-  for (const stub of stubs) {
-    const template = pathOf(stub);
+  const templatesOf = (stub: Stub): (string | undefined)[] => [
+    ...new Set(ofTables.get(stub)?.map((one) => one.path ?? pathOf(stub)) ?? [pathOf(stub)]),
+  ];
+  for (const [stub, template] of stubs.flatMap((one) => templatesOf(one).map((each) => [one, each] as const))) {
     if (template === undefined) omit(stub, 'its URL is not one path');
     else if (!METHODS.some((method) => takes(stub, method))) omit(stub, 'OpenAPI has no such method');
     else if (byShape.has(shapeOf(template))) byShape.get(shapeOf(template))?.own.push(stub);
@@ -90,11 +113,12 @@ export async function exportContract(folder: Folder, sandbox: Sandbox, settings:
     );
     const methods = METHODS.filter((method) =>
       onPath.some(
-        (stub) => stub.mapping.request.method === method || (FOR_ANY_METHOD.includes(method) && takes(stub, method)),
+        (stub) =>
+          (stub.mapping.request.method === method || FOR_ANY_METHOD.includes(method)) && serves(stub, template, method),
       ),
     );
     const operations = methods.map((method) => {
-      const all = [...onPath, ...overlapping].filter((stub) => takes(stub, method));
+      const all = [...onPath, ...overlapping].filter((stub) => serves(stub, template, method));
       all.sort((one, other) => (order.get(one) ?? 0) - (order.get(other) ?? 0));
       const last = all.findIndex((stub) => onPath.includes(stub) && isUnconditional(stub));
       const reached = last < 0 ? all : all.slice(0, last + 1);
@@ -102,15 +126,17 @@ export async function exportContract(folder: Folder, sandbox: Sandbox, settings:
         reached.filter((stub) => onPath.includes(stub)),
         reached.filter((stub) => !onPath.includes(stub)),
       ];
+      const described = (stub: Stub): Described => describe(stub, template, method);
       const summary = own.findLast(({ mapping }) => mapping.name)?.mapping.name;
       const head = { operationId: operationId(method, template, ids), ...(summary ? { summary } : {}) };
       return [
         method.toLowerCase(),
-        { ...head, ...describeOperation(method, template, own.map(describe), others.map(describe)) },
+        { ...head, ...describeOperation(method, template, own.map(described), others.map(described)) },
       ];
     });
     return [template, Object.fromEntries(operations)];
   });
   const info = { title: path.basename(settings.rootDir) || 'csvmock', version: '1.0.0' };
-  return { document: { openapi: '3.1.0', info, paths: Object.fromEntries(paths) }, omissions };
+  const components = schemas.size > 0 && { components: { schemas: Object.fromEntries(schemas) } };
+  return { document: { openapi: '3.1.0', info, paths: Object.fromEntries(paths), ...components }, omissions };
 }
