@@ -54,8 +54,9 @@ describe('dates and decimals, as PostgreSQL has them', () => {
     },
   );
 
-  it('refuses days that are no number', async () => {
+  it('refuses days that are no number, and a date that stands for a number', async () => {
     const { value } = await openFolder(FILES);
+    expect(await value('SELECT ${d} + 30', 'd=2024-01-31')).toMatch(/^400 .*"d" .* CAST/);
     expect(await value('SELECT day + ${n} FROM sales', 'n=week')).toMatch(/^400 .*"n" must be a number of days/);
   });
 });

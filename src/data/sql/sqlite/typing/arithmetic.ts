@@ -19,6 +19,7 @@ function resultType(operands: readonly Typed[]): Type {
 /** SQLite's own arithmetic where that is exact or need not be, and else the call. */
 function exactly(node: Expression, operands: readonly Typed[], call: string, typing: Typing): Typed {
   for (const operand of operands) usedAs('decimal', operand, typing);
+  for (const { constant, type } of operands) if (constant && type.kind === 'text') constant.isOperand = true;
   const type = resultType(operands);
   const native = typing.splice(node, operands);
   if (type.kind === 'float' || (type.kind === 'integer' && !type.mayWiden)) return typed(node, type, native);

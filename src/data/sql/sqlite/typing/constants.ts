@@ -99,15 +99,21 @@ export function momentsWanted(spelling: string | undefined): string {
 }
 
 export function bindingFor(index: number, type: ValueType, constant: Constant, sentinels: Set<string>): Binding {
-  const { scalarFor, mustBe, moment } = constant;
+  const { scalarFor, mustBe, moment, isOperand } = constant;
   const binding = conversionFor(index, type, constant, sentinels);
-  if (scalarFor === undefined && mustBe !== 'days') return binding;
+  if (scalarFor === undefined && mustBe !== 'days' && !isOperand) return binding;
   return (values) => {
     const { text = '', json } = values[index] ?? {};
     if (scalarFor !== undefined && /^[[{]/.test(json ?? '')) {
       throw new RefusedValue(
         index,
         `is an object or array, which ${scalarFor} does not take. Declare the column "json".`,
+      );
+    }
+    if (isOperand && instantKey(text) !== undefined) {
+      throw new RefusedValue(
+        index,
+        `is ${quoted(text)}, but is used as a number. To count days, write CAST(… AS DATE).`,
       );
     }
     const isDate = moment && convertMoment(text, moment) !== undefined;

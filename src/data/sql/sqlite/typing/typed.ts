@@ -20,6 +20,8 @@ export interface Constant {
   moment?: { readonly spelling: string | undefined; readonly isBound: boolean; readonly as: 'key' | 'iso' | 'given' };
   /** A value that does not read so is refused. */
   mustBe?: 'moment' | 'json' | 'days';
+  /** It is an operand of arithmetic on numbers, which would take a date for its year. */
+  isOperand?: boolean;
   /** The column that it is written to, if that takes no object or array. */
   scalarFor?: string;
   /** It is joined to these literals to make a bound of a range of dates, and is refused if the whole is none. */
