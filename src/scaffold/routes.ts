@@ -38,12 +38,18 @@ export function usualRoutes(model: Model): Map<TableModel, MappingFile> {
 }
 
 /** A list, an item with its relations and a write, on the usual routes of the table that has most to show. */
-export function sampleRequests(model: Model, firstRows: ReadonlyMap<TableModel, Row | undefined>): SampleRequest[] {
+export function sampleRequests(
+  model: Model,
+  firstRows: ReadonlyMap<TableModel, Row | undefined>,
+  served = model,
+): SampleRequest[] {
   const interest = ([table, row]: [TableModel, Row | undefined]): number =>
     row ? 1 + table.references.length * 2 + table.relations.length : 0;
   const [[table, row] = []] = [...firstRows].sort((a, b) => interest(b) - interest(a));
   if (!table) return [];
-  const { columns, key, relations, rules } = table;
+  const { columns, key, rules } = table;
+  // A configuration that exists may lack what was found.
+  const relations = served.table(table.name)?.relations ?? [];
   const list = listPaths(model)(table);
   const search = (pairs: readonly (readonly [string, unknown])[]): string =>
     pairs.map((pair) => pair.map((one) => encodeURIComponent(String(one)).replaceAll('%2C', ',')).join('=')).join('&');

@@ -55,7 +55,7 @@ export async function describeFiles(
     description: { tables, mappings },
     found: chosen.map(([{ name }, file]) => lineOf(tableNamed(name), file, model)),
     notes,
-    requests: sampleRequests(model, firstRows),
+    requests: sampleRequests(model, firstRows, folder.configuration ? buildModel(surveys, folder.settings) : model),
   };
 }
 

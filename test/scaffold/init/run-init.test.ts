@@ -320,6 +320,7 @@ test('a declared key and a json column are respected', async () => {
 
 test.skipIf(process.platform === 'win32').each([
   ['an empty folder', {}],
+  ['a folder with a configuration', { 'staff.csv': 'id,reportsTo\n1,2\n2,\n', 'WireMockCsv.json.conf': '{}' }],
   ['a folder of CSV files', { 'Price List.csv': "code,home__city,first name\nA 1,Oslo,O'Neil\n" }],
 ])('the curl lines printed for %s work', async (_, files) => {
   const { printed, server } = await initAndServe(files);
