@@ -3,11 +3,9 @@ import { MockError } from '../base/errors/mock-error.js';
 import type { InitOptions } from '../scaffold/init/run-init.js';
 import { terminalProgress } from './progress.js';
 
-const MOST_ROWS = 100_000;
-
 function rowCount(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > MOST_ROWS) {
-    throw new InvalidArgumentError(`It must be a whole number from 0 to ${MOST_ROWS}.`);
+  if (!/^\d+$/.test(text)) {
+    throw new InvalidArgumentError('It must be a whole number.');
   }
   return Number(text);
 }

@@ -22,7 +22,7 @@ export interface GrownTable {
 }
 
 function* batchesOf({ layout, fields }: Table): Iterable<Row[]> {
-  const size = Math.ceil(BATCH_CELLS / fields.length);
+  const size = Math.ceil(BATCH_CELLS / Math.max(fields.length, 4));
   for (let start = 0; start < layout.count; start += size) {
     const batch: Row[] = [];
     for (let row = start; row < Math.min(start + size, layout.count); row++)

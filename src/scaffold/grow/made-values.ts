@@ -3,7 +3,7 @@ import { codeMaker } from '../made-up/codes.js';
 import { numberMaker } from '../made-up/numbers.js';
 import { hashText } from '../made-up/random.js';
 import { type Maker, madePerson, type Person, type Value } from '../made-up/source.js';
-import { isBlank, spacedName, textMaker } from '../made-up/texts.js';
+import { isBlank, spacedName, textMaker, withRowNumber } from '../made-up/texts.js';
 import { withinRules } from './rule-values.js';
 import { type Field, type Filler, type Link, type Table, textOf } from './table.js';
 
@@ -126,7 +126,7 @@ export function usualFiller(field: Field): Filler {
     const like = field.like(row);
     if (isBlank(like) || (like === null && !field.rule?.required)) return like;
     const made = make(row, attempt);
-    return isNumbered ? textOf(made).replace(/\d*(?=@|$)/, String(row + 1)) : made;
+    return isNumbered ? withRowNumber(textOf(made), row) : made;
   };
   return { made: maker.kind, value: withinRules(field, value) };
 }

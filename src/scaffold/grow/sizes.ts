@@ -39,7 +39,7 @@ function leaderOf(table: Table): Link | undefined {
 
 /** Gives the named tables their sizes, and lets their children grow with them. */
 export function setSizes(tables: readonly Table[], sizes: ReadonlyMap<Table, number>): void {
-  const largest = Math.max(...tables.map(({ rows }) => rows.length));
+  const largest = Math.max(0, ...tables.map(({ rows }) => rows.length));
   const orderCount = Math.min(Math.ceil(ROWS_IN_ORDERS / (largest + 1)), MOST_ORDERS);
   for (const [table, size] of sizes) {
     const { name, rows, seed } = table;

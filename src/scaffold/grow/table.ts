@@ -13,6 +13,8 @@ export interface SampleTable {
   readonly generate?: TableSettings['generate'];
   /** Besides the model's key and rules. */
   readonly uniqueKeys?: readonly (readonly string[])[] | undefined;
+  /** Values that no new key may have. */
+  readonly reservedKeys?: readonly JsonValue[] | undefined;
   /** In place of the model's. */
   readonly rules?: ReadonlyMap<Column, Rule> | undefined;
 }
@@ -127,6 +129,8 @@ export class Table {
     this.rows = rows;
     this.layout = Layout.ofSize(rows.length, rows.length);
     this.fields = model.columns.map((column, at) => new Field(this, column, at, rules.get(column)));
+    for (const field of this.fieldsOf(model.key))
+      field.reserved.push(...(sample.reservedKeys ?? []).filter((key) => key !== null));
   }
 
   fieldsOf(columns: readonly Column[]): Field[] {

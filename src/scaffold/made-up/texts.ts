@@ -43,6 +43,9 @@ function userName({ faker, random }: Source, person: Person): string {
   return `${random.next() < 0.7 ? first : first[0]}${random.pick(['.', '.', '_', ''])}${last}${number}`;
 }
 
+/** An email or user name that no other row has. */
+export const withRowNumber = (text: string, row: number): string => text.replace(/\d*(?=@|$)/, String(row + 1));
+
 function webAddress({ random }: Source, like = 'https://example.com/page/1234'): string {
   const [, scheme = '', rest = ''] = /^(\w+:\/\/)?[^/?#]*([^?#]*)/.exec(like) ?? [];
   const [, folder = '/', ending = ''] = /^(.*\/)?[^/]*?(\.\w{2,4})?$/.exec(rest) ?? [];

@@ -56,7 +56,7 @@ export async function openStores(
   const hasRules = folder.configuration === undefined;
   const stores: OpenStore[] = [];
   const presentRows = new Map([...present].map(([resource, { first }]) => [resource, first]));
-  for (const [resource, made] of makeRows(schemas, resources, rows, presentRows)) {
+  for (const [resource, made] of await makeRows(schemas, resources, rows, presentRows)) {
     const isNew = !sources.has(resource);
     const own = isNew ? await newTable(schemas, resource, made, hasRules) : present.get(resource);
     if (!own && isNew)

@@ -27,22 +27,37 @@ const Dog = object(
 const query = (name, schema = INTEGER, more = {}) => parameter('query', name, schema, more);
 const kennel = (parameters, response = json(array(ref('Dog')))) =>
   contractOf({ '/dogs': { get: { parameters, responses: { 200: response } } } }, { Dog });
+/** A list whose example gives the table these rows. */
+const listOf = (count) => {
+  const dog = (id) => ({
+    id,
+    name: id === 1 ? 'string' : `name ${id}`,
+    size: id % 2 ? 'small' : 'large',
+    good: id % 2 === 1,
+    createdAt: `2024-01-${14 + id}T09:30:00Z`,
+    tags: [`tags ${id}`],
+  });
+  return json(array(ref('Dog')), { example: Array.from({ length: count }, (_, at) => dog(at + 1)) });
+};
 const idsOf = (rows) => rows.map(({ id }) => id);
 
 describe('a list', () => {
   it('filters by what the names of its parameters say, and tells of those that say nothing', async () => {
     const { get, printed } = await initialised(
-      kennel([
-        query('size', TEXT),
-        query('good', BOOLEAN),
-        query('ids', array(INTEGER), { style: 'pipeDelimited', explode: false }),
-        query('min_id'),
-        query('created_before', TEXT),
-        query('tag', TEXT),
-        query('q', TEXT),
-        query('filter', object({ name: TEXT }), { style: 'deepObject' }),
-        query('mood', TEXT),
-      ]),
+      kennel(
+        [
+          query('size', TEXT),
+          query('good', BOOLEAN),
+          query('ids', array(INTEGER), { style: 'pipeDelimited', explode: false }),
+          query('min_id'),
+          query('created_before', TEXT),
+          query('tag', TEXT),
+          query('q', TEXT),
+          query('filter', object({ name: TEXT }), { style: 'deepObject' }),
+          query('mood', TEXT),
+        ],
+        listOf(4),
+      ),
       { rows: 4 },
     );
     const found = {
@@ -63,7 +78,7 @@ describe('a list', () => {
 
   it('sorts either way', async () => {
     const { get, request } = await initialised(
-      kennel([query('sort', TEXT), query('order', { ...TEXT, enum: ['asc', 'desc'] })]),
+      kennel([query('sort', TEXT), query('order', { ...TEXT, enum: ['asc', 'desc'] })], listOf(3)),
       { rows: 3 },
     );
     const sorted = {
@@ -144,7 +159,9 @@ describe('a list', () => {
 
   it('needs no SQL where its parameters are named after fields', async () => {
     const parameters = [query('size', TEXT), query('id_gte'), query('search', TEXT), query('per_page')];
-    const { get, read } = await initialised(kennel([...parameters, query('sort', { ...TEXT, default: '-id' })]));
+    const { get, read } = await initialised(
+      kennel([...parameters, query('sort', { ...TEXT, default: '-id' })], listOf(10)),
+    );
     expect(idsOf(await get('/dogs?size=large&id_gte=3&search=name&per_page=3'))).toEqual([10, 8, 6]);
     expect(read('mappings/dogs.json')).not.toMatch(/"where"|"query"/);
   });

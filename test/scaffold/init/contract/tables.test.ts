@@ -52,12 +52,37 @@ describe('a new table', () => {
     const dogs = await get('/dogs');
     expect(dogs).toHaveLength(4);
     expect(dogs[2]).toEqual({ id: 7, firstName: 'Rex, "the" dog', ownerId: ANN });
-    expect(dogs[3]).toMatchObject({ id: 8, firstName: 'firstName 2', zip: '007' });
+    expect(dogs[3]).toMatchObject({ id: 8, firstName: expect.stringMatching(/^[A-Z][a-z]+$/), zip: '007' });
     for (const dog of dogs) {
       expect((await get(`/owners/${dog.ownerId}`)).id).toBe(dog.ownerId);
       expect(await get(`/owners/${dog.ownerId}/dogs`)).toContainEqual(dog);
-      expect(await get(`/dogs/${dog.id}/walks`)).toHaveLength(1);
     }
+    expect((await Promise.all(dogs.map(({ id }) => get(`/dogs/${id}/walks`)))).flat()).toHaveLength(4);
+  });
+
+  it('gets any number of believable rows, which fit their schemas', async () => {
+    const time = { ...TEXT, format: 'date-time' };
+    const paths = {
+      '/customers': collection('Customer'),
+      '/customers/{id}': item('Customer', 'id', UUID),
+      '/orders': collection('Order'),
+      '/orders/{id}': item('Order', 'id', INTEGER),
+    };
+    const status = { ...TEXT, enum: ['pending', 'shipped'] };
+    const shop = contractOf(paths, {
+      Customer: object({ id: UUID, lastName: { ...TEXT, maxLength: 9 }, birthDate: { ...TEXT, format: 'date' } }),
+      Order: object({ id: INTEGER, customerId: UUID, status, createdAt: time, shippedAt: time }),
+    });
+    const { get } = await initialised(shop, { rows: 2500 });
+    const [customers, orders] = [await get('/customers'), await get('/orders')];
+    const ids = new Set(customers.map(({ id }) => id));
+    expect([ids.size, new Set(orders.map(({ id }) => id)).size]).toEqual([2500, 2500]);
+    expect(customers.filter(({ lastName, birthDate }) => /\d/.test(lastName) || birthDate > '2005')).toEqual([]);
+    for (const { customerId, status, createdAt, shippedAt } of orders) {
+      expect(ids.has(customerId)).toBe(true);
+      expect(status === 'pending' ? shippedAt == null : shippedAt > createdAt).toBe(true);
+    }
+    expect(new Set(orders.map(({ customerId }) => customerId)).size).toBeLessThan(2000);
   });
 
   it('keeps a row under the parent that it was created under, which must exist', async () => {

@@ -2,10 +2,13 @@ import { type JsonObject, type JsonValue, ownValue, setOwn } from '../../../../b
 import type { Loose } from '../../../../protocols/openapi/reading/loose-json.js';
 import type { Schemas } from '../../../../protocols/openapi/schemas/schemas.js';
 import { typed } from '../../../../protocols/openapi/validation/typed-text.js';
+import { hashText } from '../../../made-up/random.js';
+import { openSource } from '../../../made-up/source.js';
 import { pointersOf, scopesOf } from '../find-resources.js';
 import { madeKeys } from '../new-keys.js';
 import type { Resource } from '../resource.js';
 import { isUsable } from '../views.js';
+import { furtherRows } from './further-rows.js';
 import { exampleRows, type Seeds, seedRows } from './seed-rows.js';
 
 /** The rows for a resource's table, by field. */
@@ -18,17 +21,20 @@ export interface MadeRows {
 }
 
 const FIRST_ROWS = 100;
+/** These are made and joined in memory. Any further ones are modelled on them, as they are written. */
+const SEED_ROWS = 1000;
 
 /**
  * The rows of every resource, with keys that join. `present` has rows of the tables that exist already: their
  * keys, and the fields of their scopes.
  */
-export function makeRows(
+export async function makeRows(
   schemas: Schemas,
   resources: readonly Resource[],
   count: number,
   present: ReadonlyMap<Resource, readonly JsonObject[]>,
-): Map<Resource, MadeRows> {
+): Promise<Map<Resource, MadeRows>> {
+  const source = await openSource();
   const plans = resources.map((resource) => ({
     resource,
     examples: exampleRows(schemas, resource),
@@ -42,7 +48,7 @@ export function makeRows(
   const seeds = new Map<Resource, Seeds>(
     plans.map(({ resource, examples }) => [
       resource,
-      seedRows(schemas, resource, examples, count, wanted.get(resource) ?? []),
+      seedRows(source, schemas, resource, examples, Math.min(count, SEED_ROWS), wanted.get(resource) ?? []),
     ]),
   );
   const rowsOf = (resource: Resource): readonly JsonObject[] =>
@@ -58,11 +64,12 @@ export function makeRows(
         const fitting = [value, typed(schemas, schema, String(value))].find((one) => isUsable(schemas, schema, one));
         if (value != null && fitting !== undefined) setOwn(row, field, fitting);
       };
-      /** The row that an example points at, if it is there; else each in turn. */
+      /** The row that an example points at, if it is there. Else any, and the early ones more often. */
       const parentRow = (field: string, parent: Resource): JsonObject => {
         const [all, given] = [rowsOf(parent), ownValue(examples[at] ?? {}, field)];
         const isNamed = (one: JsonObject): boolean => String(ownValue(one, parent.key ?? '')) === String(given);
-        return (given === undefined ? undefined : all.find(isNamed)) ?? all[at % all.length] ?? {};
+        const share = at === 0 ? 0 : source.random.start(hashText(resource.name + field), at).next() ** 1.5;
+        return (given === undefined ? undefined : all.find(isNamed)) ?? all[Math.floor(share * all.length)] ?? {};
       };
       for (const [field, parent] of pointers) {
         if (ownValue(row, field) != null) put(field, ownValue(parentRow(field, parent), parent.key ?? ''));
@@ -83,10 +90,19 @@ export function makeRows(
       }
     }
   }
+  const seeded = plans.map((plan) => ({ ...plan, seeds: seeds.get(plan.resource) as Seeds }));
+  // A table has fewer first rows only if its keys ran out.
+  const growing = seeded.filter(
+    ({ resource, seeds: { rows } }) => !present.has(resource) && rows.length >= SEED_ROWS && rows.length < count,
+  );
+  const further = furtherRows(source, schemas, growing, count);
   return new Map(
-    [...seeds].map(([resource, { rows }]) => [
-      resource,
-      { count: rows.length, first: rows.slice(0, FIRST_ROWS), batches: [rows] },
-    ]),
+    [...seeds].map(([resource, { rows }]) => {
+      const batches = further.get(resource);
+      return [
+        resource,
+        { count: batches ? count : rows.length, first: rows.slice(0, FIRST_ROWS), batches: batches ?? [rows] },
+      ];
+    }),
   );
 }

@@ -6,15 +6,21 @@ import { examplesOf } from '../../../../protocols/openapi/samples/given-values.j
 import { makeValue } from '../../../../protocols/openapi/samples/make-value.js';
 import type { Schemas } from '../../../../protocols/openapi/schemas/schemas.js';
 import { typed } from '../../../../protocols/openapi/validation/typed-text.js';
+import type { Source } from '../../../made-up/source.js';
 import { keySchema, madeKeys } from '../new-keys.js';
 import type { Endpoint, Resource } from '../resource.js';
 import { isUsable, propertiesOf, requiredOf, valueAt } from '../views.js';
+import { believableRows } from './believable.js';
 
 /** A resource's first rows, by field. */
 export interface Seeds {
   readonly rows: JsonObject[];
   /** For each row, the example that it was made from, if any. */
   readonly examples: readonly (JsonObject | undefined)[];
+  /** Keys that stand for an error in the contract's examples, which no row may have. */
+  readonly refusedKeys: readonly JsonValue[];
+  /** Another row, whose key and pointers are yet to be set. */
+  further(index: number): JsonObject;
 }
 
 /** The examples of an endpoint's answer. One that has the name of a path's example gets that one's values. */
@@ -90,6 +96,7 @@ function keysFor(
 
 /** The examples, mended where they break the schema, and then made rows up to `count`. */
 export function seedRows(
+  source: Source,
   schemas: Schemas,
   resource: Resource,
   examples: readonly JsonObject[],
@@ -102,18 +109,37 @@ export function seedRows(
   const ofWhole = propertiesOf(schemas, whole, 'response');
   const made = (schema: Loose, variant: number, name = ''): Loose =>
     unlessFlawed(() => makeValue(schemas, schema, { variant, name }).value);
-  const rows = Array.from({ length: keys?.length ?? Math.max(count, examples.length) }, (_, at) => {
+  const plainRow = (at: number): JsonObject => {
     const example = examples[at];
-    const source = example ?? objectIn(made(whole, at));
+    const given = example ?? objectIn(made(whole, at));
     const row: JsonObject = {};
     for (const [name, schema] of fields) {
-      const given = name === key ? keys?.[at] : ownValue(source, name);
-      const isKept = name === key || unlessFlawed(() => isUsable(schemas, schema, given));
+      const own = name === key ? keys?.[at] : ownValue(given, name);
+      const isKept = name === key || unlessFlawed(() => isUsable(schemas, schema, own));
       const isWanted = required.has(name) || (!example && !ofWhole.has(name));
-      const value = isKept ? given : isWanted ? made(schema, at, name) : undefined;
+      const value = isKept ? own : isWanted ? made(schema, at, name) : undefined;
       if (value !== undefined) setOwn(row, name, value);
     }
     return row;
+  };
+  const plain = Array.from({ length: keys?.length ?? Math.max(count, examples.length) }, (_, at) => plainRow(at));
+  const believable = believableRows(source, schemas, resource);
+  const rows = plain.map((row, at) => {
+    const example = examples[at];
+    // The first row shows the examples of single properties, as the contract's readers know them.
+    const hasExample = (name: string): boolean =>
+      at === 0 && unlessFlawed(() => examplesOf(schemas.merge(fields.get(name)), schemas).length > 0) === true;
+    const kept = Object.entries(row).filter(
+      ([name, value]) => name === key || (example ? ownValue(example, name) === value : hasExample(name)),
+    );
+    return { ...believable(row, at), ...Object.fromEntries(kept) };
   });
-  return { rows, examples: rows.map((_, at) => examples[at]) };
+  return {
+    rows,
+    examples: rows.map((_, at) => examples[at]),
+    refusedKeys: keysOfPaths(resource).refused,
+    further: (index) => ({
+      ...believable(plain.at(-1 - (index % Math.max(plain.length - examples.length, 1))) ?? {}, index),
+    }),
+  };
 }
