@@ -6,7 +6,7 @@ import { fieldPath } from '../model/names.js';
 import type { Column } from '../model/table.js';
 import { csvParser } from '../sources/csv/parser.js';
 import { isBlank, RecordStream, type Records } from '../sources/csv/records.js';
-import { unguarded } from '../sources/inference/null-words.js';
+import { fromTextFormula } from '../sources/inference/null-words.js';
 import { NULL_DATUM, spelledDatum, textDatum } from '../sql/datum.js';
 import type { Datum } from '../sql/dialect.js';
 import type { NewRows } from '../store/changes/rows.js';
@@ -87,7 +87,7 @@ function csvRows(csv: string, table: TableModel): NewRow[] {
   if (!header) throw new MockError('the CSV is empty. Name the columns on its first line.', 400);
   const named: Column[] = [];
   for (const name of header.row) {
-    const column = table.column(unguarded(name).trim());
+    const column = table.column(fromTextFormula(name).trim());
     if (!column) throw unknownColumn(header.place, name, table);
     if (named.includes(column)) throw namedTwice(header.place, column);
     named.push(column);
@@ -116,7 +116,7 @@ function recordsOf(csv: string, table: TableModel): Records {
 }
 
 function csvCell(written: string, { type }: Column): Datum {
-  const text = unguarded(written);
+  const text = fromTextFormula(written);
   if (type === 'text' && written !== '') return textDatum(text);
   if (type === 'text' || type === 'json') return text === '' ? NULL_DATUM : textDatum(text);
   const datum = spelledDatum(text.trim());

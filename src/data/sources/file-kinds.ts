@@ -29,10 +29,10 @@ export const FILE_KINDS: readonly FileKind[] = [
 ];
 
 /** `.hidden`, Excel's `~$lock`, and an editor's `#autosave#` or `name.tmp.csv`. */
-export const PASSING_FILE = /^[.~]|^#.*#$|\.(?:tmp|temp)\.[^.]+$/i;
+export const TEMPORARY_FILE = /^[.~]|^#.*#$|\.(?:tmp|temp)\.[^.]+$/i;
 
 export function kindOfFile(fileName: string): FileKind | undefined {
-  return PASSING_FILE.test(fileName) ? undefined : FILE_KINDS.find(({ ending }) => ending.test(fileName));
+  return TEMPORARY_FILE.test(fileName) ? undefined : FILE_KINDS.find(({ ending }) => ending.test(fileName));
 }
 
 export function isTableFile(fileName: string): boolean {

@@ -5,10 +5,10 @@ import { codeOf } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import type { Problem } from '../../base/errors/problem.js';
 import type { SkippedFile, TableSettings, TableSource } from '../model/table.js';
-import { FILE_KINDS, kindOfFile, PASSING_FILE, tableNameOf } from './file-kinds.js';
+import { FILE_KINDS, kindOfFile, TEMPORARY_FILE, tableNameOf } from './file-kinds.js';
 import { type Listing, listFile, namedApart, sourcesIn } from './file-sources.js';
-import { OTHER_SPREADSHEET, skippedFiles } from './passed-over.js';
 import { CONFIGURATION_FILE, shownPath } from './places.js';
+import { OTHER_SPREADSHEET, skippedFiles } from './skipped-files.js';
 
 export interface FolderSources {
   readonly sources: TableSource[];
@@ -96,7 +96,7 @@ function spreadsheetWarnings(
   tables: ReadonlyMap<string, TableSource>,
 ): string[] {
   return fileNames.flatMap((name) => {
-    if (OTHER_SPREADSHEET.test(name) && !PASSING_FILE.test(name)) {
+    if (OTHER_SPREADSHEET.test(name) && !TEMPORARY_FILE.test(name)) {
       const twin = tables.get(tableNameOf(name).toLowerCase());
       const fix = twin ? `Save it as ${twin.file} to change that table` : 'Save it as .xlsx or CSV to make it a table';
       return `${show(name)}: this kind of spreadsheet is not read. ${fix}.`;

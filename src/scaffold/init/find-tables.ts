@@ -3,10 +3,10 @@ import path from 'node:path';
 import { MockError } from '../../base/errors/mock-error.js';
 import type { TableSource } from '../../data/model/table.js';
 import type { PartOptions } from '../../data/sources/contents.js';
-import { FILE_KINDS, isTableFile, kindOfFile, PASSING_FILE, tableNameOf } from '../../data/sources/file-kinds.js';
+import { FILE_KINDS, isTableFile, kindOfFile, TEMPORARY_FILE, tableNameOf } from '../../data/sources/file-kinds.js';
 import { namedApart, sourcesOfFile } from '../../data/sources/file-sources.js';
-import { OTHER_SPREADSHEET } from '../../data/sources/passed-over.js';
 import { CONFIGURATION_FILE, shownPath } from '../../data/sources/places.js';
+import { OTHER_SPREADSHEET } from '../../data/sources/skipped-files.js';
 import { tableSources } from '../../data/sources/table-sources.js';
 import type { Folder } from '../folder.js';
 import { looksLikeData } from './data-json.js';
@@ -76,7 +76,7 @@ function filesIn(folder: string): string[] {
   const isFile = (name: string): boolean =>
     fs.statSync(path.join(folder, name), { throwIfNoEntry: false })?.isFile() ?? false;
   const names = fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory() ? fs.readdirSync(folder).sort() : [];
-  return names.filter((name) => !PASSING_FILE.test(name) && isFile(name));
+  return names.filter((name) => !TEMPORARY_FILE.test(name) && isFile(name));
 }
 
 /** In the order in which the server prefers them. */

@@ -2,7 +2,7 @@ import { isIsoCell } from '../../base/formats/dates/spellings.js';
 import { compareNumbers } from '../../base/formats/decimal/decimal.js';
 import { ExactNumber, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
 import type { TableSettings } from '../../data/model/table.js';
-import { guarded, NULL_WORDS } from '../../data/sources/inference/null-words.js';
+import { NULL_WORDS, toTextFormula } from '../../data/sources/inference/null-words.js';
 import { exactInteger } from '../../data/sources/values/value.js';
 import type { NewColumn, Row } from '../description.js';
 
@@ -69,7 +69,7 @@ export function csvEncoder(columns: readonly NewColumn[]): Encoder {
       notes.set(`${column} text`, `"${column}" has characters that are not text. Each is now \uFFFD.`);
     hasEmptyText ||= text === '';
     if (!NEEDS_GUARD.test(text) && !NULL_WORDS.has(text)) return quoted(text);
-    return NEEDS_QUOTES.test(text) ? quoted(guarded(text)) : guarded(text);
+    return NEEDS_QUOTES.test(text) ? quoted(toTextFormula(text)) : toTextFormula(text);
   };
   const cell = (value: JsonValue, at: number, column: string): string => {
     if (value === null) return '';

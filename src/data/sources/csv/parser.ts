@@ -1,5 +1,5 @@
 import { CsvError, type InfoRecord, type Options, parse } from 'csv-parse/sync';
-import { guarded } from '../inference/null-words.js';
+import { toTextFormula } from '../inference/null-words.js';
 import { type Escapes, escapesOf, literal } from './escapes.js';
 import {
   countLineBreaks,
@@ -101,7 +101,7 @@ function prepare(text: string, { delimiter, nullWords = new Set() }: CsvDialect)
   if (words.length === 0) return narrowed;
   // It tells which cells were quoted only to a `cast` function, which makes it nine times slower.
   const quotedWord = String.raw`"(?=(${words.join('|')})"${cellEnd})(?<=(?:^|[\r\n]|${separator})[^\S\r\n]*")\1"`;
-  return narrowed.replace(new RegExp(quotedWord, 'g'), (_, word: string) => quoted(guarded(word)));
+  return narrowed.replace(new RegExp(quotedWord, 'g'), (_, word: string) => quoted(toTextFormula(word)));
 }
 
 const quoted = (cell: string): string => `"${cell.replaceAll('"', '""')}"`;
@@ -131,7 +131,7 @@ class RecordReader {
       const hasQuote = row.some((cell) => cell.includes('"'));
       if (hasQuote && !options.trim && this.isMisquoted(row, end)) throw MISQUOTED;
       const skipped = info.empty_lines - last.empty_lines;
-      const joined = hasQuote ? joinGuards(row, this.dialect.delimiter, this.written(end)) : row;
+      const joined = hasQuote ? joinTextFormulas(row, this.dialect.delimiter, this.written(end)) : row;
       const cells = this.escapes ? joined.map(this.escapes.show) : joined;
       this.rows.push(cells);
       this.lines.push(this.line + skipped);
@@ -183,10 +183,10 @@ class RecordReader {
 }
 
 /** Excel's `="1,5"` is one cell, though its quotes do not start it. */
-function joinGuards(row: string[], delimiter: string, written: string): string[] {
+function joinTextFormulas(row: string[], delimiter: string, written: string): string[] {
   const first = row.findIndex((cell) => /^\s*="[^"]*$/.test(cell) && written.includes(cell + delimiter));
   const last = row.findIndex((cell, at) => at > first && cell.includes('"'));
   if (first < 0 || !/^[^"]*"$/.test(row[last] ?? '')) return row;
-  const guard = row.slice(first, last + 1).join(delimiter);
-  return [...row.slice(0, first), guard, ...joinGuards(row.slice(last + 1), delimiter, written)];
+  const formula = row.slice(first, last + 1).join(delimiter);
+  return [...row.slice(0, first), formula, ...joinTextFormulas(row.slice(last + 1), delimiter, written)];
 }

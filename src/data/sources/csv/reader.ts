@@ -6,7 +6,7 @@ import { candidates } from '../inference/candidates.js';
 import { type ColumnChecks, columnChecks } from '../inference/column-checks.js';
 import { ColumnEvidence } from '../inference/column-evidence.js';
 import { type ObservedColumn, type TypedColumn, typeColumns } from '../inference/column-types.js';
-import { isNullWord, NullValues, nullWordsOf, unguarded } from '../inference/null-words.js';
+import { fromTextFormula, isNullWord, NullValues, nullWordsOf } from '../inference/null-words.js';
 import { plainInteger } from '../inference/numbers.js';
 import { placeOf, settingName, type TableOptions } from '../options.js';
 import { type FileShape, fileRows, type RowBatch } from './file-rows.js';
@@ -118,7 +118,7 @@ function cellsOf(
         cells[at * typed.length + offset] = plain;
         continue;
       }
-      const cell = reading ? unguarded(written.trim()).trim() : unguarded(written);
+      const cell = reading ? fromTextFormula(written.trim()).trim() : fromTextFormula(written);
       if (cell === '' && (reading || written === '' || !options.settings.emptyText)) continue;
       if (reading && isNullWord(cell, nullWords)) continue;
       const value = reading ? reading.read(cell) : cell;

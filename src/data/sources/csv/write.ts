@@ -4,7 +4,7 @@ import { type JsonValue, stringifyJson } from '../../../base/formats/json/json.j
 import { FORMULA, writeCsv } from '../../../base/formats/text/write-csv.js';
 import type { ColumnType, TableSettings } from '../../model/table.js';
 import { looksLikeValue } from '../inference/candidates.js';
-import { guarded, NULL_WORDS } from '../inference/null-words.js';
+import { NULL_WORDS, toTextFormula } from '../inference/null-words.js';
 
 interface WrittenColumn {
   readonly name: string;
@@ -21,7 +21,7 @@ function textCell(text: string, mayBeValue: boolean): string {
   const isMisread = text.trim() === '' || NULL_WORDS.has(text.trim()) || (!mayBeValue && looksLikeValue(text));
   if (!isMisread && !FORMULA.test(text) && !HIDDEN_FORMULA.test(text)) return text;
   const pieces = text.split(HIDDEN_FORMULA).flatMap((part) => part.match(PIECE) ?? ['']);
-  return `=${pieces.map((piece) => guarded(piece).slice(1)).join('&')}`;
+  return `=${pieces.map((piece) => toTextFormula(piece).slice(1)).join('&')}`;
 }
 
 /**
@@ -54,7 +54,7 @@ export function csvText(
           columns.findIndex(({ type }) => type !== 'text'),
           0,
         )
-      ] = guarded('');
+      ] = toTextFormula('');
     return cells;
   });
   return writeCsv(header ? [columns.map(({ name }) => textCell(name, false)), ...lines] : lines, delimiter);

@@ -2,7 +2,7 @@ import { MockError } from '../../../base/errors/mock-error.js';
 import { suggestion } from '../../../base/errors/nearest.js';
 import type { ColumnType } from '../../model/table.js';
 import type { Layout } from '../csv/layout.js';
-import { unguarded } from '../inference/null-words.js';
+import { fromTextFormula } from '../inference/null-words.js';
 import { placeOf, settingName, showCell, type TableOptions } from '../options.js';
 
 export interface HeaderColumn {
@@ -25,7 +25,7 @@ const fold = (name: string): string => name.normalize('NFC').trim().toLowerCase(
 export function readHeader(options: TableOptions, layout: Pick<Layout, 'header' | 'headerLine'>): Header {
   const { settings } = options;
   const cells = layout.header ?? Object.keys(settings.columns ?? {});
-  const written = cells.map((cell) => unguarded(cell.trim()).normalize('NFC').trim());
+  const written = cells.map((cell) => fromTextFormula(cell.trim()).normalize('NFC').trim());
   const place = layout.header
     ? placeOf(options, layout.headerLine)
     : `${options.file}: ${settingName(options, 'columns')}`;

@@ -1,7 +1,7 @@
 import { MockError } from '../../../base/errors/mock-error.js';
 import type { Layout } from '../csv/layout.js';
 import { isBlank, type Records } from '../csv/records.js';
-import { unguarded } from '../inference/null-words.js';
+import { fromTextFormula } from '../inference/null-words.js';
 import { placeOf, settingName, showCell, type TableOptions } from '../options.js';
 import type { Header } from './header.js';
 
@@ -61,7 +61,7 @@ export class RowShapes {
 
   checkKeys({ rows, lines }: Records): void {
     for (const index of this.keyIndexes) {
-      const at = rows.findIndex((row) => unguarded(row[index]?.trim() ?? '') === '');
+      const at = rows.findIndex((row) => fromTextFormula(row[index]?.trim() ?? '') === '');
       if (at >= 0) throw this.emptyKey(lines[at] ?? 0, index);
     }
   }

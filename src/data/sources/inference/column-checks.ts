@@ -5,7 +5,7 @@ import { numberInAmount } from './amounts.js';
 import { candidates, declarableReadings, readDayNumber } from './candidates.js';
 import type { CellOnLine } from './column-evidence.js';
 import { expected, isStray, strayAdvice } from './column-types.js';
-import { isNullWord, NULL_WORDS, STANDS_FOR_NULL, unguarded } from './null-words.js';
+import { fromTextFormula, isNullWord, NULL_WORDS, STANDS_FOR_NULL } from './null-words.js';
 import type { Reading } from './reading.js';
 
 const DATE_NAME =
@@ -81,7 +81,7 @@ function declarable(options: TableOptions, declare: Advice): Check {
   let amount: CellOnLine | undefined;
   return {
     see(written, line): boolean {
-      const cell = unguarded(written);
+      const cell = fromTextFormula(written);
       isEmpty = false;
       if (fitting[0]?.type === 'decimal' && /^\d+$/.test(cell)) return true;
       fitting = fitting.filter((reading) => reading.read(cell) !== undefined);

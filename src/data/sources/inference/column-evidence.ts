@@ -1,6 +1,6 @@
 import type { Cell, ColumnType } from '../../model/table.js';
 import type { Records } from '../csv/records.js';
-import { isNullWord, unguarded } from './null-words.js';
+import { fromTextFormula, isNullWord } from './null-words.js';
 import { plainInteger } from './numbers.js';
 import type { Reading } from './reading.js';
 
@@ -53,7 +53,7 @@ export class ColumnEvidence {
     for (let at = 0; at < rows.length && (this.groups.length > 0 || !this.first); at++) {
       const written = rows[at]?.[this.index] ?? '';
       if (!this.isNumeric || plainInteger(written) === undefined) {
-        const cell = this.isDeclared ? unguarded(written.trim()).trim() : written.trim();
+        const cell = this.isDeclared ? fromTextFormula(written.trim()).trim() : written.trim();
         if (cell === '' || cell === '=""') continue;
         if (isNullWord(cell, this.nullWords)) {
           this.nulls.add(cell);

@@ -4,7 +4,7 @@ import { NO_SEPARATOR } from '../csv/records.js';
 import type { HeaderColumn } from '../headers/header.js';
 import { placeOf, settingName, showCell, type TableOptions } from '../options.js';
 import type { CellOnLine, ColumnEvidence, Neighbours } from './column-evidence.js';
-import { STANDS_FOR_NULL, unguarded } from './null-words.js';
+import { fromTextFormula, STANDS_FOR_NULL } from './null-words.js';
 import type { Reading } from './reading.js';
 
 export interface ObservedColumn extends HeaderColumn {
@@ -55,7 +55,7 @@ export function typeColumn(options: TableOptions, observed: ObservedColumn, isPo
   const { name, declared, evidence } = observed;
   const { index, groups, first, widening, dispute, neighbours } = evidence;
   const typed = (reading: Reading | undefined, by: CellOnLine | undefined): TypedColumn => {
-    const widenedBy = by && !declared ? { widenedBy: { line: by.line, cell: unguarded(by.cell) } } : {};
+    const widenedBy = by && !declared ? { widenedBy: { line: by.line, cell: fromTextFormula(by.cell) } } : {};
     const type = declared ?? reading?.type ?? 'text';
     return {
       column: {
@@ -71,7 +71,7 @@ export function typeColumn(options: TableOptions, observed: ObservedColumn, isPo
   };
   const unsure = (example: CellOnLine, cause: string, fix: string): TypedColumn => {
     const outcome = declared ? '' : ', so the column is text';
-    const message = `${placeOf(options, example.line, name)}: ${showCell(unguarded(example.cell))} ${cause}${outcome}. ${fix}`;
+    const message = `${placeOf(options, example.line, name)}: ${showCell(fromTextFormula(example.cell))} ${cause}${outcome}. ${fix}`;
     return { ...typed(undefined, example), doubt: { message, isError: declared !== undefined } };
   };
   // `NA` alone may be Namibia or North America.
@@ -116,7 +116,7 @@ function dateFacts(
 /** True for a cell that is more likely a slip than a sign that the column is text. */
 export function isStray(cell: string, { type, count }: Neighbours): boolean {
   // A cell that is marked as text is meant so.
-  if (unguarded(cell) !== cell) return STANDS_FOR_NULL.test(unguarded(cell));
+  if (fromTextFormula(cell) !== cell) return STANDS_FOR_NULL.test(fromTextFormula(cell));
   if (type !== 'integer') return true;
   return STANDS_FOR_NULL.test(cell) || (count > 1 && !CODE.test(cell));
 }
@@ -130,7 +130,7 @@ export function brokenType(options: TableOptions, name: string, type: ColumnType
 
 export function strayAdvice(options: TableOptions, cell: string): string {
   const forNull = `Leave a cell empty for null, or list this in ${settingName(options, 'nullValues')}.`;
-  const fix = STANDS_FOR_NULL.test(unguarded(cell)) ? forNull : 'Correct the cell.';
+  const fix = STANDS_FOR_NULL.test(fromTextFormula(cell)) ? forNull : 'Correct the cell.';
   return `${fix} If text is meant, say so in ${settingName(options, 'columns')}.`;
 }
 

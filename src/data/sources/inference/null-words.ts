@@ -15,11 +15,11 @@ export function isNullWord(cell: string, words: ReadonlySet<string>): boolean {
 }
 
 /** Excel's way to say that a cell is text: `="00701"`. A quoted null word is kept in this form too. */
-export function guarded(text: string): string {
+export function toTextFormula(text: string): string {
   return `="${text.replaceAll('"', '""')}"`;
 }
 
-export function unguarded(cell: string): string {
+export function fromTextFormula(cell: string): string {
   if (cell.charCodeAt(0) !== 61 || !cell.startsWith('="') || !cell.endsWith('"') || cell.length < 3) return cell;
   const pieces = cell.match(FORMULA_TEXT) ?? [];
   if (`=${pieces.join('&')}` !== cell) return cell;
@@ -54,7 +54,7 @@ export class NullValues {
     for (const row of rows) {
       for (let at = 0; at < row.length; at++) {
         const cell = row[at]?.trim() ?? '';
-        const value = unguarded(cell);
+        const value = fromTextFormula(cell);
         if (!this.values.has(value) || (value !== cell && this.bare.has(value))) continue;
         (value === cell ? this.bare : this.emptiedInQuotes).add(value);
         row[at] = '';

@@ -4,7 +4,7 @@ import { codeOf, MockError, messageOf } from '../../../../base/errors/mock-error
 import { decodeFile, type TextPiece } from '../../../../base/formats/text/decode-file.js';
 import type { Cell, ReadEvent } from '../../../model/table.js';
 import { RecordStream } from '../../../sources/csv/records.js';
-import { unguarded } from '../../../sources/inference/null-words.js';
+import { fromTextFormula } from '../../../sources/inference/null-words.js';
 import { cellReader, type ReadColumn } from './cell-reader.js';
 import type { SourceOptions } from './source-options.js';
 import { textTableParser } from './text-parser.js';
@@ -72,7 +72,7 @@ export async function* textRows(text: TextFile, columns: readonly ReadColumn[]):
         let index = 0;
         for (const read of readers) {
           const cell = row[index++] ?? null;
-          cells.push(read(cell && unguarded(cell)));
+          cells.push(read(cell && fromTextFormula(cell)));
         }
       } catch (error) {
         throw faultAt(line, error);

@@ -2,7 +2,7 @@ import type { Dirent } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { SkippedFile } from '../model/table.js';
-import { kindOfFile, PASSING_FILE, tableNameOf } from './file-kinds.js';
+import { kindOfFile, TEMPORARY_FILE, tableNameOf } from './file-kinds.js';
 import { shownPath } from './places.js';
 
 export const OTHER_SPREADSHEET = /\.(?:xls[mb]?|ods|numbers)$/i;
@@ -19,7 +19,7 @@ export async function skippedFiles(
   const folders = [dataDir];
   for (const folder of folders) {
     const inside = folder === dataDir ? entries : await fs.readdir(folder, { withFileTypes: true }).catch(() => []);
-    for (const entry of inside.filter(({ name }) => !PASSING_FILE.test(name))) {
+    for (const entry of inside.filter(({ name }) => !TEMPORARY_FILE.test(name))) {
       const fullPath = path.join(folder, entry.name);
       const cause = entry.isDirectory()
         ? undefined
