@@ -157,6 +157,19 @@ describe('a list', () => {
     expect(new URL(next).searchParams.get('pageToken')).toBe(nextPageToken);
   });
 
+  it('pages and sorts as Spring does, and ends a number that cannot be null at 0', async () => {
+    const facts = { number: INTEGER, first: BOOLEAN, last: BOOLEAN, hasPrevious: BOOLEAN, nextPage: INTEGER };
+    const envelope = object({ content: array(ref('Dog')), ...facts }, ['nextPage']);
+    const parameters = [query('page', { ...INTEGER, default: 0 }), query('limit'), query('sort', TEXT)];
+    const { get } = await initialised(kennel(parameters, json(envelope)), { rows: 3 });
+    const page = async (number) => {
+      const { content, ...rest } = await get(`/dogs?limit=2&sort=id,desc&page=${number}`);
+      return [idsOf(content), rest];
+    };
+    expect(await page(0)).toEqual([[3, 2], { number: 0, first: true, last: false, hasPrevious: false, nextPage: 1 }]);
+    expect(await page(1)).toEqual([[1], { number: 1, first: false, last: true, hasPrevious: true, nextPage: 0 }]);
+  });
+
   it('needs no SQL where its parameters are named after fields', async () => {
     const parameters = [query('size', TEXT), query('id_gte'), query('search', TEXT), query('per_page')];
     const { get, read } = await initialised(
