@@ -10,6 +10,7 @@ import { type Field, identity, type Link, type Table, textOf } from './table.js'
 
 /** A column of a key that starts again, and so cannot count on. */
 const CYCLIC = /\b(?:month|day|week|quarter|hour|weekday)$/;
+const MONTHS = Array.from({ length: 12 }, (_, at) => at + 1);
 
 /** A link or a column of a unique key. A combination is a number that has one digit for each part. */
 interface Part {
@@ -31,7 +32,8 @@ function linkPart(link: Link): Part {
 }
 
 function fieldPart(field: Field, others: string): Part {
-  const values = (choicesOf(field) ?? field.distinct).filter((value) => !field.fault(value));
+  const isMonth = /month$/i.test(field.name) && field.distinct.every((value) => MONTHS.includes(value as number));
+  const values = (choicesOf(field) ?? (isMonth ? MONTHS : field.distinct)).filter((value) => !field.fault(value));
   values.sort((a, b) => (a < b ? -1 : Number(a > b)));
   const digits = new Map(values.map((value, digit) => [textOf(value), digit]));
   const counter =

@@ -4,11 +4,9 @@ import { combine } from './combinations.js';
 import { fillDates, isDated } from './dates.js';
 import { overruled } from './generate.js';
 import { asValueOf, keepsFamilies, parentChooser } from './links.js';
-import { asInSample, hasFewValues, holdsCodes, usualFiller, withCopies } from './made-values.js';
+import { asInSample, hasFewValues, holdsCodes, KEY_WORD, usualFiller, withCopies } from './made-values.js';
 import { type Field, identity, type Link, type Table } from './table.js';
 import { uniqueFiller } from './unique-values.js';
-
-const KEY_WORD = /\b(?:id|no|nr|number|key|code|sku|ref|reference)$/;
 
 /** Whether a value of `field` is, through references, one of `other`. */
 function isTakenFrom(field: Field, other: Field): boolean {

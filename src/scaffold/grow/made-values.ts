@@ -12,6 +12,7 @@ const ENOUGH_PLACES = 20;
 const SHOWN_VALUES = 4;
 /** A number under such a name is a label, and a near one would mean something else. */
 const LABEL = /\b(?:id|code|no|number|type|status|year|lat|latitude|lng|lon|longitude)$/;
+export const KEY_WORD = /\b(?:id|no|nr|number|key|code|sku|ref|reference)$/;
 
 const people = new WeakMap<Table, (row: number) => Person>();
 
@@ -80,8 +81,11 @@ function makerOf(field: Field): Maker | undefined {
 }
 
 /** Such as `INV-00017` or `a3f9c2`, and seldom the same twice. */
-export const holdsCodes = ({ samples, distinct }: Field): boolean =>
-  distinct.length >= samples.length * 0.9 && samples.every((one) => /^(?=.*\d)[\w#/.-]{4,}$/.test(textOf(one)));
+export function holdsCodes({ name, samples, distinct }: Field): boolean {
+  const shortest = KEY_WORD.test(spacedName(name)) ? 2 : 4;
+  const isCode = (text: string): boolean => text.length >= shortest && /^(?=.*\d)[\w#/.-]+$/.test(text);
+  return distinct.length >= samples.length * 0.9 && samples.every((one) => isCode(textOf(one)));
+}
 
 /** A parent's column that most samples repeat, as an order does its customer's address. */
 function copiedFrom(field: Field): { link: Link; from: Field } | undefined {

@@ -12,7 +12,7 @@ import { ruleValues } from './rule-values.js';
 import { type Field, type Filler, textOf } from './table.js';
 
 const PLAIN_ATTEMPTS = 10;
-const OWN_ATTEMPTS = 20;
+const ATTEMPTS_AT_FORM = 2000;
 /** Enough to find the last free value of a few thousand. */
 const MOST_ATTEMPTS = 2 ** 16 - 1;
 
@@ -84,12 +84,15 @@ export function uniqueFiller(field: Field): Filler {
 
   const maker = known ?? (field.type === 'text' ? codeMaker(source.random, field.samples.map(textOf)) : undefined);
   const [made, drawn] = [maker && madeBy(field, maker), ruleValues(field)];
+  // A code keeps its form for as long as that has room. Then a number is added, and then the rules are the guide.
+  const plain = (maker?.size ?? 0) >= layout.count && !field.rule?.schema.pattern ? ATTEMPTS_AT_FORM : PLAIN_ATTEMPTS;
+  const own = plain + PLAIN_ATTEMPTS;
   const make: Make = (row, attempt) => {
     if (inSpan) return inSpan(row, attempt);
     if (counter && attempt === 0) return counter(row - rows.length);
-    if (!made || (attempt >= OWN_ATTEMPTS && attempt % 2 === 0)) return drawn(field.random(row, attempt));
+    if (!made || (attempt >= own && attempt % 2 === 0)) return drawn(field.random(row, attempt));
     const value = made(row, attempt);
-    return attempt >= PLAIN_ATTEMPTS && attempt < OWN_ATTEMPTS ? numbered(textOf(value), row + 1) : value;
+    return attempt >= plain && attempt < own ? numbered(textOf(value), row + 1) : value;
   };
   return {
     made: `${maker?.kind ?? (inSpan ? 'times in the span' : 'values')}, all different`,

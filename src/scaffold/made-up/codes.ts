@@ -34,6 +34,10 @@ export function codeMaker(random: Random, samples: readonly string[]): Maker {
   const kept = !isHex && samples.every((one) => one.startsWith(start)) ? start : '';
   return {
     kind: `codes like ${first.slice(0, 40)}`,
+    size: [...first.slice(kept.length)].reduce(
+      (size, char) => size * (/\d/.test(char) ? 10 : /\p{L}/u.test(char) ? 26 : 1),
+      1,
+    ),
     make(like = first): string {
       const text = String(like);
       return scrambled(random, text, text.startsWith(kept) ? kept.length : 0, isHex ? HEX.slice(10) : LETTERS);

@@ -34,6 +34,8 @@ export interface Person {
 export interface Maker {
   /** As a summary names it: `first names`. */
   readonly kind: string;
+  /** About how many different values it has, where that is known. */
+  readonly size?: number;
   /** `like` is a real value, whose form it may take. The columns of one row share `person`, so an email fits its name. */
   make(like: Value | undefined, person: () => Person): Value;
 }

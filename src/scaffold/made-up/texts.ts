@@ -17,7 +17,7 @@ interface TextKind {
 const DOMAINS = ['example.com', 'example.org', 'example.net'];
 const SHORT_TEXT = 30;
 const WORDS = /^[^\d@]*\p{L}[^\d@]*$/u;
-const FULL_NAME = /^\p{L}[\p{L}\p{M}.'’-]*(?:,? [\p{L}\p{M}.'’-]+){0,4}$/u;
+const FULL_NAME = /^\p{L}[\p{L}\p{M}.'’-]*(?:,? [\p{L}\p{M}.'’-]+){0,4}(?: \d+)?$/u;
 const FIRM = /\b(?:inc|ltd|llc|gmbh|corp|plc|co|ag|ab|as|asa|bv|sa|oy|group|company)\b\.?$/i;
 const PEOPLE =
   'user|customer|client|contact|employee|person|people|member|author|owner|patient|student|teacher|staff|actor|' +
@@ -153,6 +153,13 @@ const KINDS: readonly TextKind[] = [
     name: new RegExp(`\\b(?:${GOODS})s? description$`),
     make: ({ faker }) => faker.commerce.productDescription(),
   },
+  { kind: 'countries', name: /^countr(?:y|ies) name$/, make: ({ faker }) => faker.location.country() },
+  {
+    kind: 'departments',
+    name: /^(?:departments?|categor(?:y|ies)) name$/,
+    make: ({ faker }) => faker.commerce.department(),
+  },
+  { kind: 'slugs', name: /\bslug$/, make: ({ faker }) => faker.lorem.slug() },
   { kind: 'pet names', name: named('pet|dog|cat|animal'), needs: WORDS, make: ({ faker }) => faker.animal.petName() },
   { kind: 'book titles', name: /\bbooks? (?:name|title)$/, make: ({ faker }) => faker.book.title() },
   { kind: 'song titles', name: /\b(?:track|song)s? (?:name|title)$/, make: ({ faker }) => faker.music.songName() },

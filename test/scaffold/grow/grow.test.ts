@@ -2,7 +2,8 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { grow } from '../../../src/scaffold/grow/grow.js';
-import { makeFolder } from '../../support/folder.js';
+import { openFolder } from '../../support/data.js';
+import { makeFolder, writeFiles } from '../../support/folder.js';
 import { filesOf, served } from './served.js';
 
 const SHOP = {
@@ -78,6 +79,14 @@ describe('rows', () => {
     );
   });
 
+  test('a key keeps its form while that has room, and months count on into new years', async () => {
+    const files = { 'db/lands.csv': 'code,size\nNO,5\nSE,7', 'db/sales.csv': 'year,month\n2023,12\n2024,1' };
+    const keys = { lands: { primaryKey: 'code' }, sales: { primaryKey: ['year', 'month'] } };
+    const { lands, sales } = await grown(withSettings(keys, files), { lands: 650, sales: 36 });
+    expect(lands.filter(({ code }) => !/^[A-Z]{2}$/.test(code))).toEqual([]);
+    expect([distinct(sales, 'year'), distinct(sales, 'month')]).toEqual([3, 12]);
+  });
+
   test('references that share a column stay within one tenant', async () => {
     const files = withSettings(
       {
@@ -148,6 +157,14 @@ describe('kinds of tables', () => {
 });
 
 describe('generate', () => {
+  test('can be edited without the table being read again', async () => {
+    const { root, data } = await openFolder(withSettings({}));
+    const version = data.versionOf('lines');
+    writeFiles(root, withSettings({ lines: { generate: { total: 'commerce.price' } } }, {}));
+    expect(await data.reload()).toBe(true);
+    expect([data.versionOf('lines'), data.problems()]).toEqual([version, []]);
+  });
+
   test("overrules a column with Faker's method, or with SQL on the row and its parents", async () => {
     const files = withSettings({
       products: { generate: { label: 'commerce.isbn' } },
