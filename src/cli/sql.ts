@@ -6,6 +6,7 @@ import { terminalProgress } from './progress.js';
 
 interface Flags {
   readonly rootDir: string;
+  readonly profile?: string;
   readonly json?: boolean;
   readonly queryTimeout?: number;
   readonly maxRows?: number;
@@ -26,6 +27,8 @@ async function runSql(sql: string, { json, ...options }: Flags): Promise<void> {
     import('../base/formats/json/parse-json.js'),
     import('./text-table.js'),
   ]);
+  const { checkProfile } = await import('../stubs/files/profiles.js');
+  checkProfile(options);
   const progress = terminalProgress();
   const data = await openData({ ...resolveSettings(options), onProgress: progress.update }).finally(progress.done);
   try {
@@ -44,6 +47,7 @@ export function sqlCommand(): Command {
     .description("run one read-only query on the folder's tables")
     .argument('<query>')
     .option('--root-dir <dir>', 'the mock folder', '.')
+    .option('--profile <name>', 'lay profiles/<name> over the folder')
     .option('--json', 'print an array of objects instead of a table')
     .option('--query-timeout <ms>', 'how long the query may run', Number)
     .option('--max-rows <count>', 'how many rows it may give', Number)

@@ -22,7 +22,7 @@ function timeGrow(root: string, rows: number): { ms: number; peak: number } {
 }
 
 async function grow({ folder, rows, rounds }: Settings): Promise<void> {
-  const root = writeShop(path.join(folder, 'grow'), SAMPLE_ROWS, 'plain');
+  const root = writeShop(path.join(folder, 'grow'), Math.min(SAMPLE_ROWS, rows), 'plain');
   const { command, probe } = csvmock(root, `/nested?id=${customerCount(rows)}`);
   const launch: Launch = { probe, command: (port) => [...command(port), '--profile', 'large', '--no-cache'] };
   const [grown, startMs]: [ReturnType<typeof timeGrow>[], number[]] = [[], []];

@@ -219,15 +219,17 @@ describe('what cannot be done leaves nothing behind', () => {
 });
 
 test('the command says what it made for each column', () => {
+  const cwd = makeFolder(SHOP);
   const run = (...words) =>
-    spawnSync(process.execPath, [`${process.cwd()}/dist/cli/main.js`, 'grow', ...words], {
-      cwd: makeFolder(SHOP),
+    spawnSync(process.execPath, [`${process.cwd()}/dist/cli/main.js`, ...words], {
+      cwd,
       encoding: 'utf8',
     });
-  const { stdout } = run('orders=1,000');
+  const { stdout } = run('grow', 'orders=1,000');
   expect(stdout).toContain('orders: 1,000 rows from 4, in profiles/large/db/orders.csv\n');
   expect(stdout).toMatch(/number +counted on, from INV-014 to INV-1009\n/);
   expect(stdout).toContain('lines: 1,000 rows from 4, growing with orders');
   expect(stdout).toContain('"csvmock --profile large"');
-  expect(run('orders')).toMatchObject({ status: 1, stderr: expect.stringContaining('such as orders=1000000') });
+  expect(run('sql', '--profile', 'large', '--json', 'SELECT count(*) AS n FROM orders').stdout).toBe('[{"n":1000}]\n');
+  expect(run('grow', 'orders')).toMatchObject({ status: 1, stderr: expect.stringContaining('such as orders=1000000') });
 });
