@@ -44,7 +44,10 @@ const TRAFFIC: Reader = {
 const DATABASE: Reader = {
   noun: 'a database',
   takes: ['tables', 'schema', 'limit'],
-  load: notBuilt,
+  async load(kind): Promise<SourceOpener> {
+    const { openDatabase } = await import('./database/open-database.js');
+    return (source, _, options) => openDatabase(kind, source, options);
+  },
 };
 
 function outline({ tables, mappings }: Description): Pick<ImportSummary, 'tables' | 'routes'> {
@@ -72,9 +75,9 @@ export async function runImport(rootDir: string, source: string, options: Import
   const folder = await openFolder(rootDir);
   const opened = await (await reader.load(kind))(source, folder, options);
   try {
-    const { description, found, requests } = opened;
+    const { description, found } = opened;
     const written = options.dryRun ? undefined : await writeFolder(folder, description, options);
-    return { kind, found, ...outline(description), notes: opened.notes(), requests, written };
+    return { kind, found, ...outline(description), notes: opened.notes(), requests: opened.requests, written };
   } finally {
     await opened.close?.();
   }

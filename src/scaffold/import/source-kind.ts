@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { codeOf, errorAt, MockError } from '../../base/errors/mock-error.js';
+import { dumpAdvice } from './database/dump-advice.js';
 
 export type SourceKind = 'har' | 'stubs' | 'sqlite' | 'postgres' | 'mysql';
 
@@ -45,6 +46,7 @@ export function kindOf(source: string): SourceKind {
     throw new MockError('import calls no server. Record it in the Network tab of a browser, and save a .har file.');
   }
   if (scheme) throw new MockError(`A ${scheme}:// URL cannot be imported. Give ${CHOICES}.`);
+  if (/\.(?:sql(?:\.gz)?|dump)$/i.test(source)) throw new MockError(dumpAdvice(source));
   if (/\.(?:csv|tsv|xlsx|jsonl)$/i.test(source)) {
     throw new MockError(`${source}: this is a table already. "csvmock init ${source}" gives it routes.`);
   }

@@ -21,7 +21,7 @@ export interface OpenSource {
   readonly description: Description;
   /** What it holds, as lines. */
   readonly found: readonly string[];
-  /** A few, which work in this order. */
+  /** A few, which work in this order. It is read after the rows, which may give their values. */
   readonly requests: readonly SampleRequest[];
   /** What was not carried over. It is asked last, since the rows may add to it. */
   notes(): readonly string[];
