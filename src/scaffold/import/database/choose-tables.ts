@@ -20,6 +20,8 @@ export interface ChosenTable extends TableFacts {
   /** For a `FROM`. */
   readonly from: string;
   readonly columns: readonly ChosenColumn[];
+  /** In the mock. It may be none. */
+  readonly key: readonly ChosenColumn[];
 }
 
 export interface ChosenColumn extends DatabaseColumn {
@@ -87,8 +89,11 @@ export async function chooseTables(
       await allRows(database, `SELECT * FROM ${from} LIMIT 0`);
       const facts = await database.inspect(origin);
       const columns = chosenColumns(facts, (loss, column) => report(loss, `${name}.${column}`));
+      const key = keyOf(facts, columns);
+      const isKeyEmpty = await hasEmptyCell(database, from, key);
+      if (isKeyEmpty) report('key', name);
       for (const loss of facts.lost) report(loss, name);
-      if (columns.length > 0) tables.push({ ...facts, origin, name, from, columns });
+      if (columns.length > 0) tables.push({ ...facts, origin, name, from, columns, key: isKeyEmpty ? [] : key });
     } catch (error) {
       throw errorAt(`the table ${origin.name} cannot be read`, `${explained(error)} Name the others with --tables.`);
     }
@@ -108,4 +113,23 @@ function chosenColumns({ columns, primaryKey, uniqueKeys, foreignKeys }: TableFa
     if (kind === 'mixed') report('mixed', label);
     return { ...column, label, kind };
   });
+}
+
+/** The primary key, else unique columns that are never null. */
+function keyOf({ primaryKey, uniqueKeys }: TableFacts, columns: readonly ChosenColumn[]): ChosenColumn[] {
+  const named = (names: readonly string[]): ChosenColumn[] =>
+    names.flatMap((one) => columns.filter(({ name }) => name === one));
+  if (primaryKey.length > 0) return named(primaryKey);
+  return uniqueKeys.map(named).find((key) => key.every(({ isNotNull }) => isNotNull)) ?? [];
+}
+
+/** A mock's key needs a value. A database's may be empty text, and SQLite's also null. */
+async function hasEmptyCell(database: Database, from: string, key: readonly ChosenColumn[]): Promise<boolean> {
+  const tests = key.map(({ name, kind }) => {
+    const column = database.quote(name);
+    return kind === 'text' ? `length(concat(${column})) = 0` : `${column} IS NULL`;
+  });
+  return (
+    key.length > 0 && (await allRows(database, `SELECT 1 FROM ${from} WHERE ${tests.join(' OR ')} LIMIT 1`)).length > 0
+  );
 }

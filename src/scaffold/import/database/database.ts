@@ -60,7 +60,7 @@ export const LOSSES = {
   trigger: 'Triggers are not carried over',
   unique: 'Unique rules with several columns, an expression or a condition are not carried over',
   default: 'Values that the database computes are not computed for new rows',
-  key: 'Keys that are null or repeated in some rows are not carried over',
+  key: 'Keys that are empty or repeated in some rows are not carried over',
   parent: 'References to tables that were not imported are not carried over',
   secondReference: 'Of several references by the same columns, only the first is carried over',
   action: 'These references cannot do on delete what the database does, and are "restrict"',

@@ -15,7 +15,7 @@ import { allRows, type Database, LOSSES, type Loss, type RawRow, type Report } f
 import { explained } from './failures.js';
 import { selectRows } from './select.js';
 import { takeSubset } from './subset.js';
-import { keyOf, settingsOf } from './table-settings.js';
+import { settingsOf } from './table-settings.js';
 
 /** A database's tables with the usual routes. Their rows are read as they are written. */
 export async function describeDatabase(database: Database, options: SourceOptions): Promise<OpenSource> {
@@ -81,7 +81,7 @@ function modelOf(
     (table): NamedSchema => ({
       name: table.name,
       columns: table.columns.map(({ label, kind }) => ({ name: label, type: CELL_READERS[kind].type })),
-      primaryKey: keyOf(table).map(({ label }) => label),
+      primaryKey: table.key.map(({ label }) => label),
     }),
   );
   const declared = Object.fromEntries<TableSettings>(

@@ -19,6 +19,8 @@ export const PARAMETERS = [
   'options',
 ];
 
+const SSL_MODES = ['disable', 'require', 'verify-ca', 'verify-full'];
+
 /** The server's settings must not change how a cell is spelt. */
 const START = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
   SET LOCAL TimeZone = 'UTC'; SET LOCAL DateStyle = 'ISO'; SET LOCAL extra_float_digits = 3;
@@ -100,6 +102,8 @@ interface ColumnInfo {
 }
 
 export async function connect(url: URL, schema: string | undefined): Promise<Database> {
+  if (!SSL_MODES.includes(url.searchParams.get('sslmode') ?? 'disable'))
+    throw new MockError(`"sslmode" must be one of ${SSL_MODES.join(', ')}.`);
   // With this, `sslmode` means what it does to psql.
   const connectionString = `${url.href}${url.search ? '&' : '?'}uselibpqcompat=true`;
   const client = new pg.Client({

@@ -70,11 +70,6 @@ function inspect(db: Sqlite.Database, table: string): TableFacts {
   }
 
   const key = infos.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
-  // SQLite lets most keys be null.
-  const isNull = key.map(({ name }) => `${quoteName(name)} IS NULL`).join(' OR ');
-  const isKeyBroken = key.length > 0 && db.prepare(`SELECT 1 FROM ${quoteName(table)} WHERE ${isNull}`).get();
-  if (isKeyBroken) lost.push('key');
-
   const columns = infos.map(
     (info): DatabaseColumn => ({
       name: info.name,
@@ -83,7 +78,7 @@ function inspect(db: Sqlite.Database, table: string): TableFacts {
       default: info.hidden > 1 ? '' : (info.dflt_value ?? undefined),
     }),
   );
-  const primaryKey = isKeyBroken ? [] : key.map(({ name }) => name);
+  const primaryKey = key.map(({ name }) => name);
   return { columns, primaryKey, uniqueKeys, foreignKeys: foreignKeysOf(db, table), lost };
 }
 

@@ -20,24 +20,17 @@ const columnsOf = (table: ChosenTable, names: readonly string[]): ChosenColumn[]
   names.flatMap((name) => byName(table.columns, name, (column) => [column.name]).slice(0, 1));
 const labelsOf = (columns: readonly ChosenColumn[]): string => columns.map(({ label }) => label).join();
 
-/** The primary key, else unique columns that are never null. */
-export function keyOf(table: ChosenTable): ChosenColumn[] {
-  if (table.primaryKey.length > 0) return columnsOf(table, table.primaryKey);
-  const unique = table.uniqueKeys.map((names) => columnsOf(table, names));
-  return unique.find((columns) => columns.every(({ isNotNull }) => isNotNull)) ?? [];
-}
-
 /** A table's key, references and rules, as the configuration has them. */
 export function settingsOf(
   table: ChosenTable,
   tables: readonly ChosenTable[],
   report: Report,
 ): NonNullable<NewTable['settings']> {
-  const key = keyOf(table);
+  const { key } = table;
   const [first, second] = key;
   const unique = new Set<ChosenColumn | undefined>();
-  for (const columns of table.uniqueKeys.map((names) => columnsOf(table, names))) {
-    if (key.length > 0 && key.every((column) => columns.includes(column))) continue;
+  for (const columns of [table.primaryKey, ...table.uniqueKeys].map((names) => columnsOf(table, names))) {
+    if (columns.length === 0 || (first && key.every((column) => columns.includes(column)))) continue;
     if (columns.length === 1) unique.add(columns[0]);
     else report('unique', `${table.name} (${labelsOf(columns)})`);
   }
@@ -103,10 +96,10 @@ function referenceOf(
   const [columns, parentColumns] = [columnsOf(table, foreignKey.columns), columnsOf(parent, names)];
   if (parentColumns.length !== columns.length) return undefined;
   const action = ACTIONS.get(foreignKey.onDelete) ?? 'restrict';
-  const needsValue = columns.some((column) => column.isNotNull || keyOf(table).includes(column));
+  const needsValue = columns.some((column) => column.isNotNull || table.key.includes(column));
   return {
     table: parent.name,
-    ...(labelsOf(parentColumns) !== labelsOf(keyOf(parent)) && { column: labelsOf(parentColumns) }),
+    ...(labelsOf(parentColumns) !== labelsOf(parent.key) && { column: labelsOf(parentColumns) }),
     onDelete: action === 'setNull' && needsValue ? 'restrict' : action,
   };
 }
