@@ -130,8 +130,8 @@ export function maskedBy(entry: string, own: readonly TableModel[], model: Model
 }
 
 /** One column, or several with commas between. */
-function columnsNamed(table: TableModel, names: string): Column[] {
-  return (table.column(names) ? [names] : names.split(',')).map((name) => columnNamed(table, name.trim()));
+export function columnsNamed(table: TableModel, names: string, status?: number): Column[] {
+  return (table.column(names) ? [names] : names.split(',')).map((name) => columnNamed(table, name.trim(), status));
 }
 
 function declaredReference(

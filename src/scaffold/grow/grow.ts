@@ -1,13 +1,13 @@
-import fs from 'node:fs';
 import path from 'node:path';
+import { counted, grouped } from '../../base/errors/counts.js';
 import { MockError } from '../../base/errors/mock-error.js';
 import { tableNamed } from '../../data/model/build-model.js';
 import type { TableModel } from '../../data/model/model.js';
-import { fitsFileName, type Row } from '../description.js';
+import type { Row } from '../description.js';
 import { openSource } from '../made-up/source.js';
 import { type GrownTable, growTables } from './grow-tables.js';
 import { type FolderSamples, readSamples } from './read-samples.js';
-import { writeProfile } from './write-profile.js';
+import { checkNewProfile, writeProfile } from './write-profile.js';
 
 export interface GrowOptions {
   /** How many rows each of these tables is to have, its samples included. */
@@ -16,6 +16,8 @@ export interface GrowOptions {
   readonly profile?: string | undefined;
   readonly seed?: number | undefined;
   readonly locale?: string | undefined;
+  /** The server's `--max-rows`: no table may get more. */
+  readonly maxRows?: number | undefined;
   /** A fraction of 1 ends that table. */
   readonly onProgress?: ((table: string, fraction: number) => void) | undefined;
   /** Stops the work, and leaves nothing behind. */
@@ -47,18 +49,24 @@ function sizesByTable({ model, unread }: FolderSamples, sizes: GrowOptions['size
 
 /** Writes larger tables into a new profile of a mock folder. After an error the folder is as it was. */
 export async function grow(folder: string, options: GrowOptions): Promise<GrowSummary> {
-  const { sizes, profile = 'large', seed = 0, locale, onProgress, signal } = options;
+  const {
+    sizes,
+    profile = 'large',
+    seed = 0,
+    locale,
+    maxRows = Number.POSITIVE_INFINITY,
+    onProgress,
+    signal,
+  } = options;
   const rootDir = path.resolve(folder);
-  if (!fitsFileName(profile))
-    throw new MockError(`${JSON.stringify(profile)} cannot be the name of a profile's folder.`);
-  if (fs.lstatSync(path.join(rootDir, 'profiles'), { throwIfNoEntry: false })?.isFile())
-    throw new MockError('profiles: it is a file, so no profile can be written. Rename it.');
-  if (fs.existsSync(path.join(rootDir, 'profiles', profile)))
-    throw new MockError(
-      `profiles/${profile}: it exists, and is never overwritten. Delete it, or name another profile.`,
-    );
+  checkNewProfile(rootDir, profile);
   const [samples, source] = await Promise.all([readSamples(rootDir), openSource(locale)]);
   const grown = growTables(samples.tables, sizesByTable(samples, sizes), source, seed);
+  const tooLarge = grown.find(({ rowCount }) => rowCount > maxRows);
+  if (tooLarge) {
+    const size = `${tooLarge.model.name} would have ${counted(tooLarge.rowCount, 'row')}, and the limit is ${grouped(maxRows)}`;
+    throw new MockError(`${size}. Raise --max-rows, or run "csvmock grow".`);
+  }
 
   const reported = function* ({ model, rowCount, rows }: GrownTable): Iterable<readonly Row[]> {
     let done = 0;

@@ -48,7 +48,7 @@ function nestedEncoder(columns: readonly Column[], given: TableSettings): Encode
 
 /** Such a column is left to be guessed again: a declared one refuses more writes, and is not known to hold GUIDs. */
 function showsItsType({ type, isDeclared, holdsGuids }: Column, samples: readonly Row[], at: number): boolean {
-  if (isDeclared || type === 'json') return false;
+  if (isDeclared || type === 'json' || samples.every((row) => row[at] === null)) return false;
   if (type === 'decimal') return samples.some((row) => !Number.isInteger(Number(row[at])));
   return type !== 'text' || holdsGuids === true;
 }
@@ -56,6 +56,18 @@ function showsItsType({ type, isDeclared, holdsGuids }: Column, samples: readonl
 function* encoded(encoder: Encoder, batches: Iterable<readonly Row[]>): Iterable<string> {
   yield encoder.header;
   for (const batch of batches) yield batch.map((row) => encoder.line(row)).join('');
+}
+
+/** Throws unless a new profile can have this name. */
+export function checkNewProfile(rootDir: string, profile: string): void {
+  if (!fitsFileName(profile))
+    throw new MockError(`${JSON.stringify(profile)} cannot be the name of a profile's folder.`);
+  if (fs.lstatSync(path.join(rootDir, 'profiles'), { throwIfNoEntry: false })?.isFile())
+    throw new MockError('profiles: it is a file, so no profile can be written. Rename it.');
+  if (fs.existsSync(path.join(rootDir, 'profiles', profile)))
+    throw new MockError(
+      `profiles/${profile}: it exists, and is never overwritten. Delete it, or name another profile.`,
+    );
 }
 
 /** Saves the tables as a profile: all of it, or nothing. `rowsOf` is asked once for each. */

@@ -50,7 +50,7 @@ const DATABASE: Reader = {
   },
 };
 
-function outline({ tables, mappings }: Description): Pick<ImportSummary, 'tables' | 'routes'> {
+export function outline({ tables, mappings }: Description): Pick<ImportSummary, 'tables' | 'routes'> {
   return {
     tables: tables
       .filter((table) => 'rows' in table)

@@ -67,7 +67,7 @@ function nothingToDo(folder: Folder): string {
 }
 
 /** The stubs that a folder has must go on answering as they did. */
-function besideStubs(folder: Folder, plan: Plan): Plan {
+export function besideStubs(folder: Folder, plan: Plan): Plan {
   const { description } = plan;
   const others = mappingFiles(folder).filter(
     (file) => !description.tables.some(({ name }) => name === path.parse(file).name),

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { MockError } from '../../base/errors/mock-error.js';
-import { type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
 import type { TableSettings } from '../../data/model/table.js';
 import { CONFIGURATION_FILE, shownPath } from '../../data/sources/places.js';
 import { tableSources } from '../../data/sources/table-sources.js';
+import { ConfigurationFile } from '../../stubs/files/configuration-file.js';
 import { type Description, fitsFileName, type MappingFile, type NewTable, type Route } from '../description.js';
 import type { Folder } from '../folder.js';
 import { csvEncoder, type Encoder, jsonLinesEncoder } from './encoders.js';
@@ -14,6 +15,8 @@ import { type Stage, withStaging } from './staging.js';
 export interface WriteOptions {
   /** For the mappings. */
   readonly isYaml?: boolean | undefined;
+  /** Adds the tables' settings to a configuration that exists, where it has none of its own. */
+  readonly addsSettings?: boolean | undefined;
   /** A fraction of 1 ends that table. */
   readonly onProgress?: ((table: string, fraction: number) => void) | undefined;
 }
@@ -31,7 +34,7 @@ export interface Written {
 
 /**
  * Saves a description: all of it, or nothing. No file is changed, so a new table whose name is taken is an error, and
- * what a configuration that exists would need is a note.
+ * what a configuration that exists would need is a note, unless `addsSettings` is set.
  */
 export async function writeFolder(
   folder: Folder,
@@ -69,8 +72,10 @@ export async function writeFolder(
     for (const file of description.mappings) mappings.push(await writeMappings(stage, folder, file, ownStyle, options));
 
     const { style, configuration } = description;
-    if (folder.configuration) notes.push(...configurationAdvice(folder, configuration ?? {}, settings));
-    else {
+    if (folder.configuration) {
+      if (options.addsSettings) notes.push(...(await addSettings(folder, settings.splice(0))));
+      notes.push(...configurationAdvice(folder, configuration ?? {}, settings));
+    } else {
       const byTable = settings.length > 0 && { tables: Object.fromEntries(settings) as JsonObject };
       const text = readableJson({ ...configuration, ...(style !== undefined && { style }), ...byTable });
       await stage(path.join(rootDir, CONFIGURATION_FILE), (file) => fs.promises.writeFile(file, text));
@@ -145,6 +150,27 @@ async function writeMappings(
   const text = await mappingText([...routes.map((route) => stubOf(route, style)), ...stubs], isYaml);
   await stage(path.join(folder.rootDir, file), (staged) => fs.promises.writeFile(staged, text));
   return { name, file, isKept: false };
+}
+
+/** Resolves to a note, if the file was changed. */
+async function addSettings(folder: Folder, settings: readonly [string, TableSettings][]): Promise<string[]> {
+  const file = await ConfigurationFile.open(folder);
+  const changed = new Set<string>();
+  for (const [table, wanted] of settings) {
+    const [, own] = file.entryOf(table);
+    for (const [key, value] of Object.entries(wanted as JsonObject)) {
+      const present = own[key];
+      const lacking: [string[], JsonValue][] = present === undefined ? [[[key], value]] : [];
+      if (isJsonObject(present) && isJsonObject(value))
+        for (const [column, one] of Object.entries(value))
+          if (!Object.hasOwn(present, column)) lacking.push([[key, column], one]);
+      for (const [keys, one] of lacking) file.set(table, keys, one);
+      if (lacking.length > 0) changed.add(table);
+    }
+  }
+  if (changed.size === 0) return [];
+  await file.save();
+  return [`Added settings for ${[...changed].join(', ')} to ${file.shownAs}.`];
 }
 
 /** What the folder's own configuration lacks. */

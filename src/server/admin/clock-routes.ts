@@ -1,13 +1,12 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { MockError } from '../../base/errors/mock-error.js';
-import { suggestion } from '../../base/errors/nearest.js';
 import { parseDuration, parseInstant } from '../../base/formats/dates/iso-input.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
 import { advanceClock, setClock } from '../../sandbox/move-clock.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
-import { jsonOf } from './request-json.js';
+import { jsonOf, refuseOtherKeys } from './request-json.js';
 
 const MOST_LISTED = 1000;
 
@@ -16,12 +15,8 @@ function clockJson({ clock }: Sandbox): object {
 }
 
 export function clockRoutes(app: FastifyInstance, { settings }: AdminContext): void {
-  const bodyOf = (request: FastifyRequest, keys: readonly string[]): JsonObject => {
-    const body = jsonOf(request, settings.limits, {});
-    const unknown = Object.keys(body).find((key) => !keys.includes(key));
-    if (unknown !== undefined) throw new MockError(`unknown key "${unknown}".${suggestion(unknown, keys)}`, 400);
-    return body;
-  };
+  const bodyOf = (request: FastifyRequest, keys: readonly string[]): JsonObject =>
+    refuseOtherKeys(jsonOf(request, settings.limits, {}), keys);
   app.get('/csv/clock', async (request) => clockJson(await sandboxOf(request)));
   app.put('/csv/clock', needs('editor'), async (request) => {
     const { now, frozen } = bodyOf(request, ['now', 'frozen']);

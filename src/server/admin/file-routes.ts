@@ -1,11 +1,8 @@
-import { createHash } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import { needs } from './access/roles.js';
 import type { AdminContext } from './admin-context.js';
-import { demandVersion, entityTag, isConditional } from './preconditions.js';
+import { demandVersion, entityTag, isConditional, versionOf } from './preconditions.js';
 import { bytesOf, pathValue } from './request-json.js';
-
-const versionOf = (content: Buffer): string => createHash('sha256').update(content).digest('base64url');
 
 export function fileRoutes(app: FastifyInstance, { folder: { files } }: AdminContext): void {
   app.get('/files', async () => files.names());

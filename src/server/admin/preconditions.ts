@@ -1,5 +1,8 @@
+import { createHash } from 'node:crypto';
 import type { FastifyRequest } from 'fastify';
 import { MockError } from '../../base/errors/mock-error.js';
+
+export const versionOf = (content: Buffer | string): string => createHash('sha256').update(content).digest('base64url');
 
 export const entityTag = (version: string): string => `"${version}"`;
 

@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Limits } from '../../base/errors/limits.js';
 import { MockError } from '../../base/errors/mock-error.js';
+import { suggestion } from '../../base/errors/nearest.js';
 import { isJsonObject, type JsonObject } from '../../base/formats/json/json.js';
 import { parseJson, parseLenientJson } from '../../base/formats/json/parse-json.js';
 import { decode } from '../../base/formats/text/decode.js';
@@ -36,6 +37,13 @@ function strictOrLenient(text: string, maxDepth: number): unknown {
   } catch {
     return parseLenientJson(text, maxDepth);
   }
+}
+
+/** Gives `given` back, or throws a 400 for a key that is not among `keys`. */
+export function refuseOtherKeys(given: JsonObject, keys: readonly string[], noun = 'key'): JsonObject {
+  const unknown = Object.keys(given).find((key) => !keys.includes(key));
+  if (unknown !== undefined) throw new MockError(`unknown ${noun} "${unknown}".${suggestion(unknown, keys)}`, 400);
+  return given;
 }
 
 export function pathValue(request: FastifyRequest, name: string): string {

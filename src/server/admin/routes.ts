@@ -16,12 +16,14 @@ import { conversationRoutes } from './conversation-routes.js';
 import { csvRoutes } from './csv-routes.js';
 import { errorJson } from './error-json.js';
 import { fileRoutes } from './file-routes.js';
+import { FolderWrites } from './folder-writes.js';
 import { gridRoutes } from './grid/routes.js';
 import { journalRoutes } from './journal-routes.js';
 import { mappingRoutes } from './mapping-routes.js';
 import { messageMappingRoutes } from './message-mapping-routes.js';
 import { messageRoutes } from './message-routes.js';
 import { metricsRoutes } from './metrics-routes.js';
+import { modelRoutes } from './model/routes.js';
 import { nearMissRoutes } from './near-miss-routes.js';
 import { overviewRoutes } from './overview-routes.js';
 import { recordingRoutes } from './recording-routes.js';
@@ -32,8 +34,9 @@ import { serverRoutes } from './server-routes.js';
 import { settingsRoutes } from './settings-routes.js';
 import { signInRoutes } from './sign-in-routes.js';
 import { stubRoutes } from './stub-routes.js';
+import { taskRoutes } from './tasks/routes.js';
 
-const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[] = [
+const ROUTES: readonly ((app: FastifyInstance, context: AdminContext, writes: FolderWrites) => void)[] = [
   mappingRoutes,
   stubRoutes,
   journalRoutes,
@@ -47,6 +50,8 @@ const ROUTES: readonly ((app: FastifyInstance, context: AdminContext) => void)[]
   clockRoutes,
   rowRoutes,
   gridRoutes,
+  modelRoutes,
+  taskRoutes,
   metricsRoutes,
   contractRoutes,
   signInRoutes,
@@ -106,7 +111,8 @@ export async function adminRoutes(
   await nextTurn().then(() => nextTurn());
   accessRoutes(app, context, signOuts);
   serverRoutes(app, context, shutDown);
-  for (const register of ROUTES) register(app, context);
+  const writes = new FolderWrites();
+  for (const register of ROUTES) register(app, context, writes);
   await app.ready();
   return app;
 }

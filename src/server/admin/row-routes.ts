@@ -1,6 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
-import { suggestion } from '../../base/errors/nearest.js';
 import { isJsonObject, type JsonObject } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import { headerValue } from '../../base/http/header-list.js';
@@ -10,7 +9,7 @@ import type { NewRows } from '../../data/store/changes/rows.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import { needs } from './access/roles.js';
 import { type AdminContext, sandboxOf } from './admin-context.js';
-import { jsonOf, pathValue, queryValue, sendJsonText, textOf } from './request-json.js';
+import { jsonOf, pathValue, queryValue, refuseOtherKeys, sendJsonText, textOf } from './request-json.js';
 
 function rowsOf(request: FastifyRequest, maxDepth: number): NewRows {
   const text = textOf(request);
@@ -23,11 +22,9 @@ function rowsOf(request: FastifyRequest, maxDepth: number): NewRows {
   }
 }
 
-/** `keys` are those that the body may have. A misspelt `was` must not pass for none. */
+/** `keys` are those that the body may have. A misspelt `was` would otherwise turn its check off. */
 function addressOf(request: FastifyRequest, sandbox: Sandbox, body: JsonObject, keys: readonly string[]): RowAddress {
-  const unknown = Object.keys(body).find((key) => !keys.includes(key));
-  if (unknown !== undefined) throw new MockError(`unknown key "${unknown}".${suggestion(unknown, keys)}`, 400);
-  const { was = {} } = body;
+  const { was = {} } = refuseOtherKeys(body, keys);
   if (!isJsonObject(was)) throw new MockError('was: must be an object, with a field for each cell to check.', 400);
   const number = pathValue(request, 'number');
   const isByRowid = queryValue(request, 'by') === 'rowid';

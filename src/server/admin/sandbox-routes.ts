@@ -1,20 +1,17 @@
 import type { FastifyInstance } from 'fastify';
 import { MockError } from '../../base/errors/mock-error.js';
-import { suggestion } from '../../base/errors/nearest.js';
 import { DEFAULT_SANDBOX } from '../../sandbox/backend.js';
 import { resetSandbox } from '../../sandbox/edit-stubs.js';
 import { needs } from './access/roles.js';
 import type { AdminContext } from './admin-context.js';
-import { jsonOf, pathValue } from './request-json.js';
+import { jsonOf, pathValue, refuseOtherKeys } from './request-json.js';
 
 export function sandboxRoutes(app: FastifyInstance, { folder, sandboxes, settings }: AdminContext): void {
   app.get('/csv/sandboxes', async () => ({
     sandboxes: (await sandboxes.list()).map((one) => ({ ...one, lastUsed: new Date(one.lastUsed).toISOString() })),
   }));
   app.put('/csv/sandboxes/:name', needs('editor'), async (request, reply) => {
-    const { from = null, ...others } = jsonOf(request, settings.limits, {});
-    const [unknown] = Object.keys(others);
-    if (unknown !== undefined) throw new MockError(`unknown key "${unknown}".${suggestion(unknown, ['from'])}`, 400);
+    const { from = null } = refuseOtherKeys(jsonOf(request, settings.limits, {}), ['from']);
     if (from !== null && typeof from !== 'string') throw new MockError('from: must be the name of a sandbox.', 400);
     const name = pathValue(request, 'name');
     await sandboxes.create(name, from ?? undefined);

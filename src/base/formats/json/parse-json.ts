@@ -43,7 +43,7 @@ export class JsonReader extends Scanner {
   }
 
   /** The next character after spaces and comments. */
-  private peek(): string | undefined {
+  protected peek(): string | undefined {
     for (;;) {
       const char = this.text[this.at];
       if (char === ' ' || char === '\n' || char === '\r' || char === '\t') this.at++;
@@ -52,11 +52,11 @@ export class JsonReader extends Scanner {
     }
   }
 
-  private take(char: string): boolean {
+  protected take(char: string): boolean {
     return this.peek() === char && this.skip(char);
   }
 
-  private value(depth: number): JsonValue {
+  protected value(depth: number): JsonValue {
     const char = this.peek();
     if (char === '{' || char === '[') {
       if (depth >= this.maxDepth) {
@@ -85,13 +85,18 @@ export class JsonReader extends Scanner {
   private object(depth: number): JsonObject {
     const object: JsonObject = {};
     for (let isOpen = !this.take('}'); isOpen; isOpen = this.goesOn('}')) {
-      const bare = this.opensString(this.peek()) ? undefined : this.grammar === 'lenient' && this.match(BARE_KEY)?.[0];
-      if (!bare && !this.opensString(this.peek())) throw this.unexpected();
-      const key = bare || this.string();
-      if (!this.take(':')) throw this.unexpected();
-      setOwn(object, key, this.value(depth));
+      setOwn(object, this.key(), this.value(depth));
     }
     return object;
+  }
+
+  /** Reads a key and its colon. */
+  protected key(): string {
+    const bare = this.opensString(this.peek()) ? undefined : this.grammar === 'lenient' && this.match(BARE_KEY)?.[0];
+    if (!bare && !this.opensString(this.peek())) throw this.unexpected();
+    const key = bare || this.string();
+    if (!this.take(':')) throw this.unexpected();
+    return key;
   }
 
   /** Steps over what follows an item, and says whether another item comes. */

@@ -7,6 +7,7 @@ import type { DataService } from '../../../data/data-service.js';
 import type { TableSettings } from '../../../data/model/table.js';
 import { changeSetOf } from '../../../data/rows/sandbox-rows.js';
 import { NO_REQUEST } from '../../../data/transformer/request-copy.js';
+import type { Sandbox } from '../../../sandbox/sandbox.js';
 import { type AdminContext, sandboxOf } from '../admin-context.js';
 import { pathValue, queryChoice, queryCount, queryValue, sendCsv, sendJsonText } from '../request-json.js';
 import type { GridRequest } from './api.js';
@@ -29,15 +30,31 @@ function settingsOf({ configuration: { tables }, model }: DataService, name: str
   return (all.find(([key]) => model.table(key) === model.table(name))?.[1] ?? {}) as TableSettings;
 }
 
-export function gridRoutes(app: FastifyInstance, { folder: { data } }: AdminContext): void {
+/** Reads a sandbox's rows as JSON or CSV text. A slow read goes to a child process. */
+export function gridReader(
+  data: DataService,
+): (sandbox: Sandbox, asked: Omit<GridRequest, 'dialect'>) => Promise<string> {
   const endpoint = data.ownEndpoint(MODULE, () => import('./api.js'));
+  return async (sandbox, asked) => {
+    const { dialect } = changeSetOf(sandbox.rows);
+    const values = { ...NO_REQUEST, bodyText: (): string => JSON.stringify({ ...asked, dialect }) };
+    const answer = await runToEnd(
+      () => endpoint.answer(values, sandbox.rows),
+      (part) => sandbox.atomically(part),
+    );
+    if (answer.kind === 'error') throw new MockError(answer.message.replace(`${MODULE}: `, ''), answer.status);
+    return answer.kind === 'body' ? answer.body : '';
+  };
+}
+
+export function gridRoutes(app: FastifyInstance, { folder: { data } }: AdminContext): void {
+  const read = gridReader(data);
   app.get('/csv/tables/:table/rows', async (request, reply) => {
     const sandbox = await sandboxOf(request);
     const table = pathValue(request, 'table');
     const isCsv = queryChoice(request, 'format', ['json', 'csv']) === 'csv';
-    const asked: GridRequest = {
+    const asked = {
       table,
-      dialect: changeSetOf(sandbox.rows).dialect,
       filters: filtersOf(request),
       q: queryValue(request, 'q'),
       sort: queryValue(request, 'sort'),
@@ -46,13 +63,7 @@ export function gridRoutes(app: FastifyInstance, { folder: { data } }: AdminCont
       limit: queryCount(request, 'limit') ?? (isCsv ? undefined : PAGE_SIZE),
       csv: isCsv ? settingsOf(data, table) : undefined,
     };
-    const values = { ...NO_REQUEST, bodyText: (): string => JSON.stringify(asked) };
-    const answer = await runToEnd(
-      () => endpoint.answer(values, sandbox.rows),
-      (part) => sandbox.atomically(part),
-    );
-    if (answer.kind === 'error') throw new MockError(answer.message.replace(`${MODULE}: `, ''), answer.status);
-    const body = answer.kind === 'body' ? answer.body : '';
+    const body = await read(sandbox, asked);
     return isCsv ? sendCsv(reply, body) : sendJsonText(reply, body);
   });
 }

@@ -8,7 +8,7 @@ const OPEN = /^(?:(?:GET|HEAD) \/(?:health|ui|ui\/.*|csv\/session)|POST \/csv\/l
 const READS =
   /^(?:GET|HEAD) |^POST .*\/(?:check|count|find|find-by-metadata|query|wait|wait-for-count)$|^POST \/near-misses\//;
 const EDITS =
-  /^\w+ \/(?:(?:message-)?mappings|files|scenarios|requests|messages|csv\/(?:tables|sandboxes|clock|reset|reload))(?:\/|$)/;
+  /^\w+ \/(?:(?:message-)?mappings|files|scenarios|requests|messages|csv\/(?:tables|model|import|profiles|sandboxes|clock|reset|reload))(?:\/|$)/;
 
 /** A server, with the routes that it really registers. */
 async function serveWithRoutes() {

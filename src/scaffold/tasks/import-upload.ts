@@ -1,0 +1,126 @@
+import path from 'node:path';
+import { MockError, messageOf } from '../../base/errors/mock-error.js';
+import type { ReferenceSetting } from '../../data/model/table.js';
+import { isTableFile } from '../../data/sources/file-kinds.js';
+import { CONFIGURATION_FILE, shownPath } from '../../data/sources/places.js';
+import type { ImportReport, ImportTask } from '../../server/admin/tasks/task.js';
+import type { TableInFile } from '../description.js';
+import { openFolder } from '../folder.js';
+import { type ImportSummary, outline, runImport } from '../import/run-import.js';
+import { kindOf } from '../import/source-kind.js';
+import { describeFiles } from '../init/describe-files.js';
+import { findTables } from '../init/find-tables.js';
+import { besideStubs } from '../init/run-init.js';
+import { surveyTable } from '../init/survey.js';
+import { existingMappings, type WriteOptions, writeFolder } from '../writer/write-folder.js';
+
+type Summary = Omit<ImportSummary, 'kind' | 'requests'>;
+
+const CHOICES = 'a CSV, Excel (.xlsx) or JSON file, a .har recording, or a SQLite file';
+
+/**
+ * The tables in service must go on answering as they do. So they get no settings, except for references to the new
+ * tables, and a reference to one of them names the key that was found.
+ */
+function sparingOthers(tables: readonly TableInFile[]): TableInFile[] {
+  const named = (name: string): TableInFile | undefined => tables.find((table) => table.name === name);
+  return tables.map((table) => {
+    const references = Object.entries(table.settings?.references ?? {}).flatMap(([column, written]) => {
+      const reference: ReferenceSetting | null = typeof written === 'string' ? { table: written } : written;
+      const parent = reference ? named(reference.table) : undefined;
+      if (!table.copyOf && !parent?.copyOf) return [];
+      const key = parent && !parent.copyOf && [parent.settings?.primaryKey ?? []].flat().join(',');
+      return [[column, key ? { column: key, ...reference } : written]];
+    });
+    const settings = {
+      ...(table.copyOf && table.settings),
+      ...(references.length > 0 && { references: Object.fromEntries(references) }),
+    };
+    return { ...table, settings };
+  });
+}
+
+/** What `csvmock init FILE` does. */
+async function initFile(
+  rootDir: string,
+  { source, host, dryRun }: ImportTask,
+  options: WriteOptions,
+): Promise<Summary> {
+  if (host !== undefined) throw new MockError('host: only a recording has hosts.', 400);
+  const folder = await openFolder(rootDir);
+  const { tables: all, notes } = await findTables(folder, [source]);
+  const added = all.filter(({ copyOf }) => copyOf !== undefined);
+  if (added.length === 0) {
+    const causes = notes.filter((note) => note.includes(path.basename(source)));
+    throw new MockError(causes.join('\n') || `${path.basename(source)}: the folder has this file already.`, 409);
+  }
+  const plan = besideStubs(folder, await describeFiles(folder, all, notes, false));
+  const description = { ...plan.description, tables: sparingOthers(plan.description.tables as TableInFile[]) };
+  const tables: Summary['tables'][number][] = [];
+  for (const { source: table } of added.filter((one) =>
+    description.tables.some(({ name }) => name === one.source.name),
+  )) {
+    const { columns, rowCount } = await surveyTable(table);
+    tables.push({ name: table.name, columns: columns.map(({ name }) => name), rowCount });
+  }
+  const kept = description.mappings.flatMap(({ name }) => existingMappings(folder, name) ?? []);
+  const mappings = description.mappings.filter(({ name }) => !existingMappings(folder, name));
+  return {
+    found: plan.found,
+    tables,
+    routes: outline({ tables: [], mappings }).routes,
+    notes: [
+      ...plan.notes,
+      ...kept.map((file) => `${file} exists and stays as it is, so that table gets no new endpoints.`),
+    ],
+    written: dryRun ? undefined : await writeFolder(folder, { ...description, mappings }, options),
+  };
+}
+
+function isImportable(source: string): boolean {
+  try {
+    return kindOf(source) !== 'har' || !isTableFile(path.basename(source));
+  } catch {
+    return false;
+  }
+}
+
+async function summaryOf(rootDir: string, task: ImportTask, options: WriteOptions): Promise<Summary> {
+  const { source, host, dryRun } = task;
+  if (isImportable(source)) return runImport(rootDir, source, { ...options, host, dryRun });
+  if (isTableFile(path.basename(source))) return initFile(rootDir, task, options);
+  throw new MockError(`${path.basename(source)}: this is not ${CHOICES}.`);
+}
+
+/** Makes tables and mappings out of a file that was sent to the admin API, or out of recorded stubs. */
+export async function importUpload(
+  rootDir: string,
+  task: ImportTask,
+  onProgress: WriteOptions['onProgress'],
+): Promise<ImportReport> {
+  const temporary = path.dirname(task.source);
+  const asNamed = (text: string): string =>
+    text.replaceAll(`${shownPath(rootDir, temporary)}/`, '').replaceAll(temporary + path.sep, '');
+  const { found, tables, routes, notes, written } = await summaryOf(rootDir, task, {
+    onProgress,
+    addsSettings: true,
+  }).catch((error: unknown) => {
+    throw error instanceof MockError ? new MockError(asNamed(messageOf(error)), error.status) : error;
+  });
+  const files = written && [
+    ...written.copies.map(({ to }) => to),
+    ...written.tables.map(({ file }) => file),
+    ...written.mappings.flatMap(({ file, isKept }) => (isKept ? [] : file)),
+    ...(written.hasNewConfiguration ? [CONFIGURATION_FILE] : []),
+  ];
+  return {
+    found: found.map(asNamed),
+    tables: tables.map((table) => ({
+      ...table,
+      rowCount: written?.tables.find(({ name }) => name === table.name)?.rowCount ?? table.rowCount,
+    })),
+    routes,
+    notes: [...notes, ...(written?.notes ?? [])].map(asNamed),
+    files: files ?? [],
+  };
+}
