@@ -1,5 +1,5 @@
 import type { Eventually } from '../base/errors/eventually.js';
-import { errorAt } from '../base/errors/mock-error.js';
+import { errorAt, MockError } from '../base/errors/mock-error.js';
 import type { Problem } from '../base/errors/problem.js';
 import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../base/formats/json/json.js';
 import { validate } from '../base/schema/validate.js';
@@ -16,6 +16,7 @@ import type { SqlEngine } from './sql/engine.js';
 import { Session } from './sql/session.js';
 import { ChangeSet } from './store/changes/change-set.js';
 import type { Rows } from './store/changes/rows.js';
+import type { StubFile, StubFiles } from './stub-files.js';
 import type { CsvAnswer, RequestValues } from './transformer/exchange.js';
 import { parseTemplate } from './transformer/placeholders.js';
 import { copyRequest, NO_REQUEST } from './transformer/request-copy.js';
@@ -48,17 +49,21 @@ export interface ApiStub {
   readonly origin: string;
   readonly route: Route;
   readonly module: ProtocolModule;
+  readonly files: StubFiles;
 }
 
-type Compiled = { readonly model: Model; readonly defaults: JsonObject } & (
-  | { readonly api: Api; readonly error?: undefined }
-  | { readonly error: string }
-);
+/** `fileError` says why an earlier version of the `schema` file is in service. */
+type Outcome =
+  { readonly api: Api; readonly error?: undefined; readonly fileError?: string } | { readonly error: string };
+
+type Compiled = { readonly model: Model; readonly defaults: JsonObject; readonly file: StubFile | undefined } & Outcome;
 
 /** A stub with `table` or `api`: a protocol answers it through the row API. */
 export class ApiEndpoint implements CsvEndpoint {
   readonly problems: readonly Problem[];
   private compiled: Compiled | undefined;
+  /** The last text of the `schema` file that compiled. */
+  private schema: string | undefined;
 
   constructor(
     private readonly engine: SqlEngine,
@@ -94,6 +99,7 @@ export class ApiEndpoint implements CsvEndpoint {
       message: `${origin}: ${text}`,
     });
     return [
+      ...(compiled.fileError === undefined ? [] : [{ severity: 'error' as const, message: compiled.fileError }]),
       ...(compiled.api.check?.(call) ?? []).map((text) => problem('error', text)),
       ...compiled.api.warnings.map((text) => problem('warning', text)),
     ];
@@ -136,7 +142,8 @@ export class ApiEndpoint implements CsvEndpoint {
       },
       job: (): Job => {
         const copy = copyRequest(request, [...this.inputs(), ...route.pathNames, ...(request.names?.() ?? [])]);
-        return { kind: 'api', module: module.path, keys: stringifyJson(this.keys()), origin, route, request: copy };
+        const keys = stringifyJson(this.keys());
+        return { kind: 'api', module: module.path, keys, schema: this.schema, origin, route, request: copy };
       },
       resultOf: (reply): CsvAnswer => {
         const result = resultOf(reply, origin);
@@ -154,20 +161,34 @@ export class ApiEndpoint implements CsvEndpoint {
   }
 
   private current(protocol: Protocol): Compiled {
-    const { model, limits, database: catalog } = this.engine;
+    const { compiled, stub } = this;
+    const { model } = this.engine;
     const { defaults } = this.settings;
-    if (this.compiled?.model === model && this.compiled.defaults === defaults) return this.compiled;
+    const file = typeof stub.parameters.schema === 'string' ? stub.files.get(stub.parameters.schema) : undefined;
+    if (compiled?.model === model && compiled.defaults === defaults && compiled.file === file) return compiled;
+    let outcome = this.compile(protocol, file);
+    if (outcome.error !== undefined && this.schema !== undefined) {
+      const earlier = this.compile(protocol, { text: this.schema });
+      if (earlier.error === undefined)
+        outcome = { ...earlier, fileError: `${outcome.error} Its last good version stays in service.` };
+    }
+    this.compiled = { model, defaults, file, ...outcome };
+    return this.compiled;
+  }
+
+  private compile(protocol: Protocol, file: StubFile | undefined): Outcome {
+    const { model, limits, database: catalog } = this.engine;
     const { origin, route } = this.stub;
     const error = this.problems.find(({ severity }) => severity === 'error')?.message;
+    if (error !== undefined) return { error };
     try {
-      this.compiled =
-        error === undefined
-          ? { model, defaults, api: protocol.compileApi(this.keys(), { model, limits, route, catalog }) }
-          : { model, defaults, error };
+      if (file?.fault !== undefined) throw new MockError(`schema: ${file.fault}`);
+      const api = protocol.compileApi(this.keys(), { model, limits, route, catalog, schema: file?.text });
+      this.schema = file?.text;
+      return { api };
     } catch (fault) {
-      this.compiled = { model, defaults, error: errorAt(origin, fault).message };
+      return { error: errorAt(origin, fault).message };
     }
-    return this.compiled;
   }
 }
 

@@ -8,6 +8,7 @@ import type { DescribedOperation, Describing } from './rows/description.js';
 import type { Protocol, Route } from './rows/protocol.js';
 import type { RowApi } from './rows/row-api.js';
 import type { Rows, RowsListener } from './store/changes/rows.js';
+import type { StubFiles } from './stub-files.js';
 import type { CsvAnswer, PlannedWrite, RequestValues, WriteResult } from './transformer/exchange.js';
 import type { Inspection } from './transformer/inspect.js';
 
@@ -33,6 +34,8 @@ export interface CsvEndpoint {
 export interface DataService {
   /** The configuration in service, as written. */
   readonly configuration: JsonObject;
+  /** The files that endpoints have read. They follow its reloads. */
+  readonly stubFiles: StubFiles;
   /** The day to which `asOf` moves dates, as `2030-01-31`. */
   readonly startDay: string;
   /** Takes the day of replicas that started earlier, from the next reload on. `--now` wins over it. */

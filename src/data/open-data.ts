@@ -22,6 +22,7 @@ import { SqlEngine } from './sql/engine.js';
 import { sqliteDialect } from './sql/sqlite/sqlite-dialect.js';
 import { ChangeSet } from './store/changes/change-set.js';
 import { openStore, type StoreOptions } from './store/open-store.js';
+import { StubFiles } from './stub-files.js';
 import type { PlannedWrite, WriteResult } from './transformer/exchange.js';
 
 const NO_ROUTE = { pathNames: [], status: 200 };
@@ -96,10 +97,12 @@ export async function openData(options: DataOptions): Promise<OpenData> {
   const unchanged = new ChangeSet(engine.switcher);
   // They share one record of slowness.
   const plannedWrites = {};
+  const files = new StubFiles(options.rootDir);
   let hasRows = false;
   await tables.open(folder);
   return {
     engine,
+    stubFiles: files,
     get configuration(): JsonObject {
       return tables.configuration;
     },
@@ -119,11 +122,11 @@ export async function openData(options: DataOptions): Promise<OpenData> {
       const [, module] = known.find(([name]) => name === api) ?? known[0] ?? [];
       if (api === undefined || !module || query || conditionQuery)
         return new Endpoint(engine, slowLane, tables, parameters, origin);
-      return new ApiEndpoint(engine, slowLane, tables, { parameters, origin, route, module });
+      return new ApiEndpoint(engine, slowLane, tables, { parameters, origin, route, module, files });
     },
     ownEndpoint(origin, importIt): CsvEndpoint {
       const module = new ProtocolModule(origin, importIt);
-      return new ApiEndpoint(engine, slowLane, tables, { parameters: {}, origin, route: NO_ROUTE, module });
+      return new ApiEndpoint(engine, slowLane, tables, { parameters: {}, origin, route: NO_ROUTE, module, files });
     },
     withRows: (rows, work) =>
       inTransaction(engine, rows ? changeSetOf(rows) : unchanged, (session) => work(new RowApi(session))),

@@ -52,3 +52,16 @@ export function isNamedAfter(column: string, table: string, suffix: string): boo
 export function freeName(name: string, columns: readonly { readonly name: string }[]): string {
   return columns.some((column) => column.name.toLowerCase() === name) ? freeName(`_${name}`, columns) : name;
 }
+
+/** A different spelling for each name. One that needs no change keeps its own, and a rival gets `_2`. */
+export function distinctNames(names: readonly string[], spell: (name: string) => string): string[] {
+  const taken = new Set(names.filter((name) => spell(name) === name));
+  return names.map((name, at) => {
+    const wanted = spell(name);
+    if (wanted === name && names.indexOf(name) === at) return name;
+    let free = wanted;
+    for (let number = 2; taken.has(free); number++) free = `${wanted}_${number}`;
+    taken.add(free);
+    return free;
+  });
+}

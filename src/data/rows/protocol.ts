@@ -2,7 +2,9 @@ import type { Limits } from '../../base/errors/limits.js';
 import { errorAt, MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
+import { maskedBy } from '../model/build-model.js';
 import type { Model, TableModel } from '../model/model.js';
+import type { Column } from '../model/table.js';
 import type { Catalog } from '../sql/dialect.js';
 import type { Session } from '../sql/session.js';
 import type { CsvAnswer, RequestValues, Trace } from '../transformer/exchange.js';
@@ -27,6 +29,8 @@ export interface ApiContext {
   readonly route: Route;
   /** Knows why a table is not in the model. */
   readonly catalog: Catalog;
+  /** The text of the file that the key `schema` names. */
+  readonly schema?: string | undefined;
 }
 
 /** The export of `protocols/<name>/api.ts`, which is loaded when a stub names that protocol. */
@@ -84,6 +88,26 @@ export function servedTable(
   if (table) return table;
   const names = model.tables.map((one) => one.name);
   throw new MockError(`no table "${name}".${catalog.whyMissing(name)}${suggestion(name, names)}`, status);
+}
+
+/** What the keys `tables` and `mask` of a stub with `api` leave to be seen. */
+export function servedTables(
+  keys: { readonly tables?: readonly string[]; readonly mask?: readonly string[] | null },
+  context: ApiContext,
+): { tables: readonly TableModel[]; masked: ReadonlySet<Column>; warnings: string[] } {
+  const { model } = context;
+  let { tables } = model;
+  try {
+    if (keys.tables) tables = [...new Set(keys.tables.map((name) => servedTable(name, context)))];
+  } catch (error) {
+    throw errorAt('tables', error);
+  }
+  const masks = (keys.mask ?? []).map((entry) => ({ entry, columns: maskedBy(entry, tables, model) }));
+  const warnings = [
+    ...masks.flatMap(({ entry, columns }) => (columns.length > 0 ? [] : `mask: there is no column "${entry}".`)),
+    ...tables.flatMap(({ clashes }) => clashes),
+  ];
+  return { tables, masked: new Set(masks.flatMap(({ columns }) => columns)), warnings };
 }
 
 export function callOf(request: RequestValues, session: Session): ApiCall {

@@ -90,6 +90,14 @@ export class RowApi {
     }
   }
 
+  /** A transaction for an author's SQL, whose writes must hold to the model's rules as soon as it ends. */
+  enforcing(work: () => void): void {
+    this.write(() => {
+      work();
+      return [];
+    });
+  }
+
   /** Gives the rows as they are once every child and `onDelete` has had its effect. */
   private write(work: (writer: RowWriter) => (Row | undefined)[]): Row[] {
     return this.transaction(() => {

@@ -30,7 +30,12 @@ export type Job =
   | { readonly kind: 'planned'; readonly write: PlannedWrite }
   | { readonly kind: 'query'; readonly sql: string }
   | ({ readonly kind: 'answer' } & StubJob)
-  | ({ readonly kind: 'api'; readonly module: string; readonly route: Route } & StubJob);
+  | ({
+      readonly kind: 'api';
+      readonly module: string;
+      readonly route: Route;
+      readonly schema: string | undefined;
+    } & StubJob);
 
 interface StubJob {
   /** The stub's `transformerParameters`, as JSON text. */

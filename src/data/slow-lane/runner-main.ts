@@ -57,13 +57,14 @@ const parseKeys = (text: string): JsonObject => parseJson(text, Number.POSITIVE_
 /** A stub's plan or protocol, which is kept for its next request. */
 async function compiled(job: Extract<Job, { kind: 'answer' | 'api' }>, engine: SqlEngine): Promise<Answerer> {
   const { keys, origin } = job;
-  const name = JSON.stringify([keys, origin, job.kind === 'api' && job.route]);
+  const name = JSON.stringify([keys, origin, job.kind === 'api' && [job.route, job.schema]]);
   const { limits, database: catalog } = engine;
   let answerer = answerers.get(name);
   if (answerer) return answerer;
   if (job.kind === 'api') {
     const protocol = (await import(`../../${job.module}`)) as Protocol;
-    const api = protocol.compileApi(parseKeys(keys), { model: engine.model, limits, route: job.route, catalog });
+    const { route, schema } = job;
+    const api = protocol.compileApi(parseKeys(keys), { model: engine.model, limits, route, catalog, schema });
     answerer = (request, session): CsvAnswer => answerByApi(api, request, session, origin);
   } else {
     const plan = compilePlan(parseKeys(keys) as RootKeys, limits.maxDepth);

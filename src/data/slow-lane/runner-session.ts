@@ -37,7 +37,7 @@ export class RunnerSession extends CheckedSession {
     this.written = written;
   }
 
-  protected override excused<T>(work: () => T): T {
+  override excused<T>(work: () => T): T {
     this.watchdog.rest();
     try {
       return super.excused(work);

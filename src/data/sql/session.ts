@@ -195,7 +195,7 @@ export class Session implements RunState {
   }
 
   /** For work that is our cost, not the query's. */
-  protected excused<T>(work: () => T): T {
+  excused<T>(work: () => T): T {
     const started = performance.now();
     try {
       return work();

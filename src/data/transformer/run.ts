@@ -59,7 +59,7 @@ export class Run implements Incoming {
 
   /** The error with its place in the mapping. The innermost place is the one that counts. */
   at(place: string, error: unknown): unknown {
-    this.placedError ??= errorAt(place, error);
+    if (error !== this.placedError) this.placedError = errorAt(place, error);
     return this.placedError;
   }
 }

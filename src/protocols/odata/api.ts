@@ -1,9 +1,7 @@
-import { errorAt, MockError } from '../../base/errors/mock-error.js';
+import { MockError } from '../../base/errors/mock-error.js';
 import type { JsonObject } from '../../base/formats/json/json.js';
 import { headerPairs } from '../../base/http/header-list.js';
-import { maskedBy } from '../../data/model/build-model.js';
-import type { TableModel } from '../../data/model/model.js';
-import { type Api, type ApiAnswer, type ApiCall, type ApiContext, servedTable } from '../../data/rows/protocol.js';
+import { type Api, type ApiAnswer, type ApiCall, type ApiContext, servedTables } from '../../data/rows/protocol.js';
 import { type Answer, answerOfError, errorAnswer } from './answer.js';
 import { runBatch } from './batch/run-batch.js';
 import { dispatch } from './dispatch.js';
@@ -23,18 +21,13 @@ const ORIGIN = /^https?:\/\/[^/]*/i;
 
 /** `{"api": "odata"}`: each table as an entity set of OData 4.0. */
 export function compileApi(written: JsonObject, given: ApiContext): Api {
-  const { model, limits, catalog } = given;
+  const { limits, catalog } = given;
   const keys: ODataKeys = written;
   const misplaced = TABLE_KEYS.find((key) => written[key] !== undefined);
   if (misplaced) throw new MockError(`${misplaced}: it does not go with "api".`);
   const rootPath = `/${keys.root ?? ''}/`.replace(/\/+/g, '/');
-  const tables = keys.tables ? listedTables(keys.tables, given) : model.tables;
-  const masks = (keys.mask ?? []).map((entry) => ({ entry, columns: maskedBy(entry, tables, model) }));
-  const service = describeService(tables, new Set(masks.flatMap(({ columns }) => columns)));
-  const warnings = [
-    ...masks.flatMap(({ entry, columns }) => (columns.length > 0 ? [] : `mask: there is no column "${entry}".`)),
-    ...tables.flatMap(({ clashes }) => clashes),
-  ];
+  const { tables, masked, warnings } = servedTables(keys, given);
+  const service = describeService(tables, masked);
   const checkLoaded = (name: string): void => {
     if (!keys.tables) catalog.find(name);
   };
@@ -73,14 +66,6 @@ export function compileApi(written: JsonObject, given: ApiContext): Api {
   }
 
   return { warnings, answer, errorBody: (message) => errorAnswer(500, message).body };
-}
-
-function listedTables(names: readonly string[], context: ApiContext): TableModel[] {
-  try {
-    return [...new Set(names.map((name) => servedTable(name, context)))];
-  } catch (error) {
-    throw errorAt('tables', error);
-  }
 }
 
 /** What follows `root`, which ends in a slash. Undefined for a URL elsewhere. */

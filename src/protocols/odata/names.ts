@@ -1,3 +1,5 @@
+import { distinctNames } from '../../data/model/names.js';
+
 const LETTERS = String.raw`\p{L}\p{Nl}_`;
 const OTHERS = String.raw`[^${LETTERS}\p{Nd}\p{Mn}\p{Mc}\p{Pc}\p{Cf}]+`;
 const BETWEEN = new RegExp(OTHERS, 'u');
@@ -14,15 +16,4 @@ export function identifier(name: string): string {
   return KEYWORD.test(spelt) ? `${spelt}_` : spelt;
 }
 
-/** A different identifier for each name. One that needs no change keeps its spelling, and a rival gets `_2`. */
-export function identifiers(names: readonly string[]): string[] {
-  const taken = new Set(names.filter((name) => identifier(name) === name));
-  return names.map((name, at) => {
-    const wanted = identifier(name);
-    if (wanted === name && names.indexOf(name) === at) return name;
-    let free = wanted;
-    for (let number = 2; taken.has(free); number++) free = `${wanted}_${number}`;
-    taken.add(free);
-    return free;
-  });
-}
+export const identifiers = (names: readonly string[]): string[] => distinctNames(names, identifier);

@@ -111,6 +111,10 @@ export class Folder {
 
   async reloadMappings(): Promise<void> {
     if (this.isClosed) return;
+    if (this.data.stubFiles.reload()) {
+      this.revision++;
+      await this.prepareAgain();
+    }
     const changed = await this.mappings.reload();
     await this.loadProtocols(this.mappings.stubs);
     const names = changed.length > 3 ? `${changed.length} mapping files` : changed.join(', ');

@@ -89,7 +89,7 @@ export class Watcher {
     if (!this.isClosed) this.linked.follow(dataDirs);
     const { files = [] } = this.settings;
     const { followed } = this.folder;
-    for (const file of files) followed.add(file);
+    for (const file of [...files, ...this.folder.data.stubFiles.paths]) followed.add(file);
     const changed = (file: string): void => this.schedule(files.includes(file) ? 'data' : 'mappings');
     for (const parent of new Set([...followed].map((file) => path.dirname(file)))) {
       if (this.isClosed || this.followers.has(parent)) continue;
