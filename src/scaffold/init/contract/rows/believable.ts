@@ -195,6 +195,9 @@ export function believableRows(
           unlessFlawed(() => improverFor(schema, plain, table, name)),
         );
       const improve = byType.get(type);
+      // The parts are checked one by one, and so is the whole row. Only a choice between schemas needs more.
+      if (improve && typeof plain === 'object' && schemas.merge(schema).choices.length === 0)
+        return improve(plain, row);
       for (let attempt = 0; improve && attempt < (typeof plain === 'object' ? 1 : ATTEMPTS); attempt++) {
         const made = improve(plain, row);
         if (isUsable(schemas, schema, made)) return made;

@@ -12,6 +12,9 @@ import type { Endpoint, Resource } from '../resource.js';
 import { isUsable, propertiesOf, requiredOf, valueAt } from '../views.js';
 import { believableRows } from './believable.js';
 
+/** A row that merely fits its schema is slow to make, so this many give their shape to all. */
+const SHAPES = 60;
+
 /** A resource's first rows, by field. */
 export interface Seeds {
   readonly rows: JsonObject[];
@@ -114,7 +117,7 @@ export function seedRows(
     const given = example ?? objectIn(made(whole, at));
     const row: JsonObject = {};
     for (const [name, schema] of fields) {
-      const own = name === key ? keys?.[at] : ownValue(given, name);
+      const own = name === key ? (keys?.[at] ?? null) : ownValue(given, name);
       const isKept = name === key || unlessFlawed(() => isUsable(schemas, schema, own));
       const isWanted = required.has(name) || (!example && !ofWhole.has(name));
       const value = isKept ? own : isWanted ? made(schema, at, name) : undefined;
@@ -122,7 +125,15 @@ export function seedRows(
     }
     return row;
   };
-  const plain = Array.from({ length: keys?.length ?? Math.max(count, examples.length) }, (_, at) => plainRow(at));
+  const shapes: JsonObject[] = [];
+  const shapeOf = (index: number): JsonObject => {
+    const at = index < examples.length ? index : examples.length + ((index - examples.length) % SHAPES);
+    shapes[at] ??= plainRow(at);
+    return shapes[at];
+  };
+  const plain = Array.from({ length: keys?.length ?? Math.max(count, examples.length) }, (_, at) =>
+    key === undefined ? shapeOf(at) : { ...shapeOf(at), [key]: keys?.[at] ?? null },
+  );
   const believable = believableRows(source, schemas, resource);
   const rows = plain.map((row, at) => {
     const example = examples[at];
@@ -138,8 +149,6 @@ export function seedRows(
     rows,
     examples: rows.map((_, at) => examples[at]),
     refusedKeys: keysOfPaths(resource).refused,
-    further: (index) => ({
-      ...believable(plain.at(-1 - (index % Math.max(plain.length - examples.length, 1))) ?? {}, index),
-    }),
+    further: (index) => ({ ...believable(shapeOf(index), index) }),
   };
 }
