@@ -29,7 +29,10 @@ const SURE_VALUES: Readonly<Record<string, JsonObject>> = {
   ...Object.fromEntries(['hasMore', 'hasPrevious', 'isFirst', 'isLast'].map((name) => [name, TRUTH])),
   message: TEXT,
 };
-const OTHER_VALUES: Readonly<Record<string, JsonObject>> = { nextCursor: TEXT, nextUrl: TEXT, fields: FIELDS };
+const OTHER_VALUES: Readonly<Record<string, JsonObject>> = {
+  ...Object.fromEntries(['nextCursor', 'nextUrl', 'previousUrl', 'firstUrl', 'lastUrl'].map((name) => [name, TEXT])),
+  fields: FIELDS,
+};
 
 /** The schema of what a style's template gives. `rows` has those of `${rows}` or `${row}`. */
 function schemaOfTemplate(template: JsonValue, rows: Readonly<Record<string, JsonObject>>): JsonObject {
@@ -81,7 +84,7 @@ export class Describer {
         status,
         headers: [],
         type: written.errorType?.split(';')[0] ?? 'application/json',
-        schema: error,
+        schema: status === 404 && written.notFound !== undefined ? schemaOfTemplate(written.notFound, {}) : error,
       }));
     const invalid = Number(written.invalidStatus ?? 400);
     const statusOf = (name: 'create' | 'update' | 'delete', usual: number): number =>

@@ -9,7 +9,7 @@ import type { Parameter, Values } from './style.js';
 import { viewOf } from './view.js';
 
 /** The values that cannot be known without counting the rows. */
-const COUNTED = ['total', 'pages', 'links'];
+const COUNTED = ['total', 'pages', 'links', 'lastUrl'];
 
 interface Position {
   readonly limit: number;
@@ -88,14 +88,14 @@ function valuesOf(resource: Resource, position: Position, page: Page, rows: stri
     if (!hasMore || !last) return undefined;
     return goesBy === 'cursor' ? urlWith(nextCursor()) : urlAt(offset + limit);
   };
+  const isNumbered = goesBy !== 'cursor' && limit > 0;
+  const firstUrl = (): string => (isNumbered ? urlAt(0) : urlWith(undefined));
+  const previousUrl = (): string | undefined =>
+    isNumbered && offset > skipped() ? urlAt(Math.max(0, offset - limit)) : undefined;
+  const lastUrl = (): string | undefined =>
+    isNumbered ? urlAt(skipped() + Math.floor(Math.max(0, total - skipped() - 1) / limit) * limit) : undefined;
   const links = (): string => {
-    const isNumbered = goesBy !== 'cursor' && limit > 0;
-    const urls = {
-      first: isNumbered ? urlAt(0) : urlWith(undefined),
-      prev: isNumbered && offset > skipped() ? urlAt(Math.max(0, offset - limit)) : undefined,
-      next: nextUrl(),
-      last: isNumbered ? urlAt(skipped() + Math.floor(Math.max(0, total - skipped() - 1) / limit) * limit) : undefined,
-    };
+    const urls = { first: firstUrl(), prev: previousUrl(), next: nextUrl(), last: lastUrl() };
     return Object.entries(urls)
       .flatMap(([relation, url]) => (url ? `<${url}>; rel="${relation}"` : []))
       .join(', ');
@@ -113,8 +113,12 @@ function valuesOf(resource: Resource, position: Position, page: Page, rows: stri
     hasPrevious: () => offset > 0 || cursor !== undefined,
     nextPage: () => (hasMore && cursor === undefined ? pageAt(offset) + 1 : undefined),
     nextOffset: () => (hasMore && cursor === undefined ? offset + limit : undefined),
+    previousPage: () => (pageAt(offset) > firstPage ? pageAt(offset) - 1 : undefined),
     nextCursor,
     nextUrl,
+    previousUrl,
+    firstUrl,
+    lastUrl,
     links,
   };
   return (name) => (name === 'rows' ? rows : JSON.stringify(values[name]?.()));

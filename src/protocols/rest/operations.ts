@@ -55,7 +55,8 @@ export function refusing(resource: Resource, work: () => ApiAnswer): ApiAnswer {
 
 function errorAnswer({ style }: Resource, status: number, message: string, fields?: WriteError['fields']): ApiAnswer {
   const values: Readonly<Record<string, unknown>> = { status, message, fields };
-  const body = style.error?.((name) => JSON.stringify(values[name])) ?? JSON.stringify({ error: message, fields });
+  const fill = (status === 404 && style.notFound) || style.error;
+  const body = fill?.((name) => JSON.stringify(values[name])) ?? JSON.stringify({ error: message, fields });
   const { errorType } = style.written;
   if (errorType === undefined) return { status, body };
   const isText = body.startsWith('"') && !errorType.includes('json');

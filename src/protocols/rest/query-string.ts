@@ -102,7 +102,9 @@ export class QueryString {
       return [{ by: key.length === 1 && key[0] ? cell(key[0]) : ROW_NUMBER, descending: isDescending(0) }];
     return [...new Set(names)].map((text, at): OrderTerm => {
       const name = this.field(text) ? text : text.replace(/^[-+]/, '');
-      const field = this.field(name);
+      // The stub's own order may go by a column that it masks.
+      const masked = this.has('sort') ? undefined : this.resource.table.column(name);
+      const field = this.field(name) ?? (masked && { relations: [], column: masked });
       if (!field) throw refusal(parameters.sort, `: ${quoted(name)} is no column${this.hintFor(name, [])}`);
       const children = field.relations.find(({ kind }) => kind === 'children');
       if (children) throw refusal(parameters.sort, `: a row has many ${children.name}, so they give it no order.`);

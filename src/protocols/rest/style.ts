@@ -8,7 +8,7 @@ export type Parameter = (typeof PARAMETERS)[number];
 
 const PAGE_VALUES = [
   ...['total', 'count', 'page', 'pageSize', 'pages', 'offset', 'hasMore', 'hasPrevious', 'isFirst', 'isLast'],
-  ...['nextCursor', 'nextUrl', 'nextPage', 'nextOffset'],
+  ...['nextCursor', 'nextUrl', 'nextPage', 'nextOffset', 'previousPage', 'previousUrl', 'firstUrl', 'lastUrl'],
 ];
 /** A string that is one value: `${name}`, `${name?}` or `${name:-other}`. */
 const WHOLE_VALUE = /^\$\{(\w*)(?:(\?)|:-([^}]*))?\}$/;
@@ -20,6 +20,7 @@ export interface StyleKeys {
   readonly item?: JsonValue;
   readonly request?: JsonValue;
   readonly error?: JsonValue;
+  readonly notFound?: JsonValue;
   readonly errorType?: string;
   readonly headers?: Readonly<Record<string, string>>;
   readonly parameters?: Readonly<Partial<Record<Parameter, string>>>;
@@ -42,6 +43,8 @@ export interface Style {
   readonly requestPath: readonly string[];
   /** Undefined for our own body. */
   readonly error: ((values: Values) => string) | undefined;
+  /** The body of a 404, if it is not that of other errors. */
+  readonly notFound: ((values: Values) => string) | undefined;
   /** A header whose text comes out empty is left out. */
   headers(values: Values): [name: string, value: string][];
   /** The values that a list's body and headers name. */
@@ -59,7 +62,7 @@ export function compileStyle(written: StyleKeys): Style {
     name,
     fill: compileText(text, { place: `style.headers.${name}`, known: [...PAGE_VALUES, 'links'], uses }),
   }));
-  const { item = '${row}', error } = written;
+  const { item = '${row}', error, notFound } = written;
   const [name] = Object.values(written.parameters ?? {}).filter((one, at, all) => all.indexOf(one) < at);
   if (name !== undefined) throw new MockError(`style.parameters: two parameters are named "${name}".`);
   return {
@@ -67,16 +70,18 @@ export function compileStyle(written: StyleKeys): Style {
     list,
     item: item === '' ? (): string => '' : compileJson(item, { place: 'style.item', known: ['row'] }),
     requestPath: pathToRow(written.request ?? '${row}'),
-    error:
-      error === undefined
-        ? undefined
-        : compileJson(error, { place: 'style.error', known: ['status', 'message', 'fields'] }),
+    error: compileError(error, 'style.error'),
+    notFound: notFound === '' ? (): string => '' : compileError(notFound, 'style.notFound'),
     headers: (values) =>
       headers.map(({ name, fill }): [string, string] => [name, fill(values)]).filter(([, text]) => text !== ''),
     uses,
     pageSize: Number(written.pageSize ?? 100),
     firstPage: Number(written.firstPage ?? 1),
   };
+}
+
+function compileError(template: JsonValue | undefined, place: string): Style['error'] {
+  return template === undefined ? undefined : compileJson(template, { place, known: ['status', 'message', 'fields'] });
 }
 
 function pathToRow(template: JsonValue): string[] {

@@ -1,7 +1,8 @@
 import type { Column } from '../../../data/model/table.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import { itemSchema, possibleTypes } from '../../../protocols/openapi/validation/typed-text.js';
-import type { Comparison, Filter, QueryField } from './list-parameters.js';
+import type { Comparison } from '../../list-names.js';
+import type { Filter, QueryField } from './list-parameters.js';
 import { sqlName } from './sql-names.js';
 import { inQuery } from './sql-values.js';
 import { columnOf, type Store } from './tables.js';

@@ -4,6 +4,7 @@ import type { Operation } from '../../../protocols/openapi/operation.js';
 import type { Loose } from '../../../protocols/openapi/reading/loose-json.js';
 import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
 import { itemSchema, possibleTypes } from '../../../protocols/openapi/validation/typed-text.js';
+import { COMPARISONS, type Comparison, ROLES, type Role, SEARCH } from '../../list-names.js';
 import { fitsInPlaceholder } from './sql-values.js';
 import { stemOf } from './views.js';
 
@@ -17,8 +18,6 @@ export interface QueryField {
   readonly isRepeated: boolean;
 }
 
-export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=' | 'contains';
-
 export interface Filter {
   readonly parameter: QueryField;
   /** Undefined for a search of all text. */
@@ -26,35 +25,12 @@ export interface Filter {
   readonly comparison: Comparison;
 }
 
-export type Role = 'limit' | 'offset' | 'page' | 'cursor' | 'sort' | 'order';
-
 export interface ListParameters {
   readonly filters: readonly Filter[];
   readonly roles: Partial<Record<Role, QueryField>>;
   /** Those whose names tell nothing. */
   readonly ignored: readonly QueryField[];
 }
-
-const ROLES: readonly (readonly [Role, RegExp])[] = [
-  ['limit', /^(?:(?:page)?(?:limit|size)|(?:items)?perpage|count|top|take|max(?:results|items|pagesize)?)$/],
-  ['offset', /^(?:(?:page)?offset|skip|start(?:at)?)$/],
-  ['page', /^page(?:number|num|no|index)?$/],
-  ['cursor', /^(?:(?:page|next)?cursor|(?:page|next|nextpage|continuation)token)$/],
-  ['sort', /^(?:sort(?:by|field)?|orderby|ordering)$/],
-  ['order', /^(?:(?:sort)?(?:order|direction|dir)|sort)$/],
-];
-
-/** Each has the field's name as its one group that matches. */
-const COMPARISONS: readonly (readonly [Comparison, RegExp])[] = [
-  ['=', /^(.+?)(?:in|eq)$/],
-  ['>=', /^(?:min|from)(.+)$|^(.+?)(?:min|gte|from|since)$/],
-  ['<=', /^(?:max|to)(.+)$|^(.+?)(?:max|lte|to|until)$/],
-  ['>', /^(.+?)(?:gt|after)$/],
-  ['<', /^(.+?)(?:lt|before)$/],
-  ['<>', /^(.+)ne$/],
-  ['contains', /^(.+?)(?:like|i?contains)$/],
-];
-const SEARCH = /^(?:q|query|search(?:term|text)?|keywords?)$/;
 
 export function queryFields(schemas: Schemas, operation: Operation): QueryField[] {
   const inQuery = operation.signature().parameters.filter((parameter) => parameter.in === 'query');

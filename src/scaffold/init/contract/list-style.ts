@@ -3,6 +3,7 @@ import { bareName } from '../../../data/model/names.js';
 import { type Loose, numberIn } from '../../../protocols/openapi/reading/loose-json.js';
 import { keyword } from '../../../protocols/openapi/schemas/merge.js';
 import type { Schemas } from '../../../protocols/openapi/schemas/schemas.js';
+import { TOTAL, VALUES } from '../../list-names.js';
 import { typesOf } from './columns.js';
 import { fillerOf } from './envelopes.js';
 import type { ListParameters } from './list-parameters.js';
@@ -13,31 +14,6 @@ import { isRowSchema, propertiesOf, requiredOf, type View } from './views.js';
 const PAGE_SIZE = 100;
 const NO_LIMIT = 1_000_000;
 const DEEPEST_VALUE = 2;
-const TOTAL = /^x?(?:total(?:count|items|elements|results|records|entries|size|rows)?|(?:item|record|odata)?count)$/;
-
-/** By a field's type and bare name, the style's value that fills it. */
-const VALUES: Readonly<Record<string, Readonly<Record<string, RegExp>>>> = {
-  integer: {
-    total: TOTAL,
-    count: /^numberofelements$/,
-    pages: /^(?:(?:total|num)?pages|pagecount|lastpage)$/,
-    page: /^(?:(?:current)?page|(?:page)?number|pageindex)$/,
-    pageSize: /^(?:limit|(?:page)?size|(?:items)?perpage|maxresults)$/,
-    offset: /^(?:offset|skip|start(?:at)?)$/,
-    nextPage: /^nextpage$/,
-    nextOffset: /^nextoffset$/,
-  },
-  boolean: {
-    hasMore: /^(?:has)?(?:more|next(?:page)?)$/,
-    isLast: /^(?:is)?last(?:page)?$/,
-    isFirst: /^(?:is)?first(?:page)?$/,
-    hasPrevious: /^hasprev(?:ious)?(?:page)?$/,
-  },
-  string: {
-    nextCursor: /^(?:next|end)?(?:page)?(?:cursor|(?:continuation)?token)$/,
-    nextUrl: /^(?:odata)?next(?:page)?(?:url|link|uri)?$/,
-  },
-};
 
 /** The template for a field that tells of the pages. Undefined for any other field. */
 function templateOf(
