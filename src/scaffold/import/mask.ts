@@ -1,7 +1,8 @@
 import { randomInt } from 'node:crypto';
 import { MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
-import { stringifyJson } from '../../base/formats/json/json.js';
+import { compareNumbers } from '../../base/formats/decimal/decimal.js';
+import { ExactNumber, stringifyJson } from '../../base/formats/json/json.js';
 import { type ColumnSamples, openSource, type Value } from '../made-up/source.js';
 import { standIns } from '../made-up/stand-ins.js';
 
@@ -26,36 +27,33 @@ export function maskedColumns<Column extends MaskedColumn>(
   return [...new Set(found)];
 }
 
-/**
- * Gives a column's function from real values to made-up ones. `rowCount` may be an estimate. With `mayMerge`, two
- * values may get one stand-in, which keeps amounts and dates in their range.
- */
-export type Masker = (column: ColumnSamples, rowCount: number, mayMerge?: boolean) => (real: Value) => Value;
+/** Gives a column's function from real values to made-up ones. `rowCount` may be an estimate. */
+export type Masker = (column: ColumnSamples, rowCount: number) => (real: Value) => Value;
 
-/** Among all columns of one masker, equal values stay equal, and different ones different. */
+/** `12.50` is 12.5, in any column. */
+const plain = (value: Value): Value =>
+  value instanceof ExactNumber && compareNumbers(Number(value.text), value) === 0 ? Number(value.text) : value;
+
+/** Among all columns of one type, equal values stay equal, and different ones different. */
 export async function openMasker(): Promise<Masker> {
   const source = await openSource();
   // With a known seed, anyone could try dates and numbers until one gives the stand-in.
   const seed = randomInt(2 ** 31);
-  const [distinct, merged] = [new Map<string, Value>(), new Map<string, Value>()];
+  const given = new Map<string, Value>();
   /** Of all columns, since one may hold values that another had first. */
   const taken = new Set<string>();
-  return (column, rowCount, mayMerge = false) => {
-    const isDistinct = !mayMerge && column.type !== 'boolean';
-    const make = standIns(source, column, { seed, uniqueAmong: isDistinct ? rowCount : undefined });
-    const given = isDistinct ? distinct : merged;
+  return (column, rowCount) => {
+    const make = standIns(source, { ...column, samples: column.samples.map(plain) }, { seed, uniqueAmong: rowCount });
+    const keyOf = (value: Value): string => `${column.type} ${stringifyJson(value)}`;
     const makeNew = (real: Value): Value => {
       const made = make(real);
-      const key = stringifyJson(made);
-      if (taken.has(key)) return makeNew(real);
-      taken.add(key);
+      if (typeof real !== 'object' && real !== '' && taken.has(keyOf(made))) return makeNew(real);
+      taken.add(keyOf(made));
+      given.set(keyOf(real), made);
       return made;
     };
-    return (real): Value => {
-      const key = stringifyJson(real);
-      const made = given.get(key) ?? (isDistinct ? makeNew(real) : make(real));
-      given.set(key, made);
-      return made;
-    };
+    // With two values, telling them apart would give both away.
+    return (real): Value =>
+      typeof real === 'boolean' ? randomInt(2) === 1 : (given.get(keyOf(plain(real))) ?? makeNew(plain(real)));
   };
 }

@@ -46,7 +46,7 @@ const DATABASE: Reader = {
   takes: ['tables', 'schema', 'limit'],
   async load(kind): Promise<SourceOpener> {
     const { openDatabase } = await import('./database/open-database.js');
-    return (source, _, options) => openDatabase(kind, source, options);
+    return (source, folder, options) => openDatabase(kind, source, folder, options);
   },
 };
 

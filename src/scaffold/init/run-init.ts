@@ -1,6 +1,5 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { MockError } from '../../base/errors/mock-error.js';
+import { besideStubs, contentsOf, mappingFiles } from '../beside-stubs.js';
 import { type Folder, openFolder } from '../folder.js';
 import { summaryText } from '../summary.js';
 import { type WriteOptions, writeFolder } from '../writer/write-folder.js';
@@ -22,11 +21,6 @@ export interface InitOptions extends Pick<WriteOptions, 'onProgress'> {
 }
 
 const USUAL_ROWS = 10;
-/** WireMock's is 5, and the lower number wins. */
-const BELOW_USUAL_PRIORITY = 6;
-/** What a new project has before it has anything of its own. */
-const BOILERPLATE =
-  /^\.|^(?:node_modules|package(?:-lock)?\.json|pnpm-lock\.yaml|yarn\.lock|(?:readme|licen[cs]e)\b.*)$/i;
 
 /** Writes mappings for a folder's tables, and changes no file that exists. Resolves to the text to print. */
 export async function runInit(options: InitOptions): Promise<string> {
@@ -47,39 +41,10 @@ export async function runInit(options: InitOptions): Promise<string> {
   return summaryText({ ...plan, rootDir, written });
 }
 
-/** The names in a folder, but for empty folders and boilerplate. */
-function contentsOf(folder: string): string[] {
-  if (!fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return [];
-  const entries = fs.readdirSync(folder, { withFileTypes: true }).filter(({ name }) => !BOILERPLATE.test(name));
-  return entries
-    .filter((entry) => !entry.isDirectory() || contentsOf(path.join(folder, entry.name)).length > 0)
-    .map(({ name }) => name);
-}
-
-const mappingFiles = ({ rootDir }: Folder): string[] => contentsOf(path.join(rootDir, 'mappings'));
-
 function nothingToDo(folder: Folder): string {
   const hint =
     mappingFiles(folder).length > 0
       ? 'To turn the stubs in mappings/ into tables, use "csvmock import".'
       : 'Put CSV, Excel or JSON files in it, or get samples in a new one: "csvmock init --root-dir mock".';
   return `The folder has no data files, so nothing was written. ${hint}`;
-}
-
-/** The stubs that a folder has must go on answering as they did. */
-export function besideStubs(folder: Folder, plan: Plan): Plan {
-  const { description } = plan;
-  const others = mappingFiles(folder).filter(
-    (file) => !description.tables.some(({ name }) => name === path.parse(file).name),
-  );
-  if (others.length === 0)
-    return {
-      ...plan,
-      description: { ...description, configuration: folder.configuration ? {} : { computedBooleans: true } },
-    };
-  const mappings = description.mappings.map((file) => ({
-    ...file,
-    routes: file.routes.map((route) => ({ ...route, priority: BELOW_USUAL_PRIORITY })),
-  }));
-  return { ...plan, description: { ...description, mappings } };
 }

@@ -1,15 +1,24 @@
 import { MockError } from '../../base/errors/mock-error.js';
-import { ExactNumber, isJsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
-import { codeMaker } from './codes.js';
+import { isNumber } from '../../base/formats/decimal/decimal.js';
+import {
+  type ExactNumber,
+  isJsonObject,
+  type JsonValue,
+  jsonNumber,
+  stringifyJson,
+} from '../../base/formats/json/json.js';
+import { codeMaker, scrambled } from './codes.js';
 import { numberMaker } from './numbers.js';
-import { hashText } from './random.js';
+import { hashText, type Random } from './random.js';
 import { Seen } from './seen.js';
 import { type ColumnSamples, madePerson, type Source, type Value } from './source.js';
 import { isBlank, textMaker } from './texts.js';
 
+const ISO_DAY = /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])/;
 const DAY_MS = 86_400_000;
 const PLAIN_ATTEMPTS = 10;
 const MOST_ATTEMPTS = 1000;
+const LONG_DIGITS = 13;
 
 export interface StandInOptions {
   readonly seed?: number | undefined;
@@ -21,6 +30,15 @@ export interface StandInOptions {
 export function numbered(text: string, number: number): string {
   if (/^[^\s@]+@/.test(text)) return text.replace('@', `.${number}@`);
   return `${text}${/\s|^\p{Lu}\p{Ll}+$/u.test(text) ? ' ' : ''}${number}`;
+}
+
+/** Such as a card's number. */
+const isLong = (value: Value): boolean => isNumber(value) && String(value).replace(/\D/g, '').length >= LONG_DIGITS;
+
+/** A first digit of 9 becomes 8, so that an integer of 64 bits stays one. An exponent stays. */
+function otherDigits(random: Random, number: string): number | ExactNumber {
+  const [, start = '', digits = '', exponent = ''] = /^(-?\d)([^e]*)(.*)$/i.exec(number) ?? [];
+  return jsonNumber(scrambled(random, start.replace('9', '8') + digits, start.length) + exponent);
 }
 
 /**
@@ -39,20 +57,21 @@ export function standIns(
 
   const inside = (name: string, value: JsonValue): JsonValue => {
     if (value === null) return null;
-    const type = typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value) ? 'date' : 'text';
+    const type = typeof value === 'string' && ISO_DAY.test(value) ? 'date' : 'text';
     return standIns(source, { table: column.name, name, type, samples: [value] }, { seed })(value);
   };
   const candidate = (real: Value, attempt: number): Value => {
     if (typeof real === 'boolean') return random.next() < 0.5;
     if (Array.isArray(real)) return real.map((item) => inside(column.name, item));
-    if (real instanceof ExactNumber) return numbers.make(real, () => madePerson(source));
+    if (isLong(real)) return otherDigits(random, String(real));
     if (isJsonObject(real))
       return Object.fromEntries(Object.entries(real).map(([key, one]) => [key, inside(key, one)]));
-    if (typeof real === 'number') {
+    if (isNumber(real)) {
       if (attempt < PLAIN_ATTEMPTS) return numbers.make(real, () => madePerson(source));
-      return random.between(1, Math.max(Math.abs(real), uniqueAmong ?? 0, 1) * 10);
+      // The range widens slowly, so that an age is still an age.
+      return random.between(1, Math.ceil((Math.abs(Number(real)) + 1) * 1.2 ** (attempt - PLAIN_ATTEMPTS)));
     }
-    if (column.type === 'date' || column.type === 'timestamp') {
+    if ((column.type === 'date' || column.type === 'timestamp') && ISO_DAY.test(real)) {
       const reach = 365 * (attempt + 1);
       const day = new Date(Date.parse(real.slice(0, 10)) + random.between(-reach, reach) * DAY_MS);
       const year = day.getUTCFullYear();
@@ -70,7 +89,9 @@ export function standIns(
       const made = candidate(real, attempt);
       const text = stringifyJson(made);
       const isGivenAway = text === written && typeof real !== 'boolean' && attempt < PLAIN_ATTEMPTS;
-      if (!isGivenAway && (!seen || seen.add(text))) return made;
+      // Some JSON, such as `[]`, has no other value of its form.
+      const mayRepeat = !seen || (typeof real === 'object' && !isNumber(real) && attempt >= PLAIN_ATTEMPTS);
+      if (!isGivenAway && (mayRepeat || seen.add(text))) return made;
     }
     throw new MockError(`${column.table}.${column.name}: there are not enough different values of its kind.`);
   };

@@ -4,13 +4,13 @@ import type { ReferenceSetting } from '../../data/model/table.js';
 import { isTableFile } from '../../data/sources/file-kinds.js';
 import { CONFIGURATION_FILE, shownPath } from '../../data/sources/places.js';
 import type { ImportReport, ImportTask } from '../../server/admin/tasks/task.js';
+import { besideStubs } from '../beside-stubs.js';
 import type { TableInFile } from '../description.js';
 import { openFolder } from '../folder.js';
 import { type ImportSummary, outline, runImport } from '../import/run-import.js';
 import { kindOf } from '../import/source-kind.js';
 import { describeFiles } from '../init/describe-files.js';
 import { findTables } from '../init/find-tables.js';
-import { besideStubs } from '../init/run-init.js';
 import { surveyTable } from '../init/survey.js';
 import { existingMappings, type WriteOptions, writeFolder } from '../writer/write-folder.js';
 

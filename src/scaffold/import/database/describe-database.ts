@@ -3,7 +3,9 @@ import { errorAt, MockError } from '../../../base/errors/mock-error.js';
 import { buildModel, type NamedSchema } from '../../../data/model/build-model.js';
 import type { Model, TableModel } from '../../../data/model/model.js';
 import type { TableSettings } from '../../../data/model/table.js';
-import type { NewTable, Row } from '../../description.js';
+import { besideStubs } from '../../beside-stubs.js';
+import type { MappingFile, NewTable, Row } from '../../description.js';
+import type { Folder } from '../../folder.js';
 import { withRelationNames } from '../../relation-names.js';
 import { sampleRequests, usualRoutes } from '../../routes.js';
 import type { SampleRequest } from '../../summary.js';
@@ -18,7 +20,11 @@ import { takeSubset } from './subset.js';
 import { settingsOf } from './table-settings.js';
 
 /** A database's tables with the usual routes. Their rows are read as they are written. */
-export async function describeDatabase(database: Database, options: SourceOptions): Promise<OpenSource> {
+export async function describeDatabase(
+  database: Database,
+  folder: Folder,
+  options: SourceOptions,
+): Promise<OpenSource> {
   const losses = new Map<Loss, Set<string>>();
   const report: Report = (loss, place) => void losses.set(loss, (losses.get(loss) ?? new Set<string>()).add(place));
   const chosen = await chooseTables(database, options.tables, report);
@@ -57,20 +63,30 @@ export async function describeDatabase(database: Database, options: SourceOption
     }
   }
   const routes = usualRoutes(model);
-  return {
+  const { description } = besideStubs(folder, {
     description: {
       tables: tables.map((table) => ({ ...table, rows: keepingFirst(table) })),
-      mappings: [...routes.values()],
+      mappings: [...routes].map(([table, file]) => (folder.configuration ? withKey(file, table) : file)),
     },
+  });
+  return {
+    description,
     found: model.tables.map(
       (table, at) => `${routes.get(table)?.routes[0]?.path}: ${factsOf(table, tables[at]?.rowCount)}`,
     ),
     get requests(): SampleRequest[] {
-      return sampleRequests(model, firstRows);
+      // The others may need the settings.
+      return sampleRequests(model, firstRows).slice(0, folder.configuration ? 1 : undefined);
     },
     notes: () => [...notes, ...[...losses].map(([loss, places]) => `${LOSSES[loss]}: ${[...places].join(', ')}.`)],
     close: database.close,
   };
+}
+
+/** A configuration that exists is not changed, so the stubs must name the key. */
+function withKey(file: MappingFile, { key: [column, further] }: TableModel): MappingFile {
+  const key = column && !further ? column.name : [];
+  return { ...file, routes: file.routes.map((route) => ({ ...route, parameters: { ...route.parameters, key } })) };
 }
 
 function modelOf(

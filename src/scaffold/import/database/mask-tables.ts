@@ -28,10 +28,8 @@ export async function maskTables(
     const own = model.table(table.name) as TableModel;
     const chosen = own.columns.filter((column) => masked.has(column));
     if (chosen.length === 0) return table;
-    const isKey = (column: Column): boolean =>
-      own.key.includes(column) || own.rules.get(column)?.unique === true || ties.some((tie) => tie.includes(column));
     const rows = maskedRows(table, own, chosen, (column, samples) =>
-      masker({ ...column, table: table.name, samples }, table.rowCount ?? 0, column.type !== 'text' && !isKey(column)),
+      masker({ ...column, table: table.name, samples }, table.rowCount ?? 0),
     );
     return { ...table, rows, settings: withoutValueRules(table.settings, chosen) };
   };

@@ -1,4 +1,5 @@
 import { errorAt } from '../../../base/errors/mock-error.js';
+import type { Folder } from '../../folder.js';
 import type { OpenSource, SourceOptions } from '../source.js';
 import type { SourceKind } from '../source-kind.js';
 import type { Database } from './database.js';
@@ -19,12 +20,17 @@ async function driverFor(kind: SourceKind, source: string): Promise<{ shown: str
   return { shown: shownUrl(url), connect: (schema) => connect(url, schema) };
 }
 
-export async function openDatabase(kind: SourceKind, source: string, options: SourceOptions): Promise<OpenSource> {
+export async function openDatabase(
+  kind: SourceKind,
+  source: string,
+  folder: Folder,
+  options: SourceOptions,
+): Promise<OpenSource> {
   const { shown, connect } = await driverFor(kind, source);
   let database: Database | undefined;
   try {
     database = await connect(options.schema);
-    return await describeDatabase(database, options);
+    return await describeDatabase(database, folder, options);
   } catch (error) {
     await database?.close();
     throw errorAt(shown, explained(error));

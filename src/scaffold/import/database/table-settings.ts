@@ -37,8 +37,8 @@ export function settingsOf(
 
   const rules = table.columns.flatMap((column): [string, JsonObject][] => {
     const byDefault = defaultOf(column);
-    // The mock makes new keys itself.
-    if (!byDefault && (second || column !== first)) report('default', `${table.name}.${column.label}`);
+    const isMadeByMock = !second && column === first && (column.kind === 'integer' || /id$/i.test(column.label));
+    if (!byDefault && !isMadeByMock) report('default', `${table.name}.${column.label}`);
     const rule = {
       ...(column.isNotNull && byDefault && !key.includes(column) && { required: true }),
       ...(unique.has(column) && { unique: true }),

@@ -7,8 +7,8 @@ import { makeFolder } from '../../../support/folder.js';
 import { send } from '../../../support/server.js';
 
 /** Imports a source, and serves the folder, which must load with no warning. */
-export async function imported(source, options = {}) {
-  const root = makeFolder();
+export async function imported(source, options = {}, files = {}) {
+  const root = makeFolder(files);
   const summary = await runImport(root, source, options);
   const problems = [];
   const log = { info() {}, problem: ({ message }) => problems.push(message) };

@@ -1,6 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { openFolder } from '../../../../src/scaffold/folder.js';
 import { openDatabase } from '../../../../src/scaffold/import/database/open-database.js';
 import { hasPostgres, startPostgres } from '../../../support/databases.mjs';
+import { makeFolder } from '../../../support/folder.js';
 import { AWKWARD_TEXTS, cellTables, imported, refusal, SHOP } from './imported.js';
 import { testCutConnection, testShop } from './shop-tests.js';
 
@@ -115,7 +117,7 @@ describe.skipIf(isSkipped)('PostgreSQL', () => {
 
   test('all tables are read as they were at the start', async () => {
     const url = await database('moving', 'CREATE TABLE a (id int); CREATE TABLE b (id int); INSERT INTO b VALUES (1)');
-    const { description, close } = await openDatabase('postgres', url, {});
+    const { description, close } = await openDatabase('postgres', url, await openFolder(makeFolder()), {});
     await server.run('UPDATE b SET id = 2', 'moving');
     const rows = [];
     for await (const batch of description.tables[1].rows) rows.push(...batch);

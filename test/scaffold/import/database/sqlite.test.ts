@@ -82,6 +82,17 @@ test('with no foreign keys, references go by names, and are not enforced', async
   expect(await column('posts')).toEqual(Array.from({ length: 2500 }, (_, at) => at + 501));
 });
 
+test('a folder keeps its configuration and its stubs, and a second import changes nothing', async () => {
+  const source = database(SHOP);
+  const stub = { request: { urlPath: '/orders/10' }, response: { body: 'mine' } };
+  const { root, request, notes } = await imported(source, {}, { 'WireMockCsv.json.conf': {}, 'mappings/a.json': stub });
+  expect((await request('/orders/10')).text).toBe('mine');
+  expect((await request('/products/mug')).json).toEqual({ sku: 'mug', price: 3 });
+  expect((await request('/customers/2/orders')).json.total).toBe(1);
+  expect(notes).toMatch(/Add to it: .*"onDelete":"cascade"/);
+  await expect(runImport(root, source)).rejects.toThrow('is already the table "customers". Nothing was written.');
+});
+
 test('a dry run counts the rows, and writes nothing', async () => {
   const root = makeFolder();
   const { tables } = await runImport(root, database(SHOP), { dryRun: true, limit: { customers: 1 } });
