@@ -51,8 +51,8 @@ interface Shared {
   /** When the row was made. */
   readonly start: number;
   readonly person: () => Person;
-  /** Gives the row another person, whose name may fit. */
-  rename(): void;
+  /** Gives the row's person another name for this field, which may fit. */
+  rename(field: string): void;
 }
 
 /** Gives a believable value in place of one that merely fits. */
@@ -201,7 +201,7 @@ export function believableRows(
       for (let attempt = 0; improve && attempt < (typeof plain === 'object' ? 1 : ATTEMPTS); attempt++) {
         const made = improve(plain, row);
         if (isUsable(schemas, schema, made)) return made;
-        if (/name$/i.test(name)) row.rename();
+        if (/name$/i.test(name)) row.rename(name);
       }
       return plain;
     };
@@ -221,8 +221,11 @@ export function believableRows(
       index,
       start,
       person: () => (person ??= madePerson(source)),
-      rename(): void {
-        person = undefined;
+      rename(field): void {
+        const other = madePerson(source);
+        if (person && /first|given/i.test(field)) person = { ...person, firstName: other.firstName };
+        else if (person && /last|sur|family/i.test(field)) person = { ...person, lastName: other.lastName };
+        else if (/^(?:full_?)?name$/i.test(field)) person = other;
       },
     }) as JsonObject;
     // Fields that fit one by one may not fit together, as under a `oneOf`.
