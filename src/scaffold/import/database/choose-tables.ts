@@ -1,6 +1,6 @@
 import { errorAt, MockError } from '../../../base/errors/mock-error.js';
 import { suggestion } from '../../../base/errors/nearest.js';
-import { fieldPath } from '../../../data/model/names.js';
+import { fieldName } from '../../../data/model/names.js';
 import { fitsFileName } from '../../description.js';
 import {
   allRows,
@@ -105,10 +105,11 @@ function chosenColumns({ columns, primaryKey, uniqueKeys, foreignKeys }: TableFa
   const keys = [primaryKey, ...uniqueKeys, ...foreignKeys.map((key) => key.columns)].flat();
   const columnName = distinctNames();
   return columns.map((column) => {
-    const label = columnName(column.name.trim() || 'column');
+    // In an answer, `a__b` would be an object.
+    const flat = fieldName(column) === column.name ? column.name : column.name.replace(/__+/g, '_');
+    const label = columnName(flat.trim() || 'column');
     const kind = column.kind === 'binary' && keys.includes(column.name) ? 'binaryKey' : column.kind;
     if (label !== column.name) report('renamed', `${column.name} to ${label}`);
-    if (fieldPath(label).length > 1) report('nested', label);
     if (kind === 'binaryKey') report('hex', label);
     if (kind === 'mixed') report('mixed', label);
     return { ...column, label, kind };

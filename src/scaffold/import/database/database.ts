@@ -71,7 +71,6 @@ export const LOSSES = {
   badJson: 'JSON that cannot be read is served as a string',
   badText: 'Text has \uFFFD, which may stand for bytes that are not UTF-8',
   mixed: 'Columns with both numbers and text are json, which compares as text',
-  nested: 'A name with "__" is served as a nested object',
   renamed: 'Names that a mock cannot have, or cannot tell apart, are changed',
 } as const;
 

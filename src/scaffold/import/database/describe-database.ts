@@ -38,10 +38,12 @@ export async function describeDatabase(
   const subset = await takeSubset(database, model, sourceOf, new Map(limits));
 
   let tables: NewTable[] = [];
+  const keyless = new Set<TableModel>();
   for (const table of model.tables) {
     const [source, kept] = [sourceOf(table), subset.get(table)];
     const rowCount = kept?.length ?? Number((await allRows(database, `SELECT count(*) FROM ${source.from}`))[0]?.[0]);
     const read = (): AsyncIterable<RawRow[]> => (kept ? inBatches(kept) : database.read(selectRows(database, source)));
+    if (await isGuessWrong(database, table, source)) keyless.add(table);
     const { name } = table;
     const columns = source.columns.map(({ label, kind }) => ({ name: label, type: CELL_READERS[kind].type }));
     tables.push({ name, columns, rows: rowsOf(source, read, report), rowCount, settings: settings[name] });
@@ -63,28 +65,41 @@ export async function describeDatabase(
     }
   }
   const routes = usualRoutes(model);
+  const keyOf = (table: TableModel): TableModel['key'] => (keyless.has(table) ? [] : table.key);
+  // A configuration that exists is not changed, and none can say that a table has no key.
+  const needsKey = (table: TableModel): boolean => folder.configuration !== undefined || keyless.has(table);
   const { description } = besideStubs(folder, {
     description: {
       tables: tables.map((table) => ({ ...table, rows: keepingFirst(table) })),
-      mappings: [...routes].map(([table, file]) => (folder.configuration ? withKey(file, table) : file)),
+      mappings: [...routes].map(([table, file]) => (needsKey(table) ? withKey(file, keyOf(table)) : file)),
     },
   });
   return {
     description,
     found: model.tables.map(
-      (table, at) => `${routes.get(table)?.routes[0]?.path}: ${factsOf(table, tables[at]?.rowCount)}`,
+      (table, at) => `${routes.get(table)?.routes[0]?.path}: ${factsOf(table, keyOf(table), tables[at]?.rowCount)}`,
     ),
     get requests(): SampleRequest[] {
       // The others may need the settings.
-      return sampleRequests(model, firstRows).slice(0, folder.configuration ? 1 : undefined);
+      return sampleRequests(model, new Map([...firstRows].filter(([table]) => !keyless.has(table)))).slice(
+        0,
+        folder.configuration ? 1 : undefined,
+      );
     },
     notes: () => [...notes, ...[...losses].map(([loss, places]) => `${LOSSES[loss]}: ${[...places].join(', ')}.`)],
     close: database.close,
   };
 }
 
-/** A configuration that exists is not changed, so the stubs must name the key. */
-function withKey(file: MappingFile, { key: [column, further] }: TableModel): MappingFile {
+/** In a table with no key, the model takes a column named `id` for one. */
+async function isGuessWrong(database: Database, table: TableModel, source: ChosenTable): Promise<boolean> {
+  const guess = source.columns.find(({ label }) => label === table.key[0]?.name);
+  if (table.isKeyDeclared || !guess) return false;
+  const sql = `SELECT count(*) - count(DISTINCT ${database.quote(guess.name)}) FROM ${source.from}`;
+  return Number((await allRows(database, sql))[0]?.[0]) > 0;
+}
+
+function withKey(file: MappingFile, [column, further]: TableModel['key']): MappingFile {
   const key = column && !further ? column.name : [];
   return { ...file, routes: file.routes.map((route) => ({ ...route, parameters: { ...route.parameters, key } })) };
 }
@@ -142,7 +157,7 @@ async function* rowsOf(table: ChosenTable, read: () => AsyncIterable<RawRow[]>, 
 }
 
 /** `830 rows, key orderID, shipVia -> shippers`. */
-function factsOf({ key, references }: TableModel, rowCount = 0): string {
+function factsOf({ references }: TableModel, key: TableModel['key'], rowCount = 0): string {
   const joined = (columns: TableModel['key']): string => columns.map(({ name }) => name).join('+');
   return [
     counted(rowCount, 'row'),

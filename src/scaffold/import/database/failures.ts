@@ -16,6 +16,7 @@ const CAUSES: ReadonlyMap<string | undefined, string> = new Map(
     PROTOCOL_CONNECTION_LOST: LOST,
     '28P01': NO_LOGIN,
     ER_ACCESS_DENIED_ERROR: NO_LOGIN,
+    ER_SECURE_TRANSPORT_REQUIRED: 'the server wants TLS. Add ?ssl-mode=REQUIRED.',
     '42501': NO_RIGHT,
     ER_TABLEACCESS_DENIED_ERROR: NO_RIGHT,
     ER_COLUMNACCESS_DENIED_ERROR: NO_RIGHT,
@@ -25,9 +26,10 @@ const CAUSES: ReadonlyMap<string | undefined, string> = new Map(
   }),
 );
 
-/** pg gives these no code. */
+/** pg gives these no code of their own. */
 const BY_MESSAGE: readonly (readonly [RegExp, string])[] = [
   [/client password must be a/, 'the server wants a password. Put it in the URL, or in PGPASSWORD.'],
+  [/pg_hba.*(?:no encryption|SSL off)/, 'the server does not let this user in without TLS. Try ?sslmode=require.'],
   [/^timeout expired/, NO_SERVER],
   [/^Connection terminated|not queryable/, LOST],
 ];

@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { MockError } from '../../../base/errors/mock-error.js';
+import { MockError, messageOf } from '../../../base/errors/mock-error.js';
 import { suggestion } from '../../../base/errors/nearest.js';
 import { quoteName } from '../../../data/model/table.js';
 import { BATCH, sizeOf } from './batches.js';
@@ -19,7 +19,7 @@ export const PARAMETERS = [
   'options',
 ];
 
-const SSL_MODES = ['disable', 'require', 'verify-ca', 'verify-full'];
+const SSL_MODES = ['disable', 'prefer', 'require', 'verify-ca', 'verify-full'];
 
 /** The server's settings must not change how a cell is spelt. */
 const START = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
@@ -118,7 +118,10 @@ export async function connect(url: URL, schema: string | undefined): Promise<Dat
     await client.query(START);
   } catch (error) {
     await client.end();
-    throw error;
+    if (url.searchParams.get('sslmode') !== 'prefer' || !/does not support SSL/.test(messageOf(error))) throw error;
+    const plain = new URL(url);
+    plain.searchParams.set('sslmode', 'disable');
+    return connect(plain, schema);
   }
   return {
     async tables(): Promise<TableName[]> {

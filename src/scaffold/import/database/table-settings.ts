@@ -2,7 +2,7 @@ import type { JsonObject } from '../../../base/formats/json/json.js';
 import { compileRule } from '../../../data/model/rules.js';
 import type { OnDelete, ReferenceSetting } from '../../../data/model/table.js';
 import type { NewTable } from '../../description.js';
-import { CELL_READERS } from './cells.js';
+import { CELL_READERS, type CellKind } from './cells.js';
 import { byName, type ChosenColumn, type ChosenTable } from './choose-tables.js';
 import type { ForeignKey, Report } from './database.js';
 
@@ -15,6 +15,11 @@ const ACTIONS: ReadonlyMap<string, OnDelete> = new Map([
 /** Text, a number or a boolean, with any of PostgreSQL's casts. */
 const LITERAL = /^\(?(?:'((?:[^']|'')*)'|(-?\d+(?:\.\d+)?|true|false))\)?(?:::[\w ."]+(?:\([\d,]+\))?)*$/i;
 const NOW = /^(?:(?:current_timestamp|current_date|localtimestamp|now|curdate)(?:\(\d?\))?|date(?:time)?\('now'\))$/i;
+/** Spelt as the imported cells are. */
+const NOW_SQL: Partial<Record<CellKind, string>> = {
+  localTime: "strftime('%Y-%m-%dT%H:%M:%S', CURRENT_TIMESTAMP)",
+  utcTime: "strftime('%Y-%m-%dT%H:%M:%SZ', CURRENT_TIMESTAMP)",
+};
 
 const columnsOf = (table: ChosenTable, names: readonly string[]): ChosenColumn[] =>
   names.flatMap((name) => byName(table.columns, name, (column) => [column.name]).slice(0, 1));
@@ -69,8 +74,10 @@ export function settingsOf(
 function defaultOf({ label, kind, default: sql, keywords }: ChosenColumn): JsonObject | undefined {
   if (sql === undefined || /^NULL(?:::.*)?$/i.test(sql)) return {};
   const { type, read } = CELL_READERS[kind];
-  if (NOW.test(sql) && ['date', 'timestamp', 'text'].includes(type))
-    return { defaultSql: type === 'date' || /^cur\w*date|^date\(/i.test(sql) ? 'CURRENT_DATE' : 'CURRENT_TIMESTAMP' };
+  if (NOW.test(sql) && ['date', 'timestamp', 'text'].includes(type)) {
+    const isDay = type === 'date' || /^cur\w*date|^date\(/i.test(sql);
+    return { defaultSql: isDay ? 'CURRENT_DATE' : (NOW_SQL[kind] ?? 'CURRENT_TIMESTAMP') };
+  }
   const [isLiteral, text, bare = ''] = LITERAL.exec(sql) ?? [];
   if (!isLiteral || kind.startsWith('binary') || /^0000-/.test(text ?? '')) return undefined;
   const rule = { default: read(text?.replaceAll("''", "'") ?? bare, () => {}) };

@@ -144,7 +144,7 @@ describe.skipIf(isSkipped)('PostgreSQL', () => {
       expect(message).toMatch(cause);
       expect(message).not.toMatch(/p(?:@|%40)ss/);
     }
-    expect(Object.keys((await imported(url, { tables: ['teams'] })).settings)).toEqual(['teams']);
+    expect(Object.keys((await imported(`${url}?sslmode=prefer`, { tables: ['teams'] })).settings)).toEqual(['teams']);
   });
 
   testCutConnection(() =>

@@ -16,8 +16,9 @@ export function testShop(source) {
     expect(await status('/customers', 'POST', { email: 'bo@corp.no' })).toBe(409);
     expect(await status('/customers', 'POST', { name: 'No Mail' })).toBe(400);
     expect(await status('/orders', 'POST', { buyer: 99 })).toBe(400);
-    const order = { state: "it's new", placed: expect.stringMatching(/^\d{4}-/) };
-    expect((await request('/orders', 'POST', { buyer: 2 })).json).toMatchObject(order);
+    const [old, made] = [(await request('/orders/10')).json, (await request('/orders', 'POST', { buyer: 2 })).json];
+    expect(made.state).toBe("it's new");
+    expect(made.placed.replace(/\d/g, '0')).toBe(old.placed.replace(/\.\d+/, '').replace(/\d/g, '0'));
     expect((await request('/products', 'POST', { sku: 'new' })).json.price).toBe(1.5);
     expect(await status('/customers/2', 'DELETE')).toBe(409);
     expect(await status('/orders/13', 'DELETE')).toBe(204);

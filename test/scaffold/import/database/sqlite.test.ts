@@ -56,18 +56,11 @@ test('awkward names, keys and defaults give a folder that loads', async () => {
       INSERT INTO tags VALUES (''), ('a'), ('A');
       INSERT INTO "../up" VALUES (NULL, 1)`),
   );
-  expect((await request('/order-details/1')).json).toEqual({ 'Order ID': 1, note: 'a', note_2: 'b', a: { b: 2 } });
+  expect((await request('/order-details/1')).json).toEqual({ 'Order ID': 1, note: 'a', note_2: 'b', a_b: 2 });
   expect((await request('/order-details/1/_up')).json.total).toBe(1);
   expect(await column('tags', 'name')).toEqual(['', 'a', 'A']);
   expect(await column('codes', 'code')).toEqual([' ', 'A', 'NULL', 'a']);
-  for (const named of [
-    'main.../up to _up',
-    'note to note_2',
-    'Order Details.a__b',
-    '_up.twice',
-    'files.hash',
-    'search',
-  ])
+  for (const named of ['main.../up to _up', 'note to note_2', 'a__b to a_b', '_up.twice', 'files.hash', 'search'])
     expect(notes).toContain(named);
   expect(notes).toMatch(/empty or repeated.*: _up, tags\./);
 });
@@ -91,6 +84,14 @@ test('a folder keeps its configuration and its stubs, and a second import change
   expect((await request('/customers/2/orders')).json.total).toBe(1);
   expect(notes).toMatch(/Add to it: .*"onDelete":"cascade"/);
   await expect(runImport(root, source)).rejects.toThrow('is already the table "customers". Nothing was written.');
+});
+
+test('where a column named id repeats, rows go by their numbers', async () => {
+  const { request } = await imported(
+    database("CREATE TABLE log (id INT, what); INSERT INTO log VALUES (7, 'in'), (7, 'out')"),
+  );
+  expect((await request('/log')).json.total).toBe(2);
+  expect((await request('/log/2')).json).toEqual({ _id: 2, id: 7, what: 'out' });
 });
 
 test('a dry run counts the rows, and writes nothing', async () => {
