@@ -6,6 +6,8 @@ import type { TraceReport } from '../data/transformer/exchange.js';
 export type { Problem } from '../base/errors/problem.js';
 export type { TableReport } from '../data/model/table.js';
 export type { QueryTrace } from '../data/transformer/exchange.js';
+export type { ModelReport, ReferenceReport } from '../server/admin/model/model-report.js';
+export type { ImportReport, ProfileReport, Progress } from '../server/admin/tasks/task.js';
 
 export type Role = 'viewer' | 'editor' | 'admin';
 

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import type { Overview } from './admin-types.js';
 import { ChannelsView } from './channels/channels-view.js';
 import { ContractView } from './contract/contract-view.js';
+import { RelationsView } from './relations/relations-view.js';
 import { RequestsView } from './requests/requests-view.js';
 import { ChangesView } from './sandboxes/changes-view.js';
 import { SqlView } from './sql/sql-view.js';
@@ -24,6 +25,7 @@ const hasTables = ({ tables }: Overview): boolean => tables.length > 0;
 
 export const VIEWS: readonly View[] = [
   { path: 'tables', title: 'Tables', View: TablesView, isUsed: hasTables },
+  { path: 'relations', title: 'Relations', View: RelationsView, isUsed: hasTables },
   { path: 'sql', title: 'SQL', View: SqlView, isUsed: hasTables },
   { path: 'stubs', title: 'Stubs', View: StubsView },
   { path: 'contract', title: 'Contract', View: ContractView, isUsed: ({ hasContract }): boolean => hasContract },

@@ -1,6 +1,8 @@
 // One test file, so that all views share one browser.
 import './views/tables.js';
 import './views/row-editor.js';
+import './views/relations.js';
+import './views/import.js';
 import './views/sql.js';
 import './views/stubs.js';
 import './views/endpoints.js';

@@ -11,7 +11,15 @@ export function cellText(value: JsonValue): string {
   return (typeof value === 'string' ? value : stringifyJson(value)).slice(0, MAX_CELL_LENGTH);
 }
 
-export function Cell({ value, note }: { value: JsonValue; note?: string | undefined }): VNode {
+export function Cell({
+  value,
+  note,
+  href,
+}: {
+  value: JsonValue;
+  note?: string | undefined;
+  href?: string | undefined;
+}): VNode {
   const text = cellText(value);
   return (
     <td
@@ -19,7 +27,7 @@ export function Cell({ value, note }: { value: JsonValue; note?: string | undefi
       title={text.length > 40 ? text : undefined}
       data-note={note}
     >
-      {text}
+      {href ? <a href={href}>{text}</a> : text}
     </td>
   );
 }
@@ -30,6 +38,8 @@ interface GridProps {
   readonly rows: QueryResult['rows'];
   /** For each row, what to show beside some of its cells. */
   readonly notes?: readonly (readonly (string | undefined)[])[];
+  /** For each row, where some of its cells lead. */
+  readonly links?: readonly (readonly (string | undefined)[])[];
   /** How many rows come before these. */
   readonly offset: number;
   readonly busy: boolean;
@@ -40,7 +50,7 @@ interface GridProps {
   onEdit?(row: number, column: number): void;
 }
 
-export function Grid({ head, rows, notes, offset, busy, chosen, children, onEdit }: GridProps): VNode {
+export function Grid({ head, rows, notes, links, offset, busy, chosen, children, onEdit }: GridProps): VNode {
   const editCell = (row: number, { target }: Event): void =>
     onEdit?.(row, Math.max(((target as HTMLTableCellElement).cellIndex ?? 0) - 1, 0));
   return (
@@ -74,7 +84,7 @@ export function Grid({ head, rows, notes, offset, busy, chosen, children, onEdit
                   )}
                 </th>
                 {row.map((value, column) => (
-                  <Cell key={column} value={value} note={notes?.[index]?.[column]} />
+                  <Cell key={column} value={value} note={notes?.[index]?.[column]} href={links?.[index]?.[column]} />
                 ))}
                 <td class="filler" />
               </tr>

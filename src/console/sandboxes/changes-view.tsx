@@ -9,6 +9,7 @@ import { Cell, cellText } from '../parts/grid.js';
 import { Card } from '../parts/http.js';
 import { Empty, ErrorNotice } from '../parts/notice.js';
 import { useAction, useRemote } from '../remote.js';
+import { link } from '../route.js';
 import type { ViewProps } from '../view.js';
 import { counted, digits } from '../wording.js';
 
@@ -107,6 +108,11 @@ export function ChangesView({ folder, onChanged }: ViewProps): VNode {
       <header class="bar heading">
         <h1>Changes</h1>
         <span class="muted label">How the rows of {folder.sandbox} differ from the files</span>
+        {mayEdit && tables.length > 0 && (
+          <a class="button" href={link('state')}>
+            Keep as a profile…
+          </a>
+        )}
         {mayEdit && tables.length > 0 && (
           <ConfirmButton label="Reset data" question="Undo them all?" onConfirm={reset.start} />
         )}

@@ -11,6 +11,7 @@ import { Done, ErrorNotice } from '../parts/notice.js';
 import { useAction } from '../remote.js';
 import { link } from '../route.js';
 import { counted } from '../wording.js';
+import { KeepRows } from './keep-rows.js';
 import { enterSandbox } from './sandbox-switch.js';
 
 const pathOf = (name: string): string => `csv/sandboxes/${encodeURIComponent(name)}`;
@@ -59,6 +60,7 @@ export function SandboxCard({ folder, onChanged }: { folder: Overview; onChanged
         </span>
       </p>
       {mayEdit && <CopyForm from={sandbox} />}
+      {mayEdit && changedRows > 0 && <KeepRows />}
       {mayReset && (
         <div class="row">
           <span class="grow">Brings back the rows, stubs and scenarios of the files, and clears the journal.</span>

@@ -8,6 +8,7 @@ import { POLL_MS, useAction, useRemote } from '../remote.js';
 import { SandboxCard } from '../sandboxes/sandbox-card.js';
 import type { ViewProps } from '../view.js';
 import { counted } from '../wording.js';
+import { ClockCard } from './clock-card.js';
 import { ServicesCard } from './services.js';
 
 const RESETS = [
@@ -110,6 +111,7 @@ export function StateView({ folder, onChanged }: ViewProps): VNode {
           </Card>
         )}
         <SandboxCard folder={folder} onChanged={changed} />
+        <ClockCard onChanged={onChanged} />
       </div>
     </div>
   );

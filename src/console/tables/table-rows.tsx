@@ -8,12 +8,14 @@ import { useDraft } from '../draft.js';
 import { TextInput } from '../parts/form.js';
 import { Grid, lastPageOffset, PAGE_SIZE, Pager } from '../parts/grid.js';
 import { Empty, ErrorNotice, Notice, Warnings } from '../parts/notice.js';
+import { useModel } from '../relations/model.js';
 import { useRemote } from '../remote.js';
 import { link, useQuery } from '../route.js';
 import { digits } from '../wording.js';
 import { ColumnHeads } from './column-heads.js';
 import { CsvButton } from './csv-button.js';
 import { changedQuery, type GridChanges } from './grid-query.js';
+import { parentLinks } from './parent-links.js';
 import { draftOf } from './row-draft.js';
 import { type Editing, RowEditor } from './row-editor.js';
 
@@ -34,7 +36,9 @@ interface TableRowsProps {
   onChanged(): void;
 }
 
-export function TableRows({ table, folder: { started, dataRevision, changedRows }, onChanged }: TableRowsProps): VNode {
+export function TableRows({ table, folder, onChanged }: TableRowsProps): VNode {
+  const { started, dataRevision, changedRows } = folder;
+  const { references = [] } = useModel(folder).value?.tables.find(({ name }) => name === table.name) ?? {};
   const [query, setQuery] = useQuery();
   const change = (changes: GridChanges): void => setQuery(changedQuery(query, changes));
   const editor = useDraft<Editing | undefined>(`row ${table.name}`, undefined);
@@ -107,6 +111,7 @@ export function TableRows({ table, folder: { started, dataRevision, changedRows 
           head={<ColumnHeads table={table} query={query} onChange={change} />}
           rows={rows.map(({ cells }) => cells)}
           notes={rows.map(({ texts = [] }) => texts.map((text) => text ?? undefined))}
+          links={rows.map((row) => parentLinks(row, columns, references))}
           offset={offset}
           busy={page.busy || asked !== String(query)}
           chosen={rows.findIndex(({ number }) => String(number) === String(editing?.row?.number))}

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import { useRole } from '../access/session.js';
 import type { TableReport } from '../admin-types.js';
 import { TextInput } from '../parts/form.js';
 import { Empty, ErrorNotice } from '../parts/notice.js';
@@ -25,6 +26,7 @@ function NeverLoaded({ table }: { table: TableReport }): VNode {
 export function TablesView({ route: [name], folder, onChanged }: ViewProps): VNode {
   const { tables } = folder;
   const [search, setSearch] = useState('');
+  const mayEdit = useRole('editor');
   const first = tables[0]?.name;
   // The address must name the table whose filters it holds.
   useLayoutEffect(() => {
@@ -33,7 +35,8 @@ export function TablesView({ route: [name], folder, onChanged }: ViewProps): VNo
   if (tables.length === 0) {
     return (
       <Empty title="No tables yet">
-        Save a CSV file in the mock folder's <code>db/</code> and it appears here, with no restart.
+        Drop a file on this page to <a href={link('tools', 'import')}>import</a> it, or save one in the mock folder's{' '}
+        <code>db/</code>.
       </Empty>
     );
   }
@@ -46,7 +49,12 @@ export function TablesView({ route: [name], folder, onChanged }: ViewProps): VNo
         tools={
           <TextInput search label="Search tables" placeholder="Search tables" value={search} onChange={setSearch} />
         }
-        footer={`${counted(tables.length, 'table')}, ${counted(rows, 'row')}`}
+        footer={
+          <>
+            <span class="label">{`${counted(tables.length, 'table')}, ${counted(rows, 'row')}`}</span>
+            {mayEdit && <a href={link('tools', 'import')}>Import</a>}
+          </>
+        }
       >
         {tables
           .filter((table) => hasWords(table.name, search))

@@ -66,8 +66,15 @@ function reviewed({ metadata: { toReview: _mark, ...metadata } = {}, ...stub }: 
   return { ...stub, persistent: true, ...(Object.keys(metadata).length > 0 && { metadata }) };
 }
 
+interface RecordedStubsProps {
+  readonly folder: Overview;
+  onDone(): void;
+  /** With the ids of the ticked stubs. */
+  onImport(ids: readonly string[]): void;
+}
+
 /** What recordings made. Each stub is marked until it is kept or deleted, so a review is the same in every tab. */
-export function RecordedStubs({ folder, onDone }: { folder: Overview; onDone(): void }): VNode {
+export function RecordedStubs({ folder, onDone, onImport }: RecordedStubsProps): VNode {
   const { value: reports, error } = useRemote(loadReview, [folder.revision, folder.started]);
   const stubs = reports?.map(({ mapping }) => mapping) ?? [];
   const { value: unticked, set: setDropped, discard } = useDraft<readonly string[]>('review', []);
@@ -109,12 +116,15 @@ export function RecordedStubs({ folder, onDone }: { folder: Overview; onDone(): 
             Keep {counted(stubs.length - dropped.length, 'stub')}
           </button>
           <span class="muted">They are kept in mappings/, and the others deleted.</span>
-          <ConfirmButton
+          <button
+            type="button"
             class="end"
-            label="Discard all"
-            question="Discard them all?"
-            onConfirm={(): void => finish.start(ids)}
-          />
+            disabled={dropped.length === ids.length}
+            onClick={(): void => onImport(ids.filter((id) => !dropped.includes(id)))}
+          >
+            Turn into tables
+          </button>
+          <ConfirmButton label="Discard all" question="Discard them all?" onConfirm={(): void => finish.start(ids)} />
         </div>
       )}
     </Card>

@@ -5,6 +5,7 @@ import { DEFAULT_SANDBOX, MOCK_URL } from '../address.js';
 import { admin } from '../admin-api.js';
 import type { Overview } from '../admin-types.js';
 import { useDraft } from '../draft.js';
+import { RecordingImport } from '../import/recording-import.js';
 import { Checkbox, Form, TextInput } from '../parts/form.js';
 import { Card } from '../parts/http.js';
 import { ErrorNotice, Notice } from '../parts/notice.js';
@@ -69,6 +70,7 @@ export function RecorderView({ folder, onChanged }: ViewProps): VNode {
     onChanged();
     return warning ?? ((mappings ?? ids)?.length === 0 ? 'No request was recorded.' : undefined);
   });
+  const [toImport, setToImport] = useState<readonly string[]>();
   const hasReview = folder.stubsToReview > 0;
   const { isRecording, recordingTarget } = folder;
   return (
@@ -103,7 +105,15 @@ export function RecorderView({ folder, onChanged }: ViewProps): VNode {
         </Card>
       )}
       {!isRecording && stop.value && <Notice kind="warning">{stop.value}</Notice>}
-      {hasReview && <RecordedStubs folder={folder} onDone={onChanged} />}
+      {toImport && (
+        <RecordingImport
+          ids={toImport}
+          tableCount={folder.tables.length}
+          onChanged={onChanged}
+          onClose={(): void => setToImport(undefined)}
+        />
+      )}
+      {hasReview && !toImport && <RecordedStubs folder={folder} onDone={onChanged} onImport={setToImport} />}
     </div>
   );
 }

@@ -1,12 +1,16 @@
 import type { VNode } from 'preact';
+import { ImportView } from '../import/import-view.js';
 import { link } from '../route.js';
 import type { ViewProps } from '../view.js';
 import { FilesView } from './files-view.js';
+import { GrowView } from './grow-view.js';
 import { RecorderView } from './recorder-view.js';
 import { SettingsView } from './settings-view.js';
 
 const TOOLS = [
   { path: 'recorder', title: 'Recorder', View: RecorderView },
+  { path: 'import', title: 'Import', View: ImportView },
+  { path: 'grow', title: 'Grow', View: GrowView },
   { path: 'files', title: 'Files', View: FilesView },
   { path: 'settings', title: 'Settings', View: SettingsView },
 ] as const;

@@ -27,7 +27,13 @@ async function signIn(page, name, password = passwordOf(name)) {
 const CONTROLS = [
   ['tables', 'Ada', { 'Add row': 'editor', 'Edit row 1': 'editor' }],
   ['stubs', 'Send the request', { 'New stub': 'editor', Edit: 'editor', Delete: 'editor', Send: 'viewer' }],
-  ['state', 'are in default', { 'Reset data': 'editor', 'Copy sandbox': 'editor', 'Reset sandbox': 'admin' }],
+  [
+    'state',
+    'are in default',
+    { 'Reset data': 'editor', 'Copy sandbox': 'editor', 'Reset sandbox': 'admin', Advance: 'editor' },
+  ],
+  ['relations/people/name', 'Refers to', { Save: 'editor' }],
+  ['tools/grow', 'Grow the tables', { Grow: 'editor' }],
   ['tools/recorder', /Start(ing)? /, { 'Start recording': 'admin' }],
   ['tools/settings', 'Random delay', { Save: 'admin' }],
   ['tools/files/show/a.txt', '1 byte', { 'New file': 'editor', Save: 'editor', Delete: 'editor', Download: 'viewer' }],
