@@ -50,7 +50,8 @@ const nested = (keys: readonly string[], value: JsonValue): JsonValue =>
   keys.reduceRight((inner, key) => Object.fromEntries([[key, inner]]), value);
 
 /** The line break and indentation before `offset`, if nothing else stands before it on its line. */
-const marginAt = (text: string, offset: number): string | undefined => /\r?\n[ \t]*$/.exec(text.slice(0, offset))?.[0];
+const marginAt = (text: string, offset: number): string | undefined =>
+  /(?:\r\n?|\n)[^\S\r\n]*$/.exec(text.slice(0, offset))?.[0];
 
 function withMember(text: string, { open, members, close }: Outline, member: string): string {
   const last = members.at(-1);

@@ -5,7 +5,9 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { MockError } from '../../../base/errors/mock-error.js';
 import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
 import type { Sandbox } from '../../../sandbox/sandbox.js';
+import type { BodyFiles } from '../../../stubs/files/body-files.js';
 import { profilesOf } from '../../../stubs/files/profiles.js';
+import type { Stub } from '../../../stubs/stub.js';
 import { needs } from '../access/roles.js';
 import { type AdminContext, sandboxOf } from '../admin-context.js';
 import { demandFolder, type FolderWrites } from '../folder-writes.js';
@@ -29,6 +31,35 @@ function growTask(profile: string, body: JsonObject, maxRows: number): GrowTask 
   return { kind: 'grow', profile, sizes: sizes as Record<string, number>, seed, locale, maxRows };
 }
 
+/** A copy that needs no other file. The import may keep it as a fixed stub, so it loses its id and its mark for review. */
+function standalone(
+  { id: _id, uuid: _uuid, metadata: marked, response, ...rest }: Stub['mapping'],
+  files: BodyFiles,
+): object {
+  const { toReview: _, ...metadata } = marked ?? {};
+  const { bodyFileName, ...others } = response;
+  const body = bodyFileName === undefined ? undefined : files.find(bodyFileName);
+  return {
+    ...rest,
+    response: body ? { ...others, base64Body: body.toString('base64') } : response,
+    ...(Object.keys(metadata).length > 0 && { metadata }),
+  };
+}
+
+/** The server keeps a connection open when only the client has closed it, so the end of its input counts too. */
+function callerLeft({ raw: response, request: { raw: request } }: FastifyReply): AbortSignal {
+  const left = new AbortController();
+  const leave = (): void => left.abort();
+  const socket = request.httpVersionMajor === 1 ? request.socket : undefined;
+  socket?.once('end', leave);
+  response.once('close', () => {
+    socket?.off('end', leave);
+    leave();
+  });
+  if (socket?.readableEnded || socket?.destroyed) leave();
+  return left.signal;
+}
+
 /** The routes that write tables: import a file or recorded stubs, grow the tables, and keep a sandbox's rows. */
 export function taskRoutes(app: FastifyInstance, { folder, settings }: AdminContext, writes: FolderWrites): void {
   const { rootDir } = settings;
@@ -42,10 +73,9 @@ export function taskRoutes(app: FastifyInstance, { folder, settings }: AdminCont
 
   /** A caller that goes away cancels its task. */
   const run = (reply: FastifyReply, task: ImportTask | GrowTask | KeepTask): Promise<object> => {
-    const left = new AbortController();
-    reply.raw.once('close', () => left.abort());
+    const signal = AbortSignal.any([callerLeft(reply), closing.signal]);
     return writes.inTurn(() =>
-      runTask({ ...task, rootDir }, AbortSignal.any([left.signal, closing.signal]), (latest) => {
+      runTask({ ...task, rootDir }, signal, (latest) => {
         progress = latest;
       }).finally(() => {
         progress = undefined;
@@ -112,9 +142,7 @@ export function taskRoutes(app: FastifyInstance, { folder, settings }: AdminCont
     const mappings = ids.map((id) => {
       const mapping = byId.get(id);
       if (!mapping) throw new MockError(`ids: there is no stub ${stringifyJson(id)}.`, 404);
-      const { bodyFileName, ...response } = mapping.response;
-      const body = bodyFileName === undefined ? undefined : folder.files.find(bodyFileName);
-      return body ? { ...mapping, response: { ...response, base64Body: body.toString('base64') } } : mapping;
+      return standalone(mapping, folder.files);
     });
     return importFrom(request, reply, 'recording', async (source) => {
       await fs.mkdir(path.join(source, 'mappings'), { recursive: true });
