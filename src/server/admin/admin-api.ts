@@ -17,7 +17,7 @@ import { type GuardedHost, guardReply, isAllowedOrigin } from './guard.js';
 import { healthReply } from './health.js';
 
 export interface AdminHost extends GuardedHost {
-  /** Missing when the server is someone else's. */
+  /** Undefined when csvmock is mounted in another app's server. */
   readonly shutDown?: () => Promise<void>;
   /** Under `csvmock run`, the answer of `GET /csv/services`. */
   readonly services?: (() => object) | undefined;
@@ -34,7 +34,7 @@ export interface AdminApi {
 const HEALTH_URL = /^\/__admin\/health\/?(?:\?|$)/;
 const OWN_HEADERS = ['X-Content-Type-Options', 'nosniff', 'Cache-Control', 'no-store'];
 
-/** The door to the admin routes. They load at the first request for one, which a health check is not. */
+/** The entry to the admin routes. They are loaded at the first admin request that is not a health check. */
 export function openAdminApi(context: AdminContext, host: AdminHost): AdminApi {
   const { settings, sandboxes } = context;
   const started = Date.now();

@@ -47,7 +47,7 @@ function addressOf({ raw }: FastifyRequest): Address {
   return address;
 }
 
-/** Its prefix, and the name of its sandbox. Asking does not begin the sandbox. */
+/** Gives the request's path prefix and the name of its sandbox, without creating that sandbox. */
 export function connectionOf(request: FastifyRequest): Connection {
   return addressOf(request).connection;
 }

@@ -18,7 +18,7 @@ interface SentMessage {
 const MOST_SENT = 100;
 const LONGEST_SENT = 10_000;
 
-/** They are apart from the journal of messages, whose counts are those of what clients sent. */
+/** Sent messages are kept out of the message journal, which counts only what clients sent. */
 const sentIn = (sandbox: Sandbox): Records<SentMessage> => sandbox.records('sent-message', MOST_SENT);
 
 export async function keepSent(
@@ -59,7 +59,7 @@ export function conversationRoutes(app: FastifyInstance): void {
     const { entries } = await (await sandboxOf(request)).journal.read();
     const streams = pageOf(request, entries.filter(streamType).reverse()).map((event) => ({
       type: streamType(event),
-      // The journal has the head alone, with empty text for a body, until the bytes take its place at the end.
+      // While a stream is open, its journal entry has empty text for a body. The bytes replace that when it ends.
       open: event.reply.isPartial === true && event.reply.body === '',
       initiatingRequest: requestJson(event.request),
     }));

@@ -63,7 +63,7 @@ export function journalRoutes(app: FastifyInstance, { settings }: AdminContext):
     return (event) => pattern.matches(new MockRequest(event.request));
   };
   const warned = new WeakSet<Sandbox>();
-  // Clients read only the keys that they know, so the log says it too.
+  // WireMock's clients ignore keys that they do not know, so the warning goes to the log too.
   const verification = async (
     request: FastifyRequest,
     json: (events: readonly ServeEvent[]) => object,
@@ -83,7 +83,7 @@ export function journalRoutes(app: FastifyInstance, { settings }: AdminContext):
 
   app.get('/requests', async (request) => {
     const history = await historyOf(request);
-    // WireMock's total counts what `since` leaves out.
+    // As in WireMock, the total includes the entries that `since` filters out.
     const events = history.entries.filter(stubTest(request));
     const requests = pageOf(request, events.filter(sinceTest(request)).reverse()).map((event) => eventJson(event));
     return { requests, meta: { total: events.length }, requestJournalDisabled: isDisabled, ...shortfallOf(history) };

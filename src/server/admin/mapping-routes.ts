@@ -42,7 +42,7 @@ async function put({ folder, capabilities }: AdminContext, sandbox: Sandbox, stu
   await putStubs(folder, sandbox, stubs);
 }
 
-/** A recording's proxy goes when the recording stops, and not before. */
+/** A recording's proxy stub is removed only by stopping the recording. */
 async function remove({ folder }: AdminContext, sandbox: Sandbox, stubs: readonly Stub[]): Promise<void> {
   const { proxyId } = recordingOf(sandbox);
   await removeStubs(

@@ -9,12 +9,12 @@ import { statusOf } from './csv-routes.js';
 
 async function usesChannels(sandbox: Sandbox, { capabilities, settings }: AdminContext): Promise<boolean> {
   const messages = capabilities.peek(MESSAGES);
-  // Replicas always have the capability open, so there that says nothing.
+  // Replicas always load the messages capability, so with them it does not show that messages are in use.
   if (!messages || settings.state === undefined) return messages !== undefined;
   return messages.stubs.of(sandbox).all.length > 0 || (await messages.channels.list(sandbox)).length > 0;
 }
 
-/** What the console asks again and again, in one answer. Asking loads no capability. */
+/** All that the console polls for, in one answer. It loads no capability. */
 export function overviewRoutes(app: FastifyInstance, context: AdminContext): void {
   const { folder, capabilities, settings } = context;
   // Revisions count from the start again after a restart.

@@ -9,7 +9,7 @@ export const entityTag = (version: string): string => `"${version}"`;
 export const isConditional = ({ headers }: FastifyRequest): boolean =>
   headers['if-match'] !== undefined || headers['if-none-match'] !== undefined;
 
-/** Throws a 412 unless `If-Match` and `If-None-Match` allow a write over `version`, which is undefined for nothing. */
+/** Throws a 412 unless `If-Match` and `If-None-Match` allow a write over `version`, which is undefined if nothing exists yet. */
 export function demandVersion({ headers }: FastifyRequest, what: string, version: string | undefined): void {
   const names = (header: string): boolean =>
     version !== undefined && header.split(',').some((tag) => ['*', entityTag(version)].includes(tag.trim()));

@@ -79,7 +79,7 @@ function createApp(settings: Settings): FastifyInstance {
   const app = Fastify({
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2000 },
     frameworkErrors: sendError,
-    // A test may close its sandbox after the server.
+    // A test may delete its sandbox after the server has closed, and that call must not get a 503.
     return503OnClosing: false,
   });
   app.removeAllContentTypeParsers();

@@ -43,7 +43,7 @@ function covers(wide: Stub, narrow: Stub): boolean {
   );
 }
 
-/** A lower priority for the other stub shows that it is meant to lose. */
+/** A stub with a lower priority is meant to be overridden, so that is not reported. */
 function rivalries(stub: Stub, all: readonly Stub[], folder: Folder): string[] {
   const position = all.findIndex(({ id }) => id === stub.id);
   const takesAll = (wide: Stub, narrow: Stub): boolean =>
@@ -67,7 +67,7 @@ function rowsNodes(node: Node): RowsNode[] {
   return [node, ...node.subqueries.flatMap(({ nodes }) => nodes.flatMap((scoped) => rowsNodes(scoped.node)))];
 }
 
-/** A row that has a value in both columns is a 500. */
+/** Two columns with one name give a 500 for any row that has a value in both. */
 function repeatedLabels({ csv }: Stub): string[] {
   const inspection = csv?.inspect();
   if (!inspection) return [];

@@ -26,7 +26,7 @@ export class Accounts {
       const { byName } = await this.file.current();
       const user = byName.get(username);
       if (user) return (await this.isPasswordOf(user, password)) ? user : undefined;
-      // An unknown name takes as long as a known one.
+      // An unknown name takes as long to check as a known one, so that timing does not show who exists.
       const [anyone] = byName.values();
       if (anyone) await fitsHash(password, anyone.password);
       return undefined;
@@ -40,7 +40,7 @@ export class Accounts {
     return (await this.signOuts.has(token)) ? undefined : read.user;
   }
 
-  /** A token that is not good is passed over, so that strangers cannot fill the list. */
+  /** An invalid token is ignored, so that strangers cannot fill the list of sign-outs. */
   async signOut(token: string): Promise<void> {
     const { tokenExpiryMinutes } = await this.file.current();
     if (await this.byToken(token)) await this.signOuts.add(token, Date.now() + tokenExpiryMinutes * 60_000);

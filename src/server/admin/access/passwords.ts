@@ -12,7 +12,7 @@ const ITERATIONS = 600_000;
 const MOST_ITERATIONS = 10_000_000;
 const SALT_BYTES = 16;
 const HASH_BYTES = 32;
-/** Many passwords would fit a shorter hash. */
+/** A shorter hash would also match many wrong passwords. */
 const LEAST_HASH_BYTES = 16;
 const WRITTEN = /^pbkdf2:([1-9]\d*):([A-Za-z\d+/]+={0,2}):([A-Za-z\d+/]+={0,2})$/;
 

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 
-/** Each may do all that those before it may. */
+/** In rising order: a role includes those before it. */
 export const ROLES = ['viewer', 'editor', 'admin'] as const;
 
 export type Role = (typeof ROLES)[number];
@@ -19,7 +19,7 @@ export function needs(need: Need): { config: { needs: Need } } {
   return { config: { needs: need } };
 }
 
-/** Reading needs no declaration. Any other route that lacks one is for admins. */
+/** A route that declares no role needs `viewer` for GET and HEAD, and otherwise `admin`. */
 export function roleNeededBy(request: FastifyRequest): Role | 'anyone' {
   const need = request.routeOptions.config.needs ?? (['GET', 'HEAD'].includes(request.method) ? 'viewer' : 'admin');
   return typeof need === 'function' ? need(request) : need;

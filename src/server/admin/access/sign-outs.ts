@@ -4,10 +4,10 @@ import type { Records } from '../../../sandbox/records.js';
 import type { Sandbox } from '../../../sandbox/sandbox.js';
 import type { Sandboxes } from '../../../sandbox/sandboxes.js';
 
-/** A token opens all the services of `csvmock run`, so each must hear that it has ended. */
+/** One token is valid for all the services of `csvmock run`, so a sign-out must reach each of them. */
 const services = new Set<Sandboxes>();
 
-/** When each ended token would have expired. The default sandbox has them, because all replicas share it and it never ends. */
+/** The expiry of each signed-out token. It is stored in the default sandbox, which all replicas share and which never ends. */
 const endedIn = (sandbox: Sandbox): Records<number> => sandbox.records('sign-out', Number.POSITIVE_INFINITY);
 
 const digestOf = (token: string): string => createHash('sha256').update(token).digest('base64url');

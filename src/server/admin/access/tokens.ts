@@ -7,12 +7,12 @@ function signed(user: User, issuedAt: number, secret: string): string {
   return `${claims}.${createHmac('sha256', secret).update(`${claims}.`).update(user.password.hash).digest('base64url')}`;
 }
 
-/** A token says who and when, and nothing of a role. No server keeps it, so any replica can check it. */
+/** A token holds the user and its time, but no role. It is signed and not stored, so any replica can check it. */
 export function issueToken(user: User, secret: string): string {
   return signed(user, Date.now(), secret);
 }
 
-/** The present user whom a token stands for, unless it is false or has expired. */
+/** The token's user, or undefined if the token is forged or has expired, or the user is gone. */
 export function readToken(token: string, users: Users, secret: string): { user: User; issuedAt: number } | undefined {
   const [name = '', time] = token.split('.');
   const user = users.byName.get(Buffer.from(name, 'base64url').toString());

@@ -38,7 +38,7 @@ export class UsersFile {
     return turn;
   }
 
-  /** When a user of this name was last seen to go, or 0. */
+  /** When a user of this name was last removed from the file, or 0. */
   removedAt(username: string): number {
     return this.removals.get(username) ?? 0;
   }

@@ -43,7 +43,7 @@ function readOf(table: TableModel, { filters, q, sort, descending, offset, limit
 const literalOf = ({ type, text }: Datum): string =>
   ['integer', 'decimal', 'double', 'boolean'].includes(type) ? text : quoteText(text);
 
-/** The read as a user would write it, to go on from. */
+/** The read as SQL that a user would write, for "Open in SQL". */
 function sqlOf({ table, where, order: [term] = [] }: Read, dialect: Dialect['name']): string {
   const range = { qualifier: '', columns: table.columns };
   const sql = new SqlWriter(dialect).text(`SELECT *\nFROM ${quoteName(table.name)}`);
