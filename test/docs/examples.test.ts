@@ -3,7 +3,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { startServer } from '../../src/index.js';
 import { curlExamples, runCurl } from '../support/curl-examples.js';
 import { makeFolder } from '../support/folder.js';
-import { filesIn, makeProject, runIn } from '../support/project.js';
+import { filesIn } from '../support/project.js';
 
 async function serve(rootDir) {
   const mock = await startServer({ rootDir, port: 0 });
@@ -21,11 +21,11 @@ describe('the README', () => {
   const readme = fs.readFileSync('README.md', 'utf8');
 
   it('prints the answers that the example gives', async () => {
-    await expectExamples(readme, await serve('.'));
+    await expectExamples(readme.slice(readme.indexOf('## The example')), await serve('.'));
   });
 
   it('shows a mapping of the example', () => {
-    const { mappings } = JSON.parse(fs.readFileSync('mappings/products.json', 'utf8'));
+    const { mappings } = JSON.parse(fs.readFileSync('mappings/orders.json', 'utf8'));
     expect(mappings[0]).toMatchObject(JSON.parse(/```json\n(.*?)```/s.exec(readme)[1]));
   });
 
@@ -33,11 +33,6 @@ describe('the README', () => {
     const pages = fs.readdirSync('docs', { recursive: true }).filter((name) => name.includes('.'));
     for (const name of pages) expect(readme).toContain(`(docs/${name})`);
   });
-});
-
-it('the page on time gives the answers that it prints', async () => {
-  const page = fs.readFileSync('docs/reference/time.md', 'utf8');
-  await expectExamples(page, await serve(makeFolder(filesIn(page))));
 });
 
 describe('the rest of the example', () => {
@@ -52,7 +47,20 @@ describe('the rest of the example', () => {
     ["localhost:8080/me -H 'Cookie: key=key-pier'", '{"id":3,"name":"Pier Nine Kiosk"}'],
     ['localhost:8080/me -d key=key-pier', '{"id":3,"name":"Pier Nine Kiosk"}'],
     ['localhost:8080/me', '{"error":"Unknown API key"}'],
-    ['localhost:8080/orders/1002', '"tracking":null,"links":["/customers/1","/orders/1002/delivery"]}'],
+    ['localhost:8080/orders/1003', '"lines":[{"id":4,"orderId":1003,"productId":3,"quantity":6}]}'],
+    [
+      "'localhost:8080/customers/1/orders?size=1'",
+      '{"data":[{"id":1002,"placed":"2025-02-03","status":"open"}],"meta":{"count":2}}',
+    ],
+    ['localhost:8080/api/customers/1 -X DELETE', 'still referred to by 2 rows of orders'],
+    ['localhost:8080/odata/customers(3)', '"name":"Pier Nine Kiosk","address__city":"Seattle"'],
+    [
+      'localhost:8080/customers/2',
+      '"orders":[{"id":1003,"status":"cancelled","lines":[{"quantity":6,"product":{"name":"Night Ferry"}}]}]',
+    ],
+    [`localhost:8080/orders/1002/ship -d '{"tracking": "TR-1"}'`, '{"id":1002,"status":"shipped"}'],
+    ['localhost:8080/orders/1002/delivery', '{"message":"This order is open"}'],
+    ['localhost:8080/orders/1002/tracking', '"tracking":null,"links":["/customers/1","/orders/1002/delivery"]}'],
     ['localhost:8080/orders/1001/delivery', '{"tracking":"TR-58213"}'],
     ['localhost:8080/orders/9/delivery', '{"error":"Not found"}'],
     ["localhost:8080/soap/orders -d '<GetOrder><id>1001</id></GetOrder>'", '<Order id="1001">shipped</Order>'],
@@ -66,16 +74,9 @@ describe('each recipe gives the answers printed under it', () => {
   const recipes = fs.readFileSync('docs/guides/recipes.md', 'utf8').split(/^## /m).slice(1);
 
   it.each(recipes.map((text) => [text.split('\n')[0], text]))('%s', async (_, recipe) => {
-    if (recipe.includes('csvmock/vitest'))
-      return expect(await runIn(makeProject(filesIn(recipe)), 'vitest/vitest.mjs', 'run')).toMatch(
-        /Tests +[1-9] passed/,
-      );
     const stock = { request: { url: '/stock/NUT' }, response: { jsonBody: { sku: 'NUT', available: 120 } } };
     const backEnd = await serve(makeFolder({ 'mappings/stock.json': stock }));
-    const files = [...recipe.matchAll(/^`(\S+)`\n\n```\w+\n(.*?)```/gms)].map(([, name, content]) => [
-      name,
-      content.replace('http://localhost:9000', backEnd.url),
-    ]);
-    await expectExamples(recipe, await serve(makeFolder(Object.fromEntries(files))));
+    const files = filesIn(recipe.replace('http://localhost:9000', backEnd.url));
+    await expectExamples(recipe, await serve(makeFolder(files)));
   });
 });

@@ -4,7 +4,9 @@ import { csvStub, serveFolder } from '../../support/server.js';
 
 function exampleFiles() {
   const folders = ['db', 'mappings', 'message-mappings', '__files'];
-  const names = folders.flatMap((folder) => fs.readdirSync(folder).map((name) => `${folder}/${name}`));
+  const names = folders
+    .flatMap((folder) => fs.readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`))
+    .filter((name) => name.includes('.'));
   return Object.fromEntries([...names, 'WireMockCsv.json.conf'].map((name) => [name, fs.readFileSync(name, 'utf8')]));
 }
 
