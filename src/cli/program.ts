@@ -15,7 +15,7 @@ import { sqlCommand } from './sql.js';
 export async function runProgram(): Promise<void> {
   const serve = serveCommand();
   const program = new Command('csvmock')
-    .description('A WireMock-compatible mock server that answers from SQL over CSV files.')
+    .description('A WireMock-compatible mock server that answers from your CSV, Excel and JSON files.')
     .version(VERSION)
     .addCommand(serve, { isDefault: true })
     .addCommand(runCommand())
