@@ -29,8 +29,10 @@ function serverUser() {
 
 /** Runs `setUp` and then `serve`, each a program and its arguments, in a temporary folder. */
 async function startServer({ setUp, serve, signal, connect }) {
-  const dir = fs.mkdtempSync(path.join(os.tmpdir(), 'csvmock-database-'));
-  const options = { ...serverUser(), env, cwd: dir };
+  const user = serverUser();
+  // Root's own temporary folder may be closed to that user.
+  const dir = fs.mkdtempSync(path.join(user.uid ? '/tmp' : os.tmpdir(), 'csvmock-database-'));
+  const options = { ...user, env, cwd: dir };
   if (options.uid) fs.chownSync(dir, options.uid, options.gid);
   let child;
   const isRunning = () => child?.exitCode === null && child.signalCode === null;
