@@ -110,8 +110,8 @@ function NoStub({ missing, none }: { missing: boolean; none: boolean }): VNode {
   if (!mayEdit) return <Empty title="No stubs yet" />;
   return (
     <Empty title="No stubs yet">
-      <a href={link('stubs', 'new')}>Make one</a> from a table or a fixed answer, or run <code>csvmock init</code> to
-      get an API for every table.
+      <a href={link('stubs', 'new')}>Make one</a> from a table or a fixed answer, or drop a file on this page to{' '}
+      <a href={link('tools', 'import')}>import</a> it and get its API.
     </Empty>
   );
 }
