@@ -26,7 +26,7 @@ describe('csvmock check', () => {
   it('passes the example', () => {
     expect(csvmock('.', 'check')).toMatchObject({
       status: 0,
-      stdout: 'Checked 5 tables and 19 stubs: 0 errors, 0 warnings.\n',
+      stdout: 'Checked 5 tables and 20 stubs: 0 errors, 0 warnings.\n',
     });
   });
 

@@ -4,6 +4,6 @@ import { AGGREGATES } from '../../../../src/data/sql/hsqldb/functions/aggregates
 import { FUNCTIONS } from '../../../../src/data/sql/hsqldb/functions/function-table.js';
 
 test('the migration page lists every function', () => {
-  const page = fs.readFileSync(new URL('../../../../docs/guides/migrating.md', import.meta.url), 'utf8');
+  const page = fs.readFileSync(new URL('../../../../docs/reference/wiremockcsv.md', import.meta.url), 'utf8');
   expect([...FUNCTIONS.keys(), ...AGGREGATES.keys()].filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
 });
