@@ -20,6 +20,8 @@ export interface ImportSummary {
   readonly routes: readonly { readonly method: string; readonly path: string; readonly table: string }[];
   readonly notes: readonly string[];
   readonly requests: readonly SampleRequest[];
+  /** Further flags that the server needs. */
+  readonly flags?: readonly string[] | undefined;
   /** Undefined after a dry run. */
   readonly written: Written | undefined;
 }
@@ -31,14 +33,10 @@ interface Reader {
   load(kind: SourceKind): Promise<SourceOpener>;
 }
 
-const notBuilt = async (kind: SourceKind): Promise<SourceOpener> => {
-  throw new MockError(`A source of the kind "${kind}" cannot be imported yet.`);
-};
-
 const TRAFFIC: Reader = {
   noun: 'a recording',
   takes: ['host'],
-  load: notBuilt,
+  load: async () => (await import('./traffic/open-traffic.js')).openTraffic,
 };
 
 const DATABASE: Reader = {
@@ -75,9 +73,9 @@ export async function runImport(rootDir: string, source: string, options: Import
   const folder = await openFolder(rootDir);
   const opened = await (await reader.load(kind))(source, folder, options);
   try {
-    const { description, found } = opened;
+    const { description, found, flags } = opened;
     const written = options.dryRun ? undefined : await writeFolder(folder, description, options);
-    return { kind, found, ...outline(description), notes: opened.notes(), requests: opened.requests, written };
+    return { kind, found, ...outline(description), notes: opened.notes(), requests: opened.requests, flags, written };
   } finally {
     await opened.close?.();
   }

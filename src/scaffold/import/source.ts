@@ -23,6 +23,8 @@ export interface OpenSource {
   readonly found: readonly string[];
   /** A few, which work in this order. It is read after the rows, which may give their values. */
   readonly requests: readonly SampleRequest[];
+  /** Further flags that the server needs. */
+  readonly flags?: readonly string[] | undefined;
   /** What was not carried over. It is asked last, since the rows may add to it. */
   notes(): readonly string[];
   /** It is called once, whether or not the rows were read. */
