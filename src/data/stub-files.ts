@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, messageOf } from '../base/errors/mock-error.js';
+import { isInside } from './sources/is-inside.js';
 
 export type StubFile = { readonly text: string; readonly fault?: undefined } | { readonly fault: string };
 
@@ -44,9 +45,4 @@ export class StubFiles {
       return { fault: isMissing ? `there is no ${name} in the mock folder.` : `${name}: ${messageOf(error)}` };
     }
   }
-}
-
-function isInside(folder: string, file: string): boolean {
-  const relative = path.relative(folder, file);
-  return relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);
 }

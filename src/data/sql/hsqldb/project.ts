@@ -2,13 +2,14 @@ import path from 'node:path';
 import { MockError } from '../../../base/errors/mock-error.js';
 import type { Problem } from '../../../base/errors/problem.js';
 import type { TableReport, TableSource } from '../../model/table.js';
+import { isInside } from '../../sources/is-inside.js';
 import { SCRIPT_FILE, shownPath } from '../../sources/places.js';
 import type { Dialect } from '../dialect.js';
 import { hsqldbDialect, viewFaults } from './dialect.js';
 import { READER_URL, type ReadOptions } from './reading/reader.js';
 import { parseSource } from './reading/source-options.js';
 import { isRequired, schemaOf } from './reading/storage.js';
-import { isInside, type TextFile } from './reading/text-rows.js';
+import type { TextFile } from './reading/text-rows.js';
 import type { DeclaredTable, Script, ScriptLine } from './script/declarations.js';
 import { parseScript } from './script/parse-script.js';
 

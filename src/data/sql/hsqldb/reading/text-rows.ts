@@ -1,10 +1,10 @@
 import fs from 'node:fs/promises';
-import path from 'node:path';
 import { codeOf, MockError, messageOf } from '../../../../base/errors/mock-error.js';
 import { decodeFile, type TextPiece } from '../../../../base/formats/text/decode-file.js';
 import type { Cell, ReadEvent } from '../../../model/table.js';
 import { RecordStream } from '../../../sources/csv/records.js';
 import { fromTextFormula } from '../../../sources/inference/null-words.js';
+import { isInside } from '../../../sources/is-inside.js';
 import { cellReader, type ReadColumn } from './cell-reader.js';
 import type { SourceOptions } from './source-options.js';
 import { textTableParser } from './text-parser.js';
@@ -18,11 +18,6 @@ export interface TextFile {
 }
 
 const UTF8_READ_AS_LATIN1 = /[\xC2-\xDF][\x80-\xBF]|[\xE0-\xEF][\x80-\xBF]{2}/;
-
-export function isInside(folder: string, file: string): boolean {
-  const relative = path.relative(folder, file);
-  return relative !== '' && relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);
-}
 
 /** Gives undefined if there is no such file. Links are followed at each read, since one may change at any time. */
 async function realPath({ file, path: written, dataDir }: TextFile): Promise<string | undefined> {
