@@ -45,6 +45,7 @@ const PAGING: ReadonlyMap<string, keyof Paging> = new Map([
   ['after', 'after'],
   ['before', 'before'],
 ]);
+const ALWAYS = ', and its default applies to every request';
 const ORDERS = ['orderby', 'order', 'sortby', 'sort'];
 
 /** Undefined for an input that does not page. */
@@ -122,7 +123,7 @@ function bindInput(scope: Scope, input: Input, place: string): Apply<Question> {
     bindListInput(scope, input, place) ??
     (entity.masked.find(prefix + name) ? binder.unbound(place, 'its column is masked') : undefined) ??
     bindObject(isGroup ? { ...scope, prefix: `${prefix}${name}__`, isList: false } : scope, type) ??
-    binder.unbound(place, `${entity.table.name} has no such column`)
+    binder.unbound(place, `${entity.table.name} has no such column${input.defaultValue === undefined ? '' : ALWAYS}`)
   );
 }
 

@@ -75,6 +75,13 @@ export function sliceOf<Item>(whole: Slice<Item>, { first, last, after, before, 
   };
 }
 
+function ofRows<Source>(binding: Binding<Source>): Binding<Source> {
+  return (field): Print<Source> => {
+    field.needs.withRows = true;
+    return binding(field);
+  };
+}
+
 /** `source` names the kind of its items. */
 export function connectionShape<Item>(
   binder: Binder,
@@ -103,7 +110,7 @@ export function connectionShape<Item>(
   const ofPage = (name: string, definition: FieldDefinition): Binding<Slice<Item>> | undefined => {
     const [type, named] = [getNullableType(definition.type), getNamedType(definition.type)];
     const info = PAGE_INFO.get(name);
-    if (info) return () => info;
+    if (info) return ofRows(() => info);
     if (name === 'totalcount' || name === 'total')
       return ({ needs }) => {
         needs.withTotal = true;
@@ -116,16 +123,16 @@ export function connectionShape<Item>(
     if (!isListType(type)) return undefined;
     const areNonNull = isNonNullType(type.ofType);
     if (named === nodeType)
-      return (field) => {
+      return ofRows((field) => {
         const among = node(field);
         return ({ items }) => field.list(among(items), areNonNull)(items);
-      };
+      });
     if (name !== 'edges' || !isObjectType(named)) return undefined;
     const shape = shapeOf(named, ofEdge);
-    return (field) => {
+    return ofRows((field) => {
       const print = field.list(field.object(shape), areNonNull);
       return (slice) => print(slice.items.map((_, at) => ({ slice, at })));
-    };
+    });
   };
   return shapeOf(getNullableType(connection) as GraphQLObjectType, ofPage);
 }

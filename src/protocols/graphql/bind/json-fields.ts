@@ -87,6 +87,8 @@ function bindObjects(binder: Binder, type: GraphQLNamedType, origin: Origin): It
     return (siblings) => (value) => {
       if (value === null) return 'null';
       if (!isJsonObject(value)) throw cannotHold(type, value);
+      // A query with no rows gives an empty object.
+      if (origin === 'resolver' && Object.keys(value).length === 0) return 'null';
       const shape = shapeFor(value);
       if (!shape) throw badData(`a value of ${type.name} needs "__typename", with one of its types.`);
       const plan = plans.get(shape) ?? planFor(field, shape);

@@ -67,9 +67,11 @@ export function bindRead(binder: Binder, rows: RowType, definition: FieldDefinit
       const [question, needs] = [ask(field.args), noNeeds()];
       const { conditions, order, first, offset, after, last, before } = question;
       const print = field.object(connection, needs);
+      const { embed, withTotal } = needs;
       // The row API pages forwards only, so the end of a list is cut from all that comes before it.
-      const limit = last === undefined && before === undefined ? first : undefined;
-      const selection = { where: allOf(conditions), order, limit, offset, after, ...needs };
+      const isForwards = last === undefined && before === undefined;
+      const limit = !isForwards ? undefined : needs.withRows ? first : 0;
+      const selection = { where: allOf(conditions), order, limit, offset, after, embed, withTotal };
       return { selection, print: (page) => print(sliceOfPage(page, question)) };
     };
   }

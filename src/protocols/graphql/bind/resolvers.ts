@@ -152,7 +152,7 @@ export function bindResolver<Source>(
       // A write without RETURNING tells whether it changed a row.
       if (json === undefined && isTruth && binder.schema.getMutationType()?.getFields()[definition.name] === definition)
         return String(run.session.writeMark > mark);
-      return print(json === undefined || json === '{}' ? null : parseJson(json, Number.POSITIVE_INFINITY));
+      return print(parseJson(json ?? 'null', Number.POSITIVE_INFINITY));
     };
   };
 }

@@ -1,7 +1,7 @@
 import type { GraphQLFormattedError, GraphQLObjectType, GraphQLSchema } from 'graphql';
 import type { JsonObject } from '../../../base/formats/json/json.js';
 import type { ApiCall } from '../../../data/rows/protocol.js';
-import type { Embedding } from '../../../data/rows/read.js';
+import { type Embedding, Row } from '../../../data/rows/read.js';
 import { badData, type FieldError, fieldErrorOf } from '../errors.js';
 import type { Operation, Selected, Selections } from './selections.js';
 import { argumentsOf } from './values.js';
@@ -22,13 +22,17 @@ export interface Shape<Source> {
 export interface Needs {
   readonly embed: Embedding[];
   withTotal: boolean;
+  /** False for a connection of which only the total is asked. */
+  withRows: boolean;
 }
 
-export const noNeeds = (): Needs => ({ embed: [], withTotal: false });
+export const noNeeds = (): Needs => ({ embed: [], withTotal: false, withRows: false });
 
 const NO_ARGUMENTS: JsonObject = {};
 /** A field that fails in one row often fails in all. */
 const MOST_ERRORS_OF_A_FIELD = 100;
+/** A row counts again for each time that aliases give it as many fields as its type has, or this many. */
+const FIELDS_OF_A_ROW = 10;
 const VALUES_BETWEEN_CHECKS = 2 ** 16;
 /** Thrown past a place that must not be null, once its error is recorded. */
 const NULL_ABOVE = Symbol('null above');
@@ -72,6 +76,7 @@ export class Execution {
   private readonly path: (string | number)[] = [];
   private errorCounts: Map<Selected, number> | undefined;
   private values = 0;
+  private rows = 0;
 
   constructor(
     readonly call: ApiCall,
@@ -95,7 +100,9 @@ export class Execution {
       start: `${at > 0 ? ',' : ''}"${selected.key}":`,
       print: this.plan(selected, shape, needs),
     }));
+    const rows = Math.max(1, Math.floor(steps.length / Math.max(FIELDS_OF_A_ROW, shape.fields.size)));
     return (source): string => {
+      if (source instanceof Row) this.countRows(rows);
       let json = '{';
       for (const { selected, start, print } of steps)
         json += start + this.value(print, source, selected.key, selected.isNonNull, selected);
@@ -105,7 +112,7 @@ export class Execution {
 
   /** A field's value or a list's item. An error makes it null, or else the nearest place above that may be null. */
   value<Source>(print: Print<Source>, source: Source, key: string | number, isNonNull: boolean, of: Selected): string {
-    // Aliases print a row any number of times, with no query that would look at the clock.
+    // A large answer must give way to other requests, as a slow query does.
     if (++this.values % VALUES_BETWEEN_CHECKS === 0) this.call.run.session.checkClock();
     this.path.push(key);
     try {
@@ -119,6 +126,13 @@ export class Execution {
     } finally {
       this.path.pop();
     }
+  }
+
+  /** The row API counts the rows that it reads, but aliases can print each many times. */
+  private countRows(rows: number): void {
+    const { session } = this.call.run;
+    this.rows += rows;
+    if (this.rows > session.engine.limits.maxRows) session.countRows(this.rows);
   }
 
   private plan<Source>(selected: Selected, { type, fields }: Shape<Source>, needs: Needs): Print<Source> {

@@ -1,8 +1,8 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Relation, TableModel } from '../../../data/model/model.js';
-import { bareName, fieldPath } from '../../../data/model/names.js';
+import { bareName, fieldPath, isNamedAfter } from '../../../data/model/names.js';
 import type { Column } from '../../../data/model/table.js';
-import { identifiers, Named } from './names.js';
+import { areAlike, identifiers, Named } from './names.js';
 
 /** A `where` has these beside its columns. */
 export const LOGIC = ['and', 'or', 'not'];
@@ -48,10 +48,11 @@ export function entitiesOf(tables: readonly TableModel[], masked: ReadonlySet<Co
   return new Map(tables.map((table, at) => [table, entityOf(table, at)]));
 }
 
-/** `id` is the key, whatever that is called, unless a column has that name. */
-export function columnNamed({ columns, masked, key }: Entity, name: string): Column | undefined {
-  if (masked.has(name)) return undefined;
-  return columns.find(name) ?? (key.length === 1 && /^_?ids?$/i.test(name) ? key[0] : undefined);
+/** `id`, and `orderId` in `orders`, is the key, whatever that is called, unless a column has that name. */
+export function columnNamed({ table, columns, masked, key }: Entity, name: string): Column | undefined {
+  const column = masked.has(name) ? undefined : columns.find(name);
+  if (column || key.length !== 1 || masked.find(name)) return column;
+  return areAlike(name, 'id') || isNamedAfter(name.replace(/s$/, ''), table.name, 'id') ? key[0] : undefined;
 }
 
 /** The column that refers to a parent, for that relation's name: `customerId` for `customer`. */

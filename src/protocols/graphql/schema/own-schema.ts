@@ -1,5 +1,6 @@
 import {
   buildASTSchema,
+  type DefinitionNode,
   type DocumentNode,
   GraphQLError,
   type GraphQLSchema,
@@ -7,9 +8,7 @@ import {
   isIntrospectionType,
   Kind,
   parse,
-  specifiedDirectives,
   validateSchema,
-  visit,
 } from 'graphql';
 import { errorAt, MockError, messageOf } from '../../../base/errors/mock-error.js';
 import { suggestion } from '../../../base/errors/nearest.js';
@@ -50,29 +49,26 @@ export function readSchema(
 
 function buildSchema(file: string, text: string): GraphQLSchema {
   try {
-    const schema = buildASTSchema(standingAlone(parse(text)));
+    // Published schemas use directives that only their servers define, and GitHub's repeats a field.
+    const schema = buildASTSchema(standingAlone(parse(text)), { assumeValidSDL: true });
     const [error] = validateSchema(schema);
     if (error) throw error;
     return schema;
   } catch (error) {
     const line = error instanceof GraphQLError ? error.locations?.[0]?.line : undefined;
-    const [first] = messageOf(error).split('\n');
-    throw new MockError(`schema: ${file}${line ? ` line ${line}` : ''}: ${first}`);
+    throw new MockError(`schema: ${file}${line ? ` line ${line}` : ''}: ${messageOf(error)}`);
   }
 }
 
-/** A schema for a gateway or a cloud service uses directives, and extends types, that only its server defines. */
+/** A part of a federated schema extends types, such as `Query`, that only its gateway defines. */
 function standingAlone(document: DocumentNode): DocumentNode {
-  const defined = (kind: Kind): string[] =>
-    document.definitions.flatMap((one) => (one.kind === kind && 'name' in one && one.name?.value) || []);
-  const directives = new Set([...specifiedDirectives.map(({ name }) => name), ...defined(Kind.DIRECTIVE_DEFINITION)]);
-  const types = new Set(defined(Kind.OBJECT_TYPE_DEFINITION));
-  return visit(document, {
-    Directive: ({ name }) => (directives.has(name.value) ? undefined : null),
-    ObjectTypeExtension(node): unknown {
-      if (types.has(node.name.value)) return undefined;
-      types.add(node.name.value);
-      return { ...node, kind: Kind.OBJECT_TYPE_DEFINITION };
-    },
+  const defined = new Set(
+    document.definitions.flatMap((one) => (one.kind === Kind.OBJECT_TYPE_DEFINITION ? one.name.value : [])),
+  );
+  const definitions = document.definitions.map((one): DefinitionNode => {
+    if (one.kind !== Kind.OBJECT_TYPE_EXTENSION || defined.has(one.name.value)) return one;
+    defined.add(one.name.value);
+    return { ...one, kind: Kind.OBJECT_TYPE_DEFINITION };
   });
+  return { ...document, definitions };
 }
