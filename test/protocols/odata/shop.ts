@@ -23,7 +23,7 @@ const TABLES = {
   ],
 };
 
-function tableFiles(dialect) {
+export function tableFiles(dialect) {
   const tables = Object.entries(TABLES);
   if (dialect === 'sqlite')
     return tables.map(([name, [head, ...rows]]) => [
