@@ -61,6 +61,10 @@ describe('the rest of the example', () => {
     [`localhost:8080/orders/1002/ship -d '{"tracking": "TR-1"}'`, '{"id":1002,"status":"shipped"}'],
     ['localhost:8080/orders/1002/delivery', '{"message":"This order is open"}'],
     ['localhost:8080/orders/1002/tracking', '"tracking":null,"links":["/customers/1","/orders/1002/delivery"]}'],
+    [
+      `localhost:8080/graphql -H 'Content-Type: application/json' -d '{"query": "{ order(id: 1003) { lines { quantity } } }"}'`,
+      '{"data":{"order":{"lines":[{"quantity":6}]}}}',
+    ],
     ['localhost:8080/orders/1001/delivery', '{"tracking":"TR-58213"}'],
     ['localhost:8080/orders/9/delivery', '{"error":"Not found"}'],
     ["localhost:8080/soap/orders -d '<GetOrder><id>1001</id></GetOrder>'", '<Order id="1001">shipped</Order>'],
