@@ -1,6 +1,7 @@
 import { MockError } from '../../base/errors/mock-error.js';
-import { allOf, type Expression, equalsAll } from '../expressions/expression.js';
+import { allOf, call, cell, constant, type Expression, equalsAll } from '../expressions/expression.js';
 import type { TableModel } from '../model/model.js';
+import { numberDatum } from '../sql/datum.js';
 import { columnsOf, type Key, keyCondition, keyIn, keyText } from './keys.js';
 import { Order } from './order.js';
 import type { Embedding, Page, Read, Row, Selection } from './read.js';
@@ -8,6 +9,8 @@ import { type Label, labelOf, type Statements } from './statements.js';
 
 /** With `limit`, children are read together unless that gives this many times more than the pages can hold. */
 const MOST_SURPLUS = 20;
+/** Passing over fewer rows costs less than finding out where the page starts. */
+const LONG_OFFSET = 2_000;
 
 /** Reads a page, and then each level of its related rows with one query for some hundreds of parents. */
 export class RowReader {
@@ -43,9 +46,16 @@ export class RowReader {
     const { after, offset = 0, limit = Number.POSITIVE_INFINITY, withTotal } = selection;
     const most = statements.session.engine.limits.maxRows;
     let rows: Row[];
-    if (after === undefined)
-      rows = statements.select(table, where, order, { limit: Math.min(limit, most) + 1, offset }, label);
-    else {
+    if (after === undefined) {
+      const start = where || offset < LONG_OFFSET ? undefined : this.startAt(table, order, offset, label);
+      rows = statements.select(
+        table,
+        start ?? where,
+        order,
+        { limit: Math.min(limit, most) + 1, offset: start ? 0 : offset },
+        label,
+      );
+    } else {
       rows = [];
       const slice = { limit: Math.min(offset + limit, most) + 1, offset: 0 };
       for (const stretch of order.stretchesAfter(after)) {
@@ -59,6 +69,27 @@ export class RowReader {
     const isLast = after === undefined && !hasMore && (rows.length > 0 || offset === 0);
     const total = !withTotal ? undefined : isLast ? offset + rows.length : statements.count(table, where, label);
     return new OrderedPage(hasMore ? rows.slice(0, limit) : rows, hasMore, total, order);
+  }
+
+  /** Where rows are ordered by whole numbers with no gap, a condition that leaves out the first `offset` of them. */
+  private startAt(table: TableModel, { terms: [term] }: Order, offset: number, label: Label): Expression | undefined {
+    const [key, further] = table.isKeyDeclared ? table.key : [];
+    const isKey =
+      key?.type === 'integer' &&
+      !further &&
+      term?.by.kind === 'column' &&
+      term.by.column === key &&
+      !term.by.via?.length;
+    if (!term || (!isKey && term.by.kind !== 'rowNumber')) return undefined;
+    const [lowest, highest] = [false, true].map((descending) => {
+      const order = new Order(table, [{ by: term.by, descending }]);
+      const [row] = this.statements.select(table, undefined, order, { limit: 1, offset: 0 }, label);
+      return isKey ? row?.cells[table.columns.indexOf(key)] : row?.number;
+    });
+    if (typeof lowest !== 'bigint' || typeof highest !== 'bigint') return undefined;
+    if (highest - lowest + 1n !== BigInt(this.statements.count(table, undefined, label))) return undefined;
+    const first = term.descending ? highest - BigInt(offset) : lowest + BigInt(offset);
+    return call(term.descending ? 'lte' : 'gte', term.by, constant(numberDatum(String(first))));
   }
 
   private embedLevel(rows: readonly Row[], embed: readonly Embedding[], above: Label): void {
@@ -109,8 +140,10 @@ export class RowReader {
     const enough = 2 ** Math.ceil(Math.log2((offset + limit + 1) * keys.size * MOST_SURPLUS + 1));
     const slice = { limit: isPaged ? Math.min(enough, Math.ceil(maxRows / 4)) : maxRows + 1, offset: 0 };
     const groups = new Map<string, Row[]>();
+    // Sorted by parent first, the rows come from an index as they are.
+    const byParent = new Order(target, [...targetColumns.map((column) => ({ by: cell(column) })), ...order.terms]);
     for (const among of keyCondition(columnsOf(targetColumns), [...keys.values()])) {
-      const found = this.statements.select(target, allOf([among, where]), order, slice, label);
+      const found = this.statements.select(target, allOf([among, where]), byParent, slice, label);
       if (found.length === slice.limit) return undefined;
       for (const row of found) {
         const text = keyText(targetColumns, keyIn(row, targetColumns) ?? []);

@@ -195,3 +195,24 @@ test('a wrong setting of a stub is named at load', async () => {
   ]);
   expect([await status('/a'), await status('/g')]).toEqual([500, 200]);
 });
+
+test('a deep page is the same whether or not the keys have gaps', async () => {
+  const rows = Array.from({ length: 2500 }, (_, at) => `${at + 11},${at}`);
+  const more = { 'db/many.csv': ['id,n', ...rows].join('\n'), 'db/bare.csv': ['a,n', ...rows].join('\n') };
+  const { ids, send } = await serveShop({ more, configuration: { tables: { many: { primaryKey: 'id' } } } });
+  const pages = () =>
+    Promise.all(['many?', 'many?order=desc&', 'bare?'].map((list) => ids(`/api/${list}limit=2&offset=2400`)));
+  expect(await pages()).toEqual([
+    [2411, 2412],
+    [110, 109],
+    [2401, 2402],
+  ]);
+  await send('DELETE', '/api/many/500');
+  await send('DELETE', '/api/bare/1');
+  expect(await pages()).toEqual([
+    [2412, 2413],
+    [109, 108],
+    [2402, 2403],
+  ]);
+  expect(await ids('/api/bare?offset=2499')).toEqual([]);
+});

@@ -3,15 +3,16 @@ import { quoteName } from '../../model/table.js';
 import type { Positional } from '../markers.js';
 import type { ResolvedSql } from '../sqlite/syntax/resolve.js';
 import type { Edit } from '../tokens.js';
-import { bytecodeOf, type Instruction } from './bytecode.js';
+import { bytecodeOf } from './bytecode.js';
 import { type Proof, proveLoops } from './loop-proof.js';
 import { branchGuards, ROWS_PER_CHECK, timeGuards } from './time-guards.js';
 
 /** About as many rows as SQLite reads, or indexes for a join, in 20 ms. */
 const MOST_UNGUARDED_ROWS = 40_000;
-/** About as many entries of an index as a program of this length counts in 25 ms. */
-const MOST_COUNTED_ROWS = 1_000_000;
+/** About as many rows as SQLite counts in an index, or passes over for an `OFFSET`, in 25 ms. */
+const MOST_PASSED_ROWS = 1_000_000;
 const MOST_COUNT_INSTRUCTIONS = 30;
+const MOST_PAGE_ROWS = 1_001;
 /** Where each row visits every other, as in some window frames, this many visits are allowed. */
 const MOST_SQUARED_VISITS = 250_000;
 
@@ -65,29 +66,32 @@ function riskOf(proof: Proof | undefined, sqlite: Database): Risk | undefined {
   return { readOnce: readOnce.map(tableAt), readAgain: readAgain.map(tableAt), listRows, sorts, mostRows };
 }
 
-/** A count that reads one index and nothing else. A guard would cost it as much again. */
-function isQuickCount({ blocks: [block] }: ResolvedSql, bare: Positional, proof: Proof, sqlite: Database): boolean {
+/** One pass that does next to nothing for each row, so that a guard would cost it as much again. */
+function isQuickPass(
+  { blocks: [block], statement, tokens }: ResolvedSql,
+  bare: Positional,
+  proof: Proof,
+  sqlite: Database,
+): boolean {
   const table = block?.sources[0]?.table;
   if (!table || proof.readOnce.length !== 1 || !isHarmless({ ...proof, readOnce: [] })) return false;
   if (block.node.kind !== 'select' || block.node.group.length > 0) return false;
   const program = bytecodeOf(bare, sqlite);
+  if (program.some(({ name }) => name === 'Function')) return false;
   const counts = program.filter(({ name }) => name === 'AggStep');
   // Only an index has a description of its key.
-  const isCostly = ({ name, p4 }: Instruction): boolean =>
-    name === 'Function' || (name === 'OpenRead' && !p4.startsWith('k('));
-  if (
-    counts.length !== 1 ||
-    counts[0]?.p4 !== 'count(0)' ||
-    program.length > MOST_COUNT_INSTRUCTIONS ||
-    program.some(isCostly)
-  )
-    return false;
-  return (
-    (sqlite
+  const readsIndex = program.every(({ name, p4 }) => name !== 'OpenRead' || p4.startsWith('k('));
+  const isCount = counts.length === 1 && counts[0]?.p4 === 'count(0)' && program.length <= MOST_COUNT_INSTRUCTIONS;
+  const [limit] = statement.kind === 'query' ? statement.limit : [];
+  const isShort =
+    limit?.kind === 'literal' && Number(limit.token.text) <= MOST_PAGE_ROWS && tokens[limit.to]?.key === 'OFFSET';
+  const isPage = isShort && counts.length === 0 && !block.node.where && !tokens.some(({ key }) => key === 'DISTINCT');
+  const rows = (): number =>
+    sqlite
       .prepare(`SELECT count(*) FROM ${quoteName(table.name)}`)
       .pluck()
-      .get() as number) <= MOST_COUNTED_ROWS
-  );
+      .get() as number;
+  return (isPage || (isCount && readsIndex)) && rows() <= MOST_PASSED_ROWS;
 }
 
 /** Prepares the statement with the cheapest guards that SQLite's program for it shows to be enough. */
@@ -101,8 +105,7 @@ export function guardStatement(
     // A look-up by a unique key has no loop, and a page that an index gives in order has a short one.
     const bare = prepare([]);
     const proof = prove(bare, sqlite, true);
-    if (proof && (isHarmless(proof) || isQuickCount(resolved, bare, proof, sqlite)))
-      return { ...bare, risk: undefined };
+    if (proof && (isHarmless(proof) || isQuickPass(resolved, bare, proof, sqlite))) return { ...bare, risk: undefined };
   }
   const attempt = (isEveryRow: boolean, inBranches: boolean): Guarded => {
     const branches = inBranches ? branchGuards(resolved, isEveryRow) : [];
