@@ -65,6 +65,7 @@ describe('the rest of the example', () => {
       `localhost:8080/graphql -H 'Content-Type: application/json' -d '{"query": "{ order(id: 1003) { lines { quantity } } }"}'`,
       '{"data":{"order":{"lines":[{"quantity":6}]}}}',
     ],
+    ['localhost:8080/api/product', 'It matches, but the path names no table or relation that it serves.'],
     ['localhost:8080/orders/1001/delivery', '{"tracking":"TR-58213"}'],
     ['localhost:8080/orders/9/delivery', '{"error":"Not found"}'],
     ["localhost:8080/soap/orders -d '<GetOrder><id>1001</id></GetOrder>'", '<Order id="1001">shipped</Order>'],

@@ -91,6 +91,12 @@ export function stubDifferences(
   return [...differences, { part: `state of scenario ${scenarioName}`, expected: requiredScenarioState, actual }];
 }
 
+function whyPassedOn({ mapping }: Stub): string {
+  return mapping.response?.transformerParameters?.api === undefined
+    ? 'its query found no rows and it has noLines.fallThrough'
+    : 'the path names no table or relation that it serves. GET /__admin/csv/tables lists the tables';
+}
+
 /** The text of the 404 for a request that no stub took. */
 export function mismatchReport(stubs: readonly Stub[], scenarios: ScenarioStates, request: MockRequest): string[] {
   const heading = `Request was not matched: ${request.received.method} ${shorten(request.received.url)}`;
@@ -109,6 +115,6 @@ export function mismatchReport(stubs: readonly Stub[], scenarios: ScenarioStates
     `    stub:    ${expected}`,
     `    request: ${actual ?? '(absent)'}`,
   ]);
-  if (lines.length === 0) lines.push('  It matches, but its query found no rows and it has noLines.fallThrough.');
+  if (lines.length === 0) lines.push(`  It matches, but ${whyPassedOn(stub)}.`);
   return [heading, '', `Closest stub: ${title}${name ? ` (${name})` : ''}`, ...lines];
 }
