@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import Database from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { entry, harOf } from '../scaffold/import/traffic/recordings.js';
 import { curlExamples } from '../support/curl-examples.js';
 import { makeProject } from '../support/project.js';
 import { follow } from './follow.js';
@@ -26,5 +28,19 @@ describe('followed from top to bottom', { timeout: 180_000 }, () => {
   it.each(['team-api', 'million-rows', 'thirty-days-later'])('%s gives the answers that it prints', async (name) => {
     const printed = await follow(guide(name), makeProject({}));
     expect(printed.at(-1)).toBe(curlExamples(guide(name)).at(-1).output);
+  });
+
+  const [, recording, database] = guide('recording-or-database').split(/^## /m);
+
+  it('a recording answers requests that it does not hold', async () => {
+    const rows = [...recording.matchAll(/^\| `(.*?)` \| `(.*?)` \|/gm)];
+    const root = makeProject({ 'shop.har': harOf(rows.map(([, request, answer]) => entry(request, answer))) });
+    expect(await follow(recording, root)).toHaveLength(3);
+  });
+
+  it('a part of a database keeps its references', async () => {
+    const root = makeProject({});
+    new Database(path.join(root, 'shop.db')).exec(/```sql\n(.*?)```/s.exec(database)[1]).close();
+    expect(await follow(database, root)).toHaveLength(3);
   });
 });
