@@ -26,7 +26,7 @@ const ERROR = { ...objectOf({ error: TEXT, fields: FIELDS }), required: ['error'
 /** The values of a style that are always there, and those that may be null. */
 const SURE_VALUES: Readonly<Record<string, JsonObject>> = {
   ...Object.fromEntries(['total', 'count', 'pageSize', 'status'].map((name) => [name, WHOLE])),
-  ...Object.fromEntries(['hasMore', 'hasPrevious', 'isFirst', 'isLast'].map((name) => [name, TRUTH])),
+  ...Object.fromEntries(['hasMore', 'hasPrevious', 'isFirst', 'isLast', 'isEmpty'].map((name) => [name, TRUTH])),
   message: TEXT,
 };
 const OTHER_VALUES: Readonly<Record<string, JsonObject>> = {

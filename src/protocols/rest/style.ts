@@ -9,6 +9,7 @@ export type Parameter = (typeof PARAMETERS)[number];
 const PAGE_VALUES = [
   ...['total', 'count', 'page', 'pageSize', 'pages', 'offset', 'hasMore', 'hasPrevious', 'isFirst', 'isLast'],
   ...['nextCursor', 'nextUrl', 'nextPage', 'nextOffset', 'previousPage', 'previousUrl', 'firstUrl', 'lastUrl'],
+  ...['isEmpty', 'from', 'to'],
 ];
 /** A string that is one value: `${name}`, `${name?}` or `${name:-other}`. */
 const WHOLE_VALUE = /^\$\{(\w*)(?:(\?)|:-([^}]*))?\}$/;
