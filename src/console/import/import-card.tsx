@@ -11,6 +11,8 @@ import { useAction, useRemote } from '../remote.js';
 import { link } from '../route.js';
 import { counted } from '../wording.js';
 
+const MOST_NAMED = 4;
+
 interface ImportCardProps {
   readonly title: string;
   readonly route: string;
@@ -103,10 +105,6 @@ export function ImportCard({
   );
   return (
     <Card title={title} aside={state}>
-      {isBusy && <Working />}
-      {report && <Made report={report} />}
-      {!isBusy && <ErrorNotice error={make.error ?? (made ? undefined : preview.error)} />}
-      {hasHosts && !made && !make.busy && <HostForm onChoose={setHost} />}
       <div class="row">
         {report && !made && (
           <button type="button" class="primary" onClick={make.start}>
@@ -115,8 +113,8 @@ export function ImportCard({
         )}
         <span class="grow muted" role="status">
           {made
-            ? `Wrote ${made.files.join(', ')}.`
-            : report && (remark ?? 'It is written to the mock folder, for all sandboxes.')}
+            ? `Wrote ${made.files.length > MOST_NAMED ? counted(made.files.length, 'file') : made.files.join(', ')}.`
+            : report && (remark ?? 'It adds these tables, their settings and their endpoints, for all sandboxes.')}
         </span>
         {!make.busy && (
           <button type="button" onClick={onClose}>
@@ -124,6 +122,10 @@ export function ImportCard({
           </button>
         )}
       </div>
+      {isBusy && <Working />}
+      {report && <Made report={report} />}
+      {!isBusy && <ErrorNotice error={make.error ?? (made ? undefined : preview.error)} />}
+      {hasHosts && !made && !make.busy && <HostForm onChoose={setHost} />}
     </Card>
   );
 }

@@ -36,8 +36,9 @@ function TableBox({ box: { table, columns, x, y }, chosen }: { box: Box; chosen:
               </span>
             )}
             <span class="type">
-              {reference ? `→ ${reference.table}` : type}
-              {table.key.includes(name) && ' key'}
+              {[!reference && type, table.key.includes(name) && 'key', reference && `→ ${reference.table}`]
+                .filter(Boolean)
+                .join(' ')}
             </span>
           </a>
         );

@@ -28,7 +28,7 @@ export function RelationsView({ route: [name, column], folder, onChanged }: View
         />
         {tables && <Diagram tables={tables} chosen={{ table: name, column }} />}
         <footer class="bar foot">
-          <span class="label">Press a column for its reference and rules.</span>
+          <span>Press a column for its reference and rules.</span>
           <span class="hint">A dashed line is not enforced.</span>
         </footer>
       </div>

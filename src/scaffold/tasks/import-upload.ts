@@ -1,12 +1,15 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import type { ReferenceSetting } from '../../data/model/table.js';
 import { isTableFile } from '../../data/sources/file-kinds.js';
+import { namedApart, sourcesOfFile } from '../../data/sources/file-sources.js';
 import { CONFIGURATION_FILE, shownPath } from '../../data/sources/places.js';
+import { tableSources } from '../../data/sources/table-sources.js';
 import type { ImportReport, ImportTask } from '../../server/admin/tasks/task.js';
 import { besideStubs } from '../beside-stubs.js';
 import type { TableInFile } from '../description.js';
-import { openFolder } from '../folder.js';
+import { type Folder, openFolder } from '../folder.js';
 import { type ImportSummary, outline, runImport } from '../import/run-import.js';
 import { kindOf } from '../import/source-kind.js';
 import { describeFiles } from '../init/describe-files.js';
@@ -40,6 +43,22 @@ function sparingOthers(tables: readonly TableInFile[]): TableInFile[] {
   });
 }
 
+/** Of two tables with one name the server takes one, and that could be the new file's. */
+async function refuseTakenNames({ rootDir, dataDir, settings }: Folder, file: string): Promise<void> {
+  const name = path.basename(file);
+  const refusal = (cause: string): MockError =>
+    new MockError(`${name}: ${cause}. Rename one. Nothing was written.`, 409);
+  const copy = path.join(dataDir, name);
+  if (fs.existsSync(copy)) throw refusal(`${shownPath(rootDir, copy)} is already there`);
+  const { sources } = await tableSources(rootDir, dataDir, settings);
+  const own = await sourcesOfFile(file, shownPath(rootDir, copy), settings);
+  const inFolderOrder = [...sources, ...own].sort((a, b) => (a.file < b.file ? -1 : 1));
+  for (const table of namedApart(inFolderOrder, settings).filter((one) => one.path === file)) {
+    const holder = sources.find((one) => one.name.toLowerCase() === table.name.toLowerCase());
+    if (holder) throw refusal(`${holder.file} is already the table "${holder.name}"`);
+  }
+}
+
 /** What `csvmock init FILE` does. */
 async function initFile(
   rootDir: string,
@@ -48,12 +67,10 @@ async function initFile(
 ): Promise<Summary> {
   if (host !== undefined) throw new MockError('host: only a recording has hosts.', 400);
   const folder = await openFolder(rootDir);
+  await refuseTakenNames(folder, source);
   const { tables: all, notes } = await findTables(folder, [source]);
   const added = all.filter(({ copyOf }) => copyOf !== undefined);
-  if (added.length === 0) {
-    const causes = notes.filter((note) => note.includes(path.basename(source)));
-    throw new MockError(causes.join('\n') || `${path.basename(source)}: the folder has this file already.`, 409);
-  }
+  if (added.length === 0) throw new MockError(notes.join('\n'));
   const plan = besideStubs(folder, await describeFiles(folder, all, notes, false));
   const description = { ...plan.description, tables: sparingOthers(plan.description.tables as TableInFile[]) };
   const tables: Summary['tables'][number][] = [];

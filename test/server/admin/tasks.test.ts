@@ -44,6 +44,30 @@ test('a SQLite file is imported whatever its name', async () => {
   expect(await mock.status('/teas', { body: {} })).toBe(400);
 });
 
+test('a HAR file becomes tables, of the host that is asked for', async () => {
+  const entry = (url, json) => ({
+    request: { method: 'GET', url, headers: [] },
+    response: {
+      status: 200,
+      headers: [{ name: 'Content-Type', value: 'application/json' }],
+      content: { mimeType: 'application/json', text: JSON.stringify(json) },
+    },
+  });
+  const teas = [
+    { id: 1, name: 'Green' },
+    { id: 2, name: 'Black' },
+  ];
+  const cups = [1, 2, 3].map((id) => ({ id, name: 'A cup with a long name' }));
+  const entries = [
+    entry('https://a.example/teas', teas),
+    entry('https://a.example/teas/1', teas[0]),
+    entry('https://b.example/cups', cups),
+  ];
+  const mock = await serveFolder(people);
+  expect((await drop(mock, 'shop.har', { log: { entries } }, '?host=a.example')).status).toBe(201);
+  expect([(await mock.request('/teas/2')).json, await mock.status('/cups')]).toEqual([teas[1], 404]);
+});
+
 test('a file that would replace another, or that cannot be used, is refused by its own name', async () => {
   const mock = await serveFolder(people, { maxBodySize: 1000 });
   const before = filesOf(mock);
@@ -51,6 +75,8 @@ test('a file that would replace another, or that cannot be used, is refused by i
     /^409 people.csv: .*db\/people.csv is already there/,
   );
   expect(refusal(await drop(mock, 'People.tsv', 'id\n9\n'))).toMatch(/^409 People.tsv: .*already the table "people"/);
+  const twoTables = { pets: [{ id: 1 }], people: [{ id: 9 }] };
+  expect(refusal(await drop(mock, 'all.json', twoTables))).toMatch(/^409 all.json: .*already the table "people"/);
   expect(refusal(await drop(mock, 'a.csv', 'a,b\n1,"2\n'))).toMatch(/^422 a.csv line 2/);
   expect(refusal(await drop(mock, '../a.csv', 'a\n1\n'))).toMatch(/^400 .*cannot be the name of a file/);
   expect(refusal(await drop(mock, 'a.csv', 'a\n1\n', '?dryrun=true'))).toMatch(/^400 unknown parameter "dryrun"/);

@@ -106,7 +106,8 @@ export function taskRoutes(app: FastifyInstance, { folder, settings }: AdminCont
       const source = path.join(temporary, name);
       await write(source);
       const report = await run(reply, { kind: 'import', source, host, dryRun });
-      if (!dryRun) await folder.reload();
+      // The tables first, so that the new stubs find them.
+      if (!dryRun) await folder.reloadData().then(() => folder.reloadMappings());
       reply.code(dryRun ? 200 : 201);
       return report;
     } finally {
