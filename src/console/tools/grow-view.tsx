@@ -112,7 +112,7 @@ export function GrowView({ folder: { tables } }: ViewProps): VNode {
             <ErrorNotice error={grow.error} />
             <div class="actions">
               <button type="submit" class="primary" aria-disabled={grow.busy}>
-                Grow
+                Start growing
               </button>
               {profiles.length > 0 && (
                 <span class="muted grow">

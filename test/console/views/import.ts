@@ -36,7 +36,7 @@ test('a dropped file is shown, becomes an API when asked, and can be grown', asy
 
   await follow(page, 'Grow');
   await field(page, 'Rows of people').fill('1,000');
-  await press(page, 'Grow');
+  await press(page, 'Start growing');
   await card(page, 'Profile large').toContain('1,000 rows');
   await inspect(page, 'grow');
   expect(fs.existsSync(path.join(mock.root, 'profiles/large/db/people.csv'))).toBe(true);

@@ -33,7 +33,7 @@ const CONTROLS = [
     { 'Reset data': 'editor', 'Copy sandbox': 'editor', 'Reset sandbox': 'admin', Advance: 'editor' },
   ],
   ['relations/people/name', 'Refers to', { Save: 'editor' }],
-  ['tools/grow', 'Grow the tables', { Grow: 'editor' }],
+  ['tools/grow', 'Grow the tables', { 'Start growing': 'editor' }],
   ['tools/recorder', /Start(ing)? /, { 'Start recording': 'admin' }],
   ['tools/settings', 'Random delay', { Save: 'admin' }],
   ['tools/files/show/a.txt', '1 byte', { 'New file': 'editor', Save: 'editor', Delete: 'editor', Download: 'viewer' }],
