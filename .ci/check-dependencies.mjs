@@ -4,6 +4,7 @@ import fs from 'node:fs';
 
 /** Packages that no code imports, and the reason that each is named all the same. */
 const NOT_IMPORTED = {
+  '@arethetypeswrong/cli': 'test/kit/packed.test.ts runs it',
   '@biomejs/biome': 'npm run lint',
   '@types/node': 'tsconfig.json',
   typescript: 'scripts/build.mjs runs it',

@@ -17,6 +17,8 @@ const LEGACY_ENCODINGS: Readonly<Record<string, string>> = {
 const WESTERN = 'Windows-1252';
 /** A few names fit several encodings about equally, so that jschardet alone takes `Muñoz` for Polish. */
 const WESTERN_LEAD = 0.015;
+/** Western text has no such word as `S³upsk`. */
+const SYMBOL_IN_WORD = /\p{L}[^\p{L}\p{ASCII}\s’´·–—]\p{L}/u;
 const SAMPLE_BYTES = 64 * 1024;
 const UTF8_MARK = Buffer.from('\uFEFF');
 
@@ -38,10 +40,12 @@ export function detectEncoding(bytes: Buffer): string {
   const count = (characters: RegExp): number => bytes.toString().match(characters)?.length ?? 0;
   if (count(/[\u0080-\ufffc]/g) > count(/\ufffd/g)) return 'utf-8';
   const options = { detectEncodings: Object.keys(LEGACY_ENCODINGS), minimumThreshold: 0 };
-  const ranking = jschardet().detectAll(linesBeyondAscii(bytes), options);
+  const sample = linesBeyondAscii(bytes);
+  const ranking = jschardet().detectAll(sample, options);
+  const lead = SYMBOL_IN_WORD.test(decode(sample, WESTERN).text) ? 0 : WESTERN_LEAD;
   const [best] = ranking;
   const western = ranking.find(({ encoding }) => encoding === WESTERN)?.confidence ?? 0;
-  return (best && best.confidence > western + WESTERN_LEAD && LEGACY_ENCODINGS[best.encoding ?? '']) || WESTERN;
+  return (best && best.confidence > western + lead && LEGACY_ENCODINGS[best.encoding ?? '']) || WESTERN;
 }
 
 /** For a file that is read whole. */

@@ -235,6 +235,8 @@ test.each([
   ['Windows-1252', 'Þórður|Guðrún|Hyvää päivää|Crème brûlée'],
   ['Windows-1252', 'é'],
   ['Windows-1252', 'Muñoz'],
+  ['Windows-1250', 'Salomon Skibiński|Słupsk'],
+  ['Windows-1252', 'O´Brien|Muñoz'],
 ])('%s is told from %s', async (encoding, text) => {
   const cells = text.split('|');
   const file = `id;name\n${cells.map((cell, at) => `${at};${cell}`).join('\n')}`;
