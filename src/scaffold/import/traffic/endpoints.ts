@@ -2,7 +2,7 @@ import type { JsonObject } from '../../../base/formats/json/json.js';
 import { singular } from '../../../data/model/names.js';
 import { GUID } from '../../../data/model/table.js';
 import { percentDecode } from '../../../stubs/url-encoding.js';
-import { type Exchange, groupBy, isForm, isSuccess, pathOf, queryOf } from './exchange.js';
+import { type Exchange, groupBy, headerOf, isForm, isSuccess, pathOf, queryOf } from './exchange.js';
 import { isIdOf, itemIn, keyFields, keyText, type Located, listIn, objectsOf } from './rows-in.js';
 
 /** An exchange at a list of rows, or at one of its items. */
@@ -41,6 +41,12 @@ export const isList = ({ exchange, id }: Call): boolean => exchange.method === '
 export const isWrite = ({ exchange }: Call): boolean => exchange.method !== 'GET' && isSuccess(exchange);
 export const isCreate = (call: Call): boolean =>
   isWrite(call) && (call.id === undefined || (call.exchange.method === 'PUT' && call.exchange.status === 201));
+
+/** A write that answers with no row may name it so. */
+export function idInLocation(answer: Pick<Exchange, 'headers'>): string | undefined {
+  const last = /([^/]+)\/?$/.exec(pathOf(headerOf(answer, 'location') ?? ''))?.[1];
+  return last && percentDecode(last);
+}
 
 const looksLikeId = (text: string): boolean =>
   /^\d+$|^(?=.*\d)[\da-f]{12,}$|^[a-z]{1,8}[-_](?=.*\d)[a-z\d]{4,}$/i.test(text) || GUID.test(text);

@@ -71,9 +71,6 @@ export const objectsIn = (value: JsonValue | undefined): JsonObject[] =>
 export const textIn = (value: JsonValue | undefined): string | undefined =>
   typeof value === 'string' ? value : undefined;
 
-export const isTime = (value: JsonValue | undefined): value is string =>
-  typeof value === 'string' && /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d/.test(value);
-
 /** A parameter that only keeps a browser from using its cache. */
 export const isCacheBuster = (name: string, value: string): boolean =>
   /^(?:_|_?(?:t|ts|dc|cb|r|rnd|timestamp|nocache|cachebuster))$/i.test(name) && /^(?:\d{10,}|0\.\d{6,})$/.test(value);

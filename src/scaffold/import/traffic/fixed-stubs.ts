@@ -25,10 +25,11 @@ function patternFor(text: string, takesAnySecret: boolean): string | undefined {
 }
 
 /** What a client must send to get this answer. It has the real secrets, so any will do, unless they were refused. */
-export function requestOf({ method, url, sent: { json, text }, sentType, status }: Exchange): JsonObject {
+export function requestOf({ method, url, sent: { json, text }, sentType, status, matchers }: Exchange): JsonObject {
   const takesAnySecret = status < 400;
   const urlPattern = patternFor(url, takesAnySecret);
   const request = { method, ...(urlPattern === undefined ? { url } : { urlPattern }) };
+  if (matchers && !matchers.bodyPatterns) return request;
   if (json !== undefined) {
     const equalToJson = replaceInJson(json, (value) =>
       takesAnySecret && typeof value === 'string' && isStandIn(value) ? '${json-unit.any-string}' : undefined,

@@ -16,7 +16,10 @@ const MORE_VALUES: typeof VALUES = {
     nextPage: /^next$/,
     total: /^(?:hits|found|numfound|total\w+|\w+count)$/,
     pages: /^last$/,
+    from: /^from$/,
+    to: /^to$/,
   },
+  boolean: { isEmpty: /^(?:is)?empty$/ },
   string: {
     nextCursor: /^(?:next|after)$/,
     previousUrl: /^prev(?:ious)?(?:page)?(?:url|link|uri)?$/,
@@ -115,7 +118,8 @@ function templateOf(lists: readonly Call[], roles: Roles, uses: Map<string, Path
     if (objects.length > 0)
       return Object.fromEntries([...new Set(objects.flatMap(Object.keys))].map((key) => [key, at([...path, key])]));
     const name = path.at(-1) === 'href' ? (path.at(-2) ?? '') : (path.at(-1) ?? '');
-    const value = valueFor(name, values, lists, roles, hasTotal);
+    // Spring's `sort` has an `empty` of its own.
+    const value = path.includes('sort') ? undefined : valueFor(name, values, lists, roles, hasTotal);
     if (value === undefined) return literal(values.find((one) => one !== undefined) ?? null);
     uses.set(value, path);
     if (values.includes(undefined)) return `\${${value}?}`;

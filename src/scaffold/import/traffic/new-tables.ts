@@ -1,29 +1,33 @@
 import { type JsonObject, type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
 import { buildModel } from '../../../data/model/build-model.js';
-import { quoteName, type ReferenceSetting, type TableSettings } from '../../../data/model/table.js';
+import type { ReferenceSetting, TableSettings } from '../../../data/model/table.js';
 import type { NewTable } from '../../description.js';
+import { sqlName } from '../../init/contract/sql-names.js';
 import { withRelationNames } from '../../relation-names.js';
 import type { FieldColumn } from './columns.js';
 import { isCreate } from './endpoints.js';
-import { isTime, valueAt } from './exchange.js';
+import { valueAt } from './exchange.js';
 import type { Order } from './order.js';
 import { keyText } from './rows-in.js';
 import type { Table } from './tables.js';
+import { isTime, nowLike } from './times.js';
 
-/** SQL for the present, spelled like a recorded time. */
-export function nowLike(time: string): string {
-  const zone = /Z$/.test(time) ? 'Z' : /[+-]\d\d:\d\d$/.test(time) ? '+00:00' : '';
-  return `strftime('%Y-%m-%d${time[10]}%H:%M:${time.includes('.') ? '%f' : '%S'}${zone}', 'now')`;
-}
+/** A number that a server counts up beside the key. */
+export const isCounter = (name: string, value: JsonValue | undefined): boolean =>
+  Number.isInteger(value) && /^(?:i?id|number|no)$/i.test(name);
+
+const nextNumber = (table: string, column: string): string =>
+  `(SELECT coalesce(max(${sqlName(column)}), 0) + 1 FROM ${sqlName(table)})`;
 
 /** What the server gave a new row that brought nothing. A value that only this row has was made for it, and is no default. */
 function defaultOf(table: Table, { name, path }: FieldColumn): JsonObject | undefined {
   const made = table.sightings
-    .filter(({ call, written }) => isCreate(call) && written && valueAt(written, path) === undefined)
+    .filter(({ call, written }) => isCreate(call) && call.found && written && valueAt(written, path) === undefined)
     .map(({ shown }) => valueAt(shown, path));
   const [value] = made;
   if (value === undefined || value === null || table.primaryKey.includes(name)) return undefined;
-  if (made.every(isTime)) return { defaultSql: nowLike(String(value)) };
+  if (made.every((one) => isTime(name, one))) return { defaultSql: nowLike(value) };
+  if (isCounter(name, value)) return { defaultSql: nextNumber(table.name, name) };
   const isSame = (other: JsonValue | undefined): boolean => stringifyJson(other) === stringifyJson(value);
   const isUsual =
     /^(?:true|false|[01]|""|\[\]|\{\}|"[a-z_]{1,20}"|"[A-Z_]{1,20}")$/.test(stringifyJson(value)) &&
@@ -43,8 +47,7 @@ function newTable(table: Table, order: Order | undefined): NewTable {
     const rule = defaultOf(table, column);
     return rule ? [[column.name, rule] as const] : [];
   });
-  if (position)
-    rules.push([position, { defaultSql: `(SELECT coalesce(max(${position}), 0) + 1 FROM ${quoteName(name)})` }]);
+  if (position) rules.push([position, { defaultSql: nextNumber(name, position) }]);
   return {
     name,
     columns: [

@@ -3,8 +3,9 @@ import { bareName, fieldName, freeName } from '../../../data/model/names.js';
 import { ROLES, type Role } from '../../list-names.js';
 import type { FieldColumn } from './columns.js';
 import { type Call, type Endpoint, isCreate, isList } from './endpoints.js';
-import { groupBy, isTime, pathOf, valueAt } from './exchange.js';
+import { groupBy, pathOf, valueAt } from './exchange.js';
 import { compareCells, identityOf, type Table, wholeRow } from './tables.js';
+import { isTime } from './times.js';
 
 /** How a table's lists are ordered when a request asks for no order. */
 export interface Order {
@@ -66,9 +67,9 @@ function sortFor(table: Table, key: FieldColumn, lists: readonly JsonObject[][])
   if (!makesTextKeys && explains(key, -1)) return `-${key.name}`;
 
   // A few rows are in the order of some field by chance, so it must be a time, or hold for many.
-  const isLikely = ({ type, path }: FieldColumn): boolean =>
+  const isLikely = ({ name, type, path }: FieldColumn): boolean =>
     type === 'date' ||
-    isTime(valueAt(lists[0]?.[0], path)) ||
+    isTime(name, valueAt(lists[0]?.[0], path)) ||
     (type !== 'json' && lists.some((rows) => new Set(rows.map((row) => valueAt(row, path))).size > 4));
   for (const column of table.columns.filter((one) => one !== key && !one.name.includes(',') && isLikely(one))) {
     const sign = [1, -1].find((one) => explains(column, one));

@@ -5,6 +5,7 @@ import { MockError } from '../../../base/errors/mock-error.js';
 import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
 import { readJsonFile, readTextFile } from '../../../base/formats/text/read-file.js';
 import { isYamlName, parseYamlFile } from '../../../base/formats/yaml/read-yaml-file.js';
+import { isBareId } from '../../../data/model/names.js';
 import { listFiles, statOrNothing } from '../../../stubs/files/list-files.js';
 import {
   type Body,
@@ -13,13 +14,14 @@ import {
   type Exchange,
   groupBy,
   headerOf,
+  isSuccess,
   objectsIn,
   RESERVED_URL,
   type Recording,
   textIn,
   valueAt,
 } from './exchange.js';
-import { bodyKeys } from './fixed-stubs.js';
+import { bodyKeys, requestOf } from './fixed-stubs.js';
 import { credentialsIn, isCredentialHeader } from './secrets.js';
 
 const PLAIN_KEYS = /^(?:id|uuid|name|request|response|persistent|priority|insertionIndex|metadata|\w*[sS]cenario\w+)$/;
@@ -94,6 +96,12 @@ function sentOf(patterns: JsonValue | undefined): Body | undefined {
   return text.includes('${json-unit') ? undefined : bodyOf(text);
 }
 
+/** A stub for a write may take any body. The row that it answers with shows what was meant. */
+function likelyBody(method: string, { json }: Body): Body {
+  const isRow = isJsonObject(json) && Object.keys(json).some(isBareId);
+  return isRow && /^(?:POST|PUT|PATCH)$/.test(method) ? { json: without(json, isBareId) } : {};
+}
+
 /** Undefined unless the stub gives one answer to one request. */
 function exchangeOf(mapping: JsonObject): Exchange | undefined {
   const { request, response } = mapping as Record<'request' | 'response', JsonObject>;
@@ -124,7 +132,7 @@ function exchangeOf(mapping: JsonObject): Exchange | undefined {
     method,
     url:
       query.length > 0 && !start.includes('?') ? `${start}?${new URLSearchParams(query as [string, string][])}` : start,
-    sent,
+    sent: request.bodyPatterns === undefined ? likelyBody(method, answer) : sent,
     sentType: headerOf({ headers: sentHeaders }, 'content-type'),
     status: Number(status),
     headers,
@@ -153,6 +161,22 @@ function stepsOf(scenario: readonly JsonObject[]): Step[] | undefined {
     mapping = mapping.newScenarioState === undefined ? undefined : byState.get(mapping.newScenarioState);
   }
   return !mapping && steps.length === scenario.length ? steps : undefined;
+}
+
+/** Of stubs for one request, which may have differed in a header, the one whose answer a client most likely wants. */
+function withoutTwins(steps: readonly Step[]): Step[] {
+  const requestIn = ({ mapping, exchange }: Step): unknown =>
+    mapping.scenarioName === undefined ? stringifyJson(requestOf(exchange)) : mapping;
+  const rank = ({ mapping, exchange }: Step): number =>
+    Number(!isSuccess(exchange)) * 2e6 +
+    Number(exchange.answer.json === undefined) * 1e6 +
+    Number(mapping.priority ?? 5);
+  return [...groupBy(steps, requestIn).values()].flatMap((twins) =>
+    twins
+      .toReversed()
+      .sort((a, b) => rank(a) - rank(b))
+      .slice(0, 1),
+  );
 }
 
 /** Where no order was saved, first reads come before the writes, and repeated reads after them. */
@@ -187,11 +211,12 @@ export async function readStubs(source: string, rootDir: string): Promise<Record
     if (found) steps.push(...found);
     else stubs.push(...group);
   }
-  const exchanges = inOrder(steps).map(({ exchange }) => exchange);
+  const exchanges = inOrder(withoutTwins(steps)).map(({ exchange }) => exchange);
   if (!exchanges.some(({ answer }) => answer.json !== undefined)) {
     const cause = 'no stub gives fixed JSON for one URL, so there is nothing to make tables of.';
     throw new MockError(`${source}: ${cause} "csvmock --root-dir ${root}" serves the stubs as they are.`);
   }
+  const twins = steps.length - exchanges.length;
   const which = 'with patterns, templates, delays or scenarios';
   const needsFiles = stubs.some((stub) => valueAt(stub, ['response', 'bodyFileName']) !== undefined);
   return {
@@ -203,6 +228,7 @@ export async function readStubs(source: string, rootDir: string): Promise<Record
       exchanges.flatMap(({ headers }) => headers.map(([name, value]) => [name.toLowerCase(), value] as const)),
     ),
     notes: [
+      ...(twins > 0 ? [`Left out ${counted(twins, 'stub')} for a request that another one answers.`] : []),
       ...(stubs.length > 0 ? [`Carried over ${counted(stubs.length, 'stub')} ${which}, with no replay.`] : []),
       ...(needsFiles
         ? [`Some choose their body's file by a template. Copy ${path.join(root, '__files')} for them.`]

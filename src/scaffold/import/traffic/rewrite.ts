@@ -6,7 +6,7 @@ import { type Body, bodyOf, type Exchange, pathOf, type Recording } from './exch
 export type Replace = (value: NonNullable<JsonValue>, name: string) => JsonValue | undefined;
 
 /** Under these keys of a stub, a value belongs to the name above. */
-const MATCHER = /^(?:equalTo|contains|matches)$/;
+const MATCHER = /^(?:equalTo|contains)$/;
 const PAIRS = /^[^\s=&]+=[^\s&]*(?:&[^\s&]*)*$/;
 /** `<password>…<`, and a field of a multipart form. */
 const NAMED_TEXT = /(<(?:\w+:)?([\w-]+)(?: [^<>]*)?>)([^<]+)(?=<\/)|(; name="([^"]+)"\r?\n\r?\n)([^\r\n]+)/g;

@@ -3,13 +3,13 @@ import { fieldName, freeName } from '../../../data/model/names.js';
 import type { Route } from '../../description.js';
 import { pathVariable } from '../../routes.js';
 import { type Call, type Endpoint, ID, isCreate, isList, isWrite } from './endpoints.js';
-import { groupBy, isSuccess, isTime, objectsIn, valueAt } from './exchange.js';
+import { groupBy, isSuccess, objectsIn, valueAt } from './exchange.js';
 import { cursorParameter, type ListStyle, listStyle, nextLinks } from './list-style.js';
-import { nowLike } from './new-tables.js';
 import type { Order } from './order.js';
 import { choosesFields, embeddedBy, type Parameters, type Roles, readParameters } from './parameters.js';
 import { type Example, itemTemplate, rowStyle } from './row-style.js';
 import type { Table } from './tables.js';
+import { isTime, nowLike } from './times.js';
 
 /** The routes of one endpoint. */
 export interface Served {
@@ -93,12 +93,12 @@ function writeKeys(table: Table, method: string, calls: readonly Call[], isItem:
       ([field, value]) => value !== null && field !== table.key && valueAt(call.given?.rows[0], [field]) === undefined,
     );
   const kept = calls.filter(isWrite).flatMap(unsent);
-  const times = kept.filter(([field, value]) => isTime(value) && /updat|modif|chang|edit/i.test(field));
+  const times = kept.filter(([field, value]) => isTime(field, value) && /updat|modif|chang|edit/i.test(field));
   const merges = method === 'POST' || (method === 'PUT' && kept.length > times.length);
   const operation = calls.some(isCreate) ? 'upsert' : merges ? 'patch' : undefined;
   return {
     ...(operation && { operation }),
-    ...(times.length > 0 && { set: Object.fromEntries(times.map(([field, time]) => [field, nowLike(String(time))])) }),
+    ...(times.length > 0 && { set: Object.fromEntries(times.map(([field, time]) => [field, nowLike(time)])) }),
   };
 }
 
@@ -117,15 +117,10 @@ interface ListLook extends ListStyle {
   readonly parameters: Parameters;
 }
 
-function lookOf(table: Table, { calls, key }: Endpoint): ListLook | undefined {
+function lookOf(table: Table, { calls }: Endpoint, sort: string | undefined): ListLook | undefined {
   const lists = calls.filter((call) => isList(call) && call.found);
   if (lists.length === 0) return undefined;
-  const parameters = readParameters(
-    calls.filter(isList),
-    { columns: table.columns, key, isList: true },
-    nextLinks(lists),
-    cursorParameter(lists),
-  );
+  const parameters = readParameters(calls.filter(isList), { ...table, sort }, nextLinks(lists), cursorParameter(lists));
   return { ...listStyle(lists, parameters.roles), parameters };
 }
 
@@ -142,7 +137,11 @@ function withOthers(own: Roles, all: readonly Roles[], table: Table): Roles {
 /** Each route has its whole style. With `isJsonServer` that is the one of that name. */
 export function routesOf(tables: readonly Table[], orders: ReadonlyMap<Table, Order>, isJsonServer: boolean): Served[] {
   const all = tables.flatMap((table) =>
-    [...table.endpoints.keys()].map((endpoint) => ({ table, endpoint, look: lookOf(table, endpoint) })),
+    [...table.endpoints.keys()].map((endpoint) => ({
+      table,
+      endpoint,
+      look: lookOf(table, endpoint, orders.get(table)?.sorts.get(endpoint)),
+    })),
   );
   const kindOf = (call: Call): string =>
     `${call.exchange.method} ${call.exchange.status} ${call.id === undefined} ${!call.found}`;
@@ -163,7 +162,7 @@ export function routesOf(tables: readonly Table[], orders: ReadonlyMap<Table, Or
     const own = [...(examples[at] ?? []), ...everywhere];
     const atItems = readParameters(
       calls.filter(({ id }) => id !== undefined),
-      { columns: table.columns, key, isList: false },
+      undefined,
     );
     const roles = withOthers(withOthers(look?.parameters.roles ?? {}, [atItems.roles], table), allRoles, table);
     // A style's links go by the parameter that it names.
@@ -189,9 +188,7 @@ export function routesOf(tables: readonly Table[], orders: ReadonlyMap<Table, Or
         const mine = here.filter(({ exchange }) => exchange.method === method);
         const isListed = !isItem && method === 'GET';
         const shown = [rowsOf(mine), isListed ? [] : itemRows, rowsOf(calls)].find((rows) => rows.length > 0) ?? [];
-        const { keys, request } = queryKeys(
-          (isListed && look?.parameters) || readParameters(mine, { columns: table.columns, key, isList: false }),
-        );
+        const { keys, request } = queryKeys((isListed && look?.parameters) || readParameters(mine, undefined));
         const example = own.find(
           ({ call }) =>
             call.exchange.method === method && isSuccess(call.exchange) && (call.id !== undefined) === isItem,

@@ -6,7 +6,7 @@ import { replaceInRecording, textReplacer } from './rewrite.js';
 const SECRET_NAME =
   /(?:passw(?:or)?d(?:hash|confirm(?:ation)?|\d)?|passphrase|passcode|secret|tokens?|(?:api|access|private|secret|subscription|auth)key|jwt|sess(?:ion)?id|authorization|cookie|credentials?|signature|assertion|codeverifier|samlresponse|[cx]srf)$|^(?:pass|pwd|pw|otp|sig|bearer)$/;
 /** These names also go with what is no secret, so the value must look like one. */
-const DOUBTFUL_NAME = /^(?:key|auth|session|sid|appid)$/;
+const DOUBTFUL_NAME = /^(?:key|auth|session|sid|appid|code)$/;
 const PAGE_TOKEN = /(?:page|next|prev(?:ious)?|continuation|pagination|skip|delta|sync)token$/;
 const JWT = /eyJ[\w-]{8,}\.eyJ[\w-]{4,}\.[\w-]*/g;
 const URL_PASSWORD = /(?<=:\/\/[^\s/:@]{1,100}:)[^\s/@]+(?=@)/g;

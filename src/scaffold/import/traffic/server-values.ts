@@ -1,14 +1,16 @@
 import { compareNumbers } from '../../../base/formats/decimal/decimal.js';
-import { ExactNumber, isJsonObject, type JsonValue, ownValue, stringifyJson } from '../../../base/formats/json/json.js';
+import { ExactNumber, isJsonObject, type JsonValue, ownValue } from '../../../base/formats/json/json.js';
 import { bareName, isNamedAfter } from '../../../data/model/names.js';
 import { percentDecode } from '../../../stubs/url-encoding.js';
-import { type Call, isCreate, isWrite } from './endpoints.js';
-import { type Body, type Exchange, headerOf, isTime, pathOf, queryOf, valueAt } from './exchange.js';
+import { type Call, idInLocation, isCreate, isWrite } from './endpoints.js';
+import { type Body, type Exchange, headerOf, pathOf, queryOf, valueAt } from './exchange.js';
+import { isCounter } from './new-tables.js';
 import type { Plan } from './plan.js';
 import { replaceInBody, replaceInUrl } from './rewrite.js';
 import type { Served } from './routes.js';
 import { keyText } from './rows-in.js';
 import type { Table } from './tables.js';
+import { isTime } from './times.js';
 
 /** In an envelope, these tell of one request. */
 const OF_ONE_REQUEST = /(?:request|trace|correlation)id$|^(?:took|elapsed\w*|duration\w*|timestamp|etag)$/;
@@ -21,7 +23,8 @@ export class ServerValues {
   /** By table, the mock's key for each that the recording made. */
   private readonly keys = new Map<Table, Map<string, JsonValue>>();
   private readonly cursors = new Map<string, string>();
-  private readonly times = new Set<string>();
+  /** The times and numbers that writes made, each after its field's name. */
+  private readonly cells = new Set<string>();
 
   constructor(
     private readonly plan: Plan,
@@ -73,14 +76,11 @@ export class ServerValues {
       ),
     ];
     for (const [real, made] of pairs) if (real && made) this.cursors.set(String(real), String(made));
-    if (isWrite(call) && call.found)
-      this.learnRow(
-        table,
-        call.found.rows[0],
-        valueAt(answer.answer.json, call.found.path),
-        call.given?.rows[0],
-        isCreate(call),
-      );
+    if (!isWrite(call)) return;
+    const { exchange, found, given } = call;
+    const located = [exchange, answer].map((one) => ({ [table.key ?? '']: idInLocation(one) ?? null }));
+    const [real, made] = found ? bodies.map((body) => valueAt(body, found.path)) : located;
+    this.learnRow(table, real, made, given?.rows[0], isCreate(call));
   }
 
   private learnRow(
@@ -92,11 +92,12 @@ export class ServerValues {
   ): void {
     if (!isJsonObject(real) || !isJsonObject(made)) return;
     const [key = ''] = [table.key];
-    if (isNew && valueAt(given, [key]) === undefined && typeof real[key] === typeof made[key])
+    if (isNew && valueAt(given, [key]) === undefined && keyText(real[key]) && typeof real[key] === typeof made[key])
       this.keys.set(table, (this.keys.get(table) ?? new Map()).set(String(real[key]), made[key]));
-    for (const { path } of table.columns) {
+    for (const { name, path } of table.columns) {
       const value = valueAt(real, path);
-      if (isTime(value) && valueAt(given, path) === undefined) this.times.add(value);
+      const isMade = isTime(name, value) || (isNew && name !== key && isCounter(name, value));
+      if (isMade && valueAt(given, path) === undefined) this.cells.add(`${path.at(-1)} ${value}`);
     }
     for (const { field, table: child } of table.children) {
       const [reals = [], mades = [], givens = []] = [real, made, given].map((row) =>
@@ -153,10 +154,9 @@ export class ServerValues {
     const isInRows = call.found?.path.every((key, at) => key === path[at]) && !name.startsWith('@odata.');
     if (isInRows) {
       const owners = [table, ...table.children.map((child) => child.table)];
-      const isNewKey =
-        owners.some((owner) => stringifyJson(this.keyFor(name, real, owner) ?? null) === stringifyJson(made)) ||
-        [...this.keys].some(([owner, keys]) => name === owner.key && keys.get(String(real)) === made);
-      return isNewKey || (isTime(real) && isTime(made) && this.times.has(real));
+      const isNewKey = (owner: Table): boolean =>
+        keyText(made) !== undefined && keyText(this.keyFor(name, real, owner)) === keyText(made);
+      return owners.some(isNewKey) || this.cells.has(`${name} ${real}`);
     }
     const [value = name === '@odata.nextLink' ? 'nextUrl' : ''] =
       [...uses].find(([, own]) => own.join('\n') === path.join('\n')) ?? [];
@@ -164,6 +164,6 @@ export class ServerValues {
     const target = (link: JsonValue): string => pathOf(String(link)).replace(/^https?:\/\/[^/]+/, '//');
     if (value.endsWith('Url')) return target(real) === target(made);
     if (value === 'nextCursor') return real !== '' && made !== '';
-    return (isTime(real) && isTime(made)) || OF_ONE_REQUEST.test(bareName(name));
+    return (isTime(name, real) && isTime(name, made)) || OF_ONE_REQUEST.test(bareName(name));
   }
 }

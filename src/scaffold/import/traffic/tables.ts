@@ -10,10 +10,11 @@ import {
 import { bareName, plural, singular, stemsOf } from '../../../data/model/names.js';
 import { mergeFields } from '../../../data/rows/body.js';
 import { columnsOf, type FieldColumn } from './columns.js';
-import { type Call, type Endpoint, ID, isCreate, isWrite, keyOf, nameIn } from './endpoints.js';
-import { groupBy, isTime, objectsIn } from './exchange.js';
+import { type Call, type Endpoint, ID, idInLocation, isCreate, isWrite, keyOf, nameIn } from './endpoints.js';
+import { groupBy, objectsIn } from './exchange.js';
 import { embeddedBy } from './parameters.js';
 import { isIdOf, keyText } from './rows-in.js';
+import { isTime } from './times.js';
 
 /** A row as one answer showed it. */
 export interface Sighting {
@@ -159,8 +160,9 @@ class Tables {
     );
     for (const call of calls) {
       const written = isWrite(call) ? (call.given?.rows[0] ?? {}) : undefined;
-      for (const shown of call.found?.rows ??
-        (written && key && call.id !== undefined ? [{ [key]: asStored(call.id) }] : [])) {
+      const id = call.id ?? idInLocation(call.exchange);
+      const unseen = written && key && id !== undefined ? [{ [key]: asStored(id) }] : [];
+      for (const shown of call.found?.rows ?? unseen) {
         const ids = fields.map((field, at) => [
           field,
           areNumbers[at] ? asStored(call.parentIds[at] ?? '') : call.parentIds[at],
@@ -250,11 +252,12 @@ function mergeRows(table: Table): JsonObject[] {
       repeats.set(`${call.time} ${identity}`, repeat + 1);
       identity += repeat || '';
     }
-    const isChild = call.found?.rows[0] !== sighting.shown;
+    const isChild = call.found !== undefined && call.found.rows[0] !== sighting.shown;
     const isNew =
       newRows.has(identity) || (!rows.has(identity) && written !== undefined && (isCreate(call) || isChild));
     if (written)
       writtenFields.set(identity, new Set([...(writtenFields.get(identity) ?? []), ...Object.keys(written)]));
+    if (isNew && !newRows.has(identity)) newRows.set(identity, {});
     if (!call.found) continue;
     const known = (isNew ? newRows : rows).get(identity);
     const changed = known && !isNew ? writtenFields.get(identity) : undefined;
@@ -263,13 +266,14 @@ function mergeRows(table: Table): JsonObject[] {
     for (const [field, value] of Object.entries(whole)) {
       const isRelation = asked.includes(field) && (Array.isArray(value) || isJsonObject(value));
       if (isRelation || children.some((child) => child.field === field)) continue;
-      const isLater = changed && (changed.has(field) || isTime(value)) && ownValue(known ?? {}, field) === undefined;
+      const isLater =
+        changed && (changed.has(field) || isTime(field, value)) && ownValue(known ?? {}, field) === undefined;
       setOwn(isLater ? later : row, field, value);
     }
     (isNew ? newRows : rows).set(identity, known ? { ...known, ...mergeFields(row, known) } : row);
     if (Object.keys(later).length > 0) laterStates.push({ ...row, ...later });
   }
-  return [...rows.values(), ...newRows.values(), ...laterStates];
+  return [...rows.values(), ...newRows.values(), ...laterStates].filter((row) => Object.keys(row).length > 0);
 }
 
 /** The rows of all answers, merged by key. */

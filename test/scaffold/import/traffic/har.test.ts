@@ -240,3 +240,31 @@ test('a dry run writes nothing, and a second import overwrites nothing', async (
   ]);
   await expect(run({})).rejects.toThrow('db/users.csv is already the table "users"');
 });
+
+test('pages that go on after a key, and times in seconds', async () => {
+  const rows = ['k_b1', 'k_c2', 'k_a3'].map((id, at) => ({ id, tags: [at ? 'x' : 'y'], created: 1_700_000_000 - at }));
+  const made = { id: 'k_new9', tags: [], created: 1_700_000_500 };
+  const { report, json } = await importedHar([
+    entry('/v1/keys?limit=2', { has_more: true, data: rows.slice(0, 2) }),
+    entry('/v1/keys?limit=2&starting_after=k_c2', { has_more: false, data: rows.slice(2) }),
+    entry('/v1/keys?label=x', { has_more: false, data: rows.slice(1) }),
+    entry('POST /v1/keys', made, { sent: { tags: [] } }),
+    entry('/v1/keys/k_new9', made),
+  ]);
+  expect(report).toContain('tables answer 5,');
+  expect(await json('/v1/keys?limit=1&starting_after=k_b1')).toEqual({ has_more: true, data: [rows[1]] });
+  expect((await json('/v1/keys?label=y')).data).toEqual([rows[0]]);
+});
+
+test("an envelope's row numbers follow the page, and a write may answer with only a Location", async () => {
+  const page = (data, from, to, total = 3) => ({ data, meta: { from, to, total, empty: data.length === 0 } });
+  const { report, json } = await importedHar([
+    entry('/users?page=1', page([ANN, TOM], 1, 2)),
+    entry('/users?page=2', page([CY], 3, 3)),
+    entry('POST /users', '', { status: 201, sent: { name: 'Di', email: 'd' }, headers: { Location: '/users/70' } }),
+    entry('/users/70', { id: 70, name: 'Di', email: 'd' }),
+  ]);
+  expect(report).toContain('tables answer 4,');
+  expect(await json('/users?page=3')).toEqual(page([], null, null));
+  expect(await json('/users?page=2&limit=1')).toEqual(page([TOM], 2, 2));
+});

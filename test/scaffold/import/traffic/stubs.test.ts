@@ -73,3 +73,19 @@ test('a folder is not imported into itself', async () => {
   const root = makeFolder({ 'mappings/a.json': get('/parts', { jsonBody: [NUT] }) });
   await expect(runImport(root, root)).rejects.toThrow('Name another with --root-dir');
 });
+
+test('a write that takes any body is remembered, and of two stubs for one request the success is taken', async () => {
+  const mappings = [
+    {
+      request: { method: 'GET', url: '/pets', headers: { Authorization: { equalTo: 'a' } } },
+      response: { jsonBody: [{ id: 1, name: 'Rex' }] },
+    },
+    get('/pets', { status: 401 }),
+    { request: { method: 'POST', url: '/pets' }, response: { status: 201, jsonBody: { id: 9, name: 'Tib' } } },
+  ];
+  const { report, summary, json } = await imported({ 'mappings/a.json': { mappings } }, '.');
+  expect(report).toContain('tables answer 2, and fixed stubs 0');
+  expect(summary.notes).toEqual(['Left out 1 stub for a request that another one answers.']);
+  await json('/pets', { body: { name: 'Mo' } });
+  expect(await json('/pets/2')).toEqual({ id: 2, name: 'Mo' });
+});
