@@ -98,33 +98,36 @@ export function ImportCard({
   );
   const isBusy = make.busy || (preview.busy && !made);
   const report = made ?? (isBusy || preview.error ? undefined : preview.value);
-  const state = made ? (
-    <span class="badge success">Done</span>
-  ) : (
-    report && <span class="badge">nothing is written yet</span>
+  const aside = (
+    <>
+      {report && <span class={`badge ${made ? 'success' : ''}`}>{made ? 'Done' : 'nothing is written yet'}</span>}
+      {!make.busy && (
+        <button type="button" class="quiet" aria-label={`${made ? 'Close' : 'Cancel'} ${title}`} onClick={onClose}>
+          {made ? 'Close' : 'Cancel'}
+        </button>
+      )}
+    </>
   );
   return (
-    <Card title={title} aside={state}>
-      <div class="row">
-        {report && !made && (
+    <Card title={title} aside={aside}>
+      {made && (
+        <p class="row" role="status">
+          Wrote {made.files.length > MOST_NAMED ? counted(made.files.length, 'file') : made.files.join(', ')}.
+        </p>
+      )}
+      {report && !made && (
+        <div class="row">
           <button type="button" class="primary" onClick={make.start}>
             Make the API
           </button>
-        )}
-        <span class="grow muted" role="status">
-          {made
-            ? `Wrote ${made.files.length > MOST_NAMED ? counted(made.files.length, 'file') : made.files.join(', ')}.`
-            : report && (remark ?? 'It adds these tables, their settings and their endpoints, for all sandboxes.')}
-        </span>
-        {!make.busy && (
-          <button type="button" onClick={onClose}>
-            {made ? 'Close' : 'Cancel'}
-          </button>
-        )}
-      </div>
+          <span class="grow muted">
+            {remark ?? 'It adds these tables, their settings and their endpoints, for all sandboxes.'}
+          </span>
+        </div>
+      )}
       {isBusy && <Working />}
-      {report && <Made report={report} />}
       {!isBusy && <ErrorNotice error={make.error ?? (made ? undefined : preview.error)} />}
+      {report && <Made report={report} />}
       {hasHosts && !made && !make.busy && <HostForm onChoose={setHost} />}
     </Card>
   );

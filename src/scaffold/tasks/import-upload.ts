@@ -21,6 +21,8 @@ type Summary = Omit<ImportSummary, 'kind' | 'requests'>;
 
 const CHOICES = 'a CSV, Excel (.xlsx) or JSON file, a .har recording, or a SQLite file';
 
+const keptNote = (file: string): string => `${file} exists and stays as it is, so that table gets no new endpoints.`;
+
 /**
  * The tables in service must go on answering as they do. So they get no settings, except for references to the new
  * tables, and a reference to one of them names the key that was found.
@@ -86,10 +88,7 @@ async function initFile(
     found: plan.found,
     tables,
     routes: outline({ tables: [], mappings }).routes,
-    notes: [
-      ...plan.notes,
-      ...kept.map((file) => `${file} exists and stays as it is, so that table gets no new endpoints.`),
-    ],
+    notes: [...plan.notes, ...kept.map(keptNote)],
     written: dryRun ? undefined : await writeFolder(folder, { ...description, mappings }, options),
   };
 }
@@ -118,7 +117,14 @@ export async function importUpload(
   const temporary = path.dirname(task.source);
   const asNamed = (text: string): string =>
     text.replaceAll(`${shownPath(rootDir, temporary)}/`, '').replaceAll(temporary + path.sep, '');
-  const { found, tables, routes, notes, written } = await summaryOf(rootDir, task, {
+  const {
+    found,
+    tables,
+    routes,
+    notes,
+    flags = [],
+    written,
+  } = await summaryOf(rootDir, task, {
     onProgress,
     addsSettings: true,
   }).catch((error: unknown) => {
@@ -130,6 +136,10 @@ export async function importUpload(
     ...written.mappings.flatMap(({ file, isKept }) => (isKept ? [] : file)),
     ...(written.hasNewConfiguration ? [CONFIGURATION_FILE] : []),
   ];
+  const advice = [
+    ...flags.map((flag) => `To answer as the original did, the server needs ${flag}.`),
+    ...(written?.mappings ?? []).flatMap(({ file, isKept }) => (isKept ? keptNote(file) : [])),
+  ];
   return {
     found: found.map(asNamed),
     tables: tables.map((table) => ({
@@ -137,7 +147,7 @@ export async function importUpload(
       rowCount: written?.tables.find(({ name }) => name === table.name)?.rowCount ?? table.rowCount,
     })),
     routes,
-    notes: [...notes, ...(written?.notes ?? [])].map(asNamed),
+    notes: [...notes, ...(written?.notes ?? []), ...advice].map(asNamed),
     files: files ?? [],
   };
 }

@@ -15,7 +15,7 @@ import { type Stage, withStaging } from './staging.js';
 export interface WriteOptions {
   /** For the mappings. */
   readonly isYaml?: boolean | undefined;
-  /** Adds the tables' settings to a configuration that exists, where it has none of its own. */
+  /** Adds the tables' settings to a configuration that exists. The style goes on the new stubs, so that no other changes. */
   readonly addsSettings?: boolean | undefined;
   /** A fraction of 1 ends that table. */
   readonly onProgress?: ((table: string, fraction: number) => void) | undefined;
@@ -52,7 +52,7 @@ export async function writeFolder(
       let own: TableSettings = { ...table.settings };
       if ('rows' in table) {
         // With no rows, only a CSV file can name its columns.
-        const isCsv = !folder.configuration || table.rowCount === 0;
+        const isCsv = !folder.configuration || options.addsSettings || table.rowCount === 0;
         const target = path.join(dataDir, `${table.name}.${isCsv ? 'csv' : 'jsonl'}`);
         const encoder = (isCsv ? csvEncoder : jsonLinesEncoder)(table.columns);
         const rowCount = await stage(target, (file) => writeRows(file, table, encoder, options));
@@ -68,10 +68,11 @@ export async function writeFolder(
     }
 
     const mappings: Written['mappings'][number][] = [];
-    const ownStyle = folder.configuration ? description.style : undefined;
+    const ownStyle = folder.configuration || options.addsSettings ? description.style : undefined;
     for (const file of description.mappings) mappings.push(await writeMappings(stage, folder, file, ownStyle, options));
 
-    const { style, configuration } = description;
+    const { configuration } = description;
+    const style = ownStyle === undefined ? description.style : undefined;
     if (folder.configuration) {
       if (options.addsSettings) notes.push(...(await addSettings(folder, settings.splice(0))));
       notes.push(...configurationAdvice(folder, configuration ?? {}, settings));

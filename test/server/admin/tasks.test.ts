@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { serveFolder } from '../../support/server.js';
+import { csvStub, serveFolder } from '../../support/server.js';
 
 const CONFIGURATION = 'WireMockCsv.json.conf';
 const people = { 'db/people.csv': 'id,name\n1,Ada\n2,Sam\n' };
@@ -44,7 +44,7 @@ test('a SQLite file is imported whatever its name', async () => {
   expect(await mock.status('/teas', { body: {} })).toBe(400);
 });
 
-test('a HAR file becomes tables, of the host that is asked for', async () => {
+test('a HAR file becomes tables, of the host that is asked for, and its style reaches no other stub', async () => {
   const entry = (url, json) => ({
     request: { method: 'GET', url, headers: [] },
     response: {
@@ -63,9 +63,11 @@ test('a HAR file becomes tables, of the host that is asked for', async () => {
     entry('https://a.example/teas/1', teas[0]),
     entry('https://b.example/cups', cups),
   ];
-  const mock = await serveFolder(people);
+  const mock = await serveFolder({ ...people, 'mappings/own.json': csvStub('/people', { table: 'people' }) });
+  const before = await mock.text('/people');
   expect((await drop(mock, 'shop.har', { log: { entries } }, '?host=a.example')).status).toBe(201);
   expect([(await mock.request('/teas/2')).json, await mock.status('/cups')]).toEqual([teas[1], 404]);
+  expect([(await mock.request('/teas')).json, await mock.text('/people')]).toEqual([teas, before]);
 });
 
 test('a file that would replace another, or that cannot be used, is refused by its own name', async () => {
