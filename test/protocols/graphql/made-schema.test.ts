@@ -78,6 +78,15 @@ it('spreads fragments, merges fields, and follows @skip and @include', async () 
   );
 });
 
+it('checks the literals of a query that it has seen with others', async () => {
+  const { data } = await serveShop();
+  const ask = (one, other) => data(`{ order(id: ${one}) { id } order(id: ${other}) { total } }`);
+  expect(await ask(10, 10)).toEqual({ order: { id: 10, total: 47.48 } });
+  expect(await ask(12, 12)).toEqual({ order: { id: 12, total: 7.5 } });
+  expect(await ask(10, 12)).toContain('differing arguments');
+  expect(await ask(1.5, 1.5)).toContain('Int cannot represent');
+});
+
 it('makes one query for each level', async () => {
   const { ask, admin } = await serveShop();
   await ask('{ customers { orders { lines { order { id } } } } }');

@@ -9,7 +9,6 @@ import {
   parse,
   type SelectionSetNode,
   type ValueNode,
-  validate,
 } from 'graphql';
 import { grouped } from '../../../base/errors/counts.js';
 import type { Limits } from '../../../base/errors/limits.js';
@@ -18,6 +17,7 @@ import { withTimeLimit } from '../../../base/errors/time-limit.js';
 import { memo } from '../../../data/sql/memo.js';
 import { RequestError } from '../errors.js';
 import { type Fragments, Operation } from './selections.js';
+import { type Validator, validator } from './validator.js';
 
 /** With each fragment counted wherever it is spread, since a few lines of them can stand for billions of fields. */
 const MOST_FIELDS = 10_000;
@@ -36,9 +36,10 @@ const NO_SIZE: Size = { depth: 0, fields: 0 };
 
 /** Gives the operations of a valid document, or throws. Clients send the same few again and again, so they are kept. */
 export function documentReader(schema: GraphQLSchema, limits: Limits): (text: string) => readonly Operation[] {
+  const check = validator(schema);
   const read = (text: string): readonly Operation[] => {
     try {
-      return readDocument(text, schema, limits);
+      return readDocument(text, schema, check, limits);
     } catch (error) {
       if (error instanceof GraphQLError) throw new RequestError([coded(error, 'GRAPHQL_PARSE_FAILED')]);
       // The parser calls itself for each level.
@@ -66,7 +67,7 @@ const coded = (error: GraphQLError, code: string): GraphQLFormattedError => ({
 const tooDeep = ({ maxDepth }: Limits): RequestError =>
   new RequestError(`the query is nested more than ${maxDepth} deep. Raise --max-depth to allow it.`);
 
-function readDocument(text: string, schema: GraphQLSchema, limits: Limits): Operation[] {
+function readDocument(text: string, schema: GraphQLSchema, check: Validator, limits: Limits): Operation[] {
   const timed = <T>(work: () => T): T =>
     text.length <= LONGEST_UNTIMED
       ? work()
@@ -80,7 +81,7 @@ function readDocument(text: string, schema: GraphQLSchema, limits: Limits): Oper
         .map((one) => [one.name.value, one]),
     );
     checkSize(document, fragments, limits);
-    const errors = validate(schema, document);
+    const errors = check(document);
     if (errors.length > 0) throw new RequestError(errors.map((error) => coded(error, 'GRAPHQL_VALIDATION_FAILED')));
     return definitions
       .filter((one): one is OperationDefinitionNode => one.kind === Kind.OPERATION_DEFINITION)
