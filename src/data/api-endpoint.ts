@@ -101,7 +101,9 @@ export class ApiEndpoint implements CsvEndpoint {
     return [
       ...(compiled.fileError === undefined ? [] : [{ severity: 'error' as const, message: compiled.fileError }]),
       ...(compiled.api.check?.(call) ?? []).map((text) => problem('error', text)),
-      ...compiled.api.warnings.map((text) => problem('warning', text)),
+      ...[...compiled.api.warnings, ...(compiled.api.checkWarnings?.(call) ?? [])].map((text) =>
+        problem('warning', text),
+      ),
     ];
   }
 

@@ -7,6 +7,8 @@ export type StubFile = { readonly text: string; readonly fault?: undefined } | {
 
 /** The files of the mock folder that stubs name, such as a GraphQL schema, as they were at the last reload. */
 export class StubFiles {
+  /** Told when a stub names a file for the first time. */
+  onAdded: (() => void) | undefined;
   private readonly files = new Map<string, StubFile>();
 
   constructor(private readonly rootDir: string) {}
@@ -19,8 +21,11 @@ export class StubFiles {
 
   /** The same object for as long as the file has the same content. */
   get(name: string): StubFile {
-    const file = this.files.get(name) ?? this.read(name);
+    const known = this.files.get(name);
+    if (known) return known;
+    const file = this.read(name);
     this.files.set(name, file);
+    this.onAdded?.();
     return file;
   }
 

@@ -54,6 +54,8 @@ export interface Api {
   readonly warnings: readonly string[];
   /** Prepares the author's SQL without running it, and gives its faults, each starting with its key. */
   check?(call: ApiCall): readonly string[];
+  /** More `warnings`, which only the prepared SQL shows. */
+  checkWarnings?(call: ApiCall): readonly string[];
   /** For the export of OpenAPI. */
   describe?(describing: Describing): readonly DescribedOperation[];
   /**

@@ -3,7 +3,7 @@ import type { JsonObject } from '../../base/formats/json/json.js';
 import { type Api, type ApiAnswer, type ApiCall, type ApiContext, servedTables } from '../../data/rows/protocol.js';
 import type { NodeKeys } from '../../data/transformer/keys.js';
 import { Binder } from './bind/binder.js';
-import { bindResolver, compileResolvers, resolverFaults } from './bind/resolvers.js';
+import { bindResolver, compileResolvers, resolverFaults, resolverGaps } from './bind/resolvers.js';
 import { bindRoots } from './bind/root-fields.js';
 import { bindRowField } from './bind/row-fields.js';
 import { errorBody, RequestError } from './errors.js';
@@ -68,6 +68,7 @@ export function compileApi(written: JsonObject, context: ApiContext): Api {
   return {
     warnings: [...warnings, ...binder.warnings],
     check: ({ run }) => resolverFaults(resolvers, run.session.engine),
+    checkWarnings: ({ run }) => resolverGaps(resolvers, typed, run.session.engine),
     answer,
     errorBody: (message) => errorBody([{ message }]),
   };

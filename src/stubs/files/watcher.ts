@@ -45,6 +45,7 @@ export class Watcher {
   ) {
     this.watcher = this.start();
     this.follow();
+    folder.data.stubFiles.onAdded = (): void => this.follow();
   }
 
   async close(): Promise<void> {

@@ -39,7 +39,10 @@ describe.each(['sqlite', 'hsqldb'])('the made schema in %s', (dialect) => {
     expect((await ask('query($id: Int!) { line(id: $id) { id } }', '{"id":9007199254740993}')).text).toBe(line);
     expect((await ask('{ line(id: 9007199254740992) { id } }')).text).toBe('{"data":{"line":null}}');
     const { text } = await ask('mutation { updateLine(id: 100, input: {price: 1234567890123456.78}) { price } }');
-    expect(text).toMatch(/"price":1234567890123456.78}|cannot hold 1234567890123456.78 exactly/);
+    // A column without a Database.script holds doubles, and must not round in silence.
+    expect(text).toContain(
+      dialect === 'hsqldb' ? '"price":1234567890123456.78}' : 'cannot hold 1234567890123456.78 exactly',
+    );
   });
 
   it('writes each mutation whole or not at all', async () => {
@@ -100,7 +103,7 @@ it('spells every name, and serves a valid schema whatever they are', async () =>
     'db/query.csv': 'id,a\n1,x',
     'db/sheep.csv': 'id\n1',
     'db/sheepCount.csv': 'n\n7',
-    'db/notes.csv': 'text\nhello',
+    'db/notes.csv': 'text,OR\nhello,x',
   });
   const schema = buildClientSchema(await data(getIntrospectionQuery()));
   expect([validateSchema(schema), await problems()]).toEqual([[], []]);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { SCHEMA, serveGraphql, serveOwn } from './shop.js';
+import { graphqlStub, SCHEMA, serveGraphql, serveOwn } from './shop.js';
 
 describe.each(['sqlite', 'hsqldb'])("a team's schema in %s", (dialect) => {
   it('binds types, fields and arguments by name', async () => {
@@ -46,6 +46,15 @@ describe.each(['sqlite', 'hsqldb'])("a team's schema in %s", (dialect) => {
     expect(await page('last: 2')).toMatchObject({ ids: '12 13', hasNextPage: false });
     expect(await page('status: ON_HOLD')).toMatchObject({ ids: '', total: 0, endCursor: null });
     expect(await data('{ orders(after: "x") { totalCount } }')).toContain('the cursor is not one');
+  });
+
+  it('gives a resolver its arguments as values', async () => {
+    const query =
+      'SELECT "id" FROM "orders" WHERE "customerId" IN (${ids}) AND "status" <> ${not} AND "id" <> ${but:-0} ORDER BY 1';
+    const more = 'extend type Query { some(ids: [ID!]!, not: String!, but: ID): [Order!]! }';
+    const { ids } = await serveOwn(dialect, more, { resolvers: { 'Query.some': { query } } });
+    expect(await ids('{ some(ids: [1, "2"], not: "paid") { id } }')).toBe('10 12');
+    expect(await ids(`{ some(ids: 1, not: "' OR 1 = 1 --", but: "10") { lines { id } } }`)).toBe('102');
   });
 
   it('writes by the names of mutations', async () => {
@@ -121,7 +130,9 @@ describe('resolvers', () => {
 
   it('ignores no argument, and makes up no null', async () => {
     const { data, problems } = await serveOwn('sqlite', MORE, { resolvers });
-    expect((await problems()).join()).toMatch(/Query.names\(near\).*Mutation.pay\(input.note\)/);
+    expect((await problems()).join()).toMatch(
+      /Query.names\(near\).*Mutation.pay\(input.note\).*Query.stats: nothing binds Stats.mean[^,]*$/,
+    );
     expect(await data('{ names(near: "Oslo") }')).toContain('nothing binds Query.names(near)');
     expect(await data('{ stats { mean } }')).toContain('nothing binds Stats.mean');
   });
@@ -239,6 +250,31 @@ it('follows edits of the file, and keeps the last good version', async () => {
     .poll(problems, { timeout: 10_000 })
     .toEqual([expect.stringContaining('schema.graphql line 2: Syntax Error')]);
   expect(await data(query)).toEqual({ buyer: { country: 'NO' } });
+});
+
+it('follows the file of a stub that was added later', async () => {
+  const { admin, write, data } = await serveOwn(
+    'sqlite',
+    '',
+    {},
+    { watch: true },
+    { 'api/new.graphql': 'type Query { a: Int }' },
+  );
+  await admin('POST', '/mappings', graphqlStub({ schema: 'api/new.graphql' }));
+  expect(await data('{ a }')).toContain('nothing binds Query.a');
+  write({ 'api/new.graphql': 'type Query { ordersCount: Int }' });
+  await expect.poll(() => data('{ ordersCount }'), { timeout: 10_000 }).toEqual({ ordersCount: 4 });
+});
+
+it('takes a Boolean for a column of 1 and 0', async () => {
+  const schema =
+    'type Job { id: ID done: Boolean } type Query { jobs(done: Boolean): [Job] } type Mutation { addJob(done: Boolean): Job }';
+  const { data, ids } = await serveGraphql(
+    { 'db/jobs.csv': 'id,done\n1,1\n2,0', 's.graphql': schema },
+    { schema: 's.graphql' },
+  );
+  expect(await data('mutation { addJob(done: false) { done } }')).toEqual({ addJob: { done: false } });
+  expect(await ids('{ jobs(done: false) { id } }')).toBe('2 3');
 });
 
 it('serves the same schema from the process that runs slow requests', async () => {

@@ -105,13 +105,14 @@ function bindInput(scope: Scope, input: Input, place: string): Apply<Question> {
       if (condition) conditions.push(condition);
     };
   const isObject = isInputObjectType(getNamedType(type));
-  const logic = isObject ? LOGIC.find((word) => word === bareName(name)) : undefined;
+  const isStructure = isObject && !entity.columns.has(name);
+  const logic = isStructure ? LOGIC.find((word) => word === bareName(name)) : undefined;
   if (logic) {
     const each = bindConditions(scope, type);
     if (logic === 'and') return adding((value) => allOf(each(value)));
     return adding((value) => (logic === 'or' ? anyOf(each(value)) : call('not', anyOf(each(value)))));
   }
-  const relation = isObject && !entity.columns.has(name) && entity.relations.find(name);
+  const relation = isStructure && entity.relations.find(name);
   if (relation) {
     const each = bindConditions({ ...scope, entity: binder.targetOf(relation), prefix: '' }, type);
     return adding((value) => through([relation], anyOf(each(value))));

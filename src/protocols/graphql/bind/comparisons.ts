@@ -8,7 +8,7 @@ import type { Column } from '../../../data/model/table.js';
 import { badInput } from '../errors.js';
 import type { Input } from '../request/values.js';
 import type { Binder } from './binder.js';
-import { cellsFor } from './leaves.js';
+import { cellsFor, storedAs } from './leaves.js';
 
 type Compare = (value: JsonValue) => Expression | undefined;
 
@@ -54,7 +54,7 @@ function comparing(column: Column, comparison: Comparison, input: Input, paramet
   const subject = isEnum ? call('lower', cell(column)) : cell(column);
   const textsOf = (value: JsonValue): string[] => {
     const isJson = typeof value === 'object' || (column.type === 'json' && isEquality);
-    const text = isJson ? stringifyJson(value) : String(value);
+    const text = isJson ? stringifyJson(value) : String(storedAs(column, value));
     // An id is opaque to a client, so one that the column cannot hold is just not found.
     if (type.name === 'ID' && isEquality && !readTyped(text, column, false)) return [];
     return isEnum ? cellsFor(text) : [text];

@@ -1,5 +1,5 @@
 import { getNamedType, getNullableType, isEnumType, isInputObjectType, isListType } from 'graphql';
-import { type JsonObject, type JsonValue, setOwn } from '../../../base/formats/json/json.js';
+import { isJsonObject, type JsonObject, type JsonValue, setOwn } from '../../../base/formats/json/json.js';
 import { call, cell } from '../../../data/expressions/expression.js';
 import { filterCondition } from '../../../data/expressions/filters.js';
 import type { TableModel } from '../../../data/model/model.js';
@@ -10,7 +10,7 @@ import { badInput } from '../errors.js';
 import type { Input } from '../request/values.js';
 import { columnNamed, columnsInside, type Entity, linkNamed } from '../schema/entities.js';
 import type { Binder } from './binder.js';
-import { cellsFor } from './leaves.js';
+import { cellsFor, storedAs } from './leaves.js';
 
 /** What a mutation's arguments say of one row. */
 export interface Change {
@@ -43,7 +43,7 @@ const applying =
   (values, change): void => {
     // The key among the arguments finds the row, and one in an input object is then a new value.
     const entries = Object.entries(values ?? {});
-    const isObject = (value: JsonValue): number => Number(value?.constructor === Object);
+    const isObject = (value: JsonValue): number => Number(isJsonObject(value));
     for (const [name, value] of entries.sort(([, one], [, other]) => isObject(one) - isObject(other)))
       inputs.get(name)?.(value, change);
   };
@@ -72,7 +72,9 @@ function bindInput(scope: InputScope, input: Input, place: string): Apply {
     return (value, change) => {
       const { body, key, names, at } = change;
       const cellValue =
-        isEnumType(type) && value !== null ? spelling(String(value), column, entity.table, change) : value;
+        isEnumType(type) && value !== null
+          ? spelling(String(value), column, entity.table, change)
+          : storedAs(column, value);
       if (isKey && !key.has(column)) return void (value !== null && key.set(column, cellValue));
       if (Object.hasOwn(body, column.name)) throw badInput(`"${name}" repeats another field. Give one of them.`);
       setOwn(body, column.name, cellValue);

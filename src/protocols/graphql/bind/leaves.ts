@@ -1,4 +1,6 @@
 import { type GraphQLEnumType, type GraphQLLeafType, isEnumType } from 'graphql';
+import type { JsonValue } from '../../../base/formats/json/json.js';
+import type { Column } from '../../../data/model/table.js';
 import { badData } from '../errors.js';
 import type { Print } from '../request/execution.js';
 
@@ -26,6 +28,10 @@ const SCALARS: Readonly<Record<string, (json: string) => string | undefined>> = 
   Float: (json) => (json.startsWith('"') || !NUMBER.test(json) ? NUMBER.exec(textIn(json))?.[0] : json),
   Boolean: (json) => TRUTHS.get(textIn(json).toLowerCase()),
 };
+
+/** A `Boolean` may stand for a column of 1 and 0. */
+export const storedAs = ({ type }: Column, value: JsonValue): JsonValue =>
+  type === 'integer' && typeof value === 'boolean' ? Number(value) : value;
 
 /** The cells, in lower case, that an enum's value stands for: `in_stock`, `in stock`, `in-stock` and `instock`. */
 export function cellsFor(value: string): string[] {

@@ -1,4 +1,5 @@
 import {
+  type GraphQLObjectType,
   type GraphQLOutputType,
   type GraphQLSchema,
   getNamedType,
@@ -12,6 +13,7 @@ import { errorAt, MockError } from '../../../base/errors/mock-error.js';
 import { suggestion } from '../../../base/errors/nearest.js';
 import { isJsonObject, type JsonObject, type JsonValue, ownValue } from '../../../base/formats/json/json.js';
 import { parseJson } from '../../../base/formats/json/parse-json.js';
+import { bareName, fieldPath } from '../../../data/model/names.js';
 import { WriteError } from '../../../data/rows/faults.js';
 import type { SqlEngine } from '../../../data/sql/engine.js';
 import { writeSubquery } from '../../../data/transformer/answer.js';
@@ -20,9 +22,13 @@ import { inspectPlan } from '../../../data/transformer/inspect.js';
 import type { NodeKeys } from '../../../data/transformer/keys.js';
 import type { Parameter } from '../../../data/transformer/parameter.js';
 import { compilePlan, type Plan, type ResultType } from '../../../data/transformer/plan.js';
+import { shapeOf } from '../../../data/transformer/row-shape.js';
+import { unboundError } from '../errors.js';
 import type { Binding, Field, Print } from '../request/execution.js';
 import type { FieldDefinition } from '../request/selections.js';
 import type { Input } from '../request/values.js';
+import type { TypedSchema } from '../schema/entities.js';
+import { identifier } from '../schema/names.js';
 import { applyAll, bindPaging, type Paging } from './arguments.js';
 import type { Binder, ParentValues } from './binder.js';
 import { connectionShape, nodeTypeOf, sliceOf } from './connections.js';
@@ -77,6 +83,26 @@ export function resolverFaults(resolvers: ReadonlyMap<string, Plan>, engine: Sql
   return [...resolvers].flatMap(([place, plan]) =>
     inspectPlan(plan, engine).errors.map((error) => `resolvers.${place}.${error}`),
   );
+}
+
+/** The fields of a type with no table that a resolver's query does not give. */
+export function resolverGaps(resolvers: ReadonlyMap<string, Plan>, typed: TypedSchema, engine: SqlEngine): string[] {
+  return [...resolvers].flatMap(([place, plan]) => {
+    const [typeName = '', name = ''] = place.split('.');
+    const field = (typed.schema.getType(typeName) as GraphQLObjectType).getFields()[name] as FieldDefinition;
+    const type = nodeTypeOf(field.type) ?? getNamedType(field.type);
+    const { node } = plan.root;
+    if (!isObjectType(type) || typed.types.has(type.name) || node.kind !== 'rows') return [];
+    const statement = node.query && inspectPlan(plan, engine).statements.get(node.query);
+    if (node.query && !statement) return [];
+    const labels = [...shapeOf(node, statement).labels.keys(), ...node.subqueries.map((one) => one.field)];
+    const given = labels.map((label) => bareName(identifier(fieldPath(label)[0] ?? '')));
+    return Object.keys(type.getFields())
+      .filter((own) => !given.includes(bareName(own)) && !resolvers.has(`${type.name}.${own}`))
+      .map(
+        (own) => `resolvers.${place}: ${unboundError(`${type.name}.${own}`, 'the query has no such column').message}`,
+      );
+  });
 }
 
 /** The arguments, and then the fields of those that are input objects. */
