@@ -1,5 +1,5 @@
 import { counted } from '../base/errors/counts.js';
-import { ExactNumber, type JsonValue, stringifyJson } from '../base/formats/json/json.js';
+import { ExactNumber, type JsonValue, textOrJson } from '../base/formats/json/json.js';
 
 const WIDEST_CELL = 80;
 const graphemes = new Intl.Segmenter();
@@ -12,7 +12,7 @@ function widthOf(text: string): number {
 
 /** Control characters are shown as escapes, so that a cell can neither break the table nor steer the terminal. */
 function cellText(cell: JsonValue): string {
-  const text = cell === null ? '' : typeof cell === 'string' ? cell : stringifyJson(cell);
+  const text = cell === null ? '' : textOrJson(cell);
   const escaped = text.replace(/\p{Cc}/gu, (char) =>
     char === '\n' ? '\\n' : `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`,
   );

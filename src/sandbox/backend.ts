@@ -29,7 +29,7 @@ export interface LogLimits {
   readonly bytes: number;
 }
 
-export const NOTE_KINDS = ['violations', 'messages'] as const;
+const NOTE_KINDS = ['violations', 'messages'] as const;
 export type NoteKind = (typeof NOTE_KINDS)[number];
 
 /** Where one sandbox is kept. */

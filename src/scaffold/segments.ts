@@ -3,7 +3,7 @@ const PLAIN_NAME = /^(?!\.|__(?:admin|sandbox)$)[\p{L}\p{N}\p{M}_.-]+$/u;
 /** What a browser adds to the name of a file that it has downloaded before. */
 const COPY_NUMBER = /\s*\(\d+\)$/;
 
-export const isPlainName = (name: string): boolean => PLAIN_NAME.test(name);
+const isPlainName = (name: string): boolean => PLAIN_NAME.test(name);
 
 /** The words of a name in lower case: `Customer Export (1)` has `customer`, `export` and `1`. */
 export function wordsOf(name: string): string[] {

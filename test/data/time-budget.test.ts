@@ -16,7 +16,7 @@ async function laneWith(runnerMs) {
     let tries = 0;
     const runIn = (session) => {
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, times[tries++]);
-      if (times[tries - 1] > 0) expect(() => session.checkClock()).toThrow();
+      if (times[tries - 1] > 0) expect(() => session.checkTime()).toThrow();
       return { where: 'here' };
     };
     const work = { owner, changes, runIn, job: () => ({}), resultOf: () => ({ where: 'runner' }) };

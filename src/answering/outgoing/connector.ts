@@ -3,9 +3,10 @@ import { once } from 'node:events';
 import net from 'node:net';
 import type { SecureContext } from 'node:tls';
 import { MockError } from '../../base/errors/mock-error.js';
+import { bareHost } from '../../base/http/loopback.js';
 import type { Settings } from '../../base/settings/options.js';
 import { type TargetTest, targetTest } from './proxy-targets.js';
-import { bareHost, type ForwardProxy, openTunnel, parseProxyVia, portOf } from './proxy-via.js';
+import { type ForwardProxy, openTunnel, parseProxyVia, portOf } from './proxy-via.js';
 
 export interface Route {
   readonly socket: net.Socket;

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { Socket } from 'node:net';
 import { MockError } from '../../base/errors/mock-error.js';
+import { bareHost } from '../../base/http/loopback.js';
 
 /** The forward proxy of `--proxy-via`. */
 export interface ForwardProxy {
@@ -10,8 +11,6 @@ export interface ForwardProxy {
   /** `Proxy-Authorization`, if it has a user. */
   readonly headers: readonly string[];
 }
-
-export const bareHost = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');
 
 export function portOf({ port, protocol }: URL): number {
   return Number(port) || (protocol === 'https:' ? 443 : 80);

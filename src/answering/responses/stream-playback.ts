@@ -13,7 +13,7 @@ export interface Listener<Piece> {
   stall(): void;
 }
 
-export const STALL_MS = 60_000;
+const STALL_MS = 60_000;
 const BATCH_BYTES = 64 * 1024;
 /** Counted for each piece beside its bytes, so that a run of tiny pieces also gives way to other requests. */
 const PIECE_BYTES = 64;

@@ -19,7 +19,7 @@ function remembering<T>(read: DocumentReader<T>): DocumentReader<T> {
   };
 }
 
-export function isOverDepth(error: unknown): boolean {
+function isOverDepth(error: unknown): boolean {
   return error instanceof MockError && error.message.endsWith('Raise --max-depth to allow it.');
 }
 

@@ -1,6 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { isNumber } from '../../base/formats/decimal/decimal.js';
-import { type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { isNumber, type JsonValue, textOrJson } from '../../base/formats/json/json.js';
 import type { QueryResult } from '../admin-types.js';
 import { digits } from '../wording.js';
 
@@ -8,7 +7,7 @@ export const PAGE_SIZE = 100;
 const MAX_CELL_LENGTH = 2000;
 
 export function cellText(value: JsonValue): string {
-  return (typeof value === 'string' ? value : stringifyJson(value)).slice(0, MAX_CELL_LENGTH);
+  return textOrJson(value).slice(0, MAX_CELL_LENGTH);
 }
 
 export function Cell({

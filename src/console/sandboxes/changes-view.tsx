@@ -1,6 +1,5 @@
 import type { VNode } from 'preact';
-import { isNumber } from '../../base/formats/decimal/decimal.js';
-import { type JsonObject, ownValue, stringifyJson } from '../../base/formats/json/json.js';
+import { isNumber, type JsonObject, ownValue, stringifyJson } from '../../base/formats/json/json.js';
 import { useRole } from '../access/session.js';
 import { admin, getting } from '../admin-api.js';
 import type { TableChanges } from '../admin-types.js';

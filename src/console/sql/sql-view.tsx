@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
-import { isNumber } from '../../base/formats/decimal/decimal.js';
+import { isNumber } from '../../base/formats/json/json.js';
 import { quoteName } from '../../data/model/table.js';
 import { call, runSql } from '../admin-api.js';
 import type { QueryResult, TableReport } from '../admin-types.js';

@@ -3,7 +3,7 @@ import type { Ajv, ErrorObject } from 'ajv';
 import { MockError, messageOf } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import { compareNumbers } from '../../base/formats/decimal/decimal.js';
-import { ExactNumber, type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { isNumber, type JsonObject, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
 import { createAjv } from '../../base/formats/json-schema/create-ajv.js';
 import { forValidation } from '../../base/formats/json-schema/exact-values.js';
 import type { Rule } from './model.js';
@@ -39,9 +39,6 @@ function rulesAjv(): Ajv {
   }
   return sharedAjv;
 }
-
-const isNumber = (value: JsonValue | undefined): value is number | ExactNumber =>
-  typeof value === 'number' || value instanceof ExactNumber;
 
 function fits(type: ColumnType, value: JsonValue): boolean {
   const wanted = JSON_TYPES[type];

@@ -57,6 +57,6 @@ export class RunnerSession extends CheckedSession {
   }
 
   private allow(graceMs: number): void {
-    this.watchdog.endIn(this.clock.msLeft + graceMs);
+    this.watchdog.endIn(this.time.msLeft + graceMs);
   }
 }

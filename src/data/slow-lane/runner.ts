@@ -3,8 +3,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../../base/errors/mock-error.js';
 import { stringifyJson } from '../../base/formats/json/json.js';
 import type { Project } from '../data-folder.js';
-import { timeoutError } from '../sql/clock.js';
 import type { SqlEngine } from '../sql/engine.js';
+import { timeoutError } from '../sql/time-limits.js';
 import type { ChangeSet } from '../store/changes/change-set.js';
 import { DatabaseImage } from './database-image.js';
 import {

@@ -27,11 +27,11 @@ const STATEMENT_COST = 1_000;
 export interface RunState {
   readonly counters: WriteCounters;
   /** Throws when the time is up. */
-  checkClock(): void;
+  checkTime(): void;
   readonly newKeys: NewKeys;
 }
 
-const IDLE: RunState = { counters: NO_WRITES, checkClock: (): void => {}, newKeys: new NewKeys(0n) };
+const IDLE: RunState = { counters: NO_WRITES, checkTime: (): void => {}, newKeys: new NewKeys(0n) };
 
 type Manner = Pick<CompileContext, 'adHoc' | 'computedBooleans' | 'hasAsciiValues'>;
 
@@ -60,7 +60,7 @@ export class SqlEngine {
   ) {
     this.switcher = new TableSwitcher(database);
     database.sqlite.function(CLOCK_FUNCTION, { varargs: true }, () => {
-      this.running.checkClock();
+      this.running.checkTime();
       return 1;
     });
     database.sqlite.function(NEXT_KEY_FUNCTION, () => this.running.newKeys.next());

@@ -7,7 +7,6 @@ import type { ChangeSet, WriteCounters } from '../store/changes/change-set.js';
 import { Draft, type RowEdit, type Written } from '../store/changes/draft.js';
 import type { SwitchedTable } from '../store/changes/switched-table.js';
 import { MOST_ROWS_AT_ONCE } from '../store/changes/table-changes.js';
-import { Clock } from './clock.js';
 import type { Statement } from './compile.js';
 import type { Datum } from './dialect.js';
 import type { RunState, SqlEngine } from './engine.js';
@@ -16,11 +15,12 @@ import type { Filling } from './fill.js';
 import type { Layout } from './layout.js';
 import { missesChanges, rowLookedUp } from './look-ups.js';
 import { NewKeys } from './new-keys.js';
+import { TimeLimits } from './time-limits.js';
 import { type Risk, rowsAllowed } from './tuning/guard-statement.js';
 
 /** Sorting rows and going through them takes about this many times as long as gathering them did. */
 const SORTING_COST = 3;
-/** Before this many looks at the clock, a statement has gathered too few rows for their sorting to matter. */
+/** Before this many checks of the time, a statement has gathered too few rows for their sorting to matter. */
 const CHECKS_BEFORE_SORTING_COUNTS = 40;
 /** Preparing a statement with more values than this takes too long. */
 const MOST_VALUES_AT_ONCE = 2_000;
@@ -41,7 +41,7 @@ export type Interruption =
   /** It can run here once `ready` resolves. */
   | { readonly kind: 'early'; ready(): Promise<void> };
 
-/** The SQL of one request on one sandbox's rows: all of its writes or none, one clock and one count of rows. */
+/** The SQL of one request on one sandbox's rows: all of its writes or none, its time limits and one count of rows. */
 export class Session implements RunState {
   counters: WriteCounters;
   newKeys = NO_KEYS;
@@ -49,7 +49,7 @@ export class Session implements RunState {
   rowsLeft: number;
   /** The writes up to this mark are known to hold to the model's rules. */
   checkedWrites = 0;
-  protected readonly clock: Clock;
+  protected readonly time: TimeLimits;
   private readonly isHurried: boolean;
   private interrupted: Interruption | undefined;
   private tables: readonly SwitchedTable[] = [];
@@ -65,7 +65,7 @@ export class Session implements RunState {
     private readonly changes: ChangeSet,
     budgetMs?: number,
   ) {
-    this.clock = new Clock(engine.limits.queryTimeout, budgetMs);
+    this.time = new TimeLimits(engine.limits.queryTimeout, budgetMs);
     this.isHurried = budgetMs !== undefined;
     this.rowsLeft = engine.limits.maxRows;
     this.counters = changes.counters;
@@ -74,12 +74,12 @@ export class Session implements RunState {
 
   /** When the last statement ended. */
   get now(): number {
-    return this.clock.now;
+    return this.time.now;
   }
 
   get interruption(): Interruption | undefined {
-    const { clock, tables } = this;
-    return this.interrupted ?? (clock.isOverBudget ? { kind: 'time', ms: clock.msSpent, tables } : undefined);
+    const { time, tables } = this;
+    return this.interrupted ?? (time.isOverBudget ? { kind: 'time', ms: time.msSpent, tables } : undefined);
   }
 
   statement(layout: Layout, filling: Filling): Statement {
@@ -108,22 +108,22 @@ export class Session implements RunState {
       if (statement.risk && this.isHurried) this.beware(statement.risk);
       rows = this.execute(statement, bound, firstOnly);
     } catch (error) {
-      this.clock.now = performance.now();
+      this.time.now = performance.now();
       throw explainRunError(error, statement, values);
     } finally {
       this.watch = undefined;
     }
     this.countRows(rows.length);
-    this.clock.check();
+    this.time.check();
     return rows;
   }
 
-  checkClock(): void {
-    const { clock, watch } = this;
-    clock.check();
+  checkTime(): void {
+    const { time, watch } = this;
+    time.check();
     if (!watch) return;
     if (++watch.checks > watch.mostChecks) throw this.giveWay({ kind: 'size', tables: this.tables });
-    if (watch.sorts && watch.checks > CHECKS_BEFORE_SORTING_COUNTS) clock.foresee(watch.started, SORTING_COST);
+    if (watch.sorts && watch.checks > CHECKS_BEFORE_SORTING_COUNTS) time.foresee(watch.started, SORTING_COST);
   }
 
   /** A point among the request's writes. */
@@ -200,7 +200,7 @@ export class Session implements RunState {
     try {
       return work();
     } finally {
-      this.clock.excuse(started);
+      this.time.excuse(started);
     }
   }
 
@@ -214,7 +214,7 @@ export class Session implements RunState {
       return table ? table.file.count + table.inService.holds.size : Number.POSITIVE_INFINITY;
     });
     if (!(mostChecks >= 0)) throw this.giveWay({ kind: 'size', tables: this.tables });
-    this.watch = { sorts: risk.sorts, started: this.clock.now, mostChecks, checks: 0 };
+    this.watch = { sorts: risk.sorts, started: this.time.now, mostChecks, checks: 0 };
   }
 
   /** A look-up by a key needs one of the sandbox's changed rows at most. */
@@ -254,9 +254,9 @@ export class Session implements RunState {
     return rows;
   }
 
-  /** A regular expression never asks the clock, so it is interrupted from outside. */
+  /** A regular expression never checks the time, so it is interrupted from outside. */
   private watched<T>(work: () => T): T {
-    return withTimeLimit(this.clock.msLeft, work, () => this.clock.timeIsUp());
+    return withTimeLimit(this.time.msLeft, work, () => this.time.timeIsUp());
   }
 
   private readWatched(statement: Statement, bound: readonly Cell[], firstOnly: boolean): readonly Row[] {
@@ -280,7 +280,7 @@ export class Session implements RunState {
     const onRow = (id: bigint, isNew: boolean): void => {
       if (isNew) this.counters = { ...this.counters, lastId: id };
       if (this.isHurried && draft.size >= MOST_ROWS_AT_ONCE) throw this.giveWay({ kind: 'size', tables: [] });
-      if (draft.size % 256 === 0) this.clock.check();
+      if (draft.size % 256 === 0) this.time.check();
     };
     const run = (): number => prepared.run(...bound).changes;
     const result = draft.record(onRow, () => {

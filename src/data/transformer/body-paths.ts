@@ -1,5 +1,5 @@
 import { errorAt } from '../../base/errors/mock-error.js';
-import { ExactNumber, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { isNumber, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
 import { compileJsonPath } from '../../base/formats/json/json-path.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import { parseXml, type XmlDocument } from '../../base/formats/xml/xml.js';
@@ -95,7 +95,7 @@ const itemsOf = (items: readonly JsonValue[]): Datum[] => items.slice(0, MOST_IT
 export function datumOf(value: JsonValue, whole: boolean): Datum {
   if (value === null) return NULL_DATUM;
   if (typeof value === 'boolean') return { type: 'boolean', text: String(value) };
-  if (typeof value === 'number' || value instanceof ExactNumber) return numberDatum(String(value));
+  if (isNumber(value)) return numberDatum(String(value));
   if (typeof value === 'string') return { type: 'text', text: value, whole };
   const json = stringifyJson(value);
   return { type: 'text', text: json, json, whole: true };

@@ -1,5 +1,5 @@
 import { errorAt } from '../../base/errors/mock-error.js';
-import { type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { type JsonValue, stringifyJson, textOrJson } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import type { NoLinesKeys } from './keys.js';
 
@@ -24,7 +24,7 @@ const asText: Structure = (result) => (result.startsWith('"') ? result : JSON.st
 
 export function compileStructure(structure: JsonValue | undefined): Structure {
   if (structure === undefined || structure === null) return asItIs;
-  const text = typeof structure === 'string' ? structure : stringifyJson(structure);
+  const text = textOrJson(structure);
   const parts = text.split(STRING_OR_PLACEHOLDER).flatMap((piece): (string | Structure)[] => {
     if (WHOLE_PLACEHOLDER.test(piece)) return [asItIs];
     return piece.split(PLACEHOLDER).flatMap((part, at) => (at > 0 ? [asText, part] : [part]));

@@ -1,6 +1,12 @@
 import { MockError } from '../../base/errors/mock-error.js';
-import { isNumber } from '../../base/formats/decimal/decimal.js';
-import { isJsonObject, type JsonObject, type JsonValue, setOwn, stringifyJson } from '../../base/formats/json/json.js';
+import {
+  isJsonObject,
+  isNumber,
+  type JsonObject,
+  type JsonValue,
+  setOwn,
+  stringifyJson,
+} from '../../base/formats/json/json.js';
 import { GUID } from '../../data/model/table.js';
 import type { Row } from '../../data/rows/read.js';
 import { NO_FIELDS, percentDecode } from '../../stubs/url-encoding.js';

@@ -1,4 +1,4 @@
-import { isJsonObject, stringifyJson } from '../../base/formats/json/json.js';
+import { isJsonObject, textOrJson } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import type { MockRequest } from '../../stubs/mock-request.js';
 import { invalidRequest, OAuthError } from './oauth-error.js';
@@ -71,9 +71,8 @@ function bodyValues(request: MockRequest): Values {
     throw invalidRequest('The body must be a form, with Content-Type: application/x-www-form-urlencoded.');
   try {
     const json = parseJson(request.text);
-    const textOf = (value: unknown): string => (typeof value === 'string' ? value : stringifyJson(value));
     if (isJsonObject(json))
-      return new Map(Object.entries(json).map(([name, value]) => [name, [value ?? []].flat().map(textOf)]));
+      return new Map(Object.entries(json).map(([name, value]) => [name, [value ?? []].flat().map(textOrJson)]));
   } catch {
     // The parser's message would quote the body, which may hold a password.
   }

@@ -2,6 +2,7 @@ import net from 'node:net';
 import tls from 'node:tls';
 import { createClient, createCluster } from '@redis/client';
 import { MockError } from '../../base/errors/mock-error.js';
+import { bareHost } from '../../base/http/loopback.js';
 import { percentDecode } from '../../stubs/url-encoding.js';
 
 export interface RedisAddress {
@@ -48,8 +49,6 @@ export function redisAddress(text: string): RedisAddress {
     withoutSecrets: (message) => secrets.reduce((rest, secret) => rest.replaceAll(secret, '***'), message),
   };
 }
-
-const bareHost = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');
 
 /** Node sends no SNI unless it is told to. A cluster's node that is known by its IP address goes by the URL's name too. */
 function tlsOptions(url: URL, host: string): tls.ConnectionOptions {

@@ -1,6 +1,6 @@
 import { MockError } from '../../base/errors/mock-error.js';
 
-export const LOG_KINDS = ['journal', 'recorded', 'violations', 'messages'] as const;
+const LOG_KINDS = ['journal', 'recorded', 'violations', 'messages'] as const;
 export type LogKind = (typeof LOG_KINDS)[number];
 
 /** Names in Redis. Their number changes with the form of what they hold, so that releases which differ stay apart. */

@@ -1,12 +1,13 @@
 import { grouped } from '../../base/errors/counts.js';
 import { MockError } from '../../base/errors/mock-error.js';
+import { textOrJson } from '../../base/formats/json/json.js';
 import type { Value } from '../made-up/source.js';
 import { numbered } from '../made-up/stand-ins.js';
 import { spacedName } from '../made-up/texts.js';
 import { counterOf } from './counters.js';
 import { isDated } from './dates.js';
 import { choicesOf } from './rule-values.js';
-import { type Field, identity, type Link, type Table, textOf } from './table.js';
+import { type Field, identity, type Link, type Table } from './table.js';
 
 /** A column of a key that starts again, and so cannot count on. */
 const CYCLIC = /\b(?:month|day|week|quarter|hour|weekday)$/;
@@ -35,10 +36,10 @@ function fieldPart(field: Field, others: string): Part {
   const isMonth = /month$/i.test(field.name) && field.distinct.every((value) => MONTHS.includes(value as number));
   const values = (choicesOf(field) ?? (isMonth ? MONTHS : field.distinct)).filter((value) => !field.fault(value));
   values.sort((a, b) => (a < b ? -1 : Number(a > b)));
-  const digits = new Map(values.map((value, digit) => [textOf(value), digit]));
+  const digits = new Map(values.map((value, digit) => [textOrJson(value), digit]));
   const counter =
     counterOf(field) ??
-    ((index: number): Value => numbered(textOf(values[index % values.length] ?? ''), index + values.length + 1));
+    ((index: number): Value => numbered(textOrJson(values[index % values.length] ?? ''), index + values.length + 1));
   const valueAt = (digit: number): Value => {
     const value = values[digit] ?? counter(digit - values.length);
     if (value !== undefined && !field.fault(value)) return value;
@@ -48,7 +49,7 @@ function fieldPart(field: Field, others: string): Part {
   };
   return {
     size: values.length,
-    digitOf: (sample) => digits.get(textOf(field.like(sample))) ?? -1,
+    digitOf: (sample) => digits.get(textOrJson(field.like(sample))) ?? -1,
     use(digitOf): void {
       const value = (row: number): Value | null => (digitOf(row) < 0 ? field.like(row) : valueAt(digitOf(row)));
       field.filler = { made: `in new combinations with ${others}`, value };

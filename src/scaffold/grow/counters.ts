@@ -1,7 +1,7 @@
-import { jsonNumber } from '../../base/formats/json/json.js';
+import { jsonNumber, textOrJson } from '../../base/formats/json/json.js';
 import type { Value } from '../made-up/source.js';
 import { isDated, laterTimes } from './dates.js';
-import { type Field, textOf } from './table.js';
+import type { Field } from './table.js';
 
 /** Different values that no sample has, by their number from 0. Undefined where they have run out. */
 export type Counter = (index: number) => Value | undefined;
@@ -12,7 +12,7 @@ const LARGEST = 2n ** 63n - 1n;
 const greatest = (numbers: readonly bigint[]): bigint => numbers.toSorted((a, b) => Number(b - a))[0] ?? 0n;
 
 function wholeNumbers({ samples, reserved, rule }: Field): Counter {
-  const known = [...samples, ...reserved].map(textOf).filter((text) => /^-?\d+$/.test(text));
+  const known = [...samples, ...reserved].map(textOrJson).filter((text) => /^-?\d+$/.test(text));
   const step = Number.isInteger(rule?.schema.multipleOf) ? Number(rule?.schema.multipleOf) : 1;
   const last = greatest(known.map(BigInt));
   const start = Number(last);
@@ -26,12 +26,12 @@ function wholeNumbers({ samples, reserved, rule }: Field): Counter {
 
 /** `INV-00018` after `INV-00017`, if most samples differ only in that number. It gets more digits when it must. */
 function numberedTexts({ samples, reserved }: Field): Counter | undefined {
-  const parts = samples.map((one) => NUMBERED.exec(textOf(one)));
+  const parts = samples.map((one) => NUMBERED.exec(textOrJson(one)));
   const [, start = '', digits = '', end = ''] = parts.at(-1) ?? [];
   const isAlike = (one: RegExpExecArray | null): boolean =>
     one?.[1]?.toLowerCase() === start.toLowerCase() && one[3]?.toLowerCase() === end.toLowerCase();
   if (digits === '' || parts.filter(isAlike).length <= parts.length / 2) return undefined;
-  const all = [...parts, ...reserved.map((one) => NUMBERED.exec(textOf(one)))].filter(isAlike);
+  const all = [...parts, ...reserved.map((one) => NUMBERED.exec(textOrJson(one)))].filter(isAlike);
   const last = all.reduce((most, one) => Math.max(most, Number(one?.[2])), 0);
   return (index) => start + String(last + index + 1).padStart(digits.length, '0') + end;
 }

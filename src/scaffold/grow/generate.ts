@@ -3,14 +3,14 @@ import { errorAt, MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import { isIsoCell } from '../../base/formats/dates/spellings.js';
 import { toFifteenDigits } from '../../base/formats/decimal/doubles.js';
-import { ExactNumber, type JsonValue, jsonNumber, stringifyJson } from '../../base/formats/json/json.js';
+import { ExactNumber, type JsonValue, jsonNumber, stringifyJson, textOrJson } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import { columnNamed } from '../../data/model/build-model.js';
 import { type Cell, quoteName } from '../../data/model/table.js';
 import { installSqlFunctions } from '../../data/sql/sqlite/runtime/install.js';
 import { tokenize } from '../../data/sql/tokens.js';
 import type { Source } from '../made-up/source.js';
-import { type Field, type Filler, type Link, type Table, textOf } from './table.js';
+import type { Field, Filler, Link, Table } from './table.js';
 import { firstUnused } from './unique-values.js';
 
 const MOST_ATTEMPTS = 200;
@@ -68,7 +68,7 @@ function bound({ type }: Field, value: JsonValue): Cell {
   if (value === null) return null;
   if (type === 'json') return stringifyJson(value);
   if (typeof value === 'boolean') return BigInt(value);
-  if (typeof value !== 'number' && !(value instanceof ExactNumber)) return textOf(value);
+  if (typeof value !== 'number' && !(value instanceof ExactNumber)) return textOrJson(value);
   return type === 'integer' ? BigInt(String(value)) : Number(value);
 }
 
@@ -100,13 +100,13 @@ function sqlFiller(field: Field, sql: string, isUnique: boolean, sqlite: Sqlite.
     field.random(row);
     return typed(field, statement.get(...cells));
   };
-  const rowsByValue = new Map(field.samples.map((value) => [textOf(value), -1]));
+  const rowsByValue = new Map(field.samples.map((value) => [textOrJson(value), -1]));
   const value = (row: number): JsonValue => {
     const made = make(row);
-    const isTaken = isUnique && made !== null && (rowsByValue.get(textOf(made)) ?? row) !== row;
+    const isTaken = isUnique && made !== null && (rowsByValue.get(textOrJson(made)) ?? row) !== row;
     const fault = isTaken ? 'must be unique' : field.fault(made);
     if (fault) throw new MockError(`it gave ${stringifyJson(made)} for row ${row + 1}, but the value ${fault}.`);
-    if (isUnique) rowsByValue.set(textOf(made), row);
+    if (isUnique) rowsByValue.set(textOrJson(made), row);
     return made;
   };
   return { made: sql, reads: inputs.flatMap((input) => (input.field === field ? [] : input.field)), value };

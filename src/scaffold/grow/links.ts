@@ -1,8 +1,8 @@
 import { MockError } from '../../base/errors/mock-error.js';
-import { type JsonValue, jsonNumber } from '../../base/formats/json/json.js';
+import { type JsonValue, jsonNumber, textOrJson } from '../../base/formats/json/json.js';
 import type { Reference } from '../../data/model/model.js';
 import { hashText, Random } from '../made-up/random.js';
-import { type Field, identity, type Link, MISSING_PARENT, NO_PARENT, type Table, textOf } from './table.js';
+import { type Field, identity, type Link, MISSING_PARENT, NO_PARENT, type Table } from './table.js';
 
 /** Undefined where no sample finds its parent, so that the names have probably misled. */
 export function linkOf(table: Table, parent: Table, reference: Reference): Link | undefined {
@@ -26,7 +26,7 @@ export function linkOf(table: Table, parent: Table, reference: Reference): Link 
 /** A parent's value as the child's column holds it. */
 export function asValueOf({ type }: Field, value: JsonValue): JsonValue {
   if (value === null) return null;
-  if (type === 'text') return textOf(value);
+  if (type === 'text') return textOrJson(value);
   return type === 'integer' && typeof value === 'string' && /^-?\d+$/.test(value) ? jsonNumber(value) : value;
 }
 
@@ -66,7 +66,7 @@ export function parentChooser(table: Table, link: Link, settled: readonly Field[
   const agrees = (row: number, parentRow: number): boolean =>
     parentRow >= 0 &&
     settled.every(
-      (one) => textOf(one.value(row)) === textOf(parentFields[fields.indexOf(one)]?.value(parentRow) ?? null),
+      (one) => textOrJson(one.value(row)) === textOrJson(parentFields[fields.indexOf(one)]?.value(parentRow) ?? null),
     );
   return (row) => {
     const { layout } = parent;
@@ -81,7 +81,7 @@ export function parentChooser(table: Table, link: Link, settled: readonly Field[
     // From the end, where the block that lacked the parent is.
     for (let other = layout.count - 1; other >= 0; other--)
       if (agrees(row, other) && (parent !== table || other !== row)) return other;
-    const shared = settled.map((field) => `${field.name} ${textOf(field.value(row))}`).join(' and ');
+    const shared = settled.map((field) => `${field.name} ${textOrJson(field.value(row))}`).join(' and ');
     const fix = `Leave out the size of ${parent.name}, so that it grows with its own parent.`;
     throw new MockError(`${table.name}: a new row needs a row of ${parent.name} with ${shared}, and has none. ${fix}`);
   };

@@ -1,3 +1,4 @@
+import { textOrJson } from '../../base/formats/json/json.js';
 import { bareName } from '../../data/model/names.js';
 import { codeMaker } from '../made-up/codes.js';
 import { numberMaker } from '../made-up/numbers.js';
@@ -5,7 +6,7 @@ import { hashText } from '../made-up/random.js';
 import { type Maker, madePerson, type Person, type Value } from '../made-up/source.js';
 import { isBlank, spacedName, textMaker, withRowNumber } from '../made-up/texts.js';
 import { withinRules } from './rule-values.js';
-import { type Field, type Filler, type Link, type Table, textOf } from './table.js';
+import type { Field, Filler, Link, Table } from './table.js';
 
 const MOST_CATEGORIES = 30;
 const ENOUGH_PLACES = 20;
@@ -20,7 +21,7 @@ const people = new WeakMap<Table, (row: number) => Person>();
 function peopleOf(table: Table): (row: number) => Person {
   const telling = table.fields.filter(({ name }) => /sex|gender|salutation|title|prefix/i.test(name));
   const sexOf = (row: number): 'female' | 'male' | undefined => {
-    const words = telling.map((field) => textOf(field.like(row)));
+    const words = telling.map((field) => textOrJson(field.like(row)));
     if (words.some((word) => /^(?:f|female|woman|ms|mrs|miss)\.?$/i.test(word))) return 'female';
     return words.some((word) => /^(?:m|male|man|mr)\.?$/i.test(word)) ? 'male' : undefined;
   };
@@ -54,7 +55,9 @@ export function madeBy(field: Field, maker: Maker): (row: number, attempt: numbe
 
 export function asInSample(field: Field): Filler {
   const { distinct } = field;
-  const shown = distinct.slice(0, SHOWN_VALUES).map((value) => textOf(value).replace(/(?<=^.{15}).{2,}/s, '…') || '""');
+  const shown = distinct
+    .slice(0, SHOWN_VALUES)
+    .map((value) => textOrJson(value).replace(/(?<=^.{15}).{2,}/s, '…') || '""');
   const list = `${shown.join(', ')}${distinct.length > SHOWN_VALUES ? ', …' : ''}`;
   const made = distinct.length === 0 ? 'empty, as in the samples' : `as in the sample row: ${list}`;
   return { made, value: withinRules(field, (row) => field.like(row)) };
@@ -77,14 +80,14 @@ function makerOf(field: Field): Maker | undefined {
   // A made-up city would lie in the wrong country.
   const hasCountries = fields.some(({ name, distinct }) => /country/i.test(name) && distinct.length > 1);
   if (maker?.kind === 'cities' && hasCountries && field.distinct.length >= ENOUGH_PLACES) return undefined;
-  return maker ?? (holdsCodes(field) ? codeMaker(source.random, field.samples.map(textOf)) : undefined);
+  return maker ?? (holdsCodes(field) ? codeMaker(source.random, field.samples.map(textOrJson)) : undefined);
 }
 
 /** Such as `INV-00017` or `a3f9c2`, and seldom the same twice. */
 export function holdsCodes({ name, samples, distinct }: Field): boolean {
   const shortest = KEY_WORD.test(spacedName(name)) ? 2 : 4;
   const isCode = (text: string): boolean => text.length >= shortest && /^(?=.*\d)[\w#/.-]+$/.test(text);
-  return distinct.length >= samples.length * 0.9 && samples.every((one) => isCode(textOf(one)));
+  return distinct.length >= samples.length * 0.9 && samples.every((one) => isCode(textOrJson(one)));
 }
 
 /** A parent's column that most samples repeat, as an order does its customer's address. */
@@ -130,7 +133,7 @@ export function usualFiller(field: Field): Filler {
     const like = field.like(row);
     if (isBlank(like) || (like === null && !field.rule?.required)) return like;
     const made = make(row, attempt);
-    return isNumbered ? withRowNumber(textOf(made), row) : made;
+    return isNumbered ? withRowNumber(textOrJson(made), row) : made;
   };
   return { made: maker.kind, value: withinRules(field, value) };
 }

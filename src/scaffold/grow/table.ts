@@ -1,4 +1,4 @@
-import { type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { type JsonValue, textOrJson } from '../../base/formats/json/json.js';
 import type { Reference, Rule, TableModel } from '../../data/model/model.js';
 import type { Column, TableSettings } from '../../data/model/table.js';
 import type { Row } from '../description.js';
@@ -43,8 +43,6 @@ export interface Link {
   parentOf(row: number): number;
 }
 
-export const textOf = (value: JsonValue): string => (typeof value === 'string' ? value : stringifyJson(value));
-
 /** A column of a table that may grow. */
 export class Field implements ColumnSamples {
   readonly name: string;
@@ -80,7 +78,7 @@ export class Field implements ColumnSamples {
   }
 
   get distinct(): readonly Value[] {
-    this.distinctValues ??= [...new Map(this.samples.map((value) => [textOf(value), value])).values()];
+    this.distinctValues ??= [...new Map(this.samples.map((value) => [textOrJson(value), value])).values()];
     return this.distinctValues;
   }
 
@@ -149,5 +147,5 @@ export class Table {
 /** Tells rows apart by these fields. Undefined if one of them is empty. */
 export function identity(row: Row, fields: readonly Field[]): string | undefined {
   const values = fields.map(({ at }) => row[at] ?? null);
-  return values.includes(null) ? undefined : values.map(textOf).join('\0');
+  return values.includes(null) ? undefined : values.map(textOrJson).join('\0');
 }

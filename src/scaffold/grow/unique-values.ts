@@ -1,6 +1,6 @@
 import { grouped } from '../../base/errors/counts.js';
 import { MockError } from '../../base/errors/mock-error.js';
-import { type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { type JsonValue, stringifyJson, textOrJson } from '../../base/formats/json/json.js';
 import { codeMaker } from '../made-up/codes.js';
 import { Seen } from '../made-up/seen.js';
 import { numbered } from '../made-up/stand-ins.js';
@@ -9,7 +9,7 @@ import { type Counter, counterOf } from './counters.js';
 import { isDated, timesInSpan } from './dates.js';
 import { madeBy } from './made-values.js';
 import { ruleValues } from './rule-values.js';
-import { type Field, type Filler, textOf } from './table.js';
+import type { Field, Filler } from './table.js';
 
 const PLAIN_ATTEMPTS = 10;
 const ATTEMPTS_AT_FORM = 2000;
@@ -35,13 +35,13 @@ function exhausted(field: Field, count: number, first: JsonValue | undefined): M
 export function firstUnused(field: Field, make: Make, isEmpty = staysEmpty): Filler['value'] {
   const { layout, rows } = field.owner;
   const seen = new Seen(layout.count);
-  for (const value of [...field.samples, ...field.reserved]) seen.add(textOf(value));
+  for (const value of [...field.samples, ...field.reserved]) seen.add(textOrJson(value));
   const attempts = new Uint16Array(layout.count);
   let next = rows.length;
   const settle = (row: number): JsonValue => {
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
       const value = make(row, attempt) ?? null;
-      if (value === null || field.fault(value) || !seen.add(textOf(value))) continue;
+      if (value === null || field.fault(value) || !seen.add(textOrJson(value))) continue;
       if (attempt > 0) attempts[row] = attempt;
       return value;
     }
@@ -64,7 +64,7 @@ function counted(field: Field, counter: Counter): Filler | undefined {
   const hasKeywords = Object.keys(field.rule?.schema ?? {}).length > 0;
   for (let index = count - 1; index >= (hasKeywords ? 0 : count - 1); index--) if (!fits(index)) return undefined;
   return {
-    made: `counted on, from ${textOf(counter(0) ?? '')} to ${textOf(counter(count - 1) ?? '')}`,
+    made: `counted on, from ${textOrJson(counter(0) ?? '')} to ${textOrJson(counter(count - 1) ?? '')}`,
     value: (row) => (staysEmpty(field, row) ? null : (counter(row - rows.length) ?? null)),
   };
 }
@@ -82,7 +82,7 @@ export function uniqueFiller(field: Field): Filler {
   const byCounting = counter && counted(field, counter);
   if (byCounting) return byCounting;
 
-  const maker = known ?? (field.type === 'text' ? codeMaker(source.random, field.samples.map(textOf)) : undefined);
+  const maker = known ?? (field.type === 'text' ? codeMaker(source.random, field.samples.map(textOrJson)) : undefined);
   const [made, drawn] = [maker && madeBy(field, maker), ruleValues(field)];
   // A code keeps its form for as long as that has room. Then a number is added, and then the rules are the guide.
   const plain = (maker?.size ?? 0) >= layout.count && !field.rule?.schema.pattern ? ATTEMPTS_AT_FORM : PLAIN_ATTEMPTS;
@@ -92,7 +92,7 @@ export function uniqueFiller(field: Field): Filler {
     if (counter && attempt === 0) return counter(row - rows.length);
     if (!made || (attempt >= own && attempt % 2 === 0)) return drawn(field.random(row, attempt));
     const value = made(row, attempt);
-    return attempt >= plain && attempt < own ? numbered(textOf(value), row + 1) : value;
+    return attempt >= plain && attempt < own ? numbered(textOrJson(value), row + 1) : value;
   };
   return {
     made: `${maker?.kind ?? (inSpan ? 'times in the span' : 'values')}, all different`,

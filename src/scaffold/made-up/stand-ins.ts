@@ -1,8 +1,8 @@
 import { MockError } from '../../base/errors/mock-error.js';
-import { isNumber } from '../../base/formats/decimal/decimal.js';
 import {
   type ExactNumber,
   isJsonObject,
+  isNumber,
   type JsonValue,
   jsonNumber,
   stringifyJson,

@@ -1,6 +1,6 @@
 import { isIsoCell } from '../../base/formats/dates/spellings.js';
 import { compareNumbers } from '../../base/formats/decimal/decimal.js';
-import { ExactNumber, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { isNumber, type JsonValue, stringifyJson, textOrJson } from '../../base/formats/json/json.js';
 import type { TableSettings } from '../../data/model/table.js';
 import { NULL_WORDS, toTextFormula } from '../../data/sources/inference/null-words.js';
 import { exactInteger } from '../../data/sources/values/value.js';
@@ -29,8 +29,6 @@ const PLAIN_NAME = /^(?!true$|false$)[\p{L}_][\p{L}\p{N}_ ]*$/iu;
 const NULL_MARK = '\\N';
 
 const quoted = (text: string): string => (NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-const isNumber = (value: Value): value is number | ExactNumber =>
-  typeof value === 'number' || value instanceof ExactNumber;
 
 function fits(type: Type, value: Value): boolean {
   switch (type) {
@@ -82,7 +80,7 @@ export function csvEncoder(columns: readonly NewColumn[]): Encoder {
         `"${column}" ${cause}. Its type is ${type}${type === 'json' ? ', which compares as text' : ''}.`,
       );
     }
-    if (type === 'text') return textCell(typeof value === 'string' ? value : stringifyJson(value), column);
+    if (type === 'text') return textCell(textOrJson(value), column);
     return type === 'json' ? quoted(stringifyJson(value)) : String(value);
   };
   return {

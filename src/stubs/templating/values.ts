@@ -1,5 +1,4 @@
-import { isNumber } from '../../base/formats/decimal/decimal.js';
-import { ExactNumber, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
+import { ExactNumber, isNumber, type JsonValue, stringifyJson } from '../../base/formats/json/json.js';
 import { javaText } from '../../base/formats/text/java-text.js';
 
 export type Value = undefined | null | boolean | number | ExactNumber | string | Shaped | Value[] | Fields;

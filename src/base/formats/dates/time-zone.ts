@@ -15,7 +15,7 @@ const MAX_KEPT = 200;
 const formats = new Map<string, Intl.DateTimeFormat>();
 
 /** `Z`, `UTC`, `+02`, `-0530`, `GMT+1:00`. */
-export function parseOffset(text: string): number | undefined {
+function parseOffset(text: string): number | undefined {
   const found = /^(?:Z|(?:GMT|UTC?)?(?:([-+])(\d\d?)(?::?(\d\d))?(?::(\d\d))?)?)$/i.exec(text);
   if (!found || text === '') return undefined;
   const [, sign, hours = 0, minutes = 0, seconds = 0] = found;

@@ -11,10 +11,6 @@ export type Rounding = 'UP' | 'DOWN' | 'CEILING' | 'FLOOR' | 'HALF_UP' | 'HALF_D
 /** Bounded, so that a number from a request cannot ask for a power of ten that fills the memory. */
 const DECIMAL = /^([-+]?)(?=\.?\d)(\d{0,1000})(?:\.(\d{0,1000}))?(?:[eE]([-+]?\d{1,3}))?$/;
 
-export function isNumber(value: unknown): value is number | ExactNumber {
-  return typeof value === 'number' || value instanceof ExactNumber;
-}
-
 export function parseDecimal(text: string): Decimal | undefined {
   const [, sign, whole, fraction = '', exponent = '0'] = DECIMAL.exec(text) ?? [];
   if (sign === undefined) return undefined;

@@ -1,5 +1,5 @@
 import { parseDecimal } from '../decimal/decimal.js';
-import { ExactNumber, isJsonObject, type JsonValue } from '../json/json.js';
+import { ExactNumber, isJsonObject, isNumber, type JsonValue } from '../json/json.js';
 
 type Container = Readonly<Record<string | number, JsonValue>>;
 
@@ -33,7 +33,7 @@ function numberKey(text: string): string {
 
 /** The same text for values that JSON Schema calls equal. It reads only own keys, so `valueOf` is a key like any other. */
 export function identityKey(value: JsonValue): string {
-  if (typeof value === 'number' || value instanceof ExactNumber) return numberKey(String(value));
+  if (isNumber(value)) return numberKey(String(value));
   if (Array.isArray(value)) return `[${value.map((item, at) => identityKey(exactAt(value, at, item))).join(',')}]`;
   if (!isJsonObject(value)) return JSON.stringify(value);
   const fields = Object.keys(value)

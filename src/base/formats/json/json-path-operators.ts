@@ -1,5 +1,5 @@
-import { compareNumbers, isNumber, javaDouble, parseDecimal } from '../decimal/decimal.js';
-import { ExactNumber, isJsonObject, type JsonValue, ownValue, stringifyJson } from './json.js';
+import { compareNumbers, javaDouble, parseDecimal } from '../decimal/decimal.js';
+import { ExactNumber, isJsonObject, isNumber, type JsonValue, ownValue, textOrJson } from './json.js';
 
 /** `undefined` is a path that found nothing. */
 export type OperandValue = JsonValue | RegExp | undefined;
@@ -108,7 +108,7 @@ export const FUNCTIONS: ReadonlyMap<string, PathFunction> = new Map(
     keys: (value) => (isJsonObject(value) ? Object.keys(value) : null),
     concat: (value, inputs) =>
       [...(Array.isArray(value) ? value.filter((item) => typeof item === 'string') : []), ...inputs.flat()]
-        .map((item) => (typeof item === 'string' ? item : stringifyJson(item)))
+        .map(textOrJson)
         .join(''),
     append: (value, inputs) => (Array.isArray(value) ? [...value, ...inputs] : value),
     first: (value) => (Array.isArray(value) ? value[0] : undefined),

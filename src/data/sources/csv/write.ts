@@ -1,6 +1,5 @@
 import { isIsoCell } from '../../../base/formats/dates/spellings.js';
-import { isNumber } from '../../../base/formats/decimal/decimal.js';
-import { type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
+import { isNumber, type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
 import { FORMULA, writeCsv } from '../../../base/formats/text/write-csv.js';
 import type { ColumnType, TableSettings } from '../../model/table.js';
 import { looksLikeValue } from '../inference/candidates.js';

@@ -3,6 +3,7 @@ import { compareNumbers } from '../../../base/formats/decimal/decimal.js';
 import {
   ExactNumber,
   isJsonObject,
+  isNumber,
   type JsonObject,
   type JsonValue,
   ownValue,
@@ -77,7 +78,7 @@ export function valueAt(object: JsonObject, { path }: JsonColumn): Value {
   if (typeof value === 'string') return stringValue(value);
   if (typeof value === 'boolean' || Number.isSafeInteger(value)) return value as boolean | number;
   if (typeof value === 'number' && !Number.isInteger(value)) return value;
-  if (typeof value === 'number' || value instanceof ExactNumber) return numberValue(String(value));
+  if (isNumber(value)) return numberValue(String(value));
   return { kind: 'json', text: stringifyJson(value) };
 }
 

@@ -28,7 +28,7 @@ const NOT_A_FIELD = /"[^"]*"|[\\_*].|\[(?!(?:h+|m+|s+)\])[^\]]*\]|(?<=s\]?)[.,]0
 /** A number this large under a clock's format is a timestamp whose day is hidden, and not a sum of hours. */
 const DAYS_OF_A_TIMESTAMP = 1000;
 
-export function formatOfCode(code: string): NumberFormat {
+function formatOfCode(code: string): NumberFormat {
   const [fields = ''] = code.replace(NOT_A_FIELD, '').split(';');
   // Beside a digit's place, letters are a unit that lacks its quotes, as in `0.00 USD`.
   const isNumber = /[0#?]|general/i.test(fields) && !/yy|h:m/i.test(fields);

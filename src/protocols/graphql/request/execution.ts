@@ -113,7 +113,7 @@ export class Execution {
   /** A field's value or a list's item. An error makes it null, or else the nearest place above that may be null. */
   value<Source>(print: Print<Source>, source: Source, key: string | number, isNonNull: boolean, of: Selected): string {
     // A large answer must give way to other requests, as a slow query does.
-    if (++this.values % VALUES_BETWEEN_CHECKS === 0) this.call.run.session.checkClock();
+    if (++this.values % VALUES_BETWEEN_CHECKS === 0) this.call.run.session.checkTime();
     this.path.push(key);
     try {
       const json = print(source);

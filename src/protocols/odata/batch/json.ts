@@ -1,6 +1,6 @@
 import { MockError } from '../../../base/errors/mock-error.js';
 import { suggestion } from '../../../base/errors/nearest.js';
-import { isJsonObject, type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
+import { isJsonObject, type JsonValue, textOrJson } from '../../../base/formats/json/json.js';
 import { parseJson } from '../../../base/formats/json/parse-json.js';
 import { definedHeaders, headerPairs, headerValue } from '../../../base/http/header-list.js';
 import type { Answer } from '../answer.js';
@@ -53,7 +53,7 @@ function readRequest(item: JsonValue, place: string): [group: string | undefined
     method: text('method').toUpperCase(),
     url: text('url'),
     headers: definedHeaders(headers).flat(),
-    body: body === null ? '' : typeof body === 'string' ? body : stringifyJson(body),
+    body: body === null ? '' : textOrJson(body),
   };
   return [atomicityGroup === null ? undefined : text('atomicityGroup'), request];
 }

@@ -21,7 +21,7 @@ export interface Query {
 const OF_COLLECTIONS = ['filter', 'search', 'orderby', 'top', 'skip', 'count', 'skiptoken'] as const;
 
 /** The first of the options that only a collection can take. */
-export function collectionOption(options: Options, except?: keyof Options): string | undefined {
+function collectionOption(options: Options, except?: keyof Options): string | undefined {
   const name = OF_COLLECTIONS.find((one) => one !== except && options[one] !== undefined);
   return name && `$${name}`;
 }

@@ -1,4 +1,4 @@
-import { isJsonObject, type JsonValue, stringifyJson } from '../../../base/formats/json/json.js';
+import { isJsonObject, type JsonValue, stringifyJson, textOrJson } from '../../../base/formats/json/json.js';
 import { essenceOf, FORM_TYPE, isJsonType, isXmlType } from '../media-types.js';
 import type { Loose } from '../reading/loose-json.js';
 import { xmlText } from '../samples/xml-text.js';
@@ -11,8 +11,6 @@ export function exampleValue(schemas: Schemas, schema: Loose, type: string, exam
   return isQuoted ? jsonOrText(example) : example;
 }
 
-const fieldText = (value: JsonValue): string => (typeof value === 'string' ? value : stringifyJson(value));
-
 /** A value as a body of this media type. Text is taken to be in that type already; for what is not known, JSON is sent. */
 export function bodyText(schemas: Schemas, schema: Loose, type: string, value: JsonValue): string {
   if (isJsonType(type)) return stringifyJson(value);
@@ -20,7 +18,7 @@ export function bodyText(schemas: Schemas, schema: Loose, type: string, value: J
   if (isXmlType(type)) return xmlText(schemas, schema, value);
   if (essenceOf(type) === FORM_TYPE && isJsonObject(value)) {
     const fields = Object.entries(value).flatMap(([name, field]) =>
-      [field].flat().map((one): [string, string] => [name, fieldText(one)]),
+      [field].flat().map((one): [string, string] => [name, textOrJson(one)]),
     );
     return new URLSearchParams(fields).toString();
   }

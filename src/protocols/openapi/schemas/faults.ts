@@ -15,7 +15,7 @@ export type Check = (value: unknown, holder: object, key: string | number) => re
 export const faultText = ({ pointer, message }: Fault): string => `${pointer || 'it'} ${message}`;
 
 /** A large answer with a wrong column would otherwise give one for each row. */
-export const MAX_FAULTS = 20;
+const MAX_FAULTS = 20;
 const MAX_SHOWN = 60;
 
 export function shown(value: unknown): string {

@@ -1,6 +1,6 @@
 import {
-  ExactNumber,
   isJsonObject,
+  isNumber,
   type JsonObject,
   type JsonValue,
   ownValue,
@@ -88,7 +88,7 @@ export function schemaOfValues(
   }
   const lists = plain.filter((value) => Array.isArray(value));
   if (lists.length > 0) schemas.push({ type: 'array', items: schemaOfValues(lists.flat(), special) });
-  const numbers = plain.filter((value) => typeof value === 'number' || value instanceof ExactNumber);
+  const numbers = plain.filter(isNumber);
   if (numbers.length > 0)
     schemas.push({ type: numbers.every((one) => /^-?\d+$/.test(String(one))) ? 'integer' : 'number' });
   for (const type of ['string', 'boolean']) if (plain.some((value) => typeof value === type)) schemas.push({ type });

@@ -18,7 +18,7 @@ export interface Answer {
   readonly isTemplate?: boolean;
 }
 
-export function statusViolation(operation: Operation, status: number): Violation | undefined {
+function statusViolation(operation: Operation, status: number): Violation | undefined {
   const signature = operation.signature();
   if (signature.responses.length === 0 || responseFor(signature, status)) return undefined;
   const statuses = signature.responses.map((one) => one.status).join(', ');

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   ExactNumber,
   isJsonObject,
+  isNumber,
   type JsonObject,
   type JsonValue,
   ownValue,
@@ -31,7 +32,7 @@ export const storedOf = (resource: Resource, row: Row, call: ApiCall): Stored =>
   object: objectIn(textOf(resource, row, call)),
 });
 
-export function allStored(resource: Resource, call: ApiCall): Stored[] {
+function allStored(resource: Resource, call: ApiCall): Stored[] {
   const where = allOf([resource.where?.expression(call.run)]);
   return call.rows.read({ table: resource.table, where, order: [] }).rows.map((row) => storedOf(resource, row, call));
 }
@@ -40,7 +41,7 @@ export function allStored(resource: Resource, call: ApiCall): Stored[] {
 export const pointerTo = (table: TableModel): string => `${singular(table.name)}Id`;
 
 /** The model's relation for a pointer, unless a write has kept some of its values outside the column. */
-export function relationFor(
+function relationFor(
   from: TableModel,
   to: TableModel,
   kind: Relation['kind'],
@@ -120,8 +121,6 @@ export function partFields(table: TableModel, object: JsonObject): { body: JsonO
   }
   return { body, extraFields };
 }
-
-const isNumber = (value: JsonValue): boolean => typeof value === 'number' || value instanceof ExactNumber;
 
 /** A day cannot hold a time. */
 const isTooFine = ({ type }: Column, value: JsonValue): boolean => type === 'date' && String(value).length !== 10;

@@ -1,9 +1,10 @@
 import { MockError } from '../../../base/errors/mock-error.js';
 import { suggestion } from '../../../base/errors/nearest.js';
-import { compareNumbers, isNumber } from '../../../base/formats/decimal/decimal.js';
+import { compareNumbers } from '../../../base/formats/decimal/decimal.js';
 import { readJson } from '../../../base/formats/documents.js';
 import {
   isJsonObject,
+  isNumber,
   type JsonObject,
   type JsonValue,
   ownValue,

@@ -1,9 +1,9 @@
 import { distance } from 'fastest-levenshtein';
 import type { Limits } from '../../../base/errors/limits.js';
 import { errorAt, MockError } from '../../../base/errors/mock-error.js';
-import { isNumber } from '../../../base/formats/decimal/decimal.js';
 import {
   isJsonObject,
+  isNumber,
   type JsonObject,
   type JsonValue,
   ownValue,

@@ -1,6 +1,6 @@
 import { MockError } from '../../../base/errors/mock-error.js';
-import { compareNumbers, isNumber, parseDecimal } from '../../../base/formats/decimal/decimal.js';
-import { ExactNumber, stringifyJson } from '../../../base/formats/json/json.js';
+import { compareNumbers, parseDecimal } from '../../../base/formats/decimal/decimal.js';
+import { ExactNumber, isNumber, stringifyJson } from '../../../base/formats/json/json.js';
 import { compileJavaRegex } from '../../../base/formats/regex/java-regex.js';
 import { contentOf, isMissing, isTruthy, itemsOf, jsonOf, TemplateDate, textOf, type Value } from '../values.js';
 import { branch, cached, type Helper, type HelperTable, shown, softly } from './call.js';
@@ -8,7 +8,7 @@ import { branch, cached, type Helper, type HelperTable, shown, softly } from './
 const wholeExpression = cached((source) => compileJavaRegex(source, { whole: true }));
 
 /** As in Java, values of different kinds differ: a query parameter is a list, so it never equals text. */
-export function areEqual(left: Value, right: Value): boolean {
+function areEqual(left: Value, right: Value): boolean {
   const [a, b] = [contentOf(left) ?? null, contentOf(right) ?? null];
   if (isNumber(a) && isNumber(b)) return compareNumbers(a, b) === 0;
   if (a instanceof TemplateDate && b instanceof TemplateDate) return a.instant === b.instant;

@@ -6,7 +6,7 @@ import { compileDateParser, parseUsualDate } from '../../../base/formats/dates/p
 import { presentTime } from '../../../base/formats/dates/present.js';
 import { parseShift, parseTruncation } from '../../../base/formats/dates/shift.js';
 import { MACHINE_ZONE, offsetText, type TimeZone, timeZone } from '../../../base/formats/dates/time-zone.js';
-import { isNumber } from '../../../base/formats/decimal/decimal.js';
+import { isNumber } from '../../../base/formats/json/json.js';
 import { isMissing, TemplateDate, textOf, type Value } from '../values.js';
 import { type Call, cached, type Helper, type HelperTable, shown, textOption } from './call.js';
 

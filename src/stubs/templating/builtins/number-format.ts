@@ -3,11 +3,11 @@ import { suggestion } from '../../../base/errors/nearest.js';
 import {
   type Decimal,
   decimalText,
-  isNumber,
   parseDecimal,
   type Rounding,
   rescale,
 } from '../../../base/formats/decimal/decimal.js';
+import { isNumber } from '../../../base/formats/json/json.js';
 import { textOf } from '../values.js';
 import { type Call, cached, flagOption, shown, textOption, wholeOption } from './call.js';
 

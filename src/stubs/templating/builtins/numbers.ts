@@ -3,7 +3,6 @@ import {
   add,
   type Decimal,
   decimalText,
-  isNumber,
   javaDouble,
   multiply,
   negate,
@@ -11,7 +10,7 @@ import {
   rescale,
   roundedQuotient,
 } from '../../../base/formats/decimal/decimal.js';
-import { jsonNumber } from '../../../base/formats/json/json.js';
+import { isNumber, jsonNumber } from '../../../base/formats/json/json.js';
 import { isMissing, TemplateDate, textOf, type Value } from '../values.js';
 import { type Helper, type HelperTable, SoftError } from './call.js';
 import { numberFormat } from './number-format.js';

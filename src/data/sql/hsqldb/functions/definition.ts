@@ -33,7 +33,7 @@ export function rule(least: number, most: number, translate: FunctionDefinition[
   return { least, most, translate };
 }
 
-export function typedArguments({ name, values }: CallSite, takes: readonly SqlType[]): Value[] {
+function typedArguments({ name, values }: CallSite, takes: readonly SqlType[]): Value[] {
   return values.map((value, index) => expectType(value, takes[index] ?? value.type, name));
 }
 

@@ -17,7 +17,7 @@ export function translateExpression(expression: Expression, scope: Scope): Value
   return scope.context.nested(() => translateNode(expression, scope));
 }
 
-export function asCondition(value: Value, scope: Scope): Value {
+function asCondition(value: Value, scope: Scope): Value {
   if (value.type.kind === 'boolean' || value.type.kind === 'null') return value;
   if (value.bound) return compare(value, '=', literal(BOOLEAN, 1n), scope.context);
   throw new MockError(`a condition must be BOOLEAN, not ${typeName(value.type)}.`);

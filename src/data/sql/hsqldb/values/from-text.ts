@@ -11,7 +11,7 @@ export function fitsBits(value: bigint, bits = 64): boolean {
 }
 
 /** A fraction is cut off. */
-export function integerOfText(text: string): bigint | undefined {
+function integerOfText(text: string): bigint | undefined {
   const value = parseDecimal(text);
   const whole = value && wholePart(value);
   return whole !== undefined && fitsBits(whole) ? whole : undefined;

@@ -1,7 +1,12 @@
 import type { Ajv, FuncKeywordDefinition } from 'ajv';
 import { MockError } from '../../../../base/errors/mock-error.js';
-import { isNumber } from '../../../../base/formats/decimal/decimal.js';
-import { isJsonObject, type JsonObject, type JsonValue, stringifyJson } from '../../../../base/formats/json/json.js';
+import {
+  isJsonObject,
+  isNumber,
+  type JsonObject,
+  type JsonValue,
+  stringifyJson,
+} from '../../../../base/formats/json/json.js';
 import type { Draft } from '../../../../base/formats/json-schema/create-ajv.js';
 import { identityKey } from '../../../../base/formats/json-schema/exact-values.js';
 import { exactKeyword, uniqueItems } from '../../../../base/formats/json-schema/keywords.js';

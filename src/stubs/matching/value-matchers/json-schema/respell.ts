@@ -1,5 +1,10 @@
-import { isNumber } from '../../../../base/formats/decimal/decimal.js';
-import { isJsonObject, type JsonObject, type JsonValue, ownValue } from '../../../../base/formats/json/json.js';
+import {
+  isJsonObject,
+  isNumber,
+  type JsonObject,
+  type JsonValue,
+  ownValue,
+} from '../../../../base/formats/json/json.js';
 import type { Draft } from '../../../../base/formats/json-schema/create-ajv.js';
 import { TYPES } from './keywords.js';
 

@@ -13,7 +13,7 @@ export function timeoutError(queryTimeout: number): MockError {
 }
 
 /** One request's two time limits: the user's on its SQL, and ours on how long it may hold up other requests. */
-export class Clock {
+export class TimeLimits {
   /** When it was last read. */
   now = performance.now();
   /** Our limit stopped the request, so it can be tried again elsewhere. */
