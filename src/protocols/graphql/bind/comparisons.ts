@@ -11,6 +11,7 @@ import type { Binder } from './binder.js';
 import { cellsFor, storedAs } from './leaves.js';
 
 type Compare = (value: JsonValue) => Expression | undefined;
+type Operator = (column: Column, name: string) => Compare;
 
 /** The made schema's operators, and what Hasura, Prisma and Amplify call them. */
 const OPERATORS: ReadonlyMap<string, Comparison> = new Map(
@@ -30,18 +31,16 @@ const OPERATORS: ReadonlyMap<string, Comparison> = new Map(
 export function bindComparison(binder: Binder, column: Column, input: Input): Compare {
   const type = getNamedType(input.type);
   if (!isInputObjectType(type)) return comparing(column, 'eq', input, input.name);
-  const operators = new Map(
-    Object.values(type.getFields()).map((operator): [string, Compare] => {
-      const comparison = isInputObjectType(getNamedType(operator.type))
-        ? undefined
-        : OPERATORS.get(bareName(operator.name));
-      if (comparison) return [operator.name, comparing(column, comparison, operator, `${input.name}.${operator.name}`)];
-      const fail = binder.unbound(`${type.name}.${operator.name}`, 'it is no known comparison');
-      return [operator.name, (value): undefined => (value === null ? undefined : fail())];
-    }),
-  );
+  // Many columns share one type of operators, so it is bound once for all of them.
+  const operators = binder.each(`${type.name} comparing`, Object.values(type.getFields()), (operator): Operator => {
+    const isObject = isInputObjectType(getNamedType(operator.type));
+    const comparison = isObject ? undefined : OPERATORS.get(bareName(operator.name));
+    if (comparison) return (own, name): Compare => comparing(own, comparison, operator, `${name}.${operator.name}`);
+    const fail = binder.unbound(`${type.name}.${operator.name}`, 'it is no known comparison');
+    return (): Compare => (value) => (value === null ? undefined : fail());
+  });
   const allIn = (object: JsonValue): Expression | undefined =>
-    allOf(Object.entries(object ?? {}).map(([name, value]) => operators.get(name)?.(value)));
+    allOf(Object.entries(object ?? {}).map(([name, value]) => operators.get(name)?.(column, input.name)(value)));
   return (value) => (Array.isArray(value) ? anyOf(value.map((one) => allIn(one) ?? call('and'))) : allIn(value));
 }
 
