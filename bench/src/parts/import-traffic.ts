@@ -8,7 +8,7 @@ import { compared } from '../starts/time-starts.js';
 const MAIN = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
 const PAGE_SIZE = 20;
 const ENTRIES_FOR_A_PAGE = 10;
-const ROWS_FOR_AN_ENTRY = 500;
+const ROWS_FOR_AN_ENTRY = 1000;
 
 function entry(method: string, url: string, answer: unknown, sent?: unknown): unknown {
   const body = (value: unknown): unknown => ({ mimeType: 'application/json', text: JSON.stringify(value) });

@@ -1,6 +1,9 @@
 import fs from 'node:fs';
+import path from 'node:path';
 import { counted, grouped } from '../../../base/errors/counts.js';
 import { MockError } from '../../../base/errors/mock-error.js';
+import { listFiles } from '../../../stubs/files/list-files.js';
+import type { Description } from '../../description.js';
 import type { Folder } from '../../folder.js';
 import type { SampleRequest } from '../../summary.js';
 import { existingMappings } from '../../writer/write-folder.js';
@@ -69,6 +72,17 @@ function freeName(folder: Folder, name: string, number = 1): string {
   return existingMappings(folder, numbered) ? freeName(folder, name, number + 1) : numbered;
 }
 
+/** A style in a new configuration would also hold for the stubs that the folder has, so there each route keeps its own. */
+function fitted({ style, mappings, ...rest }: Description, folder: Folder): Description {
+  const own = style !== undefined && listFiles(path.join(folder.rootDir, 'mappings')).length > 0 && { style };
+  const files = mappings.map((file) => ({
+    ...file,
+    name: freeName(folder, file.name),
+    routes: file.routes.map((route) => ({ ...route, parameters: { ...own, ...route.parameters } })),
+  }));
+  return { ...rest, mappings: files, style: own ? undefined : style };
+}
+
 /** A HAR file or a folder of stubs, as tables that a replay has checked. */
 export async function openTraffic(
   source: string,
@@ -83,12 +97,8 @@ export async function openTraffic(
   const replayed = await replay(recording, plan, (fraction) => onProgress?.('replay', fraction)).finally(() =>
     onProgress?.('replay', 1),
   );
-  const { description } = replayed;
   return {
-    description: {
-      ...description,
-      mappings: description.mappings.map((file) => ({ ...file, name: freeName(folder, file.name) })),
-    },
+    description: fitted(replayed.description, folder),
     found: report(recording, replayed),
     requests: sampleRequests(plan, replayed),
     flags: recording.seenHeaders.has('access-control-allow-origin') ? ['--enable-stub-cors'] : [],

@@ -224,7 +224,7 @@ test.each([
   },
 );
 
-test('a dry run writes nothing, and a second import overwrites nothing', async () => {
+test('a dry run writes nothing, and an import neither overwrites nor restyles what is there', async () => {
   const root = makeFolder({
     'a.har': harOf([entry('/users', [ANN]), entry('/up', { ok: true })]),
     'mappings/fixed.json': { mappings: [] },
@@ -238,6 +238,9 @@ test('a dry run writes nothing, and a second import overwrites nothing', async (
     'mappings/users.json',
     'mappings/fixed-2.json',
   ]);
+  const read = (name) => JSON.parse(fs.readFileSync(path.join(root, name), 'utf8'));
+  expect(read('WireMockCsv.json.conf').style).toBeUndefined();
+  expect(read('mappings/users.json').mappings[0].response.transformerParameters.style.list).toBe('${rows}');
   await expect(run({})).rejects.toThrow('db/users.csv is already the table "users"');
 });
 
