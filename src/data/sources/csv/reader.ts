@@ -26,12 +26,10 @@ async function* readAs(
   let firstAccentLine: number | undefined;
   let columns: readonly ObservedColumn[] = [];
   let typed: readonly TypedColumn[] = [];
-  let checks: readonly (ColumnChecks | undefined)[] = [];
+  let checks: readonly ColumnChecks[] = [];
   let isGuessGood = true;
   const start = ({ header }: FileShape): ReadEvent => {
-    checks = typed.map(({ column, index }) =>
-      columns[index]?.declared ? undefined : columnChecks(options, column, true),
-    );
+    checks = typed.map(({ column }) => columnChecks(options, column, true));
     return { kind: 'start', schema: { columns: typed.map(({ column }) => column), primaryKey: header.primaryKey } };
   };
   const rows = (batch: RowBatch): ReadEvent => {

@@ -6,6 +6,7 @@ import { candidates, declarableReadings, readDayNumber } from './candidates.js';
 import type { CellOnLine } from './column-evidence.js';
 import { expected, isStray, strayAdvice } from './column-types.js';
 import { fromTextFormula, isNullWord, NULL_WORDS, STANDS_FOR_NULL } from './null-words.js';
+import { significant } from './numbers.js';
 import type { Reading } from './reading.js';
 
 const DATE_NAME =
@@ -13,6 +14,8 @@ const DATE_NAME =
 /** 1927 to 2099. */
 const LIKELY_DAYS = { from: 10_000, to: 73_050 };
 const SHORTENED = /^-?\d(?:[.,](\d+))?E\+(\d+)$/i;
+/** No program prints a double with more. */
+const MOST_DIGITS = 17;
 const MOST_SPELLINGS = 50_000;
 /** With more different words than this among its numbers or dates, a column is meant as text. */
 const MOST_STRAY_WORDS = 5;
@@ -20,7 +23,7 @@ const MOST_STRAY_WORDS = 5;
 type Warning = readonly [example: CellOnLine, cause: string] | undefined;
 type Facts = Pick<Column, 'declarableAs' | 'holdsGuids'>;
 
-/** Checks a column whose type was guessed for cells that probably mean something else. */
+/** Checks a column for cells that probably mean something else than they are read as. */
 export interface ColumnChecks {
   observe(lines: readonly number[], cellAt: (row: number) => string | undefined): void;
   facts(): Facts;
@@ -38,15 +41,21 @@ interface Check {
 }
 
 /** `isUntyped` is false for JSON, where a string is text on purpose. */
-export function columnChecks(options: TableOptions, { name, type }: Column, isUntyped: boolean): ColumnChecks {
+export function columnChecks(
+  options: TableOptions,
+  { name, type, isDeclared }: Column,
+  isUntyped: boolean,
+): ColumnChecks {
   const declare = (as: string): string => `"${name}": "${as}" in ${settingName(options, 'columns')}`;
   const words = name.replace(/(?<=[a-z])(?=[A-Z])|[\W_]+/g, ' ').toLowerCase();
-  const checks = [
+  const ofGuess = (): Check[] => [
     ...(type === 'text' ? [declarable(options, declare), guids()] : []),
     ...(type === 'decimal' ? [shortened(declare), respelt(declare)] : []),
     ...((type === 'integer' || type === 'decimal') && DATE_NAME.test(words) ? [dayNumbers(declare, type)] : []),
   ];
-  const ofText = type === 'text' && isUntyped ? [strayWords(options, name), nullsAmongText(options)] : [];
+  const checks = isDeclared ? (type === 'decimal' ? [rounded(declare)] : []) : ofGuess();
+  const ofText =
+    type === 'text' && isUntyped && !isDeclared ? [strayWords(options, name), nullsAmongText(options)] : [];
   const open = new Set([...checks, ...ofText]);
   const warningsOf = (some: readonly Check[]): string[] =>
     some.flatMap((check) => {
@@ -176,6 +185,18 @@ function shortened(declare: Advice): Check {
         found,
         `may have lost digits in a spreadsheet. Export the column as text, or put ${declare('decimal')} if it is right.`,
       ],
+  };
+}
+
+function rounded(declare: Advice): Check {
+  let found: CellOnLine | undefined;
+  return {
+    see(cell, line): boolean {
+      if (cell.length > MOST_DIGITS && significant(cell.toLowerCase()).length > MOST_DIGITS) found = { line, cell };
+      return !found;
+    },
+    warning: () =>
+      found && [found, `has more digits than a decimal holds, so it is rounded. To keep them, put ${declare('json')}.`],
   };
 }
 

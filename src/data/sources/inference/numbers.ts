@@ -46,7 +46,7 @@ function isCode({ sign, whole, exponent }: Spelling): boolean {
   return exponent !== '' && (whole.length !== 1 || /^\d/.test(exponent));
 }
 
-const significant = (digits: string): string => digits.replace(/e.*|\D/g, '').replace(/^0+|0+$/g, '');
+export const significant = (digits: string): string => digits.replace(/e.*|\D/g, '').replace(/^0+|0+$/g, '');
 
 function losesDigits({ whole, fraction, exponent }: Spelling, value: number): boolean {
   if (exponent === '' && whole.length + fraction.length <= EXACT_DIGITS) return false;

@@ -44,7 +44,7 @@ export async function* readValues(file: ValueFile): AsyncGenerator<ReadEvent> {
   };
   const start = (all: readonly Stored[]): ReadEvent => {
     checks = all.map(({ column, values }) =>
-      values.header.declared || column.type === 'decimal'
+      !values.header.declared && column.type === 'decimal'
         ? undefined
         : columnChecks(options, column, format.name === 'sheet'),
     );

@@ -176,7 +176,10 @@ test('numbers that may have lost digits get a warning', async () => {
   });
   expect((await column(['1.10', '2.5', '1.1'])).warnings).toEqual([expect.stringMatching(/line 4.*"1.1".*"1.10"/)]);
   expect((await column(['1.10', '1.10', '1.5E-07', '2.0', '2'])).warnings).toEqual([]);
-  expect((await declared('decimal', ['1.10', '1.1', '4E+12'])).warnings).toEqual([]);
+  expect((await declared('decimal', ['1.10', '1.1', '4E+12', '0.10000000000000001'])).warnings).toEqual([]);
+  expect((await declared('decimal', ['1.5', '1234567890123456789.125'])).warnings).toEqual([
+    expect.stringMatching(/line 3.*is rounded.*"v": "json"/),
+  ]);
 });
 
 describe('an escape', () => {
