@@ -70,8 +70,11 @@ function withBody(mapping: JsonObject, file: string, filesDir: string): JsonObje
   return { ...mapping, response: { ...response, ...bodyKeys(bodyOfBytes(fs.readFileSync(target))) } };
 }
 
-/** A stub for a request with no credential says nothing secret, and stays as it is. */
-function withoutCredentials(mapping: JsonObject, credentials: string[]): JsonObject {
+/**
+ * A stub for a request with no credential says nothing secret, and stays as it is. One that refuses some credential
+ * would refuse every request without that condition, so it gives undefined.
+ */
+function withoutCredentials(mapping: JsonObject, credentials: string[]): JsonObject | undefined {
   const take = (name: string, value: JsonValue): boolean => {
     if (!isCredentialHeader(name) || valueAt(value, ['absent']) !== undefined) return false;
     credentials.push(...textsIn(value).flatMap((text) => credentialsIn(name, text)));
@@ -84,7 +87,11 @@ function withoutCredentials(mapping: JsonObject, credentials: string[]): JsonObj
     const left = without(headers, take);
     return Object.keys(left).length > 0 ? { ...rest, headers: left } : rest;
   };
-  return { ...mapping, request: cleaned(mapping.request), response: cleaned(mapping.response) };
+  const [request, response] = [cleaned(mapping.request), cleaned(mapping.response)];
+  const countOf = (part: JsonValue | undefined): number =>
+    entriesOf(part).length + entriesOf(valueAt(part, ['headers'])).length;
+  const isRefusal = (response.status === 401 || response.status === 403) && countOf(request) < countOf(mapping.request);
+  return isRefusal ? undefined : { ...mapping, request, response };
 }
 
 function sentOf(patterns: JsonValue | undefined): Body | undefined {
@@ -198,10 +205,9 @@ export async function readStubs(source: string, rootDir: string): Promise<Record
     throw new MockError(`${source}: this is the mock folder itself, and ${cause} Name another with --root-dir.`);
   }
   const credentials: string[] = [];
-  const mappings = (await mappingsIn(root, path.join(root, 'mappings'))).map((one) =>
-    withoutCredentials(one, credentials),
-  );
-  if (mappings.length === 0) throw new MockError(`${source}: there are no WireMock stubs in its mappings folder.`);
+  const all = await mappingsIn(root, path.join(root, 'mappings'));
+  const mappings = all.flatMap((one): JsonObject[] => [withoutCredentials(one, credentials)].filter(isJsonObject));
+  if (all.length === 0) throw new MockError(`${source}: there are no WireMock stubs in its mappings folder.`);
 
   const steps: Step[] = [];
   const stubs: JsonObject[] = [];
@@ -216,6 +222,7 @@ export async function readStubs(source: string, rootDir: string): Promise<Record
     const cause = 'no stub gives fixed JSON for one URL, so there is nothing to make tables of.';
     throw new MockError(`${source}: ${cause} "csvmock --root-dir ${root}" serves the stubs as they are.`);
   }
+  const refusals = all.length - mappings.length;
   const twins = steps.length - exchanges.length;
   const which = 'with patterns, templates, delays or scenarios';
   const needsFiles = stubs.some((stub) => valueAt(stub, ['response', 'bodyFileName']) !== undefined);
@@ -228,6 +235,7 @@ export async function readStubs(source: string, rootDir: string): Promise<Record
       exchanges.flatMap(({ headers }) => headers.map(([name, value]) => [name.toLowerCase(), value] as const)),
     ),
     notes: [
+      ...(refusals > 0 ? [`Left out ${counted(refusals, 'stub')} for a wrong credential, since none is written.`] : []),
       ...(twins > 0 ? [`Left out ${counted(twins, 'stub')} for a request that another one answers.`] : []),
       ...(stubs.length > 0 ? [`Carried over ${counted(stubs.length, 'stub')} ${which}, with no replay.`] : []),
       ...(needsFiles

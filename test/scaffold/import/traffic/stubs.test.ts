@@ -89,3 +89,17 @@ test('a write that takes any body is remembered, and of two stubs for one reques
   await json('/pets', { body: { name: 'Mo' } });
   expect(await json('/pets/2')).toEqual({ id: 2, name: 'Mo' });
 });
+
+test('a stub that refuses one credential does not come to refuse all requests', async () => {
+  const mappings = [
+    get('/parts', { jsonBody: [NUT] }),
+    {
+      priority: 1,
+      request: { urlPattern: '/.*', headers: { Authorization: { equalTo: 'Bearer old' } } },
+      response: { status: 401 },
+    },
+  ];
+  const { summary, json } = await imported({ 'mappings/a.json': { mappings } }, '.');
+  expect(summary.notes).toEqual(['Left out 1 stub for a wrong credential, since none is written.']);
+  expect(await json('/parts')).toEqual([NUT]);
+});
