@@ -52,11 +52,15 @@ describe('the export of the example folder', () => {
     expect((await send(mock.url, '/__admin/csv/openapi')).json).toEqual(document);
     expect(parse(await exported('--yaml'))).toEqual(document);
     await expectNoViolations(mock, [
-      ...['/products?roast=dark&limit=2', '/products/1', '/customers/1', '/orders/1002', '/orders/1001/delivery'].map(
-        (url) => [200, url],
-      ),
+      ...[
+        '/api/products?roast=dark&limit=2',
+        '/api/products/1',
+        '/customers/1',
+        '/orders/1002',
+        '/orders/1001/delivery',
+      ].map((url) => [200, url]),
       ...['/origins', '/search?origins=brazil', '/live'].map((url) => [200, url]),
-      [404, '/products/999'],
+      [404, '/api/products/999'],
       [401, '/me'],
       [201, '/orders', sending({ customerId: 1, placed: '2024-05-01' })],
       [200, '/quote', sending({ productIds: [1, 3] })],
@@ -75,14 +79,14 @@ describe('the export of the example folder', () => {
         'client.ts': `import createClient from 'openapi-fetch';
         import type { paths } from './api.js';
         const client = createClient<paths>({ baseUrl: '${mock.url}' });
-        const product = await client.GET('/products/{id}', { params: { path: { id: 1 } } });
+        const product = await client.GET('/api/products/{id}', { params: { path: { id: 1 } } });
         const price: number | undefined = product.data?.price;
         const order = await client.POST('/orders', { body: { customerId: 1, placed: '2024-05-01' } });
         const placed: string | undefined = order.data?.placed;
         // @ts-expect-error
         const wrong: string | undefined = product.data?.price;
         // @ts-expect-error
-        void (() => client.GET('/products/{id}', { params: { path: { id: 'one' } } }));
+        void (() => client.GET('/api/products/{id}', { params: { path: { id: 'one' } } }));
         console.log(typeof price, order.response.status, placed);`,
       });
       fs.mkdirSync(path.join(cwd, 'node_modules'));

@@ -189,3 +189,15 @@ test("a Database.script's foreign keys are relations, and one with ON DELETE is 
   await send('DELETE', '/api/team/A');
   expect((await json('/api/player')).total).toBe(0);
 });
+
+test("a Database.script's names that differ only in letter case are each served", async () => {
+  const script = [
+    'CREATE MEMORY TABLE PUBLIC."t"(ID INTEGER PRIMARY KEY)',
+    'CREATE MEMORY TABLE PUBLIC.T(ID INTEGER PRIMARY KEY,"n" INTEGER,N INTEGER)',
+    'INSERT INTO T VALUES(1,2,3)',
+  ];
+  const { json, send } = await serveShop({ more: { 'db/Database.script': script.join('\n') } });
+  expect((await send('PATCH', '/api/T~2/1', { 'N~2': 4 })).json).toEqual({ ID: 1, n: 2, 'N~2': 4 });
+  expect((await json('/api/T~2?N~2=4')).items).toEqual([{ ID: 1, n: 2, 'N~2': 4 }]);
+  expect((await json('/api/t')).total).toBe(0);
+});

@@ -24,7 +24,9 @@ import type { Value } from './value.js';
 
 export function resolveTable(path: readonly string[], { context, named }: Scope): Declaration {
   const { script } = context;
-  const declared = findDeclaration(script, path, script.settings.initialSchema);
+  const declared =
+    findDeclaration(script, path, script.settings.initialSchema) ??
+    script.declarations.find((one) => one.kind === 'table' && one.storedName === path.join('.'));
   if (declared?.fault) throw new MockError(declared.fault);
   if (declared) return declared;
   const names = [...script.declarations.map(({ name }) => name), ...named.keys()];
@@ -38,6 +40,7 @@ export function tableSource(table: DeclaredTable, alias: string, context: Contex
   context.requireTable(table.storedName);
   const columns = table.columns.map((column) => ({
     label: column.name,
+    ...(column.storedName !== column.name && { storedName: column.storedName }),
     table: table.name,
     value: columnOf(alias, column.storedName, { type: column.type, notNull: isRequired(table, column) }),
   }));

@@ -7,6 +7,8 @@ import type { Value } from './value.js';
 export interface Field {
   readonly label: string;
   readonly value: Value;
+  /** The row API goes by this name, which differs where SQLite could not tell two labels apart. */
+  readonly storedName?: string;
   /** The table or view of a plain column reference. */
   readonly table?: string;
   /** The SQL of the primary key's columns, which settle this one's value in a group. */
@@ -81,7 +83,7 @@ export function fieldsUnder({ fields, ranges }: Source, qualifier: string | unde
 export function findField(path: readonly string[], scope: Scope): Field | undefined {
   const [name, qualifier] = [path.at(-1), path.at(-2)];
   const own =
-    fieldsUnder(scope.source, qualifier).find(({ label }) => label === name) ??
+    fieldsUnder(scope.source, qualifier).find(({ label, storedName }) => label === name || storedName === name) ??
     scope.source.ranges.find((range) => range.name === (qualifier ?? range.name) && range.rowid?.label === name)?.rowid;
   if (own) scope.usage?.fields.push(own);
   const local = own ?? (qualifier === undefined ? scope.labels?.find(({ label }) => label === name) : undefined);

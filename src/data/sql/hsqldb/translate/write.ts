@@ -15,7 +15,7 @@ import { translateItems } from './select.js';
 import { NULL_VALUE, primitive, type Value } from './value.js';
 
 function columnNamed(table: DeclaredTable, name: string): DeclaredColumn {
-  const column = table.columns.find((other) => other.name === name);
+  const column = table.columns.find((other) => other.name === name || other.storedName === name);
   if (column) return column;
   const names = table.columns.map((other) => other.name);
   throw new MockError(`no column "${name}" in ${table.name}.${nameAdvice(name, names)}`);
@@ -76,7 +76,7 @@ export function translateWrite(write: Write, outer: Scope): { sql: string; colum
   if (table.kind === 'view') throw unsupported(`writing to the view ${table.name}`, 'Write to its table.');
   // RETURNING cannot see an alias in SQLite, so the table goes by its own name.
   const source = tableSource(table, quoteName(table.storedName), outer.context);
-  const scope = innerScope(outer, withRange(source, { alias: write.alias }, table.name));
+  const scope = innerScope(outer, withRange(source, { alias: write.alias }, write.path.at(-1)));
   const sql = write.kind === 'insert' ? insertSql(write, table, outer) : changeSql(write, table, scope);
   const columns = translateItems(write.returning, scope);
   const returning = columns.length > 0 ? ` RETURNING ${columns.map(({ value }) => value.sql).join(', ')}` : '';
