@@ -25,7 +25,9 @@ describe('the page', () => {
     await rowsOf(page).toHaveLength(2);
     for (const key of ['/', 'ArrowDown', 'ArrowDown', 'Enter']) await page.keyboard.press(key);
     await textOf(page.locator('h1')).toBe('pets');
-    for (const key of [...Array(9).fill('Tab'), 'w']) await page.keyboard.press(key);
+    const focusedFilter = page.getByLabel('Filter pet').and(page.locator(':focus'));
+    for (let tabs = 0; tabs < 15 && (await focusedFilter.count()) === 0; tabs++) await page.keyboard.press('Tab');
+    await page.keyboard.press('w');
     await rowsOf(page).toEqual([['1', 'owl']]);
   });
 

@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { serveStubs, stub } from '../../support/server.js';
 
 const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
-const JAR = pathOf('../../node_modules/wiremock/build/wiremock-standalone-3.13.2.jar');
+const JAR = pathOf('../../../node_modules/wiremock/build/wiremock-standalone-3.13.2.jar');
 const SOURCE = pathOf('java/ClientChecks.java');
 
 const jdk = Number(/^javac (\d+)/.exec(spawnSync('javac', ['--version']).stdout ?? '')?.[1]);
