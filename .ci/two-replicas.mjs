@@ -1,5 +1,5 @@
 // Stands in for the csvmock command: it starts a Redis and two replicas, and deals requests to them in turn.
-import { fork, spawn } from 'node:child_process';
+import { fork, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import http from 'node:http';
 import net from 'node:net';
@@ -9,6 +9,10 @@ import { freePort, startRedis, until } from '../test/support/redis.mjs';
 const HOST = '127.0.0.1';
 const MAIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const args = process.argv.slice(2);
+
+// A command that serves nothing, such as `init`, runs as it is.
+if (!args.includes('--port'))
+  process.exit(spawnSync(process.execPath, [MAIN, ...args], { stdio: 'inherit' }).status ?? 1);
 
 // The runner ends this process with SIGKILL, so a child does the work and tidies up when its parent has gone.
 if (!process.send) {
