@@ -1,4 +1,4 @@
-import { stringifyJson } from '../../base/formats/json/json.js';
+import { textOrJson } from '../../base/formats/json/json.js';
 import type { PageRow, ReferenceReport, RowPage } from '../admin-types.js';
 import { link } from '../route.js';
 import { filterName } from './grid-query.js';
@@ -12,8 +12,7 @@ export function parentLinks(
   const textOf = (column: string): string | undefined => {
     const at = columns.findIndex(({ name }) => name === column);
     const value = texts?.[at] ?? cells[at] ?? null;
-    if (value === null) return undefined;
-    return typeof value === 'string' ? value : stringifyJson(value);
+    return value === null ? undefined : textOrJson(value);
   };
   return columns.map(({ name }) => {
     const reference = references.find((one) => one.columns.includes(name));

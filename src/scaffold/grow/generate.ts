@@ -3,7 +3,7 @@ import { errorAt, MockError } from '../../base/errors/mock-error.js';
 import { suggestion } from '../../base/errors/nearest.js';
 import { isIsoCell } from '../../base/formats/dates/spellings.js';
 import { toFifteenDigits } from '../../base/formats/decimal/doubles.js';
-import { ExactNumber, type JsonValue, jsonNumber, stringifyJson, textOrJson } from '../../base/formats/json/json.js';
+import { isNumber, type JsonValue, jsonNumber, stringifyJson, textOrJson } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import { columnNamed } from '../../data/model/build-model.js';
 import { type Cell, quoteName } from '../../data/model/table.js';
@@ -68,7 +68,7 @@ function bound({ type }: Field, value: JsonValue): Cell {
   if (value === null) return null;
   if (type === 'json') return stringifyJson(value);
   if (typeof value === 'boolean') return BigInt(value);
-  if (typeof value !== 'number' && !(value instanceof ExactNumber)) return textOrJson(value);
+  if (!isNumber(value)) return textOrJson(value);
   return type === 'integer' ? BigInt(String(value)) : Number(value);
 }
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { MockError } from '../../base/errors/mock-error.js';
-import { ExactNumber, isJsonObject, type JsonValue } from '../../base/formats/json/json.js';
+import { isJsonObject, isNumber, type JsonValue } from '../../base/formats/json/json.js';
 import { parseJson } from '../../base/formats/json/parse-json.js';
 import { DEFAULT_SANDBOX } from '../../sandbox/backend.js';
 import type { AdminAnswer, AdminCall } from '../admin/admin-call.js';
@@ -23,7 +23,7 @@ function withBigInts(value: JsonValue): unknown {
   if (Array.isArray(value)) return value.map(withBigInts);
   if (isJsonObject(value))
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withBigInts(item)]));
-  if (typeof value !== 'number' && !(value instanceof ExactNumber)) return value;
+  if (!isNumber(value)) return value;
   return Number.isSafeInteger(Number(value)) || !/^-?\d+$/.test(String(value)) ? Number(value) : BigInt(String(value));
 }
 

@@ -1,5 +1,5 @@
 import { isIsoCell } from '../../../base/formats/dates/spellings.js';
-import { ExactNumber, isJsonObject, type JsonObject, type JsonValue } from '../../../base/formats/json/json.js';
+import { isJsonObject, isNumber, type JsonObject, type JsonValue } from '../../../base/formats/json/json.js';
 import { fieldPath } from '../../../data/model/names.js';
 import type { NewColumn } from '../../description.js';
 
@@ -11,8 +11,6 @@ export interface FieldColumn extends NewColumn {
 const DEEPEST = 3;
 /** An object with more keys than this is taken for a dictionary, whose keys are data. */
 const MOST_INNER_FIELDS = 60;
-
-const isNumber = (value: JsonValue): boolean => typeof value === 'number' || value instanceof ExactNumber;
 
 function typeOf(values: readonly JsonValue[]): NewColumn['type'] {
   const all = (test: (value: JsonValue) => boolean): boolean => values.every(test);

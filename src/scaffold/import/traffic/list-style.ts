@@ -1,4 +1,4 @@
-import { ExactNumber, isJsonObject, type JsonObject, type JsonValue } from '../../../base/formats/json/json.js';
+import { isJsonObject, isNumber, type JsonObject, type JsonValue } from '../../../base/formats/json/json.js';
 import { bareName } from '../../../data/model/names.js';
 import { literal } from '../../init/contract/envelopes.js';
 import { TOTAL, VALUES } from '../../list-names.js';
@@ -81,8 +81,7 @@ function valueFor(
   hasTotal: boolean,
 ): string | undefined {
   const [sample] = values.filter((value) => value !== undefined && value !== null && value !== '');
-  const isNumber = typeof sample === 'number' || sample instanceof ExactNumber;
-  const types = sample === undefined ? ['string', 'integer'] : [isNumber ? 'integer' : typeof sample];
+  const types = sample === undefined ? ['string', 'integer'] : [isNumber(sample) ? 'integer' : typeof sample];
   const isLink = sample === undefined ? !roles.cursor || /url|link|uri/i.test(name) : LINK.test(String(sample));
   const named = types
     .flatMap((type) => [...Object.entries(VALUES[type] ?? {}), ...Object.entries(MORE_VALUES[type] ?? {})])

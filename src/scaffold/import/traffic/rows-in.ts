@@ -1,4 +1,4 @@
-import { ExactNumber, isJsonObject, type JsonObject, type JsonValue } from '../../../base/formats/json/json.js';
+import { isJsonObject, isNumber, type JsonObject, type JsonValue } from '../../../base/formats/json/json.js';
 import { bareName, isBareId, isNamedAfter } from '../../../data/model/names.js';
 
 /** Where the rows lie in a body. */
@@ -13,7 +13,7 @@ const BESIDE_ROWS = /^(?:errors?|warnings?|links?|included|facets|sort|meta)$/;
 
 /** As it would stand in a path. Undefined for what cannot be a key. */
 export function keyText(value: JsonValue | undefined): string | undefined {
-  const canBe = typeof value === 'string' || typeof value === 'number' || value instanceof ExactNumber;
+  const canBe = typeof value === 'string' || isNumber(value);
   return canBe && value !== '' ? String(value) : undefined;
 }
 

@@ -1,5 +1,5 @@
 import { compareNumbers } from '../../../base/formats/decimal/decimal.js';
-import { ExactNumber, isJsonObject, type JsonValue, ownValue } from '../../../base/formats/json/json.js';
+import { isJsonObject, isNumber, type JsonValue, ownValue } from '../../../base/formats/json/json.js';
 import { bareName, isNamedAfter } from '../../../data/model/names.js';
 import { percentDecode } from '../../../stubs/url-encoding.js';
 import { type Call, idInLocation, isCreate, isWrite } from './endpoints.js';
@@ -136,8 +136,7 @@ export class ServerValues {
   private isSame(real: JsonValue | undefined, made: JsonValue | undefined): boolean {
     if (typeof real === 'string' && typeof made === 'string')
       return real === made || (this.origin !== undefined && real === made.replaceAll(this.mockOrigin, this.origin));
-    const isNumber = (value: unknown): boolean => typeof value === 'number' || value instanceof ExactNumber;
-    if (isNumber(real) && isNumber(made)) return compareNumbers(real as number, made as number) === 0;
+    if (isNumber(real) && isNumber(made)) return compareNumbers(real, made) === 0;
     return real === made;
   }
 
